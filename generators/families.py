@@ -1,0 +1,157 @@
+"""The table of families, and `generate`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..solvers import InputError, Status, System
+from ..solvers.model.errors import at, excerpt, not_known, warn
+from ..solvers.model.rationals import Array
+from . import chain, clock, cycle, grid, random, two_register, two_value, worst_case
+from .draw import Draw
+from .recipe import Draft, Recipe
+
+SPACINGS = ("even", "uneven")
+MAX_N, MAX_K, MAX_M = 20_000_000, 10_000_000, 100_000_000
+
+
+@dataclass(frozen=True)
+class Family:
+    build: Callable[[Recipe], Draft]
+    variants: tuple[str, ...] = ("",)  # the first is the default
+    smallest: int = 2
+    takes_m: bool = False
+    only_k: int | None = None
+    never_feasible: tuple[str, ...] = ()
+
+
+FAMILIES = {
+    "random": Family(random.build, ("sparse", "dense", "threshold"), takes_m=True),
+    "chain": Family(chain.build, ("shuffled", "friendly", "reversed")),
+    "cycle": Family(
+        cycle.build,
+        ("zero", "positive", "negative", "gaps", "embedded"),
+        never_feasible=("negative", "gaps", "embedded"),
+    ),
+    "clock": Family(clock.build),
+    "two-value": Family(two_value.build, smallest=3, takes_m=True, only_k=2),
+    "two-register": Family(two_register.build, smallest=1),
+    "grid": Family(grid.build, smallest=4),
+    "worst-case": Family(worst_case.build, ("ratchet", "ladder"), smallest=4, takes_m=True),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A generated system, its status, and its greatest solution if the construction fixes that."""
+
+    name: str
+    system: System
+    status: Status
+    greatest: Array | None = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Everything that determines a generated instance, checked and with defaults filled in."""
+
+    family: str
+    variant: str
+    n: int
+    m: int | None
+    k: int
+    feasible: bool
+    spacing: str
+    seed: int
+
+    @staticmethod
+    def of(
+        family: str,
+        n: int = 100,
+        k: int | None = None,
+        seed: int = 0,
+        *,
+        m: int | None = None,
+        variant: str | None = None,
+        feasible: bool | None = None,
+        spacing: str = "even",
+    ) -> "Spec":
+        if not isinstance(family, str) or family not in FAMILIES:
+            raise not_known("family", family, FAMILIES)
+        kind = FAMILIES[family]
+        with at(family):
+            variant = variant or kind.variants[0]
+            if variant not in kind.variants:
+                raise not_known("variant", variant, [v or "none" for v in kind.variants])
+            if spacing not in SPACINGS:
+                raise not_known("spacing", spacing, SPACINGS)
+            if feasible not in (None, True, False):
+                raise InputError(f"feasible must be true or false, not {excerpt(feasible)}")
+            if feasible and variant in kind.never_feasible:
+                raise InputError(f"the {variant} variant is never feasible")
+            if m is not None and not kind.takes_m:
+                raise InputError("m follows from n, and cannot be set")
+            most = 200_000 if variant == "dense" and m is None else MAX_N
+            n = _count("n", n, 6 if variant == "embedded" else kind.smallest, most)
+            k = _count("k", (kind.only_k or 8) if k is None else k, 2, MAX_K)
+            m = None if m is None else _count("m", m, 1, MAX_M)
+            seed = _count("seed", seed, 0, 2**63 - 1)
+        if kind.only_k and k != kind.only_k:
+            warn(f"{family} always has k = {kind.only_k}, so k = {k} is ignored")
+        feasible = variant not in kind.never_feasible if feasible is None else bool(feasible)
+        return Spec(family, variant, n, m, kind.only_k or k, feasible, spacing, seed)
+
+    def name(self, without: tuple[str, ...] = ()) -> str:
+        sizes = {"n": self.n, "m": self.m, "k": self.k}
+        words = [
+            self.family,
+            self.variant,
+            *(f"{key}{size}" for key, size in sizes.items() if size and key not in without),
+            "" if self.feasible else "infeasible",
+            "" if self.spacing == "even" else self.spacing,
+            f"s{self.seed}" if self.seed and "seed" not in without else "",
+        ]
+        return "-".join(filter(None, words))
+
+    def build(self) -> Instance:
+        draw = Draw(self.seed)
+        gaps = np.ones(self.k - 1, np.int64)
+        if self.spacing == "uneven":
+            gaps = 2 + draw.below(8, self.k - 1)
+            gaps[:2] = (2, 3)[: self.k - 1]  # so that no common step makes the set even
+        values = np.concatenate([[0], np.cumsum(gaps)])
+        with at(self.family):
+            recipe = Recipe(self.n, self.m, self.variant, self.feasible, values, draw)
+            draft = FAMILIES[self.family].build(recipe)
+        system = System.from_arrays(*draft[:5], draft.value_sets)
+        if self.feasible:
+            return Instance(self.name(), system, Status.FEASIBLE, draft.greatest)
+        return Instance(self.name(), system, Status.INFEASIBLE, None)
+
+
+def generate(
+    family: str,
+    n: int = 100,
+    k: int | None = None,
+    seed: int = 0,
+    *,
+    m: int | None = None,
+    variant: str | None = None,
+    feasible: bool | None = None,
+    spacing: str = "even",
+) -> Instance:
+    """An instance of a family with `n` unknowns and `k` values, the same on every machine.
+
+    >>> generate("chain", n=4, k=4, variant="friendly").greatest
+    array([3, 2, 1, 0])
+    """
+    spec = Spec.of(family, n, k, seed, m=m, variant=variant, feasible=feasible, spacing=spacing)
+    return spec.build()
+
+
+def _count(name: str, value: object, least: int, most: int) -> int:
+    whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())
+    if not whole or isinstance(value, bool) or not least <= value <= most:  # type: ignore[operator]
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {excerpt(value)}")
+    return int(value)  # type: ignore[arg-type]

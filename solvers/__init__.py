@@ -1,0 +1,28 @@
+"""Difference constraints over finite sets. Clock skew scheduling is in `fishburn.solvers.clock`."""
+
+from .dispatch import solve
+from .formats.certificate_file import read_certificate, write_certificate
+from .formats.files import read, write
+from .incremental import Incremental
+from .model.certificate import Certificate
+from .model.checker import Verdict, check
+from .model.errors import InputError, InputWarning
+from .model.result import Result, Status
+from .model.system import System
+
+__all__ = [
+    "Certificate",
+    "Incremental",
+    "InputError",
+    "InputWarning",
+    "Result",
+    "Status",
+    "System",
+    "Verdict",
+    "check",
+    "read",
+    "read_certificate",
+    "solve",
+    "write",
+    "write_certificate",
+]

@@ -1,0 +1,140 @@
+"""The system over the reals, by Bellman-Ford with Tarjan's subtree disassembly.
+
+A negative cycle shows that the system is infeasible over any set. Otherwise there is a greatest
+real solution at or under the top values. If that lies in the sets it is the greatest solution;
+if not, the finite question stays open, and the status says so.
+"""
+
+import time
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .adjacency import Lists, lists_by
+from .jit import Kernel, worth_compiling
+from .model.certificate import Certificate
+from .model.columns import Columns
+from .model.errors import InputError
+from .model.rationals import Array, affine, common_denominator, holding, peak
+from .model.result import Result, Status
+from .model.solution import Solution
+from .model.system import System, columns_of
+from .request import Request
+
+
+class Paths(NamedTuple):
+    distance: Array
+    cycle: Array | None  # the arcs of a negative cycle; the distances then mean nothing
+    work: int
+
+
+def solve(system: System, request: Request) -> Result:
+    started = time.perf_counter()
+    columns = columns_of(system)
+    try:
+        weight, top, unit = _over_the_reals(columns)
+    except InputError as error:
+        return Result(Status.UNSUPPORTED, message=f"bounds: {error}")
+    encode_s = time.perf_counter() - started
+    distance, cycle, work = shortest_paths(columns.left, columns.right, weight, top)
+    if cycle is not None:
+        proof = Certificate("infeasible", cycle, kind="cycle") if request.certificate else None
+        return Result(Status.INFEASIBLE, certificate=proof, work=work, encode_s=encode_s)
+
+    sets = columns.sets
+    per_level = int(sets.step * unit)
+    levels = holding(distance, max(peak(distance), per_level)) // per_level
+    reals = Solution(system, distance, Fraction(1, unit))
+    if (affine(levels, per_level) == distance).all() and sets.allow(levels):
+        found = Solution(system, levels.astype(sets.points.dtype))
+        return Result(Status.FEASIBLE, found, work=work, encode_s=encode_s, real_solution=reals)
+    message = "feasible over the reals, which leaves the finite sets undecided"
+    return Result(Status.UNKNOWN, work=work, encode_s=encode_s, message=message, real_solution=reals)
+
+
+def has_negative_cycle(columns: Columns) -> bool:
+    weight, top, _ = _over_the_reals(columns)
+    return shortest_paths(columns.left, columns.right, weight, top).cycle is not None
+
+
+def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Paths:
+    """The greatest `d <= top` with `d[left[e]] - d[right[e]] <= weight[e]`, or a negative cycle."""
+    n = len(top)
+    reach = peak(top) + (n + 1) * peak(weight)
+    distance, weight = holding(top, reach).copy(), holding(weight, reach)
+    compiled = distance.dtype != object and worth_compiling(n + min(n, 100) * len(weight))
+    lists = lists_by(right, left, weight, n, compiled)
+    parent = np.zeros(n, np.uint32)
+    closing, work = _relax.pick(compiled)(lists, distance, parent)
+    if closing < 0:
+        return Paths(distance, None, len(weight) + work)
+    cycle = [int(closing)]
+    while right[cycle[-1]] != left[closing]:
+        cycle.append(int(parent[right[cycle[-1]]]))
+    return Paths(distance, np.array(cycle[::-1]), len(weight) + work)
+
+
+def _over_the_reals(columns: Columns) -> tuple[Array, Array, int]:
+    """The bounds as written and the top values above the origin, in units of one over the third."""
+    sets, bounds, source = columns.sets, columns.bounds, columns.source
+    strict = {} if source is None else source.strict
+    if source is not None:
+        bounds = bounds.changed(strict | dict.fromkeys(source.emptying, 0))
+    unit = common_denominator((bounds.scale(), sets.step.denominator))
+    if strict:  # each gives up so little that no simple cycle loses a whole former unit
+        unit *= columns.n + 1
+    weight = bounds.in_steps(Fraction(1, unit))
+    if strict:
+        weight[list(strict)] -= 1
+    return weight, affine(sets.points[sets.ends(columns.n)[1]], int(sets.step * unit)), unit
+
+
+@Kernel
+def _relax(
+    lists: Lists, distance: Array, parent: Array
+) -> tuple[int, int]:
+    """Returns the arc that closes a negative cycle, or -1, and the visits.
+
+    The tree of parents is kept as a pre-order ring through the root `n`. When an unknown falls,
+    its subtree is out of date and leaves the tree; if the scanned unknown is in it, that is a cycle.
+    """
+    start, arcs, target, weight = lists
+    n = len(distance)
+    after, before = np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint32)
+    depth, queued = np.ones(n + 1, np.int32), np.ones(n, np.bool_)
+    queue = np.empty(n + 1, np.uint32)
+    for x in range(n + 1):
+        queue[x], after[x], before[x] = x, x + 1 if x < n else 0, x - 1 if x else n
+    depth[n] = 0
+    head, tail, work = 0, n, 0
+    while head != tail:
+        y = queue[head]
+        head = head + 1 if head < n else 0
+        queued[y] = False
+        if depth[y] < 0:
+            continue
+        for slot in range(start[y], start[y + 1]):
+            work += 1
+            x, reached = target[slot], distance[y] + weight[slot]
+            if reached >= distance[x]:
+                continue
+            e = arcs[slot]
+            if x == y:
+                return int(e), work
+            if depth[x] > 0:
+                z = after[x]
+                while depth[z] > depth[x]:
+                    if z == y:
+                        return int(e), work
+                    depth[z] = -1
+                    z = after[z]
+                after[before[x]], before[z] = z, before[x]
+            distance[x], parent[x], depth[x] = reached, e, depth[y] + 1
+            after[x], before[x] = after[y], y
+            before[after[y]] = x
+            after[y] = x
+            if not queued[x]:
+                queued[x], queue[tail] = True, x
+                tail = tail + 1 if tail < n else 0
+    return -1, work

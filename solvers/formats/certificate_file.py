@@ -1,0 +1,50 @@
+"""Certificates as JSON."""
+
+import json
+from decimal import Decimal
+
+from ..model.certificate import Certificate
+from ..model.errors import InputError, at, excerpt
+from ..model.numbers import exact, to_json
+from .names import as_text
+from .output import write_text
+from .text import PathLike, check_version, label, read_text
+
+VERSION = 1
+
+
+def write_certificate(certificate: Certificate, path: PathLike) -> None:
+    """Save a certificate as JSON."""
+    record = {
+        "format": VERSION,
+        "status": str(certificate.status),
+        "goal": certificate.goal,
+        "kind": certificate.kind,
+        "steps": list(map(int, certificate.steps)),
+    }
+    if (solution := certificate.solution) is not None:
+        values = map(to_json, solution.values())
+        record["solution"] = dict(zip(as_text(list(solution)), values, strict=True))
+    write_text(path, json.dumps(record) + "\n")
+
+
+def read_certificate(path: PathLike) -> Certificate:
+    """Load a certificate. Whether it is right is for `check` to say."""
+    with at(label(path)):
+        text = read_text(path)
+        try:
+            record = json.loads(text, parse_float=Decimal)
+        except (ValueError, RecursionError, ArithmeticError) as error:
+            raise InputError(f"is not a whole certificate: {error}") from None
+        kinds = {"format": int, "status": str, "goal": str, "kind": str, "steps": list}
+        for key, kind in kinds.items():
+            if not isinstance(record, dict) or not isinstance(record.get(key), kind):
+                raise InputError(f"is not a certificate: {key!r} is missing or of the wrong type")
+            check_version(record["format"], VERSION)
+        solution = record.get("solution")
+        if solution is not None:
+            if not isinstance(solution, dict):
+                raise InputError(f"the solution {excerpt(solution)} is not an object")
+            with at("solution"):
+                solution = {name: v if type(v) is int else exact(v) for name, v in solution.items()}
+    return Certificate(record["status"], record["steps"], solution, record["goal"], record["kind"])

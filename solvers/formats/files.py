@@ -1,0 +1,75 @@
+"""Reading and writing systems, with the format chosen by extension or by content."""
+
+from ..model.errors import InputError, at, not_known
+from ..model.number_set import Values, number_set
+from ..model.system import System, columns_of
+from . import bench, blif, constraint_table, dc, sch
+from .output import ensure_writable, replacing, write_text
+from .table import find_header
+from .text import PathLike, decode, extension, label, read_bytes
+
+TIMING_COLUMNS = ("launch", "capture", "min_delay", "max_delay")
+
+_PARSERS = {
+    ".dc": dc.parse,
+    ".csv": constraint_table.parse,
+    ".tsv": constraint_table.parse,
+    ".sch": sch.parse,
+}
+_WRITTEN = (".dc", ".csv", ".npz", ".smt2")
+
+
+def read(path: PathLike, values: Values | None = None) -> System:
+    """Read a `.dc`, CSV, `.npz` or `.sch` file, or standard input for `-`.
+
+    `values` takes the place of the file's own shared set.
+    """
+    with at("values"):
+        given = None if values is None else number_set(values)
+    with at(label(path)):
+        data, kind = read_bytes(path), extension(path)
+        if kind == ".npz" or (kind not in _PARSERS and data.startswith(b"PK") and b".npy" in data):
+            from . import npz
+
+            return npz.parse(data, given)
+        text = decode(data, label(path))
+        del data
+        try:
+            return _PARSERS[kind if kind in _PARSERS else _by_content(text)](text, given)
+        except InputError:
+            head = text[: 2**16]
+            if bench.looks_like(head) or blif.looks_like(head) or find_header(head, TIMING_COLUMNS):
+                raise InputError(
+                    "is a circuit: use skew, or give bench or convert --shifts and --period"
+                ) from None
+            raise
+
+
+def write(system: System, path: PathLike) -> None:
+    """Write `.dc`, `.csv`, `.npz` or `.smt2`, gzipped if the name ends in `.gz`."""
+    columns, kind = columns_of(system), output_format(path)
+    if kind == ".npz":
+        from . import npz
+
+        with replacing(path) as file:
+            npz.write(columns, file)
+    else:
+        from . import smtlib
+
+        module = {".dc": dc, ".csv": constraint_table, ".smt2": smtlib}[kind]
+        write_text(path, module.render(columns))
+
+
+def output_format(path: PathLike) -> str:
+    """The format that `write` would use, once it is clear that it can."""
+    kind = ".dc" if str(path) == "-" else extension(path)
+    if kind not in _WRITTEN:
+        raise InputError(f"{path}: {not_known('output format', kind, _WRITTEN)}")
+    ensure_writable(path)
+    return kind
+
+
+def _by_content(text: str) -> str:
+    if find_header(text, constraint_table.COLUMNS):
+        return ".csv"
+    return ".sch" if sch.looks_like(text) else ".dc"

@@ -1,0 +1,146 @@
+"""Large systems as NumPy archives. Nothing in them is pickled."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Hashable, Sequence
+from typing import IO, Any
+
+import numpy as np
+
+from ..model import limits
+from ..model.columns import Columns
+from ..model.errors import InputError, at
+from ..model.number_set import Values, refuse_large
+from ..model.numbers import TOO_LARGE, exact
+from ..model.rationals import Array, Rationals, integers
+from ..model.system import System, gather_sets, system_of, unknown_numbers
+from ..model.value_sets import ValueSets
+from .names import as_text
+from .text import check_version
+
+VERSION = 1
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, SyntaxError)
+
+
+def write(columns: Columns, file: IO[bytes]) -> None:
+    sets, bounds = columns.sets, columns.bounds
+    header: dict[str, Any] = {"n": columns.n, "origin": str(sets.origin), "step": str(sets.step)}
+    if not isinstance(columns.names, range):
+        header["names"] = as_text(columns.names)
+    arrays = {"left": columns.left, "right": columns.right, "bounds": bounds.num}
+    arrays["points"] = sets.points
+    if bounds.den is not None:
+        arrays["denominators"] = bounds.den
+    if sets.windows is not None:
+        arrays["first"], arrays["last"] = sets.windows
+    stored: dict[str, Any] = {
+        key: array.astype(str).astype("S") if array.dtype == object else array
+        for key, array in arrays.items()
+    }
+    text = np.frombuffer(json.dumps(header).encode(), np.uint8)
+    np.savez(file, format=VERSION, header=text, **stored)
+
+
+def parse(data: bytes, values: Values | None = None) -> System:
+    arrays = _unpack(data)
+    if "header" not in arrays and {"left", "right", "bounds"} <= set(arrays):
+        return _plain(arrays, values)
+    try:
+        check_version(arrays["format"].item(), VERSION)
+        header = json.loads(arrays["header"].tobytes())
+        names = _names(header)
+        left, right = (unknown_numbers(side, arrays[side], len(names)) for side in ("left", "right"))
+        num = _integers(arrays, "bounds")
+        den = _integers(arrays, "denominators") if "denominators" in arrays else np.ones_like(num)
+        if not len(left) == len(right) == len(num) == len(den) or (den <= 0).any():
+            raise InputError("left, right and bounds do not fit together")
+        sets = _sets(header, arrays, len(names))
+    except KeyError as missing:
+        raise InputError(f"is not a system: it has no {missing}") from None
+    except InputError:
+        raise
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"is damaged: {error}") from None
+    if values is not None:
+        if sets.windows is not None:
+            raise InputError("gives unknowns their own sets, which other values cannot replace")
+        sets = gather_sets(names, values, {})
+    return system_of(Columns(names, left, right, Rationals.ratio(num, den), sets))
+
+
+def _unpack(data: bytes) -> dict[str, Array]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [item for item in archive.infolist() if item.filename.endswith(".npy")]
+            if sum(item.file_size for item in members) > limits.ARRAY_BYTES:
+                raise InputError(f"holds more than the limit of {limits.ARRAY_BYTES >> 20:,} MB, unpacked")
+            return {item.filename[:-4]: _array(archive, item) for item in members}
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"is not a readable .npz file: {error}") from None
+
+
+def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:
+    npy = np.lib.format
+    with archive.open(item) as file:
+        old = npy.read_magic(file) == (1, 0)
+        shape, _, kind = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+        if kind.hasobject:
+            raise InputError(f"{item.filename} holds pickled objects, which are never loaded")
+        if math.prod(shape) * max(kind.itemsize, 1) > item.file_size:
+            raise InputError(f"{item.filename} is shorter than its header says")
+        file.seek(0)
+        return npy.read_array(file, allow_pickle=False)
+
+
+def _plain(arrays: dict[str, Array], values: Values | None) -> System:
+    """An archive that a user saved with the arguments of `System.from_arrays`."""
+    left, right = (unknown_numbers(side, arrays[side], limits.UNKNOWNS) for side in ("left", "right"))
+    n = int(max(left.max(initial=0), right.max(initial=0))) + 1
+    given = arrays.get("values") if values is None else values
+    return System.from_arrays(arrays.get("n", np.array(n))[()], left, right, arrays["bounds"], given)
+
+
+def _names(header: dict[str, Any]) -> Sequence[Hashable]:
+    n = header["n"]
+    if type(n) is not int or not 0 <= n <= limits.UNKNOWNS:
+        raise InputError(f"n is not a whole number from 0 to {limits.UNKNOWNS:,}")
+    if "names" not in header:
+        return range(n)
+    names = tuple(map(str, header["names"]))
+    if not len(names) == len(set(names)) == n:
+        raise InputError(f"does not have {n} distinct names")
+    return names
+
+
+def _integers(arrays: dict[str, Array], key: str) -> Array:
+    array = arrays[key]
+    if array.ndim != 1 or array.dtype.kind not in "iuS":
+        raise InputError(f"{key} is not a list of integers")
+    if array.dtype.kind != "S":
+        return integers(array)
+    numbers = [int(digits) for digits in array.tolist()]
+    if max(map(abs, numbers), default=0) >= TOO_LARGE**3:
+        raise InputError(f"{key} has a number that is too long")
+    return integers(numbers)
+
+
+def _sets(header: dict[str, Any], arrays: dict[str, Array], n: int) -> ValueSets:
+    with at("origin and step"):
+        origin, step = exact(header["origin"]), exact(header["step"])
+    points, windows = _integers(arrays, "points"), None
+    refuse_large(len(points), 0)
+    sound = step > 0 and len(points) > 0 and points.min() == 0
+    run = np.concatenate([[0], np.cumsum(points[1:] <= points[:-1])])
+    if "first" in arrays:
+        windows = first, last = _integers(arrays, "first"), _integers(arrays, "last")
+        sound = sound and len(first) == len(last) == n
+        sound = sound and ((first >= 0) & (first <= last) & (last < len(points))).all()
+    if not sound or (run[windows[0]] != run[windows[1]] if windows else run).any():
+        raise InputError("its sets of values are damaged")
+    return ValueSets(origin, step, points, int(points.max()), windows)

@@ -1,0 +1,78 @@
+"""RCPSP/max project schedules in the ProGen/max format. Resources are no part of the problem."""
+
+import re
+
+import numpy as np
+
+from ..model.columns import Columns, Source
+from ..model.errors import InputError
+from ..model.number_set import Values
+from ..model.numbers import Number, parse_number
+from ..model.rationals import Rationals
+from ..model.system import System, gather_sets, system_of
+from .text import on_line
+
+_COUNTS = re.compile(r"[0-9]{1,9}(?:[\s,;]+[0-9]+)*+[\s,;]*")
+
+
+def looks_like(text: str) -> bool:
+    return bool(_COUNTS.fullmatch(text.lstrip()[:1000].partition("\n")[0]))
+
+
+def parse(text: str, values: Values | None = None) -> System:
+    """The unknowns are the activities' start times.
+
+    Without `values` they range from 0 to the sum of each activity's largest lag, a horizon that
+    any schedule free of positive cycles fits.
+    """
+    lines = [
+        (number, line)
+        for number, whole in enumerate(text.split("\n"), 1)
+        if (line := whole.partition("#")[0].strip().strip(",;"))
+    ]
+    if not lines:
+        raise InputError("is empty")
+    if not _COUNTS.fullmatch(lines[0][1]):
+        raise on_line(*lines[0], "expected the number of activities")
+    n = int(re.split(r"[\s,;]", lines[0][1], maxsplit=1)[0]) + 2
+    if len(lines) <= n:
+        raise InputError(f"ends after {len(lines) - 1:,} of the {n:,} activities of line {lines[0][0]}")
+
+    places, left, right, bounds, seen, horizon = [], [], [], [], set(), 0
+    for number, line in lines[1 : n + 1]:
+        try:
+            activity, successors, lags = _activity(line, n)
+            if activity in seen:
+                raise InputError(f"activity {activity} is listed twice")
+        except InputError as error:
+            raise on_line(number, line, error) from None
+        seen.add(activity)
+        places += [number] * len(lags)
+        left += [activity] * len(lags)
+        right += successors
+        bounds += [-lag for lag in lags]
+        horizon += -(-max([0, *lags]) // 1)
+    names = tuple(map(str, range(n)))
+    if values is None and any(bound.denominator != 1 for bound in bounds):
+        raise InputError("has lags that are not whole, so the start times need --values")
+    sets = gather_sets(names, range(horizon + 1) if values is None else values, {})
+    x, y = np.array(left, np.uint32), np.array(right, np.uint32)
+    return system_of(Columns(names, x, y, Rationals.of(bounds), sets, Source(np.array(places))))
+
+
+def _activity(line: str, n: int) -> tuple[int, list[int], list[Number]]:
+    head, bracket, tail = line.partition("[")
+    words = re.split(r"[\s,;]+", head.strip().rstrip(",;"))
+    if len(words) < 3 or not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+        raise InputError("expected 'id modes count successor... [lag]...'")
+    activity, modes, count, *successors = map(int, words)
+    if modes != 1:
+        raise InputError(f"the activity has {modes} modes, and only one is supported")
+    if not re.fullmatch(r"(?:\[[^\[\]]*+\][\s,;]*+)*+", bracket + tail):
+        raise InputError("expected each lag in square brackets")
+    lags = [parse_number(lag) for lag in re.findall(r"\[([^\]]*)\]", bracket + tail)]
+    if not count == len(successors) == len(lags):
+        raise InputError(f"it counts {count} successors, and has {len(successors)} with {len(lags)} lags")
+    if (largest := max([activity, *successors])) >= n:
+        raise InputError(f"there is no activity {largest}: the last is {n - 1}")
+    return activity, successors, lags

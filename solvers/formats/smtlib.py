@@ -1,0 +1,32 @@
+"""SMT-LIB 2, in integer difference logic. It is written, and not read."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+from ..model.columns import Columns
+from ..model.grid import Grid
+from ..model.numbers import show
+from .names import as_text
+
+
+def render(columns: Columns) -> Iterator[str]:
+    """A script that is `sat` exactly if the system is feasible."""
+    sets, grid = columns.sets, Grid.of(columns).binding()
+    yield f"; An unknown's value is {show(sets.origin)} + {show(sets.step)} * its variable.\n"
+    for i, name in enumerate(as_text(columns.names)):
+        yield f"; x{i} is {json.dumps(name)}\n"
+    yield from assertions(grid, [f"x{i}" for i in range(grid.n)])
+    yield "(check-sat)\n"
+
+
+def assertions(grid: Grid, names: Sequence[str]) -> Iterator[str]:
+    yield "(set-option :produce-models true)\n(set-logic QF_IDL)\n"
+    for x, (low, gaps, high) in zip(names, grid.sets.outlines(grid.n), strict=True):
+        yield f"(declare-fun {x} () Int)\n(assert (>= {x} {low}))\n(assert (<= {x} {high}))\n"
+        yield "".join(f"(assert (or (<= {x} {a}) (>= {x} {b})))\n" for a, b in gaps)
+    for x, y, b in zip(grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True):
+        yield f"(assert (<= (- {names[x]} {names[y]}) {integer(b)}))\n"
+
+
+def integer(number: int) -> str:
+    return str(number) if number >= 0 else f"(- {-number})"

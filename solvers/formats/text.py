@@ -1,0 +1,148 @@
+"""The one place where files are opened, unpacked and decoded."""
+
+import codecs
+import gzip
+import os
+import re
+import sys
+import zlib
+from pathlib import Path
+from typing import IO
+
+from ..model import limits
+from ..model.errors import InputError, excerpt, warn
+
+PathLike = str | os.PathLike[str]
+
+TEXT_VERSION = 1
+VERSION_LINE = f"# fishburn format {TEXT_VERSION}\n"
+
+_CHUNK = 2**24
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
+_INVISIBLE = ("\ufeff", "\u200b", "\u2060", "\u200e", "\u200f")
+
+
+def label(path: PathLike) -> str:
+    """How messages name a file."""
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def extension(path: PathLike) -> str:
+    return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def read_bytes(path: PathLike, limit: int = limits.TEXT_BYTES) -> bytes:
+    """A file, or standard input for `-`, unpacked if it is gzipped."""
+    try:
+        if str(path) == "-":
+            return _unpacked(sys.stdin.buffer, limit)
+        with open(path, "rb") as file:
+            return _unpacked(file, limit)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+
+def decode(data: bytes, name: str = "the file") -> str:
+    """Text with `\\n` line ends, from whatever encoding the bytes show."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    head = data[:4096]
+    for zeros, others, unmarked in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
+        if encoding is None and zeros.count(0) > 0.6 * len(zeros) and others.count(0) < 0.1 * len(others):
+            encoding = f"utf-16-{unmarked}"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding is not None:
+            raise InputError(f"is not valid {encoding.upper()}: see byte {error.start}") from None
+        text = _legacy(data, error.start, name)
+    _refuse_binary(data if encoding in (None, "utf-8") else text.encode())
+
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+        text = text.replace("\u2028", "\n").replace("\x85", "\n")
+    text = text.rstrip("\x1a")
+    _refuse_long_lines(text)
+    if re.match(r"\s*<(!doctype|html|\?xml|head|body)", text[:1000], re.IGNORECASE):
+        raise InputError("is a web page, probably saved in place of a download")
+    return text
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), label(path))
+
+
+def on_line(number: int, text: str, cause: object) -> InputError:
+    return InputError(f"line {number}, {excerpt(text.strip())}: {cause}")
+
+
+def check_version(found: object, known: int) -> None:
+    if type(found) is not int or found < 1:
+        raise InputError(f"{excerpt(found)} is not a format version")
+    if found > known:
+        raise InputError(f"has format {found}, and this fishburn reads up to {known}: upgrade it")
+
+
+def check_version_comment(comment: str) -> None:
+    if match := re.fullmatch(r"#\s*fishburn format ([0-9]{1,9})\s*", comment, re.IGNORECASE):
+        check_version(int(match[1]), TEXT_VERSION)
+
+
+def _unpacked(file: IO[bytes], limit: int) -> bytes:
+    stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file  # type: ignore
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        chunks.append(chunk)
+        size += len(chunk)
+        is_archive = chunks[0].startswith(b"PK\x03\x04")
+        if size > (most := limits.ARRAY_BYTES if is_archive else limit):
+            raise InputError(f"holds more than the limit of {most // 2**20:,} MB, unpacked")
+        if not is_archive and size > 4 * limits.LINE_LENGTH and not _has_line_end(chunks[-4:]):
+            raise _line_too_long("a line")
+    return b"".join(chunks)
+
+
+def _has_line_end(chunks: list[bytes]) -> bool:
+    return any(b"\n" in chunk or b"\r" in chunk for chunk in chunks)
+
+
+def _legacy(data: bytes, offset: int, name: str) -> str:
+    _refuse_binary(data)
+    line = data.count(b"\n", 0, offset) + 1
+    if re.search(rb"\xe2[\x80-\x89][\x80-\xbf]|\xc3[\x80-\xbf]", data):
+        raise InputError(f"line {line} is not UTF-8, though other text is: save it all as UTF-8")
+    warn(f"{name}: line {line} is not UTF-8, so the file is read as Windows-1252")
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1").replace("\x85", "…")
+
+
+def _refuse_binary(data: bytes) -> None:
+    if len(data.translate(None, _CONTROLS)) != len(data):
+        spreadsheet = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+        raise InputError("is a binary file, not text" + "; save a spreadsheet as CSV" * spreadsheet)
+
+
+def _refuse_long_lines(text: str) -> None:
+    start = 0
+    while len(text) - start > limits.LINE_LENGTH:
+        end = text.rfind("\n", start, start + limits.LINE_LENGTH + 1)
+        if end < 0:
+            raise _line_too_long(f"line {text.count(chr(10), 0, start) + 1}")
+        start = end + 1
+
+
+def _line_too_long(which: str) -> InputError:
+    return InputError(f"{which} is longer than the limit of {limits.LINE_LENGTH:,} characters")

@@ -1,0 +1,61 @@
+"""Kernels: plain Python functions that Numba compiles, with a cache, when that pays.
+
+The same source runs uncompiled for small systems, which then need not wait for Numba to load, and
+for numbers beyond 64 bits, which are held as Python integers.
+"""
+
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Constraint visits that the interpreter makes in about the time that Numba takes to load.
+SMALL_WORK = 200_000
+
+_helpers: list[Callable[..., Any]] = []
+_dispatchers: list[Any] = []
+_always = False
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark a function that kernels of the same file call. (The cache watches only that file.)"""
+    _helpers.append(function)
+    return function
+
+
+class Kernel(Generic[P, R]):
+    def __init__(self, function: Callable[P, R]) -> None:
+        self.interpreted = function
+        self._compiled: Any = None
+
+    def pick(self, compiled: bool) -> Callable[P, R]:
+        if not compiled:
+            return self.interpreted
+        if self._compiled is None:
+            from numba import njit
+            from numba.extending import register_jitable
+
+            while _helpers:
+                register_jitable(_nrt=False)(_helpers.pop())  # no reference counts in inner loops
+            try:
+                self._compiled = njit(cache=True, nogil=True)(self.interpreted)
+            except RuntimeError:  # no folder for the cache can be written
+                self._compiled = njit(nogil=True)(self.interpreted)
+            _dispatchers.append(self._compiled)
+        return self._compiled
+
+
+def worth_compiling(work: int) -> bool:
+    return _always or work > SMALL_WORK
+
+
+def always_compile(on: bool = True) -> None:
+    """Compile for systems of every size, so that timings compare."""
+    global _always
+    _always = on
+
+
+def compilations() -> int:
+    """How many specialisations this process has compiled or loaded."""
+    return sum(len(dispatcher.signatures) for dispatcher in _dispatchers)

@@ -1,0 +1,1 @@
+"""Systems, exact numbers, results, and certificates with their checker."""

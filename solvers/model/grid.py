@@ -1,0 +1,51 @@
+"""The integer form of a system, on which every finite-set solver works.
+
+Every difference of two values is a multiple of the sets' step, so a bound can be rounded down to
+one, and clamped to the values' span, without changing any answer. Whether 64 bits suffice then
+depends on the values alone.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .columns import Columns
+from .rationals import SAFE, Array, holding
+from .value_sets import ValueSets
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Constraint `e` is `level[left[e]] - level[right[e]] <= bound[e]`."""
+
+    n: int
+    left: Array
+    right: Array
+    bound: Array
+    sets: ValueSets
+
+    @staticmethod
+    def of(columns: Columns) -> "Grid":
+        sets, bounds = columns.sets, columns.bounds
+        bound = bounds.in_steps(sets.step)
+        if bound.dtype == object or sets.span >= SAFE:
+            bound = holding(np.clip(bound.astype(object), -sets.span - 1, sets.span), sets.span)
+        return Grid(columns.n, columns.left, columns.right, bound, sets)
+
+    @property
+    def m(self) -> int:
+        return len(self.left)
+
+    @property
+    def wide(self) -> bool:
+        """Whether the levels need Python integers."""
+        return self.sets.span >= SAFE
+
+    def binding(self) -> "Grid":
+        """Without the constraints that every assignment satisfies, and with small bounds."""
+        first, last = self.sets.ends(self.n)
+        points = self.sets.points
+        keep = points[last[self.left]] - points[first[self.right]] > self.bound
+        keep &= (self.left != self.right) | (self.bound < 0)
+        bound = np.maximum(self.bound[keep], -self.sets.span - 1)
+        return replace(self, left=self.left[keep], right=self.right[keep], bound=bound)

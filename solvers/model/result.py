@@ -1,0 +1,117 @@
+"""What a solver answers."""
+
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
+from typing import Any, Protocol
+
+import numpy as np
+
+from .certificate import Certificate
+from .errors import InputError, not_known
+from .numbers import Number
+from .rationals import Array
+from .solution import Solution
+
+GOALS = ("greatest", "least", "any")
+
+
+class Status(StrEnum):
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"  # the solver gave up
+    UNSUPPORTED = "unsupported"  # the solver cannot take this instance
+    TIMEOUT = "timeout"
+    MEMOUT = "memout"
+    ERROR = "error"  # the solver crashed
+    SKIPPED = "skipped"  # a campaign left the run out, after a smaller one hit a limit
+
+
+ANSWERS = (Status.FEASIBLE, Status.INFEASIBLE)
+
+
+class Blame(Protocol):
+    """Why a system is infeasible. Each part is worked out when first asked for."""
+
+    @property
+    def conflict(self) -> tuple[int, ...] | None: ...
+    @property
+    def minimal(self) -> bool: ...
+    @property
+    def infeasible_over(self) -> str | None: ...
+    @property
+    def explanation(self) -> list[str]: ...
+
+
+class Result:
+    """A solver's answer. Infeasible is an answer; giving up is not, and has its own status.
+
+    `work` counts constraint visits, `encode_s` is the time spent before solving began, and
+    `message` says why there is no answer. `real_solution` is set by `bellman-ford` alone.
+    """
+
+    def __init__(
+        self,
+        status: Status | str,
+        solution: Mapping[Any, Number] | None = None,
+        *,
+        conflict: Sequence[int] | None = None,
+        certificate: Certificate | None = None,
+        work: int | None = None,
+        encode_s: float = 0.0,
+        message: str = "",
+        real_solution: Mapping[Any, Number] | None = None,
+    ) -> None:
+        if status not in list(Status):
+            raise not_known("status", status, Status)
+        self.status = Status(status)
+        self.solution = solution
+        self.certificate = certificate
+        self.work = work
+        self.encode_s = encode_s
+        self.message = message
+        self.real_solution = real_solution
+        self._conflict = None if conflict is None else tuple(conflict)
+        self._blame: Blame | None = None
+
+    def to_numpy(self) -> Array:
+        """The solution in the order of the unknowns: int64, or exact objects if that won't do."""
+        if self.solution is None:
+            raise InputError(f"there is no solution: the status is {self.status}")
+        if isinstance(self.solution, Solution):
+            numbers = self.solution.numbers()
+            return numbers.num if numbers.den is None else np.array(numbers.tolist(), object)
+        values = list(self.solution.values())
+        small = all(isinstance(value, int) and abs(value) < 2**63 for value in values)
+        return np.array(values, np.int64 if small else object)
+
+    @property
+    def conflict(self) -> list[int] | None:
+        """Positions in `system.constraints` that are infeasible together."""
+        found = self._conflict
+        if found is None and self._blame is not None:
+            found = self._blame.conflict
+        return None if found is None else list(found)
+
+    @property
+    def minimal(self) -> bool:
+        """Whether it was shown that no constraint can be dropped from the conflict."""
+        return self._conflict is None and self._blame is not None and self._blame.minimal
+
+    @property
+    def infeasible_over(self) -> str | None:
+        """`"reals"` if the system has a negative cycle, `"set"` if only the sets rule it out."""
+        return None if self._blame is None else self._blame.infeasible_over
+
+    @property
+    def explanation(self) -> list[str]:
+        """A few lines that lead a reader from the conflict to the contradiction."""
+        return [] if self._blame is None else self._blame.explanation
+
+    def __repr__(self) -> str:
+        detail = self.message if self.solution is None else self.solution
+        return f"Result({self.status.value!r}, {detail!r})" if detail else f"Result('{self.status}')"
+
+
+def with_blame(result: Result, blame: Blame) -> Result:
+    result._blame = blame
+    return result

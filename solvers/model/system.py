@@ -1,0 +1,272 @@
+"""A system of difference constraints whose unknowns take values from finite sets."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .columns import Columns
+from .errors import InputError, at, excerpt
+from .number_set import NumberSet, Values, number_set, refuse_large
+from .numbers import Number, exact
+from .rationals import Array, Rationals
+from .value_sets import ValueSets
+
+OwnSets = Mapping[Any, Values] | None
+
+
+class System:
+    """Constraints `x - y <= bound` on unknowns that take `values`, or their own `value_sets`.
+
+    A system does not change once made, and its numbers are exact. `unknowns` fixes the order of
+    the names that it lists, and may add unknowns that are in no constraint.
+
+    >>> system = System([("x", "y", -1), ("y", "z", 3)], values=[0, 2, 5], value_sets={"x": [0, 2]})
+    >>> system.unknowns, system.values_of("x")
+    (('x', 'y', 'z'), (0, 2))
+    """
+
+    _columns: Columns
+
+    def __init__(
+        self,
+        constraints: Iterable[Sequence[Any]],
+        values: Values | None = None,
+        value_sets: OwnSets = None,
+        *,
+        unknowns: Iterable[Hashable] = (),
+    ) -> None:
+        if isinstance(constraints, str) or not isinstance(constraints, Iterable):
+            raise InputError(f"constraints: {excerpt(constraints)} is not a list of (x, y, bound)")
+        index = {name: i for i, name in enumerate(dict.fromkeys(unknowns))}
+        left, right, bounds = [], [], []
+        for position, item in enumerate(constraints):
+            try:
+                x, y, bound = () if isinstance(item, str) else item
+                left.append(index.setdefault(x, len(index)))
+                right.append(index.setdefault(y, len(index)))
+                bounds.append(exact(bound))
+            except (TypeError, ValueError) as error:
+                cause = error if isinstance(error, InputError) else "expected (x, y, bound)"
+                raise InputError(f"constraint {position}, {excerpt(item)}: {cause}") from None
+        own = _own_sets(value_sets)
+        numbered = {index.setdefault(name, len(index)): each for name, each in own.items()}
+        names = tuple(index)
+        self._columns = Columns(
+            names,
+            np.array(left, np.uint32),
+            np.array(right, np.uint32),
+            Rationals.of(bounds),
+            gather_sets(names, values, numbered),
+        )
+
+    @classmethod
+    def from_arrays(
+        cls,
+        n: int,
+        left: ArrayLike,
+        right: ArrayLike,
+        bounds: ArrayLike,
+        values: Values | None = None,
+        value_sets: OwnSets = None,
+    ) -> "System":
+        """Unknowns named 0 to n - 1, with `left[e] - right[e] <= bounds[e]`. Arrays are copied."""
+        if not isinstance(n, int | np.integer) or not 0 <= n <= limits.UNKNOWNS:
+            raise InputError(f"n: {excerpt(n)} is not a whole number from 0 to {limits.UNKNOWNS:,}")
+        names = range(n)
+        x, y = unknown_numbers("left", left, n), unknown_numbers("right", right, n)
+        with at("bounds"):
+            # NumPy would turn a list that mixes large integers and floats into floats.
+            listed = isinstance(bounds, list | tuple)
+            numbers = Rationals.from_array(_flat(np.array(bounds, object) if listed else bounds))
+        if not len(x) == len(y) == len(numbers):
+            raise InputError(
+                f"left, right and bounds differ in length: {len(x)}, {len(y)} and {len(numbers)}"
+            )
+        own = _own_sets(value_sets)
+        for name in own:
+            if not isinstance(name, int | np.integer) or not 0 <= name < n:
+                raise InputError(f"value_sets: {excerpt(name)} is not an unknown from 0 to {n - 1}")
+        return system_of(Columns(names, x, y, numbers, gather_sets(names, values, own)))
+
+    @classmethod
+    def from_dataframe(
+        cls,
+        frame: Any,
+        values: Values | None = None,
+        value_sets: OwnSets = None,
+        *,
+        columns: Sequence[str] = ("x", "y", "bound"),
+    ) -> "System":
+        """One constraint for each row of a pandas DataFrame."""
+        headers = [str(header).strip().lower() for header in frame.columns]
+        chosen = []
+        for name in columns:
+            if headers.count(str(name).lower()) != 1:
+                raise InputError(f"the DataFrame needs one column {name!r}; it has {headers}")
+            column = frame.iloc[:, headers.index(str(name).lower())]
+            if column.isna().any():
+                raise InputError(f"row {excerpt(column.isna().idxmax())}: {name} is missing")
+            chosen.append(column)
+        x, y, bounds = chosen
+        return cls(zip(x.tolist(), y.tolist(), bounds.to_numpy(), strict=True), values, value_sets)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        values: Values | None = None,
+        value_sets: OwnSets = None,
+        *,
+        weight: str = "weight",
+    ) -> "System":
+        """A constraint graph: the edge from `u` to `v` says `v - u <= weight`.
+
+        An undirected edge holds both ways.
+        """
+        constraints = []
+        for u, v, bound in graph.edges(data=weight):
+            if bound is None:
+                raise InputError(f"edge {excerpt((u, v))} has no {weight!r}")
+            constraints.append((v, u, bound))
+            if not graph.is_directed():
+                constraints.append((u, v, bound))
+        return cls(constraints, values, value_sets, unknowns=graph.nodes)
+
+    @property
+    def unknowns(self) -> Sequence[Any]:
+        """The names of the unknowns."""
+        return self._columns.names
+
+    @cached_property
+    def constraints(self) -> Sequence[tuple[Any, Any, Number]]:
+        """Each constraint as `(x, y, bound)`."""
+        columns = self._columns
+        x, y = (map(self.unknowns.__getitem__, a.tolist()) for a in (columns.left, columns.right))
+        return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
+
+    def values_of(self, name: Hashable) -> Sequence[Number]:
+        """The values that an unknown may take, in ascending order."""
+        sets = self._columns.sets
+        window = sets.window(number_of(self, name))
+        if window not in self._members:
+            self._members[window] = tuple(sets.members(window).tolist())
+        return self._members[window]
+
+    @property
+    def n(self) -> int:
+        """The number of unknowns."""
+        return self._columns.n
+
+    @property
+    def m(self) -> int:
+        """The number of constraints."""
+        return self._columns.m
+
+    @property
+    def k(self) -> int:
+        """The size of the largest set."""
+        return self._columns.sets.k
+
+    @cached_property
+    def _members(self) -> dict[tuple[int, int], tuple[Number, ...]]:
+        return {}
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        return {name: i for i, name in enumerate(self.unknowns)}
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, System)
+            and tuple(self.unknowns) == tuple(other.unknowns)
+            and self.constraints == other.constraints
+            and all(self.values_of(name) == other.values_of(name) for name in self.unknowns)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.n, self.m))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return system_of, (self._columns,)
+
+    def __repr__(self) -> str:
+        if self.m > 30 or self.n > 30 or self.k > 30:
+            return f"<System of {self.n:,} unknowns, {self.m:,} constraints, {self.k:,} values>"
+        sets = {name: list(self.values_of(name)) for name in self.unknowns}
+        return f"System({list(self.constraints)}, value_sets={sets})"
+
+
+def columns_of(system: System) -> Columns:
+    if not isinstance(system, System):
+        raise InputError(f"{excerpt(system)} is not a System")
+    return system._columns
+
+
+def system_of(columns: Columns) -> System:
+    system = System.__new__(System)
+    system._columns = columns
+    return system
+
+
+def number_of(system: System, name: Hashable) -> int:
+    """The position of a name in `system.unknowns`."""
+    names = system.unknowns
+    try:
+        if isinstance(names, range):
+            return names.index(name if isinstance(name, int) else name.__index__())  # type: ignore
+        return system._numbers[name]
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(f"{excerpt(name)} is not an unknown of the system") from None
+
+
+def gather_sets(
+    names: Sequence[Hashable], values: Values | None, own: Mapping[int, NumberSet]
+) -> ValueSets:
+    if values is None and len(own) < len(names):
+        name = next(name for i, name in enumerate(names) if i not in own)
+        raise InputError(f"no values are given for {excerpt(name)}")
+    with at("values"):
+        if values is None and own:
+            return ValueSets.build(len(names), None, own)
+        return ValueSets.build(len(names), number_set([0] if values is None else values), own)
+
+
+def unknown_numbers(place: str, given: ArrayLike, n: int) -> Array:
+    with at(place):
+        array = _flat(given)
+        if array.size and array.dtype.kind not in "iu":
+            raise InputError(f"expected integers, got {array.dtype}")
+        if array.size and (array.min() < 0 or array.max() >= n):
+            e = int(np.flatnonzero((array < 0) | (array >= n))[0])
+            raise InputError(f"item {e}: {array[e]} is not an unknown from 0 to {n - 1}")
+    return array.astype(np.uint32)
+
+
+def _flat(given: ArrayLike) -> Array:
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise InputError("expected one dimension, got rows of unequal length") from None
+    if array.ndim != 1:
+        raise InputError(f"expected one dimension, got shape {array.shape}")
+    return array
+
+
+def _own_sets(value_sets: OwnSets) -> dict[Any, NumberSet]:
+    """Read each set, once for all the unknowns that were given the same object."""
+    if value_sets is not None and not isinstance(value_sets, Mapping):
+        raise InputError(f"value_sets: {excerpt(value_sets)} is not a mapping from name to values")
+    items = list((value_sets or {}).items())
+    read: dict[int, NumberSet] = {}
+    count = 0
+    for name, values in items:
+        if id(values) not in read:
+            with at(f"value_sets[{excerpt(name)}]"):
+                read[id(values)] = number_set(values)
+                count += len(read[id(values)])
+                refuse_large(count, 0)
+    return {name: read[id(values)] for name, values in items}

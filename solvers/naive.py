@@ -1,0 +1,53 @@
+"""Algorithm 1 of Cifuentes, Soulignac and Terlisky: Fishburn's algorithm as stated, in O(kmn).
+
+The letters are the paper's. `d` holds the values, `s[i]` is `d[p[i]]`, and constraint `e` is
+`x[left[e]] - x[right[e]] <= b[e]`. Unknown `i` has its own `d_1` at `first[i]`.
+"""
+
+from .descent import Outcome, answer
+from .jit import Kernel, worth_compiling
+from .model.grid import Grid
+from .model.rationals import Array
+from .model.result import Result
+from .model.system import System
+from .request import Request
+
+
+def solve(system: System, request: Request) -> Result:
+    return answer(descend, system, request)
+
+
+def descend(grid: Grid, log: Array) -> Outcome:
+    compiled = not grid.wide and worth_compiling(grid.sets.k * grid.m * grid.n)
+    d, (first, last) = grid.sets.points, grid.sets.ends(grid.n)
+    p, s = last.copy(), d[last]  # lines 1-2
+    feasible, work, steps = _algorithm_1.pick(compiled)(
+        grid.left, grid.right, grid.bound, d, first, p, s, log
+    )
+    return Outcome(s if feasible else None, work, steps)
+
+
+@Kernel
+def _algorithm_1(
+    left: Array, right: Array, b: Array, d: Array, first: Array, p: Array, s: Array, log: Array
+) -> tuple[bool, int, int]:
+    work = steps = 0
+    while True:
+        e = -1
+        for candidate in range(len(b)):  # line 3
+            if s[left[candidate]] - s[right[candidate]] > b[candidate]:
+                e = candidate
+                break
+        if e < 0:
+            return True, work + len(b), steps  # line 7
+        work += e + 1
+        if steps < len(log):
+            log[steps] = e
+        steps += 1
+
+        i, j = left[e], right[e]
+        if d[first[i]] - s[j] > b[e]:  # line 4
+            return False, work, steps  # line 5
+        while d[p[i]] - s[j] > b[e]:  # line 6
+            p[i] -= 1
+        s[i] = d[p[i]]

@@ -1,0 +1,92 @@
+"""Algorithm 2 of Cifuentes, Soulignac and Terlisky: Fishburn's algorithm in O(n + km).
+
+It stays as published, being the baseline and the oracle of `ordered`. The letters are those of
+`naive`. `U` is a first-in-first-out queue. Line 6 of the paper has a typo: `U` starts with the
+unknowns that have a constraint which `s` does *not* satisfy.
+"""
+
+import numpy as np
+
+from .adjacency import Lists, lists_by
+from .descent import Outcome, answer
+from .jit import Kernel, worth_compiling
+from .model.grid import Grid
+from .model.rationals import Array
+from .model.result import Result
+from .model.system import System
+from .request import Request
+
+
+def solve(system: System, request: Request) -> Result:
+    return answer(descend, system, request)
+
+
+def descend(grid: Grid, log: Array) -> Outcome:
+    compiled = not grid.wide and worth_compiling(grid.n + grid.sets.k * grid.m)
+    d, (first, last) = grid.sets.points, grid.sets.ends(grid.n)
+    p, s = last.copy(), d[last]  # lines 1-2
+    plus = lists_by(grid.left, grid.right, grid.bound, grid.n, compiled)  # lines 3-4
+    minus = lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)  # line 5
+    feasible, work, steps = _algorithm_2.pick(compiled)(
+        grid.left, grid.right, grid.bound, plus, minus, d, first, p, s, log
+    )
+    return Outcome(s if feasible else None, 2 * grid.m + work, steps)
+
+
+@Kernel
+def _algorithm_2(
+    left: Array,
+    right: Array,
+    b: Array,
+    plus: Lists,
+    minus: Lists,
+    d: Array,
+    first: Array,
+    p: Array,
+    s: Array,
+    log: Array,
+) -> tuple[bool, int, int]:
+    plus_start, plus_e, plus_j, plus_b = plus
+    minus_start, _, minus_j, minus_b = minus
+    n = len(s)
+    u, in_u = np.empty(n + 1, np.uint32), np.zeros(n, np.bool_)
+    head = tail = steps = 0
+
+    work = len(b)
+    for e in range(len(b)):  # line 6
+        if s[left[e]] - s[right[e]] > b[e]:
+            in_u[left[e]] = True
+    for i in range(n):
+        if in_u[i]:
+            u[tail] = i
+            tail += 1
+
+    while head != tail:  # line 7
+        i = u[head]  # line 8
+        head = head + 1 if head < n else 0
+        in_u[i] = False
+
+        # Lines 9 and 11 both turn on the tightest constraint.
+        ceiling, tightest = s[i], plus_start[i]
+        for slot in range(plus_start[i], plus_start[i + 1]):
+            work += 1
+            if s[plus_j[slot]] + plus_b[slot] < ceiling:
+                ceiling, tightest = s[plus_j[slot]] + plus_b[slot], slot
+        if steps < len(log):
+            log[steps] = plus_e[tightest]
+        steps += 1
+
+        if d[first[i]] > ceiling:  # line 9
+            return False, work, steps  # line 10
+        while d[p[i]] > ceiling:  # line 11
+            p[i] -= 1
+        s[i] = d[p[i]]
+
+        for slot in range(minus_start[i], minus_start[i + 1]):  # line 12
+            work += 1
+            j = minus_j[slot]
+            if s[j] - s[i] > minus_b[slot] and not in_u[j]:
+                u[tail] = j  # line 13
+                tail = tail + 1 if tail < n else 0
+                in_u[j] = True
+    return True, work, steps  # line 14
