@@ -29,12 +29,14 @@ def build(recipe: Recipe) -> Draft:
     launch, capture = np.concatenate([launch, loop]), np.concatenate([capture, np.roll(loop, -1)])
 
     shifts, hidden = recipe.values * UNITS, plant(recipe, n) * UNITS
+    hidden[loop] = shifts[(recipe.k - 1) // 2]
     span = int(shifts[-1])
     period = 4 * span
     skew = hidden[capture] - hidden[launch]
     longest = period + skew
     longest[:pairs] -= 1 + draw.below(UNITS + span // 4, pairs)
     shortest = np.maximum(skew, 0) + draw.below(span // 2, len(skew))
+    shortest[pairs:] = span
     period -= not recipe.feasible
 
     left = np.stack([launch, capture], axis=1).ravel()

@@ -30,7 +30,9 @@ def build(recipe: Recipe) -> Draft:
         bounds[-1] += (recipe.variant == "positive") + (
             not recipe.feasible and recipe.variant != "negative"
         )
-    return shuffled(recipe.draw, Draft(n, np.roll(unknowns, -1), unknowns, bounds, values, greatest))
+    return shuffled(
+        recipe.draw, Draft(n, np.roll(unknowns, -1), unknowns, bounds, values, greatest)
+    )
 
 
 def _embedded(recipe: Recipe) -> Draft:

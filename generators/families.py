@@ -93,8 +93,9 @@ class Spec:
             if m is not None and not kind.takes_m:
                 raise InputError("m follows from n, and cannot be set")
             most = 200_000 if variant == "dense" and m is None else MAX_N
-            n = _count("n", n, 6 if variant == "embedded" else kind.smallest, most)
             k = _count("k", (kind.only_k or 8) if k is None else k, 2, MAX_K)
+            least = {"embedded": 6, "ladder": k + 3}.get(variant, kind.smallest)
+            n = _count("n", n, least, most)
             m = None if m is None else _count("m", m, 1, MAX_M)
             seed = _count("seed", seed, 0, 2**63 - 1)
         if kind.only_k and k != kind.only_k:
@@ -121,9 +122,8 @@ class Spec:
             gaps = 2 + draw.below(8, self.k - 1)
             gaps[:2] = (2, 3)[: self.k - 1]  # so that no common step makes the set even
         values = np.concatenate([[0], np.cumsum(gaps)])
-        with at(self.family):
-            recipe = Recipe(self.n, self.m, self.variant, self.feasible, values, draw)
-            draft = FAMILIES[self.family].build(recipe)
+        recipe = Recipe(self.n, self.m, self.variant, self.feasible, values, draw)
+        draft = FAMILIES[self.family].build(recipe)
         system = System.from_arrays(*draft[:5], draft.value_sets)
         if self.feasible:
             return Instance(self.name(), system, Status.FEASIBLE, draft.greatest)
@@ -153,5 +153,7 @@ def generate(
 def _count(name: str, value: object, least: int, most: int) -> int:
     whole = isinstance(value, int | np.integer) or (isinstance(value, float) and value.is_integer())
     if not whole or isinstance(value, bool) or not least <= value <= most:  # type: ignore[operator]
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {excerpt(value)}")
+        raise InputError(
+            f"{name} must be a whole number from {least} to {most:,}, not {excerpt(value)}"
+        )
     return int(value)  # type: ignore[arg-type]

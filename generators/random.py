@@ -39,7 +39,9 @@ def _at_threshold(recipe: Recipe, draft: Draft) -> Draft:
     feasible, infeasible = 0, 2 * len(turn)
     while infeasible - feasible > 1:
         middle = (feasible + infeasible) // 2
-        system = System.from_arrays(draft.n, draft.left, draft.right, tightened(middle), draft.values)
+        system = System.from_arrays(
+            draft.n, draft.left, draft.right, tightened(middle), draft.values
+        )
         if solve(system).status == Status.FEASIBLE:
             feasible = middle
         else:

@@ -10,7 +10,6 @@ The `ladder` driver is a chain listed from its far end, which a good order solve
 
 import numpy as np
 
-from ..solvers import InputError
 from .recipe import Draft, Recipe
 
 
@@ -19,7 +18,7 @@ def build(recipe: Recipe) -> Draft:
     greatest, value_sets = np.zeros(n, np.int64), None
     if recipe.variant == "ladder":
         size = k if recipe.feasible else k + 1
-        greatest[:k] = values[:n]
+        greatest[:k] = values
         x = np.arange(size - 1)
         y, b = x + 1, np.full(size - 1, -1)
     else:
@@ -27,8 +26,6 @@ def build(recipe: Recipe) -> Draft:
         x, y, b = np.array([0, 1]), np.array([1, 0]), np.zeros(2, np.int64)
         odd = np.concatenate([values[: int(recipe.feasible)], values[1::2]])
         value_sets = {0: values[::2], 1: odd}
-    if n < size + 2:
-        raise InputError(f"n must be at least {size + 2} for the {recipe.variant} with k = {k}")
 
     followers = np.arange(size, n)
     hubs = np.arange(1 if recipe.variant == "ladder" else 2)

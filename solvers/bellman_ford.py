@@ -50,7 +50,9 @@ def solve(system: System, request: Request) -> Result:
         found = Solution(system, levels.astype(sets.points.dtype))
         return Result(Status.FEASIBLE, found, work=work, encode_s=encode_s, real_solution=reals)
     message = "feasible over the reals, which leaves the finite sets undecided"
-    return Result(Status.UNKNOWN, work=work, encode_s=encode_s, message=message, real_solution=reals)
+    return Result(
+        Status.UNKNOWN, work=work, encode_s=encode_s, message=message, real_solution=reals
+    )
 
 
 def has_negative_cycle(columns: Columns) -> bool:
@@ -91,13 +93,11 @@ def _over_the_reals(columns: Columns) -> tuple[Array, Array, int]:
 
 
 @Kernel
-def _relax(
-    lists: Lists, distance: Array, parent: Array
-) -> tuple[int, int]:
+def _relax(lists: Lists, distance: Array, parent: Array) -> tuple[int, int]:
     """Returns the arc that closes a negative cycle, or -1, and the visits.
 
     The tree of parents is kept as a pre-order ring through the root `n`. When an unknown falls,
-    its subtree is out of date and leaves the tree; if the scanned unknown is in it, that is a cycle.
+    its subtree is out of date and leaves the tree; if the scanned one is in it, that is a cycle.
     """
     start, arcs, target, weight = lists
     n = len(distance)

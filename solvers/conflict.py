@@ -46,8 +46,12 @@ class Diagnosis:
     def minimal(self) -> bool:
         return self._reduced is not None and self._reduced[1]
 
-    @cached_property
+    @property
     def infeasible_over(self) -> str | None:
+        return self._over
+
+    @cached_property
+    def _over(self) -> str | None:
         from .bellman_ford import has_negative_cycle
 
         if self._reduced is None:
@@ -57,7 +61,7 @@ class Diagnosis:
         except InputError:  # the bounds have no common denominator of a workable size
             return None
 
-    @cached_property
+    @property
     def explanation(self) -> list[str]:
         return [] if self._reduced is None else explain(self._columns, self._reduced[0])
 

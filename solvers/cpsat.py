@@ -69,7 +69,9 @@ def _encode(grid: Grid, maximise: bool) -> cp_model.CpModel:
     return model
 
 
-def _require(model: cp_model.CpModel, unknowns: range | list[int], signs: list[int], b: int) -> None:
+def _require(
+    model: cp_model.CpModel, unknowns: range | list[int], signs: list[int], b: int
+) -> None:
     linear = model.proto.constraints.add().linear
     linear.vars.extend(unknowns)
     linear.coeffs.extend(signs)

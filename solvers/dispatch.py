@@ -55,7 +55,9 @@ def pursue(function: registry.Solver, system: System, goal: str, request: Reques
         result.solution = _negated(system, result.solution)
         result.real_solution = _negated(system, result.real_solution)
         if (proof := result.certificate) is not None:
-            result.certificate = replace(proof, goal=goal, solution=_negated(system, proof.solution))
+            result.certificate = replace(
+                proof, goal=goal, solution=_negated(system, proof.solution)
+            )
     return with_blame(result, Diagnosis(columns)) if result.status == Status.INFEASIBLE else result
 
 

@@ -15,7 +15,8 @@ SMALL_WORK = 200_000
 
 _helpers: list[Callable[..., Any]] = []
 _dispatchers: list[Any] = []
-_always = False
+_forced: bool | None = None
+_interpreted = 0
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
@@ -47,13 +48,20 @@ class Kernel(Generic[P, R]):
 
 
 def worth_compiling(work: int) -> bool:
-    return _always or work > SMALL_WORK
+    """Whether to compile for about this many visits. Many small jobs add up to a large one."""
+    global _interpreted
+    if _forced is not None:
+        return _forced
+    if work > SMALL_WORK or _interpreted > 5 * SMALL_WORK:
+        return True
+    _interpreted += work
+    return False
 
 
-def always_compile(on: bool = True) -> None:
-    """Compile for systems of every size, so that timings compare."""
-    global _always
-    _always = on
+def force_compiling(on: bool | None) -> None:
+    """Compile at every size, so that timings compare; or never; or with None, when it pays."""
+    global _forced
+    _forced = on
 
 
 def compilations() -> int:

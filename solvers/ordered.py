@@ -13,6 +13,8 @@ constraint and then a fixed share of what scans spend; past that, passes are fir
 Cycles are looked for each time that the work doubles.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .adjacency import Lists, lists_by
@@ -82,7 +84,7 @@ def _rounding(grid: Grid, compiled: bool) -> tuple[Rounding, Array]:
 
 
 @helper
-def _round_down(rounding: Rounding, x: int, ceiling: int) -> int:
+def _round_down(rounding: Rounding, x: int, ceiling: int) -> Any:
     """The greatest level of `x` at or under a ceiling that is below its present one, or -1."""
     table, points, first, position = rounding
     if len(position) == 0:
@@ -108,7 +110,7 @@ def _round_down(rounding: Rounding, x: int, ceiling: int) -> int:
 
 
 @helper
-def _next_below(rounding: Rounding, x: int, level: int) -> int:
+def _next_below(rounding: Rounding, x: int, level: Any) -> Any:
     """The level of `x` under its present one, or the present one if that is the lowest."""
     table, points, first, position = rounding
     if len(position):
@@ -183,7 +185,7 @@ def _next_violated(
 
 @helper
 def _next_stamped(right: Array, stamp: Array, since: int, e: int, end: int, stride: int) -> int:
-    """Once few unknowns move, this halves the cost of a sweep, by reading one array of the three."""
+    """Once few unknowns move, this halves the cost of a sweep: it reads one array of three."""
     while e != end and stamp[right[np.uint64(e)]] < since:
         e += stride
     return e

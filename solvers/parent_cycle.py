@@ -19,7 +19,9 @@ def negative_parent_cycle(
     `parent[x]` is a constraint with left side `x`, or `m` where there is none.
     """
     cycle = np.empty(grid.n, np.uint32)
-    size, visits = _search.pick(compiled)(grid.right, grid.bound, parent, roots, cycle, grid.sets.span)
+    size, visits = _search.pick(compiled)(
+        grid.right, grid.bound, parent, roots, cycle, grid.sets.span
+    )
     return cycle[:size][::-1].copy() if size else None, visits
 
 
@@ -41,7 +43,7 @@ def _search(
         while size == 0 or y != x:
             cycle[size] = parent[y]
             size += 1
-            # A path under -span is infeasible already. The sum stops at either end, not to overflow.
+            # A path under -span is infeasible already. Stopping at either end avoids overflow.
             if -span <= total <= span:
                 total += bound[parent[y]]
             y = right[parent[y]]

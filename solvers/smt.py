@@ -46,7 +46,9 @@ class _Session:
         for x, (low, gaps, high) in zip(d, grid.sets.outlines(grid.n), strict=True):
             facts += [f.GE(x, f.Int(low)), f.LE(x, f.Int(high))]
             facts += [f.Or(f.LE(x, f.Int(a)), f.GE(x, f.Int(b))) for a, b in gaps]
-        for x, y, b in zip(grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True):
+        for x, y, b in zip(
+            grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True
+        ):
             facts.append(f.FALSE() if x == y else f.LE(f.Minus(d[x], d[y]), f.Int(b)))
         solver.add_assertion(f.And(facts))
         self._terms = [solver.converter.convert(x) for x in d]

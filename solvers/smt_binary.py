@@ -94,7 +94,9 @@ def _ask(
             timeout=None if deadline is None else max(deadline - time.perf_counter(), 0),
         )
     verdict = re.search(r"^\s*(sat|unsat|unknown|\(error)\b", done.stdout, re.MULTILINE)
-    if verdict is None or verdict[1] == "(error":  # a verdict after an error is about another system
+    if (
+        verdict is None or verdict[1] == "(error"
+    ):  # a verdict after an error is about another system
         said = excerpt(" ".join((done.stdout or done.stderr).split()), 200)
         raise _Misbehaved(f"exit code {done.returncode} and no verdict: {said}")
     if verdict[1] == "unknown":

@@ -8,9 +8,7 @@ from .text import on_line
 
 _NET = r"[^\s(),=]++"
 _PORT = re.compile(rf"(input|output)\s*+\(\s*+({_NET})\s*+\)", re.IGNORECASE)
-_DRIVER = re.compile(
-    rf"({_NET})\s*+=\s*+(\w++)(?:\s++0[xX][0-9a-fA-F]++)?\s*+(?:\(([^()=]*+)\))?"
-)
+_DRIVER = re.compile(rf"({_NET})\s*+=\s*+(\w++)(?:\s++0[xX][0-9a-fA-F]++)?\s*+(?:\(([^()=]*+)\))?")
 _GATES = re.compile(r"(N?AND|X?N?OR|NOT|INV|BUFF?|MUX|LUT|MAJ|AOI|OAI)[0-9]*")
 _CONSTANTS = ("VDD", "GND", "VCC", "VSS", "CONST0", "CONST1", "0", "1")
 

@@ -81,7 +81,9 @@ class _Reader:
     def _latch(self, number: int, words: list[str]) -> None:
         kind = words[2].lower() if len(words) > 3 else "re"
         if kind in _LATCH_TYPES:
-            raise InputError(f"{words[1]} is a {_LATCH_TYPES[kind]} latch; only flip-flops are supported")
+            raise InputError(
+                f"{words[1]} is a {_LATCH_TYPES[kind]} latch; only flip-flops are supported"
+            )
         bad_start = len(words) % 2 and words[-1] not in ("0", "1", "2", "3")
         if not 2 <= len(words) <= 5 or kind not in ("re", "fe") or bad_start:
             raise InputError("expected '.latch input output [re|fe clock] [initial value]'")

@@ -18,7 +18,7 @@ _PASTED = {"≤": b"<= ", "≥": b">= ", "−": b"  -"}
 def scan(
     text: str, shape: Shape, columns: int, skip: int
 ) -> tuple[Rows, Iterator[tuple[int, str]]]:
-    """The rows of the ordinary lines, and the other lines that hold anything, with their numbers."""
+    """The rows of the ordinary lines, and the other lines that hold anything, numbered."""
     raw = scanned = text.encode(errors="surrogatepass") + b"\n"
     if shape.delimiter is None and not text.isascii():
         for sign, stand_in in _PASTED.items():
@@ -29,7 +29,7 @@ def scan(
 
     most = min(int(np.count_nonzero(data == _NEWLINE)), len(data) // 2 + 1)
     lines, relations = np.empty(most, np.int64), np.zeros(most, np.int8)
-    keys, places = np.empty(2 * most, np.int64), np.empty(2 * most, np.uint32)
+    keys, places = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)
     numbers, others = np.empty((columns, 2, most), np.int64), np.empty((most, 3), np.int64)
     marks = (ord(shape.decimal_mark), ord(shape.delimiter or "\n"))
     found = (lines, relations, keys, places, numbers, others)
@@ -199,14 +199,14 @@ def _number_names(
     Returns the names, each with a line end, and then a byte that is 1 if the table was too small.
     """
     table = np.zeros((slots, 2), np.int64)  # key, and number from 1
-    first = np.empty(slots // 2, np.uint32)
+    first = np.empty(slots // 2, np.int64)
     count = length = 0
     for i in range(len(codes)):
-        key, place = keys[i], np.int64(places[i])
+        key, place = keys[i], places[i]
         slot = (((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32) & (slots - 1)
         while table[slot, 1] and not (
             table[slot, 0] == key
-            and (key >= 0 or _same(data, letter, place, np.int64(first[table[slot, 1] - 1])))
+            and (key >= 0 or _same(data, letter, place, first[table[slot, 1] - 1]))
         ):
             slot = (slot + 1) & (slots - 1)
         if not table[slot, 1]:
@@ -220,7 +220,7 @@ def _number_names(
 
     spelt, end = np.zeros(length + 1, np.uint8), 0
     for start in first[:count]:
-        for j in range(np.int64(start), _name(data, np.int64(start), letter)[0]):
+        for j in range(start, _name(data, start, letter)[0]):
             spelt[end] = data[j]
             end += 1
         spelt[end] = _NEWLINE

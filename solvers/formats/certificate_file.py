@@ -2,6 +2,7 @@
 
 import json
 from decimal import Decimal
+from typing import Any
 
 from ..model.certificate import Certificate
 from ..model.errors import InputError, at, excerpt
@@ -28,23 +29,37 @@ def write_certificate(certificate: Certificate, path: PathLike) -> None:
     write_text(path, json.dumps(record) + "\n")
 
 
+class DamagedCertificate(InputError):
+    """A file that began as one of our certificates, and was cut short or garbled."""
+
+
 def read_certificate(path: PathLike) -> Certificate:
     """Load a certificate. Whether it is right is for `check` to say."""
     with at(label(path)):
         text = read_text(path)
         try:
-            record = json.loads(text, parse_float=Decimal)
+            return _parse(json.loads(text, parse_float=Decimal))
+        except InputError:
+            raise
         except (ValueError, RecursionError, ArithmeticError) as error:
-            raise InputError(f"is not a whole certificate: {error}") from None
-        kinds = {"format": int, "status": str, "goal": str, "kind": str, "steps": list}
-        for key, kind in kinds.items():
-            if not isinstance(record, dict) or not isinstance(record.get(key), kind):
-                raise InputError(f"is not a certificate: {key!r} is missing or of the wrong type")
-            check_version(record["format"], VERSION)
-        solution = record.get("solution")
-        if solution is not None:
-            if not isinstance(solution, dict):
-                raise InputError(f"the solution {excerpt(solution)} is not an object")
-            with at("solution"):
-                solution = {name: v if type(v) is int else exact(v) for name, v in solution.items()}
+            if not text.startswith('{"format"'):
+                raise InputError(f"is not a certificate: {error}") from None
+            before = text[: getattr(error, "pos", None)]
+    steps = before.partition('"steps": [')[2].partition("]")[0]
+    step = steps.count(",") + bool(steps)
+    raise DamagedCertificate(f"step {step}: {label(path)} breaks off or is garbled")
+
+
+def _parse(record: Any) -> Certificate:
+    kinds = {"format": int, "status": str, "goal": str, "kind": str, "steps": list}
+    for key, kind in kinds.items():
+        if not isinstance(record, dict) or not isinstance(record.get(key), kind):
+            raise InputError(f"is not a certificate: {key!r} is missing or of the wrong type")
+        check_version(record["format"], VERSION)
+    solution = record.get("solution")
+    if solution is not None:
+        if not isinstance(solution, dict):
+            raise InputError(f"the solution {excerpt(solution)} is not an object")
+        with at("solution"):
+            solution = {name: v if type(v) is int else exact(v) for name, v in solution.items()}
     return Certificate(record["status"], record["steps"], solution, record["goal"], record["kind"])

@@ -14,7 +14,16 @@ from .names import NAME, QUOTED, as_text, quote, unquote
 from .rows import NUMBER, RELATION, RELATIONS, RowReader, Shape, X, Y
 from .text import VERSION_LINE, check_version_comment, on_line
 
-_SPELLINGS = {"≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "==": "="}
+_SPELLINGS = {
+    "≤": "<=",
+    "⩽": "<=",
+    "≦": "<=",
+    "=<": "<=",
+    "≥": ">=",
+    "⩾": ">=",
+    "≧": ">=",
+    "==": "=",
+}
 _RELATION = r"<\s*=|>\s*=|=<|==|[≤⩽≦≥⩾≧=<>]"
 _CONSTRAINT = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({_RELATION})(.*)")
 _UNCOMMENTED = re.compile(rf'(?:[^#"]++|{QUOTED}|")*+')

@@ -20,7 +20,9 @@ from ..model.value_sets import ValueSets
 from .names import NAME, unquote
 from .rows import RELATIONS, Rows, by_appearance
 
-_KEYWORD = re.compile(r"(values|unknowns)\s*(?::|=(?=\s*[{\[]|.*(?:,|\.\.)))(.*)", re.IGNORECASE)
+_KEYWORD = re.compile(
+    r"(values|unknowns)\s*(?::|=(?=\s*+(?:[{\[]|.*(?:,|\.\.|[0-9] +[-0-9]))))(.*)", re.IGNORECASE
+)
 _MEMBERSHIP = re.compile(rf"({NAME})(?:\s+in(?![^\s{{\[(])|\s*∈)(.*)", re.IGNORECASE)
 _LISTED = re.compile(rf"({NAME})(?:[\s,;]++|$)")
 _AT_MOST, _AT_LEAST, _EQUAL, _BELOW, _ABOVE = range(len(RELATIONS))
@@ -55,7 +57,10 @@ class Declarations:
     def system(self, rows: Rows, values: Values | None, text: str | None) -> System:
         names, pairs = rows.names, rows.pairs
         index: dict[str, int] = {}
-        if others := [*self._own, *(narrowing[1] for narrowing in self._narrowings)] or self._unknowns:
+        if (
+            others := [*self._own, *(narrowing[1] for narrowing in self._narrowings)]
+            or self._unknowns
+        ):
             names = list(dict.fromkeys([*self._unknowns, *rows.names, *others]))
             index = {name: i for i, name in enumerate(names)}
             pairs = np.array([index[name] for name in rows.names], np.int64)[pairs]
@@ -90,7 +95,9 @@ class Declarations:
             bounds = replace(bounds, num=np.where(flip, -bounds.num, bounds.num))
             strict = {e: bounds[e] for e in np.flatnonzero(relations >= _BELOW).tolist()}
             # The greatest multiple of the step that is under the bound.
-            bounds = bounds.changed({e: (-(-b // sets.step) - 1) * sets.step for e, b in strict.items()})
+            bounds = bounds.changed(
+                {e: (-(-b // sets.step) - 1) * sets.step for e, b in strict.items()}
+            )
         emptied = frozenset(np.searchsorted(lines, list(emptying)).tolist())
         left, right = (pairs[:, side].astype(np.uint32) for side in (0, 1))
         source = Source(lines, text, set_lines, strict, emptied)

@@ -53,7 +53,9 @@ def parse(data: bytes, values: Values | None = None) -> System:
         check_version(arrays["format"].item(), VERSION)
         header = json.loads(arrays["header"].tobytes())
         names = _names(header)
-        left, right = (unknown_numbers(side, arrays[side], len(names)) for side in ("left", "right"))
+        left, right = (
+            unknown_numbers(side, arrays[side], len(names)) for side in ("left", "right")
+        )
         num = _integers(arrays, "bounds")
         den = _integers(arrays, "denominators") if "denominators" in arrays else np.ones_like(num)
         if not len(left) == len(right) == len(num) == len(den) or (den <= 0).any():
@@ -77,7 +79,9 @@ def _unpack(data: bytes) -> dict[str, Array]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [item for item in archive.infolist() if item.filename.endswith(".npy")]
             if sum(item.file_size for item in members) > limits.ARRAY_BYTES:
-                raise InputError(f"holds more than the limit of {limits.ARRAY_BYTES >> 20:,} MB, unpacked")
+                raise InputError(
+                    f"holds more than the limit of {limits.ARRAY_BYTES >> 20:,} MB, unpacked"
+                )
             return {item.filename[:-4]: _array(archive, item) for item in members}
     except InputError:
         raise
@@ -100,10 +104,16 @@ def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:
 
 def _plain(arrays: dict[str, Array], values: Values | None) -> System:
     """An archive that a user saved with the arguments of `System.from_arrays`."""
-    left, right = (unknown_numbers(side, arrays[side], limits.UNKNOWNS) for side in ("left", "right"))
-    n = int(max(left.max(initial=0), right.max(initial=0))) + 1
+    left, right = (
+        unknown_numbers(side, arrays[side], limits.UNKNOWNS) for side in ("left", "right")
+    )
+    n: Any = (
+        arrays["n"][()]
+        if "n" in arrays
+        else int(max(left.max(initial=0), right.max(initial=0))) + 1
+    )
     given = arrays.get("values") if values is None else values
-    return System.from_arrays(arrays.get("n", np.array(n))[()], left, right, arrays["bounds"], given)
+    return System.from_arrays(n, left, right, arrays["bounds"], given)
 
 
 def _names(header: dict[str, Any]) -> Sequence[Hashable]:

@@ -36,7 +36,9 @@ def parse(text: str, values: Values | None = None) -> System:
         raise on_line(*lines[0], "expected the number of activities")
     n = int(re.split(r"[\s,;]", lines[0][1], maxsplit=1)[0]) + 2
     if len(lines) <= n:
-        raise InputError(f"ends after {len(lines) - 1:,} of the {n:,} activities of line {lines[0][0]}")
+        raise InputError(
+            f"ends after {len(lines) - 1:,} of the {n:,} activities of line {lines[0][0]}"
+        )
 
     places, left, right, bounds, seen, horizon = [], [], [], [], set(), 0
     for number, line in lines[1 : n + 1]:
@@ -72,7 +74,9 @@ def _activity(line: str, n: int) -> tuple[int, list[int], list[Number]]:
         raise InputError("expected each lag in square brackets")
     lags = [parse_number(lag) for lag in re.findall(r"\[([^\]]*)\]", bracket + tail)]
     if not count == len(successors) == len(lags):
-        raise InputError(f"it counts {count} successors, and has {len(successors)} with {len(lags)} lags")
+        raise InputError(
+            f"it counts {count} successors, and has {len(successors)} with {len(lags)} lags"
+        )
     if (largest := max([activity, *successors])) >= n:
         raise InputError(f"there is no activity {largest}: the last is {n - 1}")
     return activity, successors, lags

@@ -125,7 +125,9 @@ class _Table:
             self._pass_on(number, comment)
             return
         if len(cells) < self._width or any(cells[self._width :]):
-            raise InputError(f"expected {self._width} cells, as in the header, and found {len(cells)}")
+            raise InputError(
+                f"expected {self._width} cells, as in the header, and found {len(cells)}"
+            )
         wanted = [cells[i] for i in header.wanted]
         if not all(wanted):
             raise InputError(f"the {header.cells[header.wanted[wanted.index('')]]} cell is empty")
@@ -169,7 +171,6 @@ class _Table:
         letters = "".join(c for c in map(chr, range(33, 127)) if c not in delimiter + '"#')
         mark = "," if self._decimal_comma else "."
         return Shape(fields[:-1], letters, "\0" if mark == delimiter else mark, delimiter)
-
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -38,13 +38,13 @@ def extension(path: PathLike) -> str:
     return Path(str(path).lower().removesuffix(".gz")).suffix
 
 
-def read_bytes(path: PathLike, limit: int = limits.TEXT_BYTES) -> bytes:
+def read_bytes(path: PathLike) -> bytes:
     """A file, or standard input for `-`, unpacked if it is gzipped."""
     try:
         if str(path) == "-":
-            return _unpacked(sys.stdin.buffer, limit)
+            return _unpacked(sys.stdin.buffer)
         with open(path, "rb") as file:
-            return _unpacked(file, limit)
+            return _unpacked(file)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged: {error}") from None
     except OSError as error:
@@ -56,7 +56,11 @@ def decode(data: bytes, name: str = "the file") -> str:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
     for zeros, others, unmarked in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
-        if encoding is None and zeros.count(0) > 0.6 * len(zeros) and others.count(0) < 0.1 * len(others):
+        if (
+            encoding is None
+            and zeros.count(0) > 0.6 * len(zeros)
+            and others.count(0) < 0.1 * len(others)
+        ):
             encoding = f"utf-16-{unmarked}"
     try:
         text = data.decode(encoding or "utf-8")
@@ -99,14 +103,14 @@ def check_version_comment(comment: str) -> None:
         check_version(int(match[1]), TEXT_VERSION)
 
 
-def _unpacked(file: IO[bytes], limit: int) -> bytes:
+def _unpacked(file: IO[bytes]) -> bytes:
     stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file  # type: ignore
     chunks, size = [], 0
     while chunk := stream.read(_CHUNK):
         chunks.append(chunk)
         size += len(chunk)
         is_archive = chunks[0].startswith(b"PK\x03\x04")
-        if size > (most := limits.ARRAY_BYTES if is_archive else limit):
+        if size > (most := limits.ARRAY_BYTES if is_archive else limits.TEXT_BYTES):
             raise InputError(f"holds more than the limit of {most // 2**20:,} MB, unpacked")
         if not is_archive and size > 4 * limits.LINE_LENGTH and not _has_line_end(chunks[-4:]):
             raise _line_too_long("a line")

@@ -43,7 +43,9 @@ def check(system: System, certificate: Certificate | Result) -> Verdict:
         result, proof = certificate, certificate.certificate
         if proof is None:
             raise InputError("the result has no certificate: solve with certificate=True")
-        certificate = Certificate(result.status, proof.steps, result.solution, proof.goal, proof.kind)
+        certificate = Certificate(
+            result.status, proof.steps, result.solution, proof.goal, proof.kind
+        )
     if not isinstance(certificate, Certificate):
         raise InputError(f"{excerpt(certificate)} is not a certificate")
     claim, columns = certificate, columns_of(system)

@@ -109,7 +109,9 @@ class Result:
 
     def __repr__(self) -> str:
         detail = self.message if self.solution is None else self.solution
-        return f"Result({self.status.value!r}, {detail!r})" if detail else f"Result('{self.status}')"
+        return (
+            f"Result({self.status.value!r}, {detail!r})" if detail else f"Result('{self.status}')"
+        )
 
 
 def with_blame(result: Result, blame: Blame) -> Result:

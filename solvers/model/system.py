@@ -45,7 +45,7 @@ class System:
         left, right, bounds = [], [], []
         for position, item in enumerate(constraints):
             try:
-                x, y, bound = () if isinstance(item, str) else item
+                x, y, bound = [item] if isinstance(item, str) else item
                 left.append(index.setdefault(x, len(index)))
                 right.append(index.setdefault(y, len(index)))
                 bounds.append(exact(bound))

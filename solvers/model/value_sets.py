@@ -63,7 +63,7 @@ class ValueSets:
             return 0, len(self.points) - 1
         return int(self.windows[0][i]), int(self.windows[1][i])
 
-    def value(self, level: int) -> Number:
+    def value(self, level: int | Array) -> Number:
         return plain(self.origin + self.step * int(level))
 
     def values(self, levels: Array) -> Rationals:

@@ -1,0 +1,112 @@
+"""Hypothesis strategies for small systems of the kinds that break solvers.
+
+>>> from hypothesis import given
+>>> from fishburn.solvers import solve
+>>> @given(systems())
+... def test_agreement(system):
+...     assert solve(system, "naive").solution == solve(system, "worklist").solution
+"""
+
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+from ..solvers import System
+from ..solvers.model.numbers import Number
+
+__all__ = ["chains", "margins", "systems", "tangles", "value_sets"]
+
+Sets = st.SearchStrategy[list[Number]]
+
+_SMALL = st.lists(st.integers(-6, 9), min_size=1, max_size=6, unique=True)
+_STEPS = [Fraction(1, 10), Fraction(1, 3), Fraction(7, 100), Fraction(1, 10**12)]
+_EDGES = [sign * 2**bits for bits in (7, 15, 31, 53, 61, 62, 63, 64) for sign in (1, -1)]
+
+
+def value_sets(*, fractions: bool = True, huge: bool = True) -> Sets:
+    """Sets of a few values: even, uneven, fractional, or at the edges of machine integers."""
+    kinds: list[Sets] = [st.integers(1, 12).map(lambda k: list(range(k))), _SMALL]  # type: ignore
+    if fractions:
+        scaled = st.tuples(_SMALL, st.sampled_from(_STEPS))
+        kinds.append(scaled.map(lambda pair: [value * pair[1] for value in pair[0]]))
+    if huge:
+        near = st.tuples(st.sampled_from([0, *_EDGES]), st.integers(-2, 1)).map(sum)
+        kinds.append(st.lists(near, min_size=2, max_size=4, unique=True))
+    return st.one_of(kinds).map(sorted)
+
+
+@st.composite
+def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
+    """A few unknowns with any constraints between them, so self-loops and parallel ones too.
+    Each bound is at or just beside a difference of two values."""
+    shared, n = draw(value_sets() if values is None else values), draw(st.integers(1, 5))
+    unknown, value = st.integers(0, n - 1), st.sampled_from(shared)
+    rows = draw(st.lists(st.tuples(unknown, unknown, value, value, _nudges(shared)), max_size=8))
+    constraints = [(x, y, (a - b if x != y else abs(a - b)) + nudge) for x, y, a, b, nudge in rows]
+    return _system(draw, n, constraints, shared, own_sets)
+
+
+@st.composite
+def margins(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
+    """Constraints that a hidden solution meets exactly, or meets or misses by one step."""
+    shared = draw(value_sets() if values is None else values)
+    hidden = draw(st.lists(st.sampled_from(shared), min_size=2, max_size=6))
+    unknown = st.integers(0, len(hidden) - 1)
+    rows = draw(st.lists(st.tuples(unknown, unknown, _nudges(shared)), min_size=2, max_size=12))
+    constraints = [(x, y, hidden[x] - hidden[y] + nudge) for x, y, nudge in rows if x != y]
+    return _system(draw, len(hidden), constraints, shared, own_sets)
+
+
+@st.composite
+def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
+    """Long chains, listed backwards or shuffled, that just fit or just do not, some closed."""
+    shared, n = draw(value_sets() if values is None else values), draw(st.integers(2, 40))
+    heights = sorted(shared[::-1][min(i * len(shared) // n, len(shared) - 1)] for i in range(n))
+    constraints = [(i, i + 1, heights[i] - heights[i + 1]) for i in range(n - 1)]
+    x, y, bound = constraints[spot := draw(st.integers(0, n - 2))]
+    constraints[spot] = (x, y, bound + draw(_nudges(shared)))
+    if draw(st.booleans()):
+        constraints.append((n - 1, 0, heights[-1] - heights[0] + draw(_nudges(shared))))
+    if draw(st.booleans()):
+        constraints = draw(st.permutations(constraints))
+    return _system(draw, n, constraints, shared, own_sets)
+
+
+def systems(
+    *, fractions: bool = True, huge: bool = True, own_sets: bool = True
+) -> st.SearchStrategy[System]:
+    """All of the above. Switch off what your solver is not meant to take."""
+    values = value_sets(fractions=fractions, huge=huge)
+    every = st.one_of([shape(values, own_sets) for shape in (tangles, margins, chains)])
+    return every if fractions else every.map(_with_whole_bounds)
+
+
+def _nudges(values: list[Number]) -> st.SearchStrategy[Number]:
+    step = Fraction(1, max(value.denominator for value in values))
+    return st.sampled_from([0, 0, 0, 0, step, step, -step, step / 2, -step / 2])
+
+
+def _system(
+    draw: st.DrawFn,
+    n: int,
+    constraints: list[tuple[int, int, Number]],
+    shared: list[Number],
+    own_sets: bool,
+) -> System:
+    own = {}
+    if own_sets and draw(st.integers(0, 2)) == 2:
+        outside = [shared[0] - 1, shared[-1] + 1]
+        subset = st.lists(st.sampled_from(shared + outside), min_size=1, max_size=4)
+        own = dict(draw(st.lists(st.tuples(st.integers(0, n - 1), subset), max_size=3)))
+    return System(
+        [(f"x{x}", f"x{y}", bound) for x, y, bound in constraints],
+        shared,
+        {f"x{x}": values for x, values in own.items()},
+        unknowns=[f"x{i}" for i in range(n)],
+    )
+
+
+def _with_whole_bounds(system: System) -> System:
+    sets = {name: system.values_of(name) for name in system.unknowns}
+    constraints = [(x, y, bound // 1) for x, y, bound in system.constraints]
+    return System(constraints, value_sets=sets, unknowns=system.unknowns)

@@ -1,0 +1,86 @@
+"""A circuit as its register pairs, each with the delays of its shortest and longest path."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import InputError, at, excerpt
+from ..model.numbers import Number, exact
+from ..model.rationals import Array, Rationals, common_denominator, integers
+
+IO = "<io>"  # the register that stands for all the primary inputs and outputs
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Delays are in units of `1 / scale`, with the registers' own times included."""
+
+    names: tuple[str, ...]
+    launch: Array
+    capture: Array
+    shortest: Array
+    longest: Array
+    scale: int
+
+    @staticmethod
+    def of(names: Iterable[str], ends: Array, shortest: Rationals, longest: Rationals) -> "Pairs":
+        scale = common_denominator((shortest.scale(), longest.scale()))
+        low, high = (integers(each.in_steps(Fraction(1, scale))) for each in (shortest, longest))
+        launch, capture = (ends[:, side].astype(np.uint32) for side in (0, 1))
+        return Pairs(tuple(names), launch, capture, low, high, scale)
+
+
+class Circuit:
+    """Register pairs `(launch, capture, min_delay, max_delay)`. `read_circuit` reads one.
+
+    >>> Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)]).registers
+    ('a', 'b')
+    """
+
+    _pairs: Pairs
+
+    def __init__(self, pairs: Iterable[Sequence[Any]]) -> None:
+        index: dict[str, int] = {}
+        ends, shortest, longest = [], [], []
+        for position, pair in enumerate(pairs):
+            with at(f"pair {position}, {excerpt(pair)}"):
+                if not isinstance(pair, Sequence) or len(pair) != 4:
+                    raise InputError("expected (launch, capture, min_delay, max_delay)")
+                ends.append([index.setdefault(str(name), len(index)) for name in pair[:2]])
+                shortest.append(exact(pair[2]))
+                longest.append(exact(pair[3]))
+        if not ends:
+            raise InputError("a circuit needs at least one pair of registers")
+        self._pairs = Pairs.of(index, np.array(ends), Rationals.of(shortest), Rationals.of(longest))
+
+    @property
+    def registers(self) -> Sequence[str]:
+        """The names, with `"<io>"` last if the inputs and outputs take part."""
+        return self._pairs.names
+
+    @cached_property
+    def pairs(self) -> Sequence[tuple[str, str, Number, Number]]:
+        """Each pair as `(launch, capture, min_delay, max_delay)`."""
+        p = self._pairs
+        ends = (map(p.names.__getitem__, side.tolist()) for side in (p.launch, p.capture))
+        delays = (Rationals.ratio(side, p.scale).tolist() for side in (p.shortest, p.longest))
+        return tuple(zip(*ends, *delays, strict=True))  # type: ignore[return-value]
+
+    def __repr__(self) -> str:
+        return f"<Circuit of {len(self.registers):,} registers, {len(self._pairs.launch):,} pairs>"
+
+
+def pairs_of(circuit: Circuit) -> Pairs:
+    if not isinstance(circuit, Circuit):
+        raise InputError(f"{excerpt(circuit)} is not a Circuit")
+    return circuit._pairs
+
+
+def circuit_of(pairs: Pairs) -> Circuit:
+    circuit = Circuit.__new__(Circuit)
+    circuit._pairs = pairs
+    return circuit

@@ -1,0 +1,149 @@
+"""From a netlist to its register pairs: shortest and longest paths through the gates."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from ..adjacency import group
+from ..jit import Kernel, worth_compiling
+from ..model.errors import InputError, warn
+from ..model.netlist import WIRE, Netlist
+from ..model.numbers import Number
+from ..model.rationals import Array, Rationals, holding
+from .circuit import IO, Pairs
+
+DEFAULT = "DEFAULT"  # the key of the delay of gate types that are not named
+
+
+def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool, name: str) -> Pairs:
+    """Each register has a node that launches and one that captures, as have the inputs and outputs
+    together. Constants and undriven nets are reached from no launch, so they start no path."""
+    if not netlist.registers:
+        raise InputError("has no flip-flops, so there is no clock to schedule")
+    if IO in netlist.registers:
+        raise InputError(f"a register is named {IO}, which stands for the inputs and outputs")
+    names = [*netlist.registers, *[IO] * io]
+    count = len(names)
+    # Nodes from 0 launch, nodes from `count` capture, and the other nets follow.
+    node = {net: i for i, net in enumerate(netlist.registers)}
+    node |= {net: 2 * count + i for i, net in enumerate(netlist.gates)}
+    size = 2 * count + len(netlist.gates) + 1
+    node |= dict.fromkeys(netlist.inputs, count - 1 if io else size - 1)
+
+    arcs = [(net, node[output]) for output, gate in netlist.gates.items() for net in gate.inputs]
+    arcs += [(net, count + i) for i, net in enumerate(netlist.registers.values())]
+    arcs += [(net, 2 * count - 1) for net in netlist.outputs * io]
+    if undriven := list(dict.fromkeys(net for net, _ in arcs if net not in node)):
+        nets = (
+            "1 undriven net starts"
+            if len(undriven) == 1
+            else f"{len(undriven)} undriven nets start"
+        )
+        warn(f"{name}: {nets} no path: {', '.join(undriven[:3])}" + ", ..." * (len(undriven) > 3))
+    tails = np.array([node.get(net, size - 1) for net, _ in arcs], np.uint32)
+    heads = np.array([head for _, head in arcs], np.uint32)
+
+    delay, scale = _node_delays(netlist, delays, count, name)
+    compiled = delay.dtype != object and worth_compiling(count * len(arcs))
+    start, order = group(tails, size, compiled)
+    heads = heads[order]
+    if (stuck := _unsortable.pick(compiled)(start, heads)).any():
+        raise _loop(netlist, {net for net in netlist.gates if stuck[node[net]]})
+
+    room = 64 * count
+    while True:
+        ends, times = np.empty((room, 2), np.uint32), np.empty((2, room), delay.dtype)
+        found = _cones.pick(compiled)(start, heads, delay, count, ends, times)
+        if found <= room:
+            break
+        room = found
+    if not found:
+        warn(f"{name}: no path leads from one register to another, so any period will do")
+    order = np.lexsort((ends[:found, 1], ends[:found, 0]))
+    shortest, longest = (Rationals.ratio(side[order], scale) for side in times)
+    return Pairs.of(names, ends[order], shortest, longest)
+
+
+def _node_delays(
+    netlist: Netlist, delays: Mapping[str, Number], count: int, name: str
+) -> tuple[Array, int]:
+    types = list(dict.fromkeys(gate.type for gate in netlist.gates.values()))
+    if unused := sorted(set(delays) - {DEFAULT, *types}):
+        warn(f"{name}: no gate has the type {', '.join(unused)}; its types are {', '.join(types)}")
+    given = Rationals.of([0 if t == WIRE else delays.get(t, delays.get(DEFAULT, 1)) for t in types])
+    scale = given.scale()
+    by_type = dict(zip(types, given.in_steps(Fraction(1, scale)).tolist(), strict=True))
+    column = [0] * (2 * count) + [by_type[gate.type] for gate in netlist.gates.values()] + [0]
+    return holding(np.array(column, object), sum(column)), scale
+
+
+def _loop(netlist: Netlist, stuck: set[str]) -> InputError:
+    """Every gate that cannot be sorted has an input that cannot, so walking back finds a loop."""
+    net, seen = next(net for net in netlist.gates if net in stuck), {}
+    while net not in seen:
+        seen[net] = len(seen)
+        net = next(each for each in netlist.gates[net].inputs if each in stuck)
+    loop = [net, *list(seen)[seen[net] :][::-1]]
+    shown = loop if len(loop) <= 9 else [*loop[:6], f"... {len(loop) - 7:,} more", net]
+    return InputError(f"line {netlist.driven_at[net]}: a combinational loop: {' -> '.join(shown)}")
+
+
+@Kernel
+def _unsortable(start: Array, heads: Array) -> Array:
+    """Which nodes lie on or behind a loop."""
+    size = len(start) - 1
+    waiting, ready, count = np.zeros(size, np.int64), np.empty(size, np.uint32), 0
+    for head in heads:
+        waiting[head] += 1
+    for v in range(size):
+        if waiting[v] == 0:
+            ready[count] = v
+            count += 1
+    while count:
+        count -= 1
+        v = ready[count]
+        for slot in range(start[v], start[v + 1]):
+            waiting[heads[slot]] -= 1
+            if waiting[heads[slot]] == 0:
+                ready[count] = heads[slot]
+                count += 1
+    return waiting > 0
+
+
+@Kernel
+def _cones(start: Array, heads: Array, delay: Array, count: int, ends: Array, times: Array) -> int:
+    """Sort each launch's cone topologically and time it. Returns the number of pairs, and writes
+    those that there is room for."""
+    waiting, stack = np.zeros(len(delay), np.int32), np.empty(len(delay), np.uint32)
+    early, late = delay.copy(), delay.copy()
+    endless, found = delay.sum(), 0
+    for launch in range(count):
+        stack[0], depth = launch, 1
+        while depth:  # count each node's inputs within the cone
+            depth -= 1
+            v = stack[depth]
+            for slot in range(start[v], start[v + 1]):
+                w = heads[slot]
+                waiting[w] += 1
+                if waiting[w] == 1:
+                    early[w], late[w], stack[depth] = endless, 0, w
+                    depth += 1
+        stack[0], depth = launch, 1
+        while depth:
+            depth -= 1
+            v = stack[depth]
+            if count <= v < 2 * count:
+                if found < len(ends):
+                    ends[found, 0], ends[found, 1] = launch, v - count
+                    times[0, found], times[1, found] = early[v], late[v]
+                found += 1
+            for slot in range(start[v], start[v + 1]):
+                w = heads[slot]
+                early[w] = min(early[w], early[v] + delay[w])
+                late[w] = max(late[w], late[v] + delay[w])
+                waiting[w] -= 1
+                if waiting[w] == 0:
+                    stack[depth] = w
+                    depth += 1
+    return found

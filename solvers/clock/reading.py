@@ -1,0 +1,99 @@
+"""Reading a circuit from a netlist or a timing table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..formats import bench, blif
+from ..formats.files import TIMING_COLUMNS
+from ..formats.table import find_header, read_table
+from ..formats.text import PathLike, extension, label, read_text
+from ..model.errors import InputError, at, warn
+from ..model.numbers import Number, exact, show
+from ..model.rationals import affine, common_denominator, integers
+from .circuit import IO, Circuit, Pairs, circuit_of
+from .paths import register_pairs
+
+_KINDS = {".bench": "bench", ".blif": "blif", ".eblif": "blif", ".csv": "table", ".tsv": "table"}
+
+
+def read_circuit(
+    path: PathLike,
+    *,
+    gate_delays: Mapping[str, object] | None = None,
+    clock_to_q: object = 0,
+    setup: object = 0,
+    hold: object = 0,
+    io: bool = True,
+) -> Circuit:
+    """Read a `.bench` or BLIF netlist, or a timing table.
+
+    `gate_delays` maps gate types, or `"default"`, to delays; other gates delay by 1. The three
+    register times are added to every pair. Without `io`, paths from inputs and to outputs are
+    left out.
+    """
+    delays = {}
+    for kind, given in (gate_delays or {}).items():
+        with at(f"the delay of {kind}"):
+            delays[kind.upper()] = delay = exact(given)
+            if delay < 0:
+                raise InputError(f"{show(delay)} is negative")
+    with at("clock-to-output, setup and hold times"):
+        launch, setup_time, hold_time = exact(clock_to_q), exact(setup), exact(hold)
+    with at(name := label(path)):
+        text = read_text(path)
+        kind = _KINDS.get(extension(path)) or _by_content(text)
+        if kind != "table":
+            netlist = bench.parse(text) if kind == "bench" else blif.parse(text, name)
+            pairs = register_pairs(netlist, delays, io, name)
+        elif delays:
+            raise InputError("is a timing table, which has no gates to give delays to")
+        else:
+            pairs = _table(text, io, name)
+    return circuit_of(padded(pairs, launch - hold_time, launch + setup_time))
+
+
+def padded(pairs: Pairs, shortest: Number, longest: Number) -> Pairs:
+    """With a time added to every shortest delay, and another to every longest."""
+    if not shortest and not longest:
+        return pairs
+    scale = common_denominator((pairs.scale, shortest.denominator, longest.denominator))
+    factor = scale // pairs.scale
+    return replace(
+        pairs,
+        shortest=integers(affine(pairs.shortest, factor, int(shortest * scale))),
+        longest=integers(affine(pairs.longest, factor, int(longest * scale))),
+        scale=scale,
+    )
+
+
+def _table(text: str, io: bool, name: str) -> Pairs:
+    rows = read_table(text, TIMING_COLUMNS)
+    keep = np.ones(len(rows.lines), np.bool_)
+    names, ends = rows.names, rows.pairs
+    if IO in names:  # it goes last, or out
+        place = names.index(IO)
+        keep = (ends != place).all(axis=1) | io
+        names = [*names[:place], *names[place + 1 :], *[IO] * io]
+        ends = np.where(ends == place, len(rows.names) - 1, ends - (ends > place))
+    if not keep.any():
+        raise InputError("has no pairs of registers")
+    pairs = Pairs.of(names, ends[keep], *(column.take(keep) for column in rows.numbers))
+    if (odd := pairs.shortest > pairs.longest).all():
+        raise InputError(
+            f"line {rows.lines[keep][0]}: min_delay is above max_delay, as in every row"
+        )
+    if odd.any():  # possible where the delays include setup and hold times that are negative
+        warn(f"{name}: line {rows.lines[keep][odd.argmax()]}: min_delay is above max_delay")
+    return pairs
+
+
+def _by_content(text: str) -> str:
+    if find_header(text, TIMING_COLUMNS):
+        return "table"
+    if blif.looks_like(text):
+        return "blif"
+    if bench.looks_like(text):
+        return "bench"
+    raise InputError(f"is not a .bench or BLIF netlist, nor a table of {','.join(TIMING_COLUMNS)}")
