@@ -1,0 +1,137 @@
+"""`bench`, `report` and `compare`."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...solvers.model.result import GOALS
+from .common import (
+    NO,
+    NO_ANSWER,
+    SOLVER_HELP,
+    YES,
+    Options,
+    add_reading,
+    command,
+    positive,
+    reading,
+)
+
+
+def register(commands: Any) -> None:
+    parser = command(commands, "bench", _bench, "quick --solver worklist --solver mine.py:solve")
+    add = parser.add_argument
+    add(
+        "suite",
+        metavar="SUITE or FILE",
+        nargs="*",
+        help="quick (the default), reference, scaling or targets; a .toml suite; a result folder, "
+        "to run it again; or instance files",
+    )
+    add("--solver", metavar="S", action="append", help=f"repeat for each solver: {SOLVER_HELP}")
+    add("--goal", choices=GOALS, action="append", help="repeat for each goal")
+    add_reading(parser)
+    add("--timeout", metavar="S", type=positive(float), help="seconds for each run")
+    add("--memory", metavar="MB", type=positive(int), help="for each run, beyond the idle worker's")
+    add("--repeats", metavar="R", type=positive(int), help="runs of each solver on each instance")
+    add(
+        "--threads",
+        metavar="T",
+        type=positive(int),
+        help="for solvers that use several (default: 1)",
+    )
+    add(
+        "--jobs", metavar="J", type=positive(int), help="runs at a time; 1, the default, times best"
+    )
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--out", metavar="DIR", help="the result folder (default: a new one under results/)")
+
+    parser = command(commands, "report", _report, "results/quick-1")
+    parser.add_argument("folder", metavar="DIR", help="a result folder")
+
+    parser = command(commands, "compare", _compare, "results/quick-1 results/quick-2")
+    parser.add_argument("old", metavar="OLD", help="the result folder to compare with")
+    parser.add_argument("new", metavar="NEW", help="the result folder to judge")
+
+
+def _bench(options: Options) -> int:
+    """Run solvers on a suite, verify every answer and tabulate the times.
+
+    Options replace the suite's own settings. After an interruption, the same command resumes."""
+    from ..campaign import bench
+
+    same = ("timeout", "memory", "repeats", "threads", "jobs", "scheduler")
+    with _progress() as progress:
+        folder = bench(
+            options.suite,
+            options.out,
+            solvers=options.solver,
+            goals=options.goal,
+            progress=progress,
+            **{key: getattr(options, key) for key in same},
+            **reading(options),
+        )
+    return _show(folder)
+
+
+def _report(options: Options) -> int:
+    """Make the reports of a result folder again.
+
+    Writes summary.md, tables.tex, figures/ and report.html, and runs no solver."""
+    from ..reports import report
+
+    return _show(report(options.folder).parent)
+
+
+def _compare(options: Options) -> int:
+    """List what changed between two runs.
+
+    A changed verdict, a lost instance, more work or a clear slow-down is a regression."""
+    from ..comparison import compare
+
+    found = compare(options.old, options.new)
+    for label, lines in (("note", found.notes), ("REGRESSION", found.regressions)):
+        for line in lines:
+            print(f"{label}: {line}")
+    print(f"{found.compared:,} results compared; regressions: {len(found.regressions) or 'none'}")
+    return NO if found.regressions else YES
+
+
+def _show(folder: Path) -> int:
+    from ..reports.summary import Summary
+    from ..reports.text import print_summary
+
+    summary = Summary(folder)
+    print_summary(summary)
+    print(f"Results are in {folder}; open {folder / 'report.html'}")
+    return NO if summary.failures else YES if summary.verified else NO_ANSWER
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int, str], None]]:
+    """A bar on a terminal, and in a log a line every few seconds."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+        columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False)
+        with Progress(
+            *columns, console=Console(stderr=True), transient=True, refresh_per_second=2
+        ) as bar:
+            task = bar.add_task("starting", total=None)
+            yield lambda done, total, now: bar.update(
+                task, completed=done, total=total, description=now
+            )
+        return
+    last = -float("inf")
+
+    def log(done: int, total: int, now: str) -> None:
+        nonlocal last
+        if done == total or time.monotonic() - last >= 5:
+            last = time.monotonic()
+            print(f"[{done}/{total}] {now or 'done'}", file=sys.stderr, flush=True)
+
+    yield log

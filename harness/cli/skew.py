@@ -1,0 +1,249 @@
+"""`skew` and `sta-script`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ... import solvers
+from ...solvers import InputError, Status, write_certificate
+from ...solvers.formats.output import ensure_writable
+from ...solvers.model.errors import excerpt, warn
+from ...solvers.model.numbers import Number, show, to_json
+from .common import YES, Options, command, exit_code, positive
+
+if TYPE_CHECKING:
+    from ...solvers.clock import Circuit, Schedule
+
+_DELAY = {"setup": "longest", "hold": "shortest"}
+_SHOWN = 30  # registers and paths
+
+
+def register(commands: Any) -> None:
+    parser = command(
+        commands, "skew", _skew, "examples/pipeline.bench --shifts 0,1,2 --sdc skew.sdc"
+    )
+    parser.add_argument(
+        "file", metavar="FILE", help="a .bench or BLIF netlist, or a timing table (CSV)"
+    )
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--shifts", metavar="SET", help="the shifts on offer, such as 0,2 or '0..1 step 0.25'")
+    add("--domains", metavar="K", type=positive(int), help="choose K shifts as well")
+    add("--any-shifts", action="store_true", help="allow any shifts: the limit for every set")
+    add = parser.add_argument
+    add("--period", metavar="T", help="decide this period (default: find the smallest)")
+    add("--step", metavar="S", help="with --domains: shifts are multiples of S (default: 1)")
+    add(
+        "--timeout",
+        metavar="S",
+        type=positive(float),
+        default=60,
+        help="for --domains (default: 60)",
+    )
+    add(
+        "--pin",
+        metavar="REG=SET",
+        action="append",
+        default=[],
+        help="a register's own shift or shifts",
+    )
+    add(
+        "--margin",
+        metavar="M",
+        default="0",
+        help="slack to keep on every setup and hold constraint",
+    )
+
+    add = parser.add_argument_group("timing model").add_argument
+    add(
+        "--gate-delay",
+        metavar="TYPE=D",
+        action="append",
+        default=[],
+        help="TYPE may be 'default' (1)",
+    )
+    add("--clock-to-q", metavar="D", default="0", help="the registers' clock-to-output time")
+    add("--setup", metavar="D", default="0", help="their setup time")
+    add("--hold", metavar="D", default="0", help="their hold time")
+    add("--no-io", action="store_true", help="leave out paths from inputs and to outputs")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--sdc", metavar="OUT", help="write the period and each register's clock latency")
+    add("--clock-port", metavar="NAME", default="clk", help="for --sdc (default: clk)")
+    add("--clock-pin", metavar="NAME", default="CLK", help="for --sdc (default: CLK)")
+    add("--plot", metavar="OUT", help="draw slack and shifts, as .png, .svg or .pdf")
+    add(
+        "--certificate",
+        metavar="OUT",
+        help="with --shifts: prove the period, or any lower, infeasible",
+    )
+    add("--json", action="store_true", help="print the answer as JSON")
+
+    command(commands, "sta-script", _sta_script, "> export_timing.tcl")
+
+
+def _skew(options: Options) -> int:
+    """Schedule a circuit's clock.
+
+    Finds the smallest period and a shift for each register, or decides a given period."""
+    from ...solvers import clock
+    from ...solvers.clock.plot import plot_format
+
+    if options.step is not None and options.domains is None:
+        raise InputError("--step goes with --domains")
+    if options.certificate and options.shifts is None:
+        raise InputError("--certificate goes with --shifts")
+    for path in filter(None, (options.sdc, options.certificate)):
+        ensure_writable(path)
+    if options.plot:
+        plot_format(options.plot)
+    circuit = clock.read_circuit(
+        options.file,
+        gate_delays=_assignments("--gate-delay", options.gate_delay),
+        clock_to_q=options.clock_to_q,
+        setup=options.setup,
+        hold=options.hold,
+        io=not options.no_io,
+    )
+    found = _schedule(circuit, options)
+    if found.schedule is not None:
+        if options.sdc:
+            clock.write_sdc(
+                found, options.sdc, clock_port=options.clock_port, clock_pin=options.clock_pin
+            )
+        if options.plot:
+            clock.plot_schedule(circuit, found, options.plot)
+    elif options.sdc or options.plot:
+        warn(f"there is no schedule, so {options.sdc or options.plot} is not written")
+    proved = None
+    if options.certificate and found.proof is None:
+        warn(f"nothing is infeasible here, so {options.certificate} is not written")
+    elif options.certificate and found.proof is not None:
+        write_certificate(found.proof.certificate, options.certificate)
+        proved = found.proof.period
+    print(
+        json.dumps(_as_json(found, proved)) if options.json else "\n".join(_as_text(found, proved))
+    )
+    return exit_code(found.status)
+
+
+def _sta_script(options: Options) -> int:
+    """Print an OpenSTA script that exports timing tables.
+
+    Its first lines say how to use it."""
+    print((Path(solvers.__file__).parent / "clock" / "export_timing.tcl").read_text(), end="")
+    return YES
+
+
+def _schedule(circuit: "Circuit", options: Options) -> "Schedule":
+    from ...solvers import clock
+
+    shared: dict[str, Any] = {
+        "register_shifts": _assignments("--pin", options.pin),
+        "margin": options.margin,
+    }
+    if options.shifts is not None:
+        return clock.schedule_shifts(circuit, options.shifts, options.period, **shared)
+    if options.any_shifts:
+        return clock.schedule_any(circuit, options.period, **shared)
+    shared |= {"step": options.step or 1, "time_limit": options.timeout}
+    return clock.schedule_domains(circuit, options.domains, options.period, **shared)
+
+
+def _assignments(flag: str, words: list[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for word in words:
+        name, _, value = word.rpartition("=")
+        if not name or found.setdefault(name, value) != value:
+            raise InputError(f"{flag} {excerpt(word)}: expected NAME=VALUE, once for each name")
+    return found
+
+
+def _gain(found: "Schedule") -> Number | None:
+    if found.schedule is None or found.period is None or found.zero_skew_period is None:
+        return None
+    return found.zero_skew_period - found.period
+
+
+def _as_json(found: "Schedule", proved: Number | None) -> dict[str, Any]:
+    def number(value: Number | None) -> int | str | None:
+        return None if value is None else to_json(value)
+
+    answer = {
+        "status": found.status.value,
+        "period": number(found.period),
+        "zero_skew_period": number(found.zero_skew_period),
+        "optimal": found.optimal,
+        "shifts": [to_json(shift) for shift in found.shifts],
+    }
+    if found.schedule is not None:
+        answer["schedule"] = {name: to_json(shift) for name, shift in found.schedule.items()}
+        answer["gain"] = number(_gain(found))
+    if found.lower_bound is not None and found.period is not None:
+        answer |= {
+            "lower_bound": to_json(found.lower_bound),
+            "gap": to_json(found.period - found.lower_bound),
+        }
+    if found.status == Status.INFEASIBLE:
+        answer["hold_only"] = found.hold_only
+    if proved is not None:
+        answer["certificate_period"] = to_json(proved)
+    return answer | {
+        "paths": [path._asdict() | {"delay": to_json(path.delay)} for path in found.paths]
+    }
+
+
+def _as_text(found: "Schedule", proved: Number | None) -> list[str]:
+    lines = _refusal(found) if found.schedule is None else _success(found)
+    if found.paths:
+        lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
+        lines += _cut(
+            [
+                f"  {kind:5}  {launch} -> {capture}, {_DELAY[kind]} delay {show(delay)}"
+                for launch, capture, kind, delay in found.paths
+            ]
+        )
+    if proved is not None:
+        lines.append(f"the certificate shows that period {show(proved)} is infeasible")
+    return lines
+
+
+def _refusal(found: "Schedule") -> list[str]:
+    if found.status != Status.INFEASIBLE:
+        return ["timeout: no schedule was found, and none was ruled out"]
+    if found.hold_only or found.period is None:
+        return ["infeasible: there are hold violations that no period can mend"]
+    return [f"infeasible at period {show(found.period)}"]
+
+
+def _success(found: "Schedule") -> list[str]:
+    assert found.period is not None and found.schedule is not None
+    period, bound, gain = show(found.period), found.lower_bound, _gain(found)
+    if bound is None:
+        lines = [f"feasible at period {period}"]
+    elif found.optimal:
+        lines = [f"smallest period: {period}"]
+    else:
+        gap = show(found.period - bound)
+        lines = [f"best period found in time: {period} (none is below {show(bound)}; gap {gap})"]
+    if gain is None or not found.zero_skew_period:
+        lines.append(
+            "zero skew violates a hold constraint" if gain is None else "zero skew needs 0"
+        )
+    else:
+        zero, share = show(found.zero_skew_period), float(gain / found.zero_skew_period)
+        lines.append(f"zero skew needs {zero}: a gain of {show(gain)}, or {share:.1%}")
+    members: dict[Number, list[str]] = {}
+    for name, shift in found.schedule.items():
+        members.setdefault(shift, []).append(name)
+    rows = []
+    for shift, names in sorted(members.items()):
+        few = len(found.schedule) <= _SHOWN or len(names) <= 6
+        listed = ", ".join(names) if few else f"{', '.join(names[:4])} and {len(names) - 4:,} more"
+        rows.append(f"  shift {show(shift)}: {listed}")
+    return [*lines, "schedule:", *_cut(rows)]
+
+
+def _cut(lines: list[str]) -> list[str]:
+    return lines[:_SHOWN] + [f"  ... {len(lines) - _SHOWN:,} more; --json lists all"] * (
+        len(lines) > _SHOWN
+    )

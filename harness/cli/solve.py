@@ -1,0 +1,147 @@
+"""`solve` and `check`."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from typing import Any
+
+import numpy as np
+
+from ...solvers import InputError, Result, Status, System, Verdict, check, registry, solve
+from ...solvers.explain import Citation, cite, cite_sets
+from ...solvers.formats.certificate_file import (
+    DamagedCertificate,
+    read_certificate,
+    write_certificate,
+)
+from ...solvers.formats.names import quote
+from ...solvers.formats.output import ensure_writable
+from ...solvers.model.numbers import show, to_json
+from ...solvers.model.result import GOALS
+from ...solvers.model.system import columns_of
+from ..inputs import read_instance
+from .common import (
+    NO,
+    SOLVER_HELP,
+    YES,
+    Options,
+    add_reading,
+    command,
+    exit_code,
+    positive,
+    reading,
+)
+
+_FILE_HELP = "a .dc, .csv, .npz or .sch file, perhaps gzipped; - for standard input"
+_SHOWN = 40  # constraints of a conflict
+_OVER = {"reals": ", even over the reals", "set": " over these values, though not over the reals"}
+
+
+def register(commands: Any) -> None:
+    parser = command(commands, "solve", _solve, "examples/small.dc --goal least")
+    add = parser.add_argument
+    add("file", metavar="FILE", help=_FILE_HELP)
+    add_reading(parser)
+    add("--solver", metavar="S", default=registry.DEFAULT, help=f"{SOLVER_HELP} (default: ordered)")
+    add("--goal", choices=GOALS, default="greatest", help="which solution (default: greatest)")
+    add("--certificate", metavar="OUT", help="write a proof of the answer, for 'fishburn check'")
+    add("--timeout", metavar="S", type=positive(float), help="seconds, for cpsat and SMT solvers")
+    add("--json", action="store_true", help="print the answer as JSON")
+
+    parser = command(commands, "check", _check, "examples/small.dc proof.json")
+    parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="from 'solve --certificate'")
+    add_reading(parser)
+
+
+def _solve(options: Options) -> int:
+    """Solve one system.
+
+    Prints its greatest or least solution, or the constraints that are to blame."""
+    registry.validate(options.solver)
+    wanted = options.certificate is not None
+    if wanted:
+        able = [name for name, entry in registry.SOLVERS.items() if entry.certifies]
+        if options.solver not in able:
+            raise InputError(f"{options.solver} gives no certificates; {', '.join(able)} do")
+        ensure_writable(options.certificate)
+    system = read_instance(options.file, **reading(options))
+    with redirect_stdout(sys.stderr):  # what a user's solver prints is not the answer
+        result = solve(
+            system, options.solver, options.goal, certificate=wanted, timeout=options.timeout
+        )
+    if options.solver not in registry.SOLVERS:
+        from ..judging import Evidence
+
+        if fault := Evidence(system).fault(result, options.goal):
+            result = Result(Status.ERROR, message=f"wrong answer: {fault.message}")
+    if wanted and result.certificate is not None:
+        write_certificate(result.certificate, options.certificate)
+    print(
+        json.dumps(_as_json(system, result))
+        if options.json
+        else "\n".join(_as_text(system, result))
+    )
+    return exit_code(result.status)
+
+
+def _check(options: Options) -> int:
+    """Verify an answer without solving.
+
+    Replays a certificate on the system, and names the failing step if it does not hold."""
+    system = read_instance(options.file, **reading(options))
+    try:
+        verdict = check(system, read_certificate(options.certificate))
+    except DamagedCertificate as damage:
+        verdict = Verdict(False, str(damage))
+    print(f"verified {verdict.message}" if verdict else f"rejected at {verdict.message}")
+    return YES if verdict else NO
+
+
+def _citations(system: System, conflict: list[int]) -> tuple[list[Citation], list[Citation]]:
+    columns = columns_of(system)
+    cited = list(dict.fromkeys(cite(columns, e) for e in conflict))
+    return cited, cite_sets(columns, np.array(conflict, np.int64))
+
+
+def _as_json(system: System, result: Result) -> dict[str, Any]:
+    answer: dict[str, Any] = {"status": result.status.value}
+    for key, solution in (("solution", result.solution), ("real_solution", result.real_solution)):
+        if solution is not None:
+            answer[key] = {str(name): to_json(value) for name, value in solution.items()}
+    if (conflict := result.conflict) is not None:
+        constraints, sets = _citations(system, conflict)
+        answer["conflict"] = [citation._asdict() for citation in constraints]
+        answer["minimal"] = result.minimal
+        if sets:
+            answer["sets"] = [citation._asdict() for citation in sets]
+        answer |= {"infeasible_over": result.infeasible_over, "explanation": result.explanation}
+    if result.message:
+        answer["message"] = result.message
+    return answer
+
+
+def _as_text(system: System, result: Result) -> list[str]:
+    if (conflict := result.conflict) is None:
+        solution = result.solution or result.real_solution or {}
+        lines = [f"{quote(str(name))} = {show(value)}" for name, value in solution.items()]
+        return [
+            f"{result.status}: {result.message}" if result.message else str(result.status),
+            *lines,
+        ]
+
+    def listed(citations: list[Citation]) -> list[str]:
+        lines = [f"  {f'line {line}: ' if line else ''}{text}" for line, text in citations[:_SHOWN]]
+        return lines + [f"  ... {len(citations) - _SHOWN:,} more; --json lists all"] * (
+            len(citations) > _SHOWN
+        )
+
+    constraints, sets = _citations(system, conflict)
+    return [
+        "infeasible" + _OVER.get(result.infeasible_over or "", ""),
+        "conflict:" if result.minimal else "conflict, which may not be minimal:",
+        *listed(constraints),
+        *(["with the sets of:", *listed(sets)] if sets else []),
+        "because:",
+        *(f"  {line}" for line in result.explanation),
+    ]

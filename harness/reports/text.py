@@ -1,0 +1,107 @@
+"""A summary for the terminal, in Markdown and in LaTeX. Users' names stay text in each."""
+
+import re
+import sys
+
+from ..outcomes import task_name
+from ..rows import Row
+from .summary import Summary, Table
+
+_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "µ": r"$\mu$",
+    "±": r"$\pm$",
+}
+_SHOWN_INSTANCES, _SHOWN_FAILURES = 40, 5
+
+
+def describe_failure(row: Row) -> str:
+    return f"{row['solver']} on {task_name((row['instance'], row['goal']))}: {row['message']}"
+
+
+def print_summary(summary: Summary) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as Grid
+    from rich.text import Text
+
+    console = Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200)
+    instances = summary.instance_table()
+    families = summary.family_table()
+    detail = (
+        instances if len(instances.rows) <= _SHOWN_INSTANCES and not families.rows else families
+    )
+    for table in (detail, summary.slope_table(), summary.solver_table()):
+        if table.rows:
+            grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+            for i, heading in enumerate(table.header):
+                grid.add_column(Text(heading), justify="right" if i else "left", overflow="fold")
+            for row in table.rows:
+                grid.add_row(*map(Text, row))
+            console.print(table.title, style="bold")
+            console.print(grid)
+            console.print(table.note + "\n", style="dim", width=min(console.width, 100))
+    for row in summary.failures[:_SHOWN_FAILURES]:
+        print(describe_failure(row).replace(" | ", "\n    "))
+    if len(summary.failures) > _SHOWN_FAILURES:
+        print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
+    console.print(summary.verdict, style="bold red" if summary.failures else "bold", soft_wrap=True)
+
+
+def markdown(summary: Summary) -> str:
+    parts = [
+        f"# {_plain(summary.record['name'])}",
+        f"**{_plain(summary.verdict)}**",
+        _plain(summary.setting),
+    ]
+    if summary.failures:
+        parts += [
+            "## Failures",
+            "\n".join(f"- {_plain(describe_failure(r))}" for r in summary.failures),
+        ]
+    for table in summary.tables():
+        parts += [f"## {table.title}", markdown_table(table), _plain(table.note)]
+    return "\n\n".join(parts) + "\n"
+
+
+def markdown_table(table: Table) -> str:
+    header, *rows = (
+        "| " + " | ".join(map(_plain, row)) + " |" for row in (table.header, *table.rows)
+    )
+    return "\n".join([header, "|---" + "|--:" * (len(table.header) - 1) + "|", *rows])
+
+
+def latex(summary: Summary) -> str:
+    """Tables to `\\input`, which need the packages booktabs and longtable."""
+    lines = ["% Needs \\usepackage{booktabs,longtable}", f"% {_latex(summary.verdict)}"]
+    for table in summary.tables():
+        header, *rows = (
+            " & ".join(map(_latex, row)) + r" \\" for row in (table.header, *table.rows)
+        )
+        lines += [
+            "",
+            rf"\begin{{longtable}}{{l{'r' * (len(table.header) - 1)}}}",
+            rf"\caption{{{table.title}. {_latex(table.note)}}} \\",
+            *(r"\toprule", header, r"\midrule", r"\endfirsthead"),
+            *(r"\toprule", header, r"\midrule", r"\endhead"),
+            *rows,
+            *(r"\bottomrule", r"\end{longtable}"),
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _plain(text: str) -> str:
+    escaped = re.sub(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
+    return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(c, c) for c in " ".join(text.split()))

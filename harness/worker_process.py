@@ -1,0 +1,108 @@
+"""What runs inside a worker: one solver, kept warm, timed one request at a time."""
+
+import ctypes
+import gc
+import pickle
+import sys
+import time
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ..generators import generate
+from ..solvers import InputError, Result, Status, System, jit, registry
+from ..solvers.dispatch import pursue
+from ..solvers.model.solution import Solution
+from ..solvers.plugin import describe
+from ..solvers.request import Request
+
+_LARGE = 16 * 2**20
+
+
+def serve(connection: Connection, name: str) -> None:
+    jit.force_compiling(True)
+    try:
+        solver = registry.find(name)
+    except InputError as error:
+        connection.send(str(error))
+        return
+    if name in registry.SOLVERS:
+        _warm_up(solver, compiled=registry.SOLVERS[name].packages == ("numba",))
+    gc.collect()
+    gc.freeze()  # so that no run pays for collecting the imported modules
+    connection.send(None)
+
+    payload, process = b"", psutil.Process()
+    while True:
+        fresh, goal, request = connection.recv()
+        payload = fresh or payload
+        compilations = jit.compilations()
+        reply = _timed(connection, process, solver, pickle.loads(payload), goal, request)
+        if jit.compilations() > compilations:  # that was no timing, so it is made again
+            reply = _timed(connection, process, solver, pickle.loads(payload), goal, request)
+        try:
+            connection.send(reply)
+        except (pickle.PicklingError, TypeError, AttributeError) as error:
+            failed = Result(Status.ERROR, message=f"its answer cannot be sent: {describe(error)}")
+            connection.send((failed, None, *reply[2:]))
+        if reply[3] > _LARGE:
+            with suppress(AttributeError, OSError):  # or the next run's memory would go uncounted
+                ctypes.CDLL(None).malloc_trim(0)
+
+
+def _timed(
+    connection: Connection,
+    process: psutil.Process,
+    solver: registry.Solver,
+    system: System,
+    goal: str,
+    request: Request,
+) -> tuple[Result, Any, float, int]:
+    """Each run gets a system of its own, so none gains from what another left on it."""
+    gc.collect()
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # resets the peak, on Linux
+    resident = process.memory_info().rss
+    connection.send(resident)
+    started = time.perf_counter()
+    try:
+        result = pursue(solver, system, goal, request)
+    except MemoryError:
+        result = Result(Status.MEMOUT, message="MemoryError")
+    except Exception as error:
+        result = Result(Status.ERROR, message=describe(error))
+    seconds = time.perf_counter() - started
+    growth = max(_peak(process) - resident, 0)
+
+    levels = None
+    result._blame = result.real_solution = None
+    if result.certificate is not None:
+        result.certificate = replace(result.certificate, solution=None)
+    if isinstance(result.solution, Solution) and result.solution.belongs_to(system):
+        levels, result.solution = result.solution.levels, None
+    return result, levels, seconds, growth
+
+
+def _peak(process: psutil.Process) -> int:
+    try:
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+    except (OSError, IndexError):
+        return process.memory_info().rss
+
+
+def _warm_up(solver: registry.Solver, compiled: bool) -> None:
+    """Reach every kernel, with each width of level, before any clock starts."""
+    systems = [generate("chain", 6, 2).system]
+    if compiled:
+        systems += [generate("cycle", 40, k, variant="negative").system for k in (100, 200, 40_000)]
+    for system in systems:
+        solver(system, Request())
+
+
+if __name__ == "__main__":
+    with suppress(EOFError, ConnectionError):
+        serve(Connection(int(sys.argv[1])), sys.argv[2])
