@@ -1,0 +1,59 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from fishburn.harness.cli import main
+from fishburn.solvers import jit
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("FISHBURN_EXAMPLES", 100)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def both_modes(request):
+    jit.force_compiling(request.param == "compiled")
+    yield
+    jit.force_compiling(None)
+
+
+@pytest.fixture
+def data():
+    if "FISHBURN_DATA" not in os.environ:
+        pytest.skip("FISHBURN_DATA does not name a folder of public circuits and schedules")
+    return Path(os.environ["FISHBURN_DATA"]).resolve()
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def run(here, capsys):
+    """Run a command in a scratch folder. Returns the exit code, the output and the errors."""
+
+    def run(*words):
+        code = main([str(word) for word in words])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def file(tmp_path):
+    def file(name, content):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return file

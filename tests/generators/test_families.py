@@ -1,0 +1,124 @@
+import hashlib
+
+import pytest
+from hypothesis import find
+
+from fishburn.generators import generate
+from fishburn.generators.families import FAMILIES
+from fishburn.generators.strategies import systems
+from fishburn.solvers import InputError, solve
+from fishburn.solvers.model.system import columns_of
+
+KINDS = [
+    (name, variant, feasible)
+    for name, family in FAMILIES.items()
+    for variant in family.variants
+    for feasible in (True, False)
+    if not (feasible and variant in family.never_feasible)
+]
+every_kind = pytest.mark.parametrize(("family", "variant", "feasible"), KINDS)
+
+
+@every_kind
+@pytest.mark.parametrize("spacing", ["even", "uneven"])
+def test_an_instance_has_the_answer_that_it_carries(family, variant, feasible, spacing):
+    tried = 0
+    for seed, n in enumerate([2, 3, 4, 5, 6, 7, 9, 10, 14, 33, 200]):
+        for k in [2] if family == "two-value" else [2, 3, 8, 50]:
+            try:
+                instance = generate(
+                    family, n, k, seed, variant=variant, feasible=feasible, spacing=spacing
+                )
+            except InputError as error:
+                assert "n must be" in str(error) and (n < 6 or variant == "ladder")
+                continue
+            result, tried = solve(instance.system, "worklist"), tried + 1
+            assert result.status == instance.status == ("feasible" if feasible else "infeasible"), (
+                instance
+            )
+            assert instance.greatest is None or (instance.greatest == result.to_numpy()).all(), (
+                instance
+            )
+    assert tried >= 7
+
+
+@every_kind
+def test_no_family_is_trivial(family, variant, feasible):
+    for spacing in ("even", "uneven"):
+        system = generate(family, 400, variant=variant, feasible=feasible, spacing=spacing).system
+        result = solve(system, "worklist", certificate=True)
+        if feasible:
+            moved = sum(value < system.values_of(x)[-1] for x, value in result.solution.items())
+            assert moved > system.n / 2 or (family, moved) == ("two-register", 1)
+        else:
+            assert len(result.conflict) >= 2
+            assert len(result.certificate.steps) >= 3
+
+
+@pytest.mark.parametrize(
+    ("variant", "over"),
+    [("negative", "reals"), ("embedded", "reals"), ("gaps", "set"), ("zero", "set")],
+)
+def test_cycles_are_infeasible_for_the_stated_reason(variant, over):
+    assert (
+        solve(generate("cycle", 50, variant=variant, feasible=False).system).infeasible_over == over
+    )
+
+
+def test_threshold_instances_differ_by_one_in_one_bound():
+    yes, no = (
+        generate("random", 200, variant="threshold", feasible=f).system for f in (True, False)
+    )
+    assert sum(a[2] - b[2] for a, b in zip(yes.constraints, no.constraints, strict=True)) == 1
+
+
+def test_instances_are_the_same_on_every_machine():
+    digests = [
+        columns_of(
+            generate(family, 50, seed=7, variant=v, feasible=f, spacing="uneven").system
+        ).digest()
+        for family, v, f in KINDS
+    ]
+    assert hashlib.sha256("".join(digests).encode()).hexdigest()[:16] == "35d02dfa49a024f5"
+    assert generate("random", seed=1).system != generate("random", seed=2).system
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"family": "chian"}, "did you mean chain.*known: random, chain"),
+        ({"family": "chain", "variant": "x"}, "known: shuffled, friendly, reversed"),
+        ({"family": "chain", "n": 10**12}, "n must be a whole number from 2 to 20,000,000"),
+        ({"family": "random", "variant": "dense", "n": 10**7}, "to 200,000"),
+        ({"family": "grid", "k": 1}, "k must be"),
+        ({"family": "grid", "m": 5}, "cannot be set"),
+        ({"family": "grid", "seed": -1}, "seed must be"),
+        ({"family": "cycle", "variant": "negative", "feasible": True}, "never feasible"),
+    ],
+)
+def test_bad_parameters_are_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        generate(**arguments)
+
+
+def all_values(system):
+    return [value for name in system.unknowns for value in system.values_of(name)]
+
+
+@pytest.mark.parametrize(
+    "feature",
+    [
+        lambda s: any(x == y for x, y, _ in s.constraints),
+        lambda s: len({c[:2] for c in s.constraints}) < s.m,
+        lambda s: s.n > 20,
+        lambda s: any(value.denominator > 1 for value in all_values(s)),
+        lambda s: max(all_values(s)) - min(all_values(s)) >= 2**63,
+        lambda s: len({s.values_of(name) for name in s.unknowns}) > 1,
+    ],
+)
+def test_the_strategies_reach_the_hard_cases(feature):
+    from hypothesis import Phase, settings
+
+    assert feature(
+        find(systems(), feature, settings=settings(max_examples=500, phases=[Phase.generate]))
+    )

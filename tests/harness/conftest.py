@@ -1,0 +1,22 @@
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def suite(here):
+    """Write a suite of chains, beside a copy of the unruly solvers."""
+    shutil.copy(Path(__file__).with_name("unruly.py"), here)
+
+    def suite(solvers, n=(7,), family="chain", **settings):
+        lines = [
+            f"{key} = {json.dumps(value)}"
+            for key, value in {"solvers": solvers, **settings}.items()
+        ]
+        lines += ["[[instances]]", f"family = {json.dumps(family)}", f"n = {list(n)}"]
+        (here / "suite.toml").write_text("\n".join(lines))
+        return "suite.toml"
+
+    return suite

@@ -1,0 +1,54 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+import pytest
+from support import is_gone, wait_until
+
+from fishburn.harness import bench, load
+
+distributed = pytest.importorskip("distributed")
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_answers(here, suite):
+    name = suite(
+        ["unruly.py:waits_for_a_gate", "worklist"],
+        n=[7, 8, 9],
+        family=["chain", "random"],
+        repeats=2,
+    )
+    calls = here / "calls"
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            protocol="tcp://",
+            processes=True,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+            worker_dashboard_address="127.0.0.1:0",
+        ) as cluster,
+        ThreadPoolExecutor() as threads,
+    ):
+        campaign = threads.submit(bench, name, "far", scheduler=cluster.scheduler_address)
+        try:
+            wait_until(lambda: campaign.done() or (calls.exists() and "\n9 " in calls.read_text()))
+            solver = int(calls.read_text().partition("\n9 ")[2].split()[0])
+            victim = psutil.Process(solver).parent()
+            assert victim.pid in [nanny.pid for nanny in cluster.workers.values()]
+            victim.kill()
+            wait_until(lambda: is_gone(solver))
+        finally:
+            (here / "gate").touch()
+        far = load(campaign.result())
+        wait_until(lambda: all(is_gone(int(pid)) for pid in calls.read_text().split()[1::2]))
+
+    key = ["instance", "solver", "repeat"]
+    near = load(bench(name, "near"))
+    far, near = (
+        runs.sort_values(key, ignore_index=True)[
+            [*key, "digest", "status", "check", "work", "processor"]
+        ]
+        for runs in (far, near)
+    )
+    assert len(far) == 24 and set(far.check) == {"ok"} and far.equals(near)

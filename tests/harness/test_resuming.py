@@ -1,0 +1,72 @@
+"""Nothing is lost or repeated, however a campaign stops."""
+
+import resource
+import signal
+import subprocess
+
+import pytest
+from support import FISHBURN, is_gone, wait_until
+
+from fishburn.harness import bench, load
+
+
+def calls(here):
+    return (
+        [line.split() for line in (here / "calls").read_text().splitlines()]
+        if (here / "calls").exists()
+        else []
+    )
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_the_same_command_resumes(run, here, suite, how):
+    words = ["bench", suite(["unruly.py:waits_for_a_gate"], n=[7, 8, 9, 10])]
+    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    with subprocess.Popen(
+        [*FISHBURN, *words], stderr=subprocess.PIPE, preexec_fn=restore
+    ) as process:
+        try:
+            wait_until(lambda: len(calls(here)) == 3)
+            code, _, errors = run(*words)
+            assert code == 2 and "in use" in errors
+        finally:
+            process.send_signal(how)
+        assert b"Traceback" not in process.communicate()[1]
+    wait_until(lambda: is_gone(int(calls(here)[-1][1])))
+
+    with open(here / "results/suite-1/runs.csv", "a") as file:
+        file.write("chain-shuffled-n9-k8,chain,9")  # as if cut off in mid-row
+    assert list(load("results/suite-1").n) == [7, 8]
+    (here / "gate").touch()
+    assert run(*words)[0] == 0
+    assert list(load("results/suite-1").n) == [7, 8, 9, 10]
+    assert [n for n, _ in calls(here)] == ["7", "8", "9", "9", "10"]
+
+
+def test_a_full_disk_loses_no_row(run, here, suite):
+    words = ["bench", suite(["unruly.py:waits_for_a_gate"], repeats=20), "--out", "out"]
+    full = subprocess.run(
+        [*FISHBURN, *words],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+    )
+    assert full.returncode == 2 and "the same command resumes" in full.stderr
+    kept = (here / "out/runs.csv").read_text()
+    assert kept.count("\n") > 3 and kept.endswith("\n")
+    assert run(*words)[0] == 0
+    assert (here / "out/runs.csv").read_text().startswith(kept)
+    assert list(load("out").repeat) == list(range(20))
+
+
+def test_a_folder_is_never_overwritten_or_mixed(run, here, suite):
+    name = suite(["unruly.py:waits_for_a_gate"])
+    rows = (bench(name, "out") / "runs.csv").read_text()
+    assert run("bench", name, "--out", "out")[0] == 0
+    assert "different campaign" in run("bench", name, "--out", "out", "--timeout", 5)[2]
+    with open("unruly.py", "a") as file:
+        file.write("# changed\n")
+    assert "waits_for_a_gate was" in run("bench", name, "--out", "out")[2]
+    assert "holds other files" in run("bench", name, "--out", ".")[2]
+    assert "cannot be written" in run("bench", name, "--out", "suite.toml/out")[2]
+    assert (here / "out/runs.csv").read_text() == rows and len(calls(here)) == 1

@@ -1,0 +1,125 @@
+from fractions import Fraction
+
+import pytest
+from support import EXAMPLES
+
+from fishburn.solvers import InputError, InputWarning
+from fishburn.solvers.clock import read_circuit, schedule_shifts
+
+BENCH = """
+OUTPUT(q.1) # used before it is defined, and twice
+output ( q.1 )
+Input(in[0])
+OUTPUT(in[0])
+q.1 = DFF(n$<*)
+r = dff(q.1)
+one = vdd
+m = NAND(in[0], in[0], one)
+n$<* = LUT 0xb2 (m, r, in[0])
+"""
+BLIF = """
+.model top
+.inputs in[0] \\
+  clk
+.outputs q.1 in[0]
+.wire_load_slope 0.00
+.latch n q.1 re clk 2
+.LATCH q.1 r 0
+.names one
+1
+.names in[0] one m
+0- 1
+.names m r in[0] n
+1-1 1
+.end
+.model unused
+.blackbox
+.end
+"""
+PAIRS = {
+    ("q.1", "r", 0, 0),
+    ("q.1", "<io>", 0, 0),
+    ("r", "q.1", 1, 1),
+    ("<io>", "q.1", 1, 2),
+    ("<io>", "<io>", 0, 0),
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.bench", BENCH), ("a.BLIF", BLIF), ("a", BENCH), ("b", BLIF)]
+)
+def test_what_real_netlists_do(both_modes, file, name, text):
+    assert set(read_circuit(file(name, text.replace("\n", "\r\n").encode("utf-16"))).pairs) == PAIRS
+
+
+def test_the_options_of_the_timing_model(file):
+    path = file("a.bench", BENCH)
+    circuit = read_circuit(
+        path, gate_delays={"nand": 0.25, "default": 3}, clock_to_q=1, setup="1/2", hold=2
+    )
+    assert ("<io>", "q.1", 2, Fraction(19, 4)) in circuit.pairs
+    assert read_circuit(path, io=False).pairs == (("q.1", "r", 0, 0), ("r", "q.1", 1, 1))
+    with pytest.warns(InputWarning, match="no gate has the type NAMD"):
+        read_circuit(path, gate_delays={"NAMD": 2})
+
+
+def test_a_timing_table_from_a_spreadsheet(file):
+    text = (EXAMPLES / "paths.csv").read_text().replace(",", ";").replace(".", ",")
+    path = file("a.csv", "Timing\n" + text.replace("min_delay", "Min Delay"))
+    assert read_circuit(path).pairs == read_circuit(EXAMPLES / "paths.csv").pairs
+
+
+def test_a_path_of_100000_gates(file):
+    gates = "".join(f"n{i + 1} = NOT(n{i})\n" for i in reversed(range(100_000)))
+    assert (
+        schedule_shifts(read_circuit(file("a.bench", gates + "n0 = DFF(n100000)")), [0]).period
+        == 100_000
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        (
+            "a.bench",
+            "q = DFF(c)\nc = NOT(a)\na = NOT(b)\nb = OR(a, q)",
+            "line 3: a combinational loop: a -> b -> a",
+        ),
+        ("a.bench", "q = DFF(a)\nq = NOT(a)", "line 2.*q is driven already, on line 1"),
+        ("a.bench", "q = LATCH(a)", "q is a level-sensitive latch"),
+        ("a.bench", "q = SDFF(a, b)", "SDFF with 2 inputs is not a known gate"),
+        ("a.bench", "q = DFF(a", "line 1"),
+        ("a.bench", "INPUT(a)\nOUTPUT(a)", "has no flip-flops"),
+        ("a.bench", "<!DOCTYPE html>\n<html>", "is a web page"),
+        (
+            "a.blif",
+            ".latch a b re c1 0\n.latch b a re c2 0\n.end",
+            r"2 clocks.*c1 \(line 1\), c2 \(line 2\)",
+        ),
+        ("a.blif", ".latch a b re c 0\n.latch b a fe c 0\n.end", "c falling"),
+        ("a.blif", ".latch a b ah c 0", "b is a level-sensitive latch"),
+        ("a.blif", ".model a\n.subckt adder x=y\n.end", "line 2.*adder.*hierarchy"),
+        ("a.blif", ".latch a a\n.end\n.model b\n.latch c c", "line 4.*second model"),
+        ("a.csv", "launch,capture,min_delay,max_delay\na,b,2,1", "line 2: min_delay is above"),
+        ("a.csv", "launch,capture,min_delay,max_delay\na,b,2", "line 2.*expected 4 cells"),
+        ("a.csv", "launch,capture,min_delay,max_delay\n", "no pairs"),
+        ("a.v", "module top;", "is not a .bench or BLIF netlist"),
+    ],
+)
+def test_what_is_not_handled_is_refused_by_name(file, name, text, message):
+    with pytest.raises(InputError, match=message):
+        read_circuit(file(name, text))
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "message"),
+    [
+        ("web-page.bench", 2, "is a web page"),
+        ("no-registers.bench", 2, "has no flip-flops"),
+        ("two-clocks.blif", 2, "clk (line 5), clk2 (line 7)"),
+        ("logic-missing.blif", 0, " undriven nets"),
+    ],
+)
+def test_odd_published_files(run, data, name, code, message):
+    found, _, errors = run("skew", data / "odd" / name, "--shifts", "0,1")
+    assert found == code and message in errors and "Traceback" not in errors

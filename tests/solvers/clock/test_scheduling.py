@@ -1,0 +1,189 @@
+import csv
+import json
+from fractions import Fraction
+from itertools import combinations, product
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import EXAMPLES
+
+from fishburn.solvers import InputError, check, solve
+from fishburn.solvers.clock import (
+    Circuit,
+    circuit_system,
+    read_circuit,
+    schedule_any,
+    schedule_domains,
+    schedule_shifts,
+)
+
+register = st.sampled_from("abcd")
+pair = st.tuples(register, register, st.integers(-1, 4), st.integers(0, 4))
+whole_circuits = st.lists(pair, min_size=1, max_size=6).map(
+    lambda pairs: Circuit([(u, v, low, max(low, 0) + more) for u, v, low, more in pairs])
+)
+circuits = st.tuples(whole_circuits, st.sampled_from([1, Fraction(2, 3), 10**20])).map(
+    lambda both: Circuit([(u, v, a * both[1], b * both[1]) for u, v, a, b in both[0].pairs])
+)
+shift_sets = st.lists(
+    st.sampled_from([-1, 0, Fraction(1, 2), 1, 3, 10**20]), min_size=1, max_size=3
+)
+
+
+def needed(circuit, shift, margin=0):
+    """The period of a schedule, straight from the definition."""
+    if any(shift[u] + low < shift[v] + margin for u, v, low, _ in circuit.pairs):
+        return None
+    return max(0, *(shift[u] + high + margin - shift[v] for u, v, _, high in circuit.pairs))
+
+
+def best_by_trying(circuit, shifts, own=(), margin=0):
+    names = circuit.registers
+    choices = product(*(dict(own).get(name, shifts) for name in names))
+    periods = (needed(circuit, dict(zip(names, choice, strict=True)), margin) for choice in choices)
+    return min((period for period in periods if period is not None), default=None)
+
+
+@given(circuits, shift_sets, st.none() | shift_sets, st.sampled_from([0, 0, Fraction(1, 4)]))
+def test_the_smallest_period_is_exact_and_proved(circuit, shifts, first, margin):
+    own = {circuit.registers[0]: first} if first else {}
+    options = {"register_shifts": own, "margin": margin}
+    found = schedule_shifts(circuit, shifts, **options)
+    assert found.period == best_by_trying(circuit, shifts, own, margin)
+    if found.period is None:
+        assert found.hold_only and {path.kind for path in found.paths} == {"hold"}
+        return
+    assert found.optimal and needed(circuit, found.schedule, margin) == found.period
+    assert all(shift in own.get(name, shifts) for name, shift in found.schedule.items())
+    assert schedule_shifts(circuit, shifts, found.period, **options).status == "feasible"
+    if found.period:
+        below = schedule_shifts(circuit, shifts, found.period - Fraction(1, 10**9), **options)
+        assert (below.status, below.hold_only) == ("infeasible", False)
+        assert "setup" in {path.kind for path in below.paths} & {path.kind for path in found.paths}
+        proof = found.proof
+        assert proof.certificate.status == "infeasible"
+        assert check(circuit_system(circuit, shifts, proof.period, **options), proof.certificate)
+
+
+@given(circuits, st.booleans())
+def test_any_shifts_are_optimal_by_their_critical_cycle(circuit, pinned):
+    pins = {circuit.registers[0]: Fraction(7, 2)} if pinned else {}
+    found = schedule_any(circuit, register_shifts=pins)
+    total = sum(path.delay * (1 if path.kind == "setup" else -1) for path in found.paths)
+    setups = sum(path.kind == "setup" for path in found.paths)
+    if found.status == "infeasible":
+        assert found.hold_only and total > 0 == setups
+        return
+    assert needed(circuit, found.schedule) == found.period
+    assert pins.items() <= found.schedule.items()
+    if found.period:
+        assert found.period == Fraction(total, setups)
+        assert schedule_any(circuit, found.period - Fraction(1, 10**9)).status == "infeasible"
+        assert schedule_any(circuit, found.period + 1).period == found.period + 1
+
+
+def test_two_pins_can_limit_any_shifts():
+    circuit = Circuit([("a", "b", 4, 7), ("b", "a", 1, 2)])
+    assert schedule_any(circuit, register_shifts={"a": 0, "b": 1}).period == 6
+    with pytest.raises(InputError, match="can be pinned but not given a set"):
+        schedule_any(circuit, register_shifts={"a": [0, 1]})
+
+
+@given(whole_circuits, st.integers(1, 3), st.sampled_from([2, 3]), st.booleans())
+def test_chosen_shifts_are_the_best_of_all_sets(circuit, domains, step, pinned):
+    own = {circuit.registers[0]: [1]} if pinned else {}
+    multiples = range(-4 * step if pinned else 0, 6 * step, step)
+    periods = [
+        schedule_shifts(circuit, s, register_shifts=own).period
+        for s in combinations(multiples, domains)
+    ]
+    best = min((period for period in periods if period is not None), default=None)
+    found = schedule_domains(circuit, domains, step=step, register_shifts=own)
+    assert found.period == best
+    if best is not None:
+        assert found.optimal and needed(circuit, found.schedule) == best
+        assert len(found.shifts) <= domains and all(shift % step == 0 for shift in found.shifts)
+        assert {s for name, s in found.schedule.items() if name not in own} == set(found.shifts)
+        decide = [
+            schedule_domains(circuit, domains, t, step=step, register_shifts=own)
+            for t in (best, best * 0.99)
+        ]
+        assert [d.status for d in decide] == ["feasible", "infeasible" if best else "feasible"]
+
+
+def test_at_the_time_limit_the_best_found_comes_with_its_gap():
+    found = schedule_domains(read_circuit(EXAMPLES / "pipeline.bench"), 3, time_limit=0)
+    assert (found.status, found.optimal, found.period, found.lower_bound) == (
+        "feasible",
+        False,
+        6,
+        4,
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*undriven")
+def test_every_figure_of_the_public_circuits(data):
+    rows = list(csv.DictReader((data / "periods.csv").read_text().splitlines()))
+    assert len(rows) == 33
+    for row in rows:
+        circuit = read_circuit(data / row["file"])
+        found = {"registers": len(circuit.registers) - 1, "pairs": len(circuit.pairs)}
+        found |= {
+            key: schedule_shifts(circuit, key.split("_")[1:]).period for key in row if key[0] == "s"
+        }
+        found |= {f"best_{k}_shifts": schedule_domains(circuit, k).period for k in (2, 3)}
+        found["any_shifts"] = schedule_any(circuit).period
+        expected = {key: Fraction(row[key]) for key in found if row[key]}
+        assert {key: found[key] for key in expected} == expected, row["file"]
+        four = schedule_domains(circuit, 4, time_limit=None)
+        assert four.optimal and found["any_shifts"] <= four.period <= found["best_3_shifts"]
+
+
+def test_the_command_answers_in_json(run, here):
+    circuit = EXAMPLES / "pipeline.bench"
+    code, out, _ = run(
+        "skew", circuit, "--shifts", "0,1.5", "--json", "--certificate", "c.json", "--plot", "p.png"
+    )
+    answer = json.loads(out)
+    assert (code, answer["period"], answer["zero_skew_period"], answer["gain"]) == (
+        0,
+        "4.5",
+        6,
+        "1.5",
+    )
+    assert answer["schedule"] == {"A": 0, "B": "1.5", "C": 0, "<io>": 0}
+    assert (
+        run(
+            "check",
+            circuit,
+            "c.json",
+            "--shifts",
+            "0,1.5",
+            "--period",
+            answer["certificate_period"],
+        )[0]
+        == 0
+    )
+    assert run("check", circuit, "c.json", "--shifts", "0,1.5", "--period", "4.5")[0] == 1
+    assert (here / "p.png").read_bytes().startswith(b"\x89PNG")
+
+    code, out, _ = run(
+        "skew", circuit, "--shifts", "0,2", "--period", "5", "--pin", "B=0", "--json"
+    )
+    assert code == 1
+    assert json.loads(out)["paths"] == [
+        {"launch": "A", "capture": "B", "kind": "setup", "delay": 6}
+    ]
+    code, out, _ = run("skew", circuit, "--shifts", "0,2", "--period", "99", "--hold", "2")
+    assert code == 1 and "no period can mend" in out
+
+
+def test_a_circuit_is_an_instance_too(run):
+    circuit = EXAMPLES / "pipeline.bench"
+    for period, code in ((4, 0), (3.9, 1)):
+        assert run("convert", circuit, "a.dc", "--shifts", "0..2", "--period", period)[0] == 0
+        assert run("solve", "a.dc")[0] == code
+        assert (
+            solve(circuit_system(read_circuit(circuit), range(3), period)).status == "infeasible"
+        ) == code

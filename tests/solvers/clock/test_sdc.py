@@ -1,0 +1,99 @@
+import gzip
+import json
+import re
+import shutil
+import subprocess
+from fractions import Fraction
+
+import pytest
+
+from fishburn.solvers import InputWarning
+from fishburn.solvers.clock import Circuit, read_circuit, schedule_any, schedule_shifts, write_sdc
+
+
+@pytest.fixture
+def sta(here):
+    if not shutil.which("sta"):
+        pytest.skip("OpenSTA is not installed")
+
+    def sta(script):
+        (here / "run.tcl").write_text(script + '\nputs "finished"\n')
+        done = subprocess.run(
+            ["sta", "-no_splash", "-exit", "run.tcl"], capture_output=True, text=True
+        )
+        said = done.stdout + done.stderr
+        assert "finished" in said and "Error" not in said, said  # it exits 0 whatever happens
+        return said
+
+    return sta
+
+
+@pytest.mark.parametrize(
+    ("shifts", "period"), [("0", "4.206"), ("0,0.1,0.2,0.3", "4.125"), ("0,0.25,0.5", "4.139")]
+)
+def test_the_periods_of_gcd(data, shifts, period):
+    assert schedule_shifts(read_circuit(data / "gcd" / "paths.csv"), shifts).period == Fraction(
+        period
+    )
+
+
+def test_opensta_confirms_our_schedules(run, here, data, sta):
+    (here / "cells.lib").write_bytes(
+        gzip.decompress((data / "gcd" / "sky130hd_tt.lib.gz").read_bytes())
+    )
+    (here / "export.tcl").write_text(run("sta-script")[1])
+    design = (
+        f"read_liberty cells.lib\nread_verilog {{{data}/gcd/gcd_sky130hd.v}}\nlink_design gcd\n"
+    )
+    sta(
+        design
+        + "create_clock -name clk -period 10 [get_ports clk]\n"
+        + "source export.tcl\nexport_timing_table t.csv"
+    )
+    assert set(read_circuit("t.csv").pairs) == set(read_circuit(data / "gcd" / "paths.csv").pairs)
+
+    def slacks(sdc):
+        said = sta(
+            design + f'read_sdc {sdc}\nputs "slack [sta::worst_slack -max] [sta::worst_slack -min]"'
+        )
+        return map(float, re.search(r"slack (\S+) (\S+)", said).groups())
+
+    for question in (
+        ["--shifts", "0,0.1,0.2,0.3"],
+        ["--domains", "3", "--step", "0.05"],
+        ["--any-shifts"],
+    ):
+        period = Fraction(
+            json.loads(run("skew", "t.csv", *question, "--sdc", "a.sdc", "--json")[1])["period"]
+        )
+        assert period < Fraction("4.2")
+        setup, hold = slacks("a.sdc")
+        assert setup >= 0 and hold >= 0
+        faster = re.sub(
+            r"-period \S+", f"-period {float(period) - 0.01}", (here / "a.sdc").read_text()
+        )
+        (here / "b.sdc").write_text(faster)
+        setup, hold = slacks("b.sdc")
+        assert setup < 0 <= hold
+
+
+def test_tcl_reads_names_as_text(here, sta):
+    names = ["q[0]", "$x", "a}b", "a\\", "[exit]", "a{", 'a";b', "r\\[1\\]", "two words"]
+    circuit = Circuit([(name, name, 1, 1) for name in names])
+    with pytest.warns(InputWarning, match="two words"):
+        write_sdc(schedule_shifts(circuit, [0]), "a.sdc", clock_pin="CK")
+    stubs = "".join(
+        f"proc {name} args {{}}\n" for name in ("create_clock", "get_ports", "set_clock_latency")
+    )
+    said = sta(stubs + 'proc get_pins name {puts "pin $name"}\nsource a.sdc')
+    assert re.findall("^pin (.*)", said, re.MULTILINE) == [f"{name}/CK" for name in names]
+
+
+def test_fractions_are_rounded_so_that_the_schedule_still_holds(here):
+    circuit = Circuit([("a", "b", 5, 5), ("b", "c", 1, 1), ("c", "a", 1, 1)])
+    write_sdc(schedule_any(circuit), "a.sdc")
+    text = (here / "a.sdc").read_text()
+    period = Fraction(re.search(r"-period (\S+)", text)[1])
+    shift = {name: Fraction(s) for s, name in re.findall(r"latency (\S+) \[get_pins {(\w)/", text)}
+    assert period == Fraction("2.333333334")
+    assert all(high - period <= shift[v] - shift[u] <= low for u, v, low, high in circuit.pairs)

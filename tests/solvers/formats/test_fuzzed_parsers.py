@@ -1,0 +1,105 @@
+"""Whatever a file holds, a reader gives a system or our error, and nothing else."""
+
+import warnings
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import EXAMPLES
+
+from fishburn.solvers import (
+    InputError,
+    check,
+    read,
+    read_certificate,
+    solve,
+    write,
+    write_certificate,
+)
+from fishburn.solvers.clock import read_circuit, schedule_shifts
+from fishburn.solvers.formats import rows
+
+PIECES = [
+    *' \t\n\r,;"#-+=<>{}[]()./\\0179ex≤−\0',
+    "..",
+    "<=",
+    " in ",
+    "1e9",
+    "9" * 19,
+    "values:",
+    ".latch ",
+]
+SAMPLES = {
+    "a.dc": "values: 0..4\nunknowns: s\nx in {0, 2}\n"
+    "x - y <= -1/3\nq[1] - x > 0.5 # c\ny - x = 2\ny <= 4\n",
+    "a.csv": 'x,y,bound,note\na,b,-1.5,ok\n"b","c",2,"d,e"\nc,a,1/3,\n# values: 0 1 2\n',
+    "b.csv": "bound;y;x\n-1,5;a;b\n2;b;c\n# values: 0 1 2\n",
+    "a.sch": (EXAMPLES / "project.sch").read_text(),
+    "a.bench": (EXAMPLES / "pipeline.bench").read_text(),
+    "a.blif": ".inputs a c\n.outputs q\n.latch d q re c 0\n.names a q \\\nd\n11 1\n.end\n",
+    "paths.csv": (EXAMPLES / "paths.csv").read_text(),
+}
+edits = st.lists(
+    st.tuples(
+        st.floats(0, 1),
+        st.integers(0, 3),
+        st.sampled_from(PIECES).map(str.encode) | st.binary(max_size=2),
+    ),
+    max_size=3,
+)
+many = settings(max_examples=3 * settings().max_examples)
+
+
+def edited(data, changes):
+    for place, length, piece in changes:
+        start = int(place * len(data))
+        data = data[:start] + piece + data[start + length :]
+    return data
+
+
+def outcome(reader, path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            return reader(path)
+        except InputError as error:
+            assert str(path) in str(error) and "\n" not in str(error)
+            return str(error)
+
+
+@pytest.mark.parametrize("name", ["a.dc", "a.csv", "b.csv", "a.sch"])
+@many
+@given(changes=edits)
+def test_the_bulk_reader_agrees_with_the_slow_one(file, monkeypatch, name, changes):
+    path, found = file(name, edited(SAMPLES[name].encode(), changes)), []
+    for threshold in (10**9, 0):
+        monkeypatch.setattr(rows, "BULK_FROM", threshold)
+        found.append(outcome(read, path))
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("name", ["a.bench", "a.blif", "paths.csv"])
+@many
+@given(changes=edits)
+def test_circuits(file, name, changes):
+    circuit = outcome(read_circuit, file(name, edited(SAMPLES[name].encode(), changes)))
+    assert isinstance(circuit, str) or schedule_shifts(circuit, [0, 1]).status in (
+        "feasible",
+        "infeasible",
+    )
+
+
+@many
+@given(changes=edits)
+def test_archives_and_certificates(tmp_path, file, changes):
+    system = read(file("a.dc", SAMPLES["a.dc"]))
+    write(system, tmp_path / "a.npz")
+    found = outcome(read, file("b.npz", edited((tmp_path / "a.npz").read_bytes(), changes)))
+    assert isinstance(found, str) or solve(found).status in ("feasible", "infeasible")
+
+    system = read(EXAMPLES / "small.dc")
+    write_certificate(solve(system, certificate=True).certificate, tmp_path / "a.json")
+    found = outcome(
+        read_certificate, file("b.json", edited((tmp_path / "a.json").read_bytes(), changes))
+    )
+    assert isinstance(found, str) or check(system, found).message

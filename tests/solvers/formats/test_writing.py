@@ -1,0 +1,78 @@
+import os
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fishburn.generators import generate
+from fishburn.generators.strategies import systems
+from fishburn.solvers import InputError, System, read, write
+from fishburn.solvers.formats import rows
+from fishburn.solvers.formats.output import write_text
+
+AWKWARD = [
+    "",
+    " a",
+    "#",
+    "x",
+    "in",
+    "values",
+    "values:",
+    "a,b",
+    'q"',
+    '"',
+    "a\nb",
+    "1",
+    "-1",
+    "\0",
+    "=1",
+    "a in {1}",
+    "\ufeff",
+    "≤",
+]
+names = st.lists(
+    st.sampled_from(AWKWARD) | st.text(max_size=5), min_size=8, max_size=8, unique=True
+)
+
+
+@pytest.mark.parametrize("suffix", [".dc", ".csv", ".npz", ".dc.gz"])
+@given(system=systems(), names=names, in_bulk=st.booleans())
+def test_what_is_written_reads_back(tmp_path, monkeypatch, suffix, system, names, in_bulk):
+    monkeypatch.setattr(rows, "BULK_FROM", 0 if in_bulk else 10**9)
+    new = dict(zip(system.unknowns, [*names, *(f"unknown{i}" for i in range(40))], strict=False))
+    renamed = System(
+        [(new[x], new[y], b) for x, y, b in system.constraints],
+        value_sets={new[x]: system.values_of(x) for x in system.unknowns},
+        unknowns=new.values(),
+    )
+    write(renamed, tmp_path / f"a{suffix}")
+    assert read(tmp_path / f"a{suffix}") == renamed
+
+
+@pytest.mark.parametrize("suffix", [".dc", ".csv"])
+def test_a_large_file_with_many_long_names_reads_back(tmp_path, suffix):
+    chain = generate("chain", 300_000, 5).system
+    system = System(
+        [(f"core/reg_{x}[0]", f"core/reg_{y}[0]", b) for x, y, b in chain.constraints], range(5)
+    )
+    write(system, tmp_path / f"a{suffix}")
+    back = read(tmp_path / f"a{suffix}")
+    assert (back.unknowns, back.constraints) == (system.unknowns, system.constraints)
+
+
+def test_names_that_would_merge_are_refused(tmp_path):
+    with pytest.raises(InputError, match="both be written as '1'"):
+        write(System([(1, "1", 0)], [0]), tmp_path / "a.dc")
+    assert not os.listdir(tmp_path)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    def pieces():
+        yield "new"
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "a.dc").write_text("old")
+    with pytest.raises(InputError, match="No space left"):
+        write_text(tmp_path / "a.dc", pieces())
+    assert os.listdir(tmp_path) == ["a.dc"]
+    assert (tmp_path / "a.dc").read_text() == "old"

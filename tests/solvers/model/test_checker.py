@@ -1,0 +1,95 @@
+import json
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import EXAMPLES, solution_of
+
+from fishburn.generators import generate
+from fishburn.generators.strategies import systems
+from fishburn.solvers import Certificate, InputError, System, check, solve
+
+CHAIN = System([("a", "b", -1), ("b", "c", -1), ("d", "c", 5)], range(3))
+TOP = {"a": 0, "b": 1, "c": 2, "d": 2}
+
+
+@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive"])
+@given(system=systems(), goal=st.sampled_from(["greatest", "least"]))
+def test_every_answer_is_proved_and_every_step_matters(solver, both_modes, system, goal):
+    proof = solve(system, solver, goal, certificate=True).certificate
+    assert check(system, proof)
+    steps = list(proof.steps)
+    assert not steps or not check(system, replace(proof, steps=steps[:-1]))
+
+
+@given(systems(), st.lists(st.integers(0, 12)), st.sampled_from(["greatest", "least"]), st.data())
+def test_no_false_claim_is_accepted(system, steps, goal, data):
+    steps = [step % system.m for step in steps] if system.m else []
+    truth = solution_of(solve(system, "naive", goal))
+    guess = {x: data.draw(st.sampled_from(system.values_of(x))) for x in system.unknowns}
+    for kind in ("replay", "cycle"):
+        assert (
+            not check(system, Certificate("infeasible", steps, None, goal, kind)) or truth is None
+        )
+        assert (
+            not check(system, Certificate("feasible", steps, guess, goal, kind)) or truth == guess
+        )
+
+
+@pytest.mark.parametrize(
+    ("certificate", "step", "message"),
+    [
+        (Certificate("feasible", [1], TOP), 1, "ends with a - b <= -1 not satisfied"),
+        (Certificate("feasible", [0, 1], TOP), 2, "not satisfied"),
+        (Certificate("feasible", [1, 0], TOP | {"d": 1}), 2, "d = 2, not 1"),
+        (Certificate("feasible", [1, 0], TOP | {"e": 1}), 2, "5 unknowns"),
+        (Certificate("feasible", [1, 0], {"a": 0}), 2, "no value for b"),
+        (Certificate("feasible", [1, 0]), 2, "gives no solution"),
+        (Certificate("feasible", [1, 3], TOP), 2, "no constraint 3"),
+        (Certificate("feasible", [-2, 0], TOP), 1, "no constraint -2"),
+        (Certificate("feasible", [True, 0], TOP), 1, "no constraint True"),
+        (Certificate("infeasible", [1, 0]), 2, "still has a value"),
+        (Certificate("infeasible", [0, 1], kind="cycle"), 1, "a does not cancel"),
+        (Certificate("infeasible", [], kind="cycle"), 0, "not negative"),
+        (Certificate("unknown", []), None, "no such claim"),
+    ],
+)
+def test_a_rejection_names_the_step(certificate, step, message):
+    assert check(CHAIN, Certificate("feasible", [1, 0], TOP))
+    verdict = check(CHAIN, certificate)
+    assert (bool(verdict), verdict.step) == (False, step)
+    assert message in verdict.message
+
+
+def test_a_result_is_checked_by_its_own_solution():
+    result = solve(CHAIN, certificate=True)
+    result.solution = TOP | {"d": 0}
+    assert not check(CHAIN, result)
+    with pytest.raises(InputError, match="certificate=True"):
+        check(CHAIN, solve(CHAIN))
+
+
+def test_a_certificate_is_trimmed():
+    system = generate("chain", 400, 100).system
+    assert len(solve(system, "worklist", certificate=True).certificate.steps) == 399
+
+
+def test_the_checker_imports_no_solver_and_not_their_grid():
+    source = (EXAMPLES.parent / "solvers" / "model" / "checker.py").read_text()
+    assert "from .." not in source and "grid" not in source.lower()
+
+
+@pytest.mark.parametrize(("name", "status"), [("small.dc", 0), ("conflict.dc", 1)])
+def test_certificates_through_files(run, here, name, status):
+    assert run("solve", EXAMPLES / name, "--certificate", "proof.json")[0] == status
+    assert run("check", EXAMPLES / name, "proof.json")[0] == 0
+    foreign = "conflict.dc" if name == "small.dc" else "small.dc"
+    code, out, _ = run("check", EXAMPLES / foreign, "proof.json")
+    assert code == 1 and "rejected at step" in out
+
+    proof = json.loads((here / "proof.json").read_text())
+    (here / "proof.json").write_text(json.dumps(proof | {"format": 2}))
+    assert "upgrade" in run("check", EXAMPLES / name, "proof.json")[2]
+    (here / "proof.json").write_text(json.dumps(proof)[:30])
+    assert run("check", EXAMPLES / name, "proof.json")[0] == 1

@@ -1,0 +1,105 @@
+from fractions import Fraction
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
+from support import solution_of
+
+from fishburn.generators import generate
+from fishburn.generators.strategies import systems
+from fishburn.solvers import Incremental, InputError, System, solve
+
+picks = st.integers(0, 1000)
+
+
+class AgainstSolvingAfresh(RuleBasedStateMachine):
+    @initialize(system=systems().filter(lambda system: solve(system).status == "feasible"))
+    def start(self, system):
+        self.live, self.stack = Incremental(system), [list(system.constraints)]
+        self.sets = {name: system.values_of(name) for name in system.unknowns}
+
+    @rule(
+        picked=st.tuples(picks, picks, picks, picks), nudge=st.sampled_from([0, 1, Fraction(-1, 2)])
+    )
+    def add(self, picked, nudge):
+        x, y = (list(self.sets)[i % len(self.sets)] for i in picked[:2])
+        a, b = (
+            self.sets[z][i % len(self.sets[z])] for z, i in zip((x, y), picked[2:], strict=True)
+        )
+        assert self.live.add(x, y, a - b + nudge) == len(self.stack[-1])
+        self.stack[-1].append((x, y, a - b + nudge))
+
+    @precondition(lambda self: self.stack[-1])
+    @rule(pick=picks, by=st.sampled_from([0, 1, Fraction(1, 10)]))
+    def tighten(self, pick, by):
+        x, y, bound = self.stack[-1][e := pick % len(self.stack[-1])]
+        self.live.tighten(e, bound - by)
+        self.stack[-1][e] = (x, y, bound - by)
+
+    @rule()
+    def push(self):
+        self.live.push()
+        self.stack.append(list(self.stack[-1]))
+
+    @precondition(lambda self: len(self.stack) > 1)
+    @rule()
+    def pop(self):
+        self.live.pop()
+        self.stack.pop()
+
+    @invariant()
+    def same_answer(self):
+        system = System(self.stack[-1], value_sets=self.sets, unknowns=self.sets)
+        assert self.live.system == system
+        assert solution_of(self.live.result()) == solution_of(solve(system, "naive"))
+
+
+def test_it_matches_solving_afresh(both_modes):
+    run_state_machine_as_test(AgainstSolvingAfresh, settings=settings(stateful_step_count=20))
+
+
+def test_a_series_of_tightenings_costs_one_solve():
+    whole = generate("random", 300, 10).system
+    live = Incremental(System([], range(10), unknowns=whole.unknowns))
+    for x, y, bound in whole.constraints:
+        live.tighten(live.add(x, y, bound + 3), bound)
+    assert live.result().solution == solve(whole).solution
+    assert live.work <= whole.n + (whole.k + 2) * whole.m
+
+
+def test_a_negative_cycle_is_not_walked_down():
+    live = Incremental(System([("x", "y", 0), ("y", "z", 0)], range(10**6)))
+    before = live.work
+    live.add("z", "x", -1)
+    assert (live.feasible, live.result().conflict) == (False, [0, 1, 2])
+    assert live.work - before < 10
+
+
+def test_a_result_is_not_changed_later():
+    live = Incremental(System([("x", "y", 0)], range(5)))
+    result = live.result()
+    live.add("x", "y", -2)
+    assert (result.solution["x"], live.value("x")) == (4, 2)
+
+
+def test_mistakes_are_refused_and_change_nothing():
+    system = System([("x", "y", 0)], range(5))
+    live = Incremental(system)
+    for mistake, message in [
+        (live.pop, "without a push"),
+        (lambda: live.tighten(0, 1), "1 is looser than 0"),
+        (lambda: live.tighten(1, 0), "no constraint at position 1"),
+        (lambda: live.add("x", "q", 0), "'q' is not an unknown"),
+        (lambda: live.add("x", "y", float("nan")), "not a finite number"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            mistake()
+    assert live.system == system

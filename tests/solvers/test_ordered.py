@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import solution_of
+
+from fishburn.generators import generate
+from fishburn.generators.strategies import systems
+from fishburn.solvers import check, ordered, solve
+
+
+@pytest.mark.parametrize("allowance", [0, 1000])
+@given(system=systems())
+def test_the_second_phase_alone_matches_the_worklist(both_modes, monkeypatch, allowance, system):
+    monkeypatch.setattr(ordered, "STALLS", 1)
+    monkeypatch.setattr(ordered, "ORDERING_ALLOWANCE", allowance)
+    result = solve(system, certificate=True)
+    assert solution_of(result) == solution_of(solve(system, "worklist"))
+    assert check(system, result)
+
+
+@given(
+    st.sampled_from(["random", "chain", "cycle", "clock", "grid", "worst-case"]),
+    st.integers(6, 3000),
+    st.sampled_from([2, 3, 16, 127, 128, 129, 1000]),
+    st.integers(0, 99),
+    st.booleans(),
+    st.sampled_from(["even", "uneven"]),
+    st.sampled_from(["greatest", "least"]),
+)
+def test_it_matches_the_worklist_on_generated_instances(
+    family, n, k, seed, feasible, spacing, goal
+):
+    system = generate(family, n, k, seed, feasible=feasible, spacing=spacing).system
+    assert solution_of(solve(system, goal=goal)) == solution_of(solve(system, "worklist", goal))
+
+
+@pytest.mark.parametrize("k", [127, 128, 129, 2**15, 2**15 + 1])
+def test_narrow_levels_do_not_wrap(k):
+    instance = generate("chain", 20_000, k)
+    for goal in ("greatest", "least"):
+        assert (solve(instance.system, goal=goal).to_numpy() == instance.greatest).all()

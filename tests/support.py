@@ -1,0 +1,31 @@
+import json
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "examples"
+FAULTY = ROOT / "tests" / "harness" / "faulty.py"
+FISHBURN = [sys.executable, "-m", "fishburn.harness"]
+CASES = json.loads((ROOT / "tests" / "solvers" / "cases.json").read_text())
+
+
+def solution_of(result):
+    assert result.status in ("feasible", "infeasible"), result
+    return None if result.solution is None else dict(result.solution.items())
+
+
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def is_gone(pid):
+    import psutil
+
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
