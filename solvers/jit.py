@@ -4,7 +4,9 @@ The same source runs uncompiled for small systems, which then need not wait for 
 for numbers beyond 64 bits, which are held as Python integers.
 """
 
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -14,13 +16,14 @@ R = TypeVar("R")
 SMALL_WORK = 200_000
 
 _helpers: list[Callable[..., Any]] = []
+_registered = 0
 _dispatchers: list[Any] = []
 _forced: bool | None = None
 _interpreted = 0
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
-    """Mark a function that kernels of the same file call. (The cache watches only that file.)"""
+    """Mark a function that kernels call."""
     _helpers.append(function)
     return function
 
@@ -34,17 +37,28 @@ class Kernel(Generic[P, R]):
         if not compiled:
             return self.interpreted
         if self._compiled is None:
-            from numba import njit
-            from numba.extending import register_jitable
-
-            while _helpers:
-                register_jitable(_nrt=False)(_helpers.pop())  # no reference counts in inner loops
-            try:
-                self._compiled = njit(cache=True, nogil=True)(self.interpreted)
-            except RuntimeError:  # no folder for the cache can be written
-                self._compiled = njit(nogil=True)(self.interpreted)
-            _dispatchers.append(self._compiled)
+            self._compiled = _compile(self.interpreted)
         return self._compiled
+
+
+def _compile(function: Callable[..., Any]) -> Any:
+    from numba import njit
+    from numba.extending import register_jitable
+
+    global _registered
+    for each in _helpers[_registered:]:
+        register_jitable(_nrt=False)(each)  # no reference counts in inner loops
+    _registered = len(_helpers)
+    # Numba's cache watches only the kernel's own file, so the helpers' files go into its name.
+    imported = [each for each in _helpers if function.__globals__.get(each.__name__) is each]
+    files = sorted({each.__code__.co_filename for each in imported})
+    function.__qualname__ += f"_{zlib.crc32(b''.join(Path(file).read_bytes() for file in files)):x}"
+    try:
+        dispatcher = njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # no folder for the cache can be written
+        dispatcher = njit(nogil=True)(function)
+    _dispatchers.append(dispatcher)
+    return dispatcher
 
 
 def worth_compiling(work: int) -> bool:

@@ -106,7 +106,7 @@ def source_hash(*paths: Path) -> str:
 
 def _our_source() -> list[Path]:
     here = Path(__file__).parent
-    return sorted([*here.glob("*.py"), *here.glob("model/*.py")])
+    return sorted([*here.glob("*.py"), *here.glob("model/*.py"), *here.glob("ordered/*.py")])
 
 
 def _command(name: str) -> str:

@@ -1,6 +1,7 @@
 """Reads the ordinary lines of a large text with a compiled scanner, and leaves it the others."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -198,7 +199,7 @@ def _number_names(
 
     Returns the names, each with a line end, and then a byte that is 1 if the table was too small.
     """
-    table = np.zeros((slots, 2), np.int64)  # key, and number from 1
+    table: Any = np.zeros((slots, 2), np.int64)  # key, and number from 1
     first = np.empty(slots // 2, np.int64)
     count = length = 0
     for i in range(len(codes)):

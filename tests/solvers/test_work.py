@@ -7,7 +7,7 @@ from fishburn.generators import generate
 from fishburn.generators.families import FAMILIES
 from fishburn.generators.strategies import systems
 from fishburn.solvers import System, check, solve
-from fishburn.solvers.ordered import MAX_SWEEPS
+from fishburn.solvers.ordered.sweeps import MAX_SWEEPS
 
 VARIANTS = [(name, v) for name, family in FAMILIES.items() for v in family.variants]
 

@@ -6,9 +6,9 @@ the set also lowers unknowns, so each cycle's bounds are added up.
 
 import numpy as np
 
-from .jit import Kernel
-from .model.grid import Grid
-from .model.rationals import Array
+from ..jit import Kernel
+from ..model.grid import Grid
+from ..model.rationals import Array
 
 
 def negative_parent_cycle(

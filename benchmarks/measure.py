@@ -1,0 +1,60 @@
+"""What the benchmark scripts share. Each prints a Markdown table, and checks what it times."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fishburn.harness.environment import processor
+from fishburn.harness.reports.summary import Table
+from fishburn.harness.reports.text import markdown_table
+
+
+def medians(*functions: Callable[[], Any], repeats: int = 5) -> list[float]:
+    """The median time of each function, interleaved, after one call that is not timed."""
+    times: list[list[float]] = [[] for _ in functions]
+    for _ in range(repeats + 1):
+        for function, own in zip(functions, times, strict=True):
+            started = time.perf_counter()
+            function()
+            own.append(time.perf_counter() - started)
+    return [statistics.median(own[1:]) for own in times]
+
+
+def peak_growth(function: Callable[[], Any]) -> int:
+    """Bytes by which resident memory peaks during a call. Needs Linux."""
+
+    def peak() -> int:
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
+
+    Path("/proc/self/clear_refs").write_text("5")
+    before = peak()
+    function()
+    return peak() - before
+
+
+def in_new_process(script: str, *words: object) -> list[float]:
+    """The numbers that a script prints, run where no freed memory can hide its needs."""
+    done = subprocess.run(
+        [sys.executable, script, *map(str, words)], check=True, stdout=subprocess.PIPE
+    )
+    return [float(word) for word in done.stdout.split()]
+
+
+def data_folder() -> Path:
+    if "FISHBURN_DATA" not in os.environ:
+        sys.exit("Set FISHBURN_DATA to a folder with iscas89/*.bench and itc99/*.bench.")
+    return Path(os.environ["FISHBURN_DATA"])
+
+
+def met(condition: bool) -> str:
+    return "yes" if condition else "NO"
+
+
+def show(header: list[str], rows: list[list[str]]) -> None:
+    print(markdown_table(Table("", "", header, rows)))
+    print(f"\nMeasured on: {processor()}, {os.cpu_count()} cores\n")

@@ -1,0 +1,185 @@
+"""The speed targets of `ordered`: runs the `targets` suite, and measures what a suite cannot."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from measure import in_new_process, medians, met, peak_growth, show
+from numba import njit
+
+from fishburn.generators import generate
+from fishburn.harness import bench
+from fishburn.harness.outcomes import Outcome, duration, three_digits
+from fishburn.harness.reports.summary import Summary
+from fishburn.solvers import Incremental, System, check, solve
+from fishburn.solvers.model.grid import Grid
+from fishburn.solvers.model.system import columns_of
+
+Rows = Iterator[list[str]]
+
+AGAINST = [
+    ("random-sparse-n1000000-k2", "worklist", 4),
+    ("random-sparse-n1000000-k16", "worklist", 4),
+    ("grid-n1000000-k16", "worklist", 2.5),
+    ("chain-shuffled-n1000000-k16", "worklist", 3),
+    ("chain-shuffled-n30000-k3000", "worklist", 100),
+    ("random-sparse-n1000000-k2", "two-sat", 1),
+    ("two-value-n1000000-k2", "two-sat", 1),
+]
+
+
+def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
+    for name, other, target in AGAINST:
+        ours, theirs = tasks[name]["ordered"].time, tasks[name][other].time
+        measured = f"{three_digits(theirs / ours)}x ({duration(ours)})"
+        yield [name, f"{target}x {other}", measured, met(theirs >= target * ours)]
+
+    ratios = {
+        name: by["ordered"].time / by["worklist"].time
+        for name, by in tasks.items()
+        if "worklist" in by
+    }
+    worst = max(ratios, key=ratios.__getitem__)
+    target = "at most 1.25 times worklist"
+    yield [
+        f"worst of {len(ratios)}: {worst}",
+        target,
+        f"{ratios[worst]:.2f}",
+        met(ratios[worst] <= 1.25),
+    ]
+
+    rows = [by["ordered"].row for name, by in tasks.items() if "embedded-n100000" in name]
+    visits = [row["work"] / row["m"] for row in rows]
+    measured = ", ".join(f"{each:.1f}" for each in visits) + " visits a constraint"
+    flat = visits[-1] <= 1.1 * visits[0]
+    yield ["short negative cycle, k = 100, 10^4, 10^6", "work does not grow", measured, met(flat)]
+
+
+def against_peers(tasks: dict[str, dict[str, Outcome]]) -> Rows:
+    for name, by in tasks.items():
+        if "cpsat" in by:
+            ours, cells, least = by["ordered"], [name, duration(by["ordered"].time)], []
+            for peer in (by["cpsat"], by["smt"]):
+                if peer.solved:
+                    least.append(peer.time / ours.time)
+                    solving = np.median(peer.solve_times) / np.median(ours.solve_times)
+                    cells += [f"{three_digits(least[-1])}x", f"{three_digits(solving)}x"]
+                else:
+                    least.append(peer.row["timeout_s"] / ours.time * (peer.state == "timeout"))
+                    cells += [f"over {three_digits(least[-1])}x", peer.state]
+            yield [*cells, met(min(least) >= 500)]
+
+
+@njit
+def violated(left: np.ndarray, right: np.ndarray, bound: np.ndarray, levels: np.ndarray) -> int:
+    count = 0
+    for e in range(len(bound)):
+        count += levels[left[e]] - levels[right[e]] > bound[e]
+    return count
+
+
+def against_one_pass(k: int) -> Rows:
+    """The pass gets one-byte levels too, which makes it three times faster than on 64 bits."""
+    system = generate("random", 10**6, k).system
+    grid, levels = Grid.of(columns_of(system)), solve(system).to_numpy().astype(np.int8)
+    assert violated(grid.left, grid.right, grid.bound, levels) == 0
+    ours, one = medians(
+        lambda: solve(system), lambda: violated(grid.left, grid.right, grid.bound, levels)
+    )
+    yield [
+        f"random-sparse-n1000000-k{k}",
+        "at most 15 checking passes",
+        f"{ours / one:.1f}",
+        met(ours <= 15 * one),
+    ]
+
+
+def memory(family: str, n: int) -> Rows:
+    growth, m, seconds = in_new_process(__file__, family, n)
+    measured = f"{growth / m:.1f} bytes ({duration(seconds)})"
+    yield [
+        f"{family}, n = 10^7, m = {m:,.0f}",
+        "at most 30 bytes a constraint",
+        measured,
+        met(growth <= 30 * m),
+    ]
+
+
+def measure_memory(family: str, n: int) -> None:
+    solve(generate(family, 10**5, 16).system)
+    instance = generate(family, n, 16)
+    started = time.perf_counter()
+    growth = peak_growth(lambda: solve(instance.system))
+    print(growth, instance.system.m, time.perf_counter() - started)
+    result = solve(instance.system, certificate=True)
+    assert result.status == instance.status
+    assert family != "random" or check(instance.system, result)
+
+
+def start_up() -> Rows:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "ten.dc"
+        path.write_text("values: 0..9\n" + "".join(f"x{i} - x{i + 1} <= -1\n" for i in range(9)))
+        empty_cache = os.environ | {"NUMBA_CACHE_DIR": folder}
+        command = [Path(sysconfig.get_path("scripts")) / "fishburn", "solve", path]
+        ours, theirs = medians(
+            lambda: subprocess.run(command, check=True, capture_output=True, env=empty_cache),
+            lambda: subprocess.run([sys.executable, "-c", "import numpy"], check=True),
+            repeats=11,
+        )
+    target = "at most 3 times importing NumPy"
+    yield [
+        "solve, ten lines, nothing compiled",
+        target,
+        f"{ours / theirs:.1f}",
+        met(ours <= 3 * theirs),
+    ]
+
+
+def incremental() -> Rows:
+    """Solving afresh is timed on a sample of the systems, without building them."""
+    whole = generate("random", 10**5, 16).system
+    left, right, bounds = map(np.array, zip(*whole.constraints, strict=True))
+
+    def first(m: int) -> System:
+        return System.from_arrays(whole.n, left[:m], right[:m], bounds[:m], range(16))
+
+    start, added = first(whole.m - 10_000), whole.constraints[-10_000:]
+
+    def add_all() -> None:
+        live = Incremental(start)
+        for constraint in added:
+            live.add(*constraint)
+        assert np.array_equal(live.result().to_numpy(), answer)
+
+    answer, sample = solve(whole).to_numpy(), [first(whole.m - i) for i in range(0, 10_000, 500)]
+    ours, afresh = medians(add_all, lambda: [solve(system) for system in sample])
+    ratio = afresh / len(sample) * len(added) / ours
+    yield [
+        "10,000 additions, n = 10^5",
+        "100x solving afresh",
+        f"{three_digits(ratio)}x",
+        met(ratio >= 100),
+    ]
+
+
+def main() -> None:
+    summary = Summary(bench("targets"))
+    if summary.failures:
+        sys.exit(summary.verdict)
+    tasks = {name: by for (name, _), by in summary.tasks.items()}
+    rows = [*from_the_suite(tasks), *against_one_pass(2), *against_one_pass(16)]
+    rows += [*memory("random", 10**7), *memory("worst-case", 10**7), *start_up(), *incremental()]
+    show(["Instance", "Target", "Measured", "Met"], rows)
+    header = ["Instance", "ordered", "CP-SAT", "solving alone", "SMT", "solving alone", "500x met"]
+    show(header, list(against_peers(tasks)))
+
+
+if __name__ == "__main__":
+    measure_memory(sys.argv[1], int(sys.argv[2])) if sys.argv[1:] else main()

@@ -1,0 +1,100 @@
+"""The speed of everything around the solvers: loading, checking, fuzzing and the workers."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+from measure import in_new_process, medians, met, peak_growth, show
+
+from fishburn.generators import generate
+from fishburn.harness import bench, fuzz, load
+from fishburn.harness.outcomes import duration
+from fishburn.solvers import System, check, read, solve, write
+
+Rows = Iterator[list[str]]
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def loading(folder: Path) -> Rows:
+    for lines in (10**6, 10**7):
+        numbered = generate("random", lines // 5, 16).system
+        system = System([(f"r{x}", f"r{y}", b) for x, y, b in numbered.constraints], range(16))
+        for suffix in ("csv", "dc"):
+            write(system, folder / f"{lines}.{suffix}")
+        assert read(folder / f"{lines}.dc").constraints[-1] == system.constraints[-1]
+    rows = folder / "rows.csv"  # without the comment row at the end, which slows pandas down
+    rows.write_text((folder / "1000000.csv").read_text().partition("#")[0])
+    for suffix in ("csv", "dc"):
+        small, large = (folder / f"{lines}.{suffix}" for lines in (10**6, 10**7))
+        ours, theirs, tenfold = medians(
+            lambda path=small: read(path), lambda: pd.read_csv(rows), lambda path=large: read(path)
+        )
+        measured = f"{ours / theirs:.1f} ({duration(ours)})"
+        yield [
+            f"Load 10^6 lines of .{suffix}",
+            "4 times pandas.read_csv",
+            measured,
+            met(ours <= 4 * theirs),
+        ]
+        (one,), (ten,) = (in_new_process(__file__, path, small) for path in (small, large))
+        measured = f"{tenfold / ours:.1f} times the time, {ten / one:.1f} times the memory"
+        close = max(tenfold / ours, ten / one) <= 15
+        yield [f"Load 10^7 lines of .{suffix}", "about 10 times that", measured, met(close)]
+
+
+def measure_memory(path: str, other: str) -> None:
+    with tempfile.NamedTemporaryFile("w", suffix=Path(other).suffix) as head, open(other) as whole:
+        head.writelines(whole.readlines(500_000))
+        head.flush()
+        read(head.name, range(16))  # loads the compiled scanner
+    print(peak_growth(lambda: read(path)))
+
+
+def checking() -> Rows:
+    system = generate("chain", 10**6 + 1, 16).system
+    result = solve(system, certificate=True)
+    assert check(system, result)
+    (seconds,) = medians(lambda: check(system, result), repeats=3)
+    yield ["Check 10^6 constraints in 10^6 steps", "seconds", duration(seconds), met(seconds < 10)]
+
+
+def fuzzing() -> Rows:
+    found = fuzz([f"{EXAMPLES / 'my_solver.py'}:solve"], seconds=10)
+    assert not found.cases
+    rate = found.systems / found.seconds
+    measured = f"{rate:.0f} a second, a third of them drawn and the rest relatives"
+    yield ["Fuzz a Python solver", "200 systems a second", measured, met(rate >= 200)]
+
+
+def overhead(folder: Path) -> Rows:
+    marks = []
+    runs = load(
+        bench(
+            EXAMPLES / "small.dc",
+            folder / "out",
+            solvers=["worklist"],
+            repeats=1001,
+            progress=lambda *_: marks.append(time.perf_counter()),
+        )
+    )
+    each = (marks[-1] - marks[1] - runs.total_s[1:].sum()) / 1000
+    yield [
+        "One run, judged and stored",
+        "10 ms beyond the solver",
+        duration(each),
+        met(each < 0.01),
+    ]
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [*overhead(Path(folder)), *fuzzing(), *checking(), *loading(Path(folder))]
+    show(["Job", "Target", "Measured", "Met"], rows)
+
+
+if __name__ == "__main__":
+    measure_memory(*sys.argv[1:]) if sys.argv[1:] else main()
