@@ -3,7 +3,7 @@
 import threading
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -63,6 +63,7 @@ def local(first: Runner, jobs: int) -> Iterator[Backend]:
 def cluster(address: str, jobs: int | None) -> Iterator[Backend]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm.core import CommClosedError
     except ImportError:
         raise InputError("--scheduler needs Dask: install fishburn with its dask extra") from None
     try:
@@ -83,8 +84,10 @@ def cluster(address: str, jobs: int | None) -> Iterator[Backend]:
             raise InputError(
                 "one run keeps losing its Dask worker; the same command resumes"
             ) from None
+        except (CancelledError, ConnectionError, CommClosedError):
+            raise InputError(f"scheduler {address} is lost; the same command resumes") from None
         finally:
-            with suppress(OSError):
+            with suppress(OSError, RuntimeError):
                 client.run(_close_there, campaign, on_error="ignore")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import ordered
 from .descent import traced
+from .formats.names import without_comment
 from .model.columns import Columns
 from .model.grid import Grid
 from .model.numbers import show
@@ -91,7 +92,7 @@ def _derivation(part: Columns, steps: list[int], labels: list[str]) -> list[str]
 
 
 def _quote(text: str, line: int) -> str:
-    return _lines(text)[line - 1].strip()
+    return without_comment(_lines(text)[line - 1])
 
 
 @lru_cache(maxsize=1)

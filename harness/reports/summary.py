@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import fmean, geometric_mean, linear_regression, median
 from typing import NamedTuple
 
+from ...solvers.model.errors import counted
 from ..outcomes import UNSOLVED, Outcome, duration, outcomes, task_name, three_digits
 from ..record import read_record
 from ..rows import read_rows
@@ -46,10 +47,10 @@ class Summary:
             len(self.failures) - wrong,
             len(self.rows) - len(self.failures) - self.verified,
         )
-        verified = f"{_count(self.verified, 'answer')} verified"
+        verified = f"{counted(self.verified, 'answer')} verified"
         if self.failures:
-            counts = [_count(wrong, "wrong answer")] * bool(wrong) + [
-                _count(crashed, "crashed run")
+            counts = [counted(wrong, "wrong answer")] * bool(wrong) + [
+                counted(crashed, "crashed run")
             ] * bool(crashed)
             culprits = ", ".join(dict.fromkeys(row["solver"] for row in self.failures))
             text = f"FAILED: {' and '.join(counts)}, by {culprits}. {verified}."
@@ -58,7 +59,7 @@ class Summary:
         else:
             text = "No answers, so nothing was verified."
         if unanswered:
-            text += f" {_count(unanswered, 'run')} gave no answer."
+            text += f" {counted(unanswered, 'run')} gave no answer."
         if len(self.rows) < self.record["runs"]:
             text += f" Unfinished: {len(self.rows):,} of {self.record['runs']:,} runs are done."
         return text
@@ -72,7 +73,7 @@ class Summary:
         instances = len({task[0] for task in self.tasks})
         repeats = max((row["repeat"] + 1 for row in self.rows), default=0)
         return (
-            f"{_count(instances, 'instance')}, {_count(repeats, 'repeat')}. "
+            f"{counted(instances, 'instance')}, {counted(repeats, 'repeat')}. "
             f"Limits: {all_of('timeout_s', ' s')}, {all_of('memory_mb', ' MB')}. "
             f"Threads: {all_of('threads')}. Processor: {all_of('processor')}."
         )
@@ -211,7 +212,3 @@ def slope(curve: dict[int, float]) -> float | None:
     if len(curve) < 2:
         return None
     return linear_regression([*map(math.log, curve)], [*map(math.log, curve.values())]).slope
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"

@@ -51,7 +51,7 @@ def plot_schedule(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
         axes.stairs(worst(after), baseline=None, color=_AFTER, linewidth=2.5, label="scheduled")
         axes.stairs(worst(before), baseline=None, color=_BEFORE, linewidth=1.5, label="zero skew")
         axes.set(title=f"{title} slack", xlabel="capturing registers, worst first", ylabel="slack")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.legend(frameon=False)
     used = Counter(schedule.schedule.values())
     shifts = sorted({*used, *schedule.shifts})

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..formats import bench, blif
 from ..formats.files import TIMING_COLUMNS
+from ..formats.names import warn_of_twins
 from ..formats.table import find_header, read_table
 from ..formats.text import PathLike, extension, label, read_text
 from ..model.errors import InputError, at, warn
@@ -70,6 +71,7 @@ def padded(pairs: Pairs, shortest: Number, longest: Number) -> Pairs:
 
 def _table(text: str, io: bool, name: str) -> Pairs:
     rows = read_table(text, TIMING_COLUMNS)
+    warn_of_twins(rows.names, name, ignoring_case=True)
     keep = np.ones(len(rows.lines), np.bool_)
     names, ends = rows.names, rows.pairs
     if IO in names:  # it goes last, or out

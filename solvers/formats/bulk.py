@@ -11,7 +11,7 @@ from .rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
 
 _NEWLINE, _TAB, _SPACE, _QUOTE, _HASH, _MINUS, _SLASH = b'\n\t "#-/'
 _ZERO, _NINE, _LESS, _EQUALS, _GREATER, _OPEN, _CLOSE = b"09<=>[]"
-_SHORT = 7  # a name of up to so many bytes is its own key
+_SHORT = 9  # a name of up to so many letters, of seven bits each, is its own key
 # Signs pasted from a paper, each with a stand-in of the same length.
 _PASTED = {"≤": b"<= ", "≥": b">= ", "−": b"  -"}
 
@@ -20,7 +20,7 @@ def scan(
     text: str, shape: Shape, columns: int, skip: int
 ) -> tuple[Rows, Iterator[tuple[int, str]]]:
     """The rows of the ordinary lines, and the other lines that hold anything, numbered."""
-    raw = scanned = text.encode(errors="surrogatepass") + b"\n"
+    raw = scanned = (text if text.endswith("\n") else text + "\n").encode(errors="surrogatepass")
     if shape.delimiter is None and not text.isascii():
         for sign, stand_in in _PASTED.items():
             scanned = scanned.replace(sign.encode(), stand_in)
@@ -28,7 +28,7 @@ def scan(
     letter = np.zeros(256, np.bool_)
     letter[list(shape.letters.encode())] = True
 
-    most = min(int(np.count_nonzero(data == _NEWLINE)), len(data) // 2 + 1)
+    most = _filled_lines.pick(True)(data) + 1
     lines, relations = np.empty(most, np.int64), np.zeros(most, np.int8)
     keys, places = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)
     numbers, others = np.empty((columns, 2, most), np.int64), np.empty((most, 3), np.int64)
@@ -36,11 +36,9 @@ def scan(
     found = (lines, relations, keys, places, numbers, others)
     size, rest = _scan.pick(True)(data, np.array(shape.fields), letter, marks, skip, found)
 
-    codes, slots = np.empty(2 * size, np.uint32), 2**19
-    while (spelt := _number_names.pick(True)(data, letter, keys, places, codes, slots))[-1]:
-        slots *= 8
+    names, codes = _numbered(data, letter, keys[: 2 * size], places)
     rows = Rows(
-        spelt[:-1].tobytes().decode().split("\n")[:-1],
+        names,
         lines[:size],
         codes.reshape(size, 2),
         relations[:size],
@@ -52,6 +50,30 @@ def scan(
         for block in blocks
         for line, start, end in block
     )
+
+
+def _numbered(data: Array, letter: Array, keys: Array, places: Array) -> tuple[list[str], Array]:
+    """The distinct names in order of first appearance, and each occurrence's number."""
+    codes, slots, count = np.empty(len(keys), np.uint32), 2**16, -1
+    first = np.empty(len(keys), np.int64)
+    while count < 0:
+        slots *= 8
+        count = _number_keys.pick(True)(keys, np.zeros((slots, 2), np.int64), codes, first)
+    spelt, starts = _spell.pick(True)(data, letter, places[first[:count]])
+    if _all_spelt.pick(True)(data, letter, keys, places, codes, spelt, starts):
+        return spelt.tobytes().decode().split("\n")[:-1], codes
+    every = _spell.pick(True)(data, letter, places[: len(keys)])[0].tobytes().decode().split("\n")
+    index: dict[str, int] = {}  # two long names have one hash
+    codes[:] = [index.setdefault(name, len(index)) for name in every[:-1]]
+    return list(index), codes
+
+
+@Kernel
+def _filled_lines(data: Array) -> int:
+    count = 0
+    for i in range(len(data) - 1):
+        count += (_at(data, i) != _NEWLINE) & (_at(data, i + 1) == _NEWLINE)
+    return count
 
 
 @Kernel
@@ -114,7 +136,7 @@ def _scan(
 
 
 @helper
-def _at(data: Array, i: int) -> int:
+def _at(data: Array, i: Any) -> int:
     return np.int64(data[np.uint64(i)])  # type: ignore[return-value]
 
 
@@ -138,9 +160,9 @@ def _name(data: Array, i: int, letter: Array) -> tuple[int, int]:
         if _at(data, end) != _CLOSE:
             break
         i = end + 1
-    key = 0
+    key, base = 0, 128 if i - start <= _SHORT else 0x100000001B3
     for j in range(start, i):
-        key = key * 257 + _at(data, j)
+        key = key * base + _at(data, j)
     return i, key if i - start <= _SHORT else key | -(2**63)
 
 
@@ -192,47 +214,57 @@ def _digits(data: Array, i: int, total: int) -> tuple[int, int]:
 
 
 @Kernel
-def _number_names(
-    data: Array, letter: Array, keys: Array, places: Array, codes: Array, slots: int
-) -> Array:
-    """Number the names by first appearance, with a hash table of so many slots.
+def _number_keys(keys: Array, table: Array, codes: Array, first: Array) -> int:
+    """Returns how many keys are distinct, or -1 if the hash table is too small for them.
 
-    Returns the names, each with a line end, and then a byte that is 1 if the table was too small.
+    A row of the table holds a key and its number from 1.
     """
-    table: Any = np.zeros((slots, 2), np.int64)  # key, and number from 1
-    first = np.empty(slots // 2, np.int64)
-    count = length = 0
-    for i in range(len(codes)):
-        key, place = keys[i], places[i]
-        slot = (((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32) & (slots - 1)
-        while table[slot, 1] and not (
-            table[slot, 0] == key
-            and (key >= 0 or _same(data, letter, place, first[table[slot, 1] - 1]))
-        ):
-            slot = (slot + 1) & (slots - 1)
+    count, mask = 0, len(table) - 1
+    for i in range(len(keys)):
+        key = keys[i]
+        slot = (((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32) & mask
+        while table[slot, 1] and table[slot, 0] != key:
+            slot = (slot + 1) & mask
         if not table[slot, 1]:
-            if count == len(first):
-                return np.ones(1, np.uint8)
-            first[count] = place
+            if 2 * count > mask:
+                return -1
+            first[count] = i
             count += 1
-            length += _name(data, place, letter)[0] - place + 1
             table[slot, 0], table[slot, 1] = key, count
         codes[i] = table[slot, 1] - 1
-
-    spelt, end = np.zeros(length + 1, np.uint8), 0
-    for start in first[:count]:
-        for j in range(start, _name(data, start, letter)[0]):
-            spelt[end] = data[j]
-            end += 1
-        spelt[end] = _NEWLINE
-        end += 1
-    return spelt
+    return count
 
 
-@helper
-def _same(data: Array, letter: Array, one: int, other: int) -> bool:
-    size = _name(data, one, letter)[0] - one
-    same = _name(data, other, letter)[0] - other == size
-    for j in range(size * same):
-        same &= _at(data, one + j) == _at(data, other + j)
-    return same
+@Kernel
+def _spell(data: Array, letter: Array, places: Array) -> tuple[Array, Array]:
+    """The names at some places, each with a line end, and where each starts."""
+    starts: Any = np.zeros(len(places) + 1, np.int64)
+    for i in range(len(places)):
+        starts[i + 1] = starts[i] + _name(data, places[i], letter)[0] - places[i] + 1
+    spelt = np.full(starts[-1], _NEWLINE, np.uint8)
+    for i in range(len(places)):
+        for j in range(starts[i + 1] - starts[i] - 1):
+            spelt[starts[i] + j] = data[places[i] + j]
+    return spelt, starts
+
+
+@Kernel
+def _all_spelt(
+    data: Array,
+    letter: Array,
+    keys: Array,
+    places: Array,
+    codes: Array,
+    spelt: Array,
+    starts: Array,
+) -> bool:
+    """Whether each hashed name is really the name of its number."""
+    for i in range(len(keys)):
+        if keys[i] < 0:
+            start, size = starts[codes[i]], _name(data, places[i], letter)[0] - places[i]
+            if starts[codes[i] + 1] - start - 1 != size:
+                return False
+            for j in range(size):
+                if _at(spelt, start + j) != _at(data, places[i] + j):
+                    return False
+    return True

@@ -8,14 +8,14 @@ from ..model.number_set import Values
 from ..model.system import System
 from .dc import constraint_lines
 from .declarations import Declarations, declare
-from .names import as_text, quote
+from .names import NAME, as_text, quote
 from .table import read_table
 from .text import VERSION_LINE
 
 COLUMNS = ("x", "y", "bound")
 
 # Stricter than in a `.dc` file, since any other comment is only a comment.
-_DECLARATION = re.compile(r"values: [-0-9].*|unknowns: \S.*|(\S+|\".*\") in \{[-0-9].*\}", re.I)
+_DECLARATION = re.compile(rf"values:\s*[-{{0-9].*|unknowns:\s*\S.*|{NAME} in \{{[-0-9].*\}}", re.I)
 
 
 def parse(text: str, values: Values | None = None) -> System:

@@ -10,7 +10,7 @@ from ..model.number_set import Values
 from ..model.numbers import MINUS_SIGNS, parse_number, show
 from ..model.system import System
 from .declarations import Declarations, declare
-from .names import NAME, QUOTED, as_text, quote, unquote
+from .names import NAME, as_text, quote, unquote, without_comment
 from .rows import NUMBER, RELATION, RELATIONS, RowReader, Shape, X, Y
 from .text import VERSION_LINE, check_version_comment, on_line
 
@@ -26,7 +26,6 @@ _SPELLINGS = {
 }
 _RELATION = r"<\s*=|>\s*=|=<|==|[≤⩽≦≥⩾≧=<>]"
 _CONSTRAINT = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({_RELATION})(.*)")
-_UNCOMMENTED = re.compile(rf'(?:[^#"]++|{QUOTED}|")*+')
 
 _ORDINARY = Shape([X, ord("-"), Y, RELATION, NUMBER], ascii_letters + digits + "_.$/", ".")
 
@@ -61,9 +60,7 @@ def _statement(number: int, line: str, reader: RowReader, declarations: Declarat
     if line.startswith("#"):
         check_version_comment(line)
         return
-    if "#" in line:
-        line = _UNCOMMENTED.match(line)[0].rstrip()  # type: ignore[index]
-    line = line.rstrip(";, \t")
+    line = without_comment(line).rstrip(";, \t")
     if not line or declarations.read(number, line):
         return
     if not (match := _CONSTRAINT.fullmatch(line)):

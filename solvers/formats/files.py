@@ -4,6 +4,7 @@ from ..model.errors import InputError, at, not_known
 from ..model.number_set import Values, number_set
 from ..model.system import System, columns_of
 from . import bench, blif, constraint_table, dc, sch
+from .names import warn_of_twins
 from .output import ensure_writable, replacing, write_text
 from .table import find_header
 from .text import PathLike, decode, extension, label, read_bytes
@@ -35,7 +36,7 @@ def read(path: PathLike, values: Values | None = None) -> System:
         text = decode(data, label(path))
         del data
         try:
-            return _PARSERS[kind if kind in _PARSERS else _by_content(text)](text, given)
+            system = _PARSERS[kind if kind in _PARSERS else _by_content(text)](text, given)
         except InputError:
             head = text[: 2**16]
             if bench.looks_like(head) or blif.looks_like(head) or find_header(head, TIMING_COLUMNS):
@@ -43,6 +44,9 @@ def read(path: PathLike, values: Values | None = None) -> System:
                     "is a circuit: use skew, or give bench or convert --shifts and --period"
                 ) from None
             raise
+    if not text.isascii():
+        warn_of_twins(system.unknowns, label(path))
+    return system
 
 
 def write(system: System, path: PathLike) -> None:

@@ -16,7 +16,6 @@ _DELIMITERS = ",;\t| "
 _TITLE_LINES = 200
 _GROUPED_BY_POINT = re.compile(r"[-−+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
-_SURE_DECIMAL_COMMA = r"(?:0|[0-9]{4,}+),[0-9]+|[0-9]++,(?:[0-9]{1,2}|[0-9]{4,})"
 _OTHER_RELATIONS = {">=", ">", "<", "=", "==", "≥", "!="}
 
 
@@ -28,17 +27,20 @@ class Header(NamedTuple):
 
 
 def find_header(text: str, columns: Sequence[str]) -> Header | None:
-    for number, line in enumerate(text[: 2**20].split("\n")[:_TITLE_LINES], 1):
+    """The first line with the columns. One behind a `#` counts only if there is no other."""
+    commented = None
+    for number, line in enumerate(text[: 2**18].split("\n")[:_TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
             cells = [_heading(cell) for cell in _cells(line.lstrip("#"), delimiter)]
             # Prose can hold the headings too, so a header parted by spaces has no others.
             if set(columns) <= set(cells) and (delimiter != " " or len(cells) == len(columns)):
-                if line.startswith("#") and find_header(text.split("\n", number)[-1], columns):
-                    break
                 if twice := [name for name in columns if cells.count(name) > 1]:
                     raise on_line(number, line, f"the column {twice[0]} appears twice")
-                return Header(number, delimiter, cells, [cells.index(name) for name in columns])
-    return None
+                header = Header(number, delimiter, cells, [cells.index(name) for name in columns])
+                if not line.startswith("#"):
+                    return header
+                commented = commented or header
+    return commented
 
 
 def read_table(
@@ -70,13 +72,7 @@ class _Table:
     ) -> None:
         self._header, self._on_comment = header, on_comment
         self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
-        # `1,500` and `1.500` are read by what else the file shows of its decimal mark.
-        d = re.escape(header.delimiter)
-        edge = '"' if header.delimiter == "," else rf'["{d}\n ]'
-        number = r"[0-9]+,[0-9]+" if header.delimiter == ";" else _SURE_DECIMAL_COMMA
-        self._decimal_comma = ('"' if header.delimiter == "," else ",") in text and bool(
-            re.search(rf"{edge}[-−]?(?:{number})(?:{edge}|$)", text)
-        )
+        self._decimal_comma = _has_decimal_commas(text, header.delimiter)
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
         shape = None if unbalanced else self._ordinary()
         self.reader = RowReader(text, shape, len(header.wanted) - 2, header.line)
@@ -142,7 +138,10 @@ class _Table:
 
     def _number(self, cell: str) -> Number:
         if self._decimal_comma and _GROUPED_BY_POINT.fullmatch(cell):
-            raise InputError(f"{excerpt(cell)} is ambiguous in a file with decimal commas")
+            whole, decimal = cell.replace(".", ""), cell.replace(".", ",")
+            raise InputError(
+                f"{excerpt(cell)} is ambiguous in this file: write {whole} or {decimal}"
+            )
         return parse_number(cell, self._decimal_comma)
 
     def _is_data(self, cells: list[str]) -> bool:
@@ -171,6 +170,21 @@ class _Table:
         letters = "".join(c for c in map(chr, range(33, 127)) if c not in delimiter + '"#')
         mark = "," if self._decimal_comma else "."
         return Shape(fields[:-1], letters, "\0" if mark == delimiter else mark, delimiter)
+
+
+def _has_decimal_commas(text: str, delimiter: str) -> bool:
+    """`1,500` and `1.500` are read by what else the file shows. Semicolons suggest commas."""
+    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
+
+    def has(number: str) -> bool:
+        return bool(re.search(rf"{edge}[-−]?(?:{number})(?:{edge}|$)", text))
+
+    sure = "(?:0|[0-9]{4,}+)%s[0-9]+|[0-9]++%s(?:[0-9]{1,2}|[0-9]{4,})"  # not a group of thousands
+    if delimiter == ";":
+        return ("," in text and has("[0-9]++,[0-9]+")) or not (
+            "." in text and has(sure % (r"\.", r"\."))
+        )
+    return ('"' if delimiter == "," else ",") in text and has(sure % (",", ","))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

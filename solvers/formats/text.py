@@ -2,12 +2,16 @@
 
 import codecs
 import gzip
+import io
 import os
 import re
 import sys
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
+
+import numpy as np
 
 from ..model import limits
 from ..model.errors import InputError, excerpt, warn
@@ -25,7 +29,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CONTROLS = bytes([*range(9), *range(14, 26), *range(27, 32)])
 _INVISIBLE = ("\ufeff", "\u200b", "\u2060", "\u200e", "\u200f")
 
 
@@ -77,7 +80,7 @@ def decode(data: bytes, name: str = "the file") -> str:
             text = text.replace(character, "")
         text = text.replace("\u2028", "\n").replace("\x85", "\n")
     text = text.rstrip("\x1a")
-    _refuse_long_lines(text)
+    _refuse_oversized(text)
     if re.match(r"\s*<(!doctype|html|\?xml|head|body)", text[:1000], re.IGNORECASE):
         raise InputError("is a web page, probably saved in place of a download")
     return text
@@ -104,29 +107,46 @@ def check_version_comment(comment: str) -> None:
 
 
 def _unpacked(file: IO[bytes]) -> bytes:
-    stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file  # type: ignore
-    chunks, size = [], 0
+    size = 0
+    if file.seekable():
+        start = file.tell()
+        size = file.seek(0, os.SEEK_END) - file.seek(start)
+    data = file.read(size) if 0 < size <= limits.TEXT_BYTES else b"".join(_within_limit(file))
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    for _ in _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data))):
+        pass  # measured first, so that refusing it takes no memory
+    return gzip.decompress(data)
+
+
+def _within_limit(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    size = unbroken = 0
+    is_archive = False
     while chunk := stream.read(_CHUNK):
-        chunks.append(chunk)
+        is_archive = is_archive or (not size and chunk.startswith(b"PK\x03\x04"))
         size += len(chunk)
-        is_archive = chunks[0].startswith(b"PK\x03\x04")
         if size > (most := limits.ARRAY_BYTES if is_archive else limits.TEXT_BYTES):
             raise InputError(f"holds more than the limit of {most // 2**20:,} MB, unpacked")
-        if not is_archive and size > 4 * limits.LINE_LENGTH and not _has_line_end(chunks[-4:]):
+        unbroken = 0 if is_archive or b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
+        if unbroken > 4 * limits.LINE_LENGTH:  # more than any encoding explains
             raise _line_too_long("a line")
-    return b"".join(chunks)
-
-
-def _has_line_end(chunks: list[bytes]) -> bool:
-    return any(b"\n" in chunk or b"\r" in chunk for chunk in chunks)
+        yield chunk
 
 
 def _legacy(data: bytes, offset: int, name: str) -> str:
     _refuse_binary(data)
     line = data.count(b"\n", 0, offset) + 1
+    if stated := os.environ.get("FISHBURN_ENCODING"):
+        try:
+            return data.decode(stated)
+        except (LookupError, ValueError) as error:
+            raise InputError(f"cannot be read with FISHBURN_ENCODING={stated}: {error}") from None
     if re.search(rb"\xe2[\x80-\x89][\x80-\xbf]|\xc3[\x80-\xbf]", data):
         raise InputError(f"line {line} is not UTF-8, though other text is: save it all as UTF-8")
-    warn(f"{name}: line {line} is not UTF-8, so the file is read as Windows-1252")
+    warn(
+        f"{name}: line {line} is not UTF-8, so the file is read as Windows-1252; "
+        "FISHBURN_ENCODING can name another code page"
+    )
     try:
         return data.decode("cp1252")
     except UnicodeDecodeError:
@@ -134,12 +154,24 @@ def _legacy(data: bytes, offset: int, name: str) -> str:
 
 
 def _refuse_binary(data: bytes) -> None:
-    if len(data.translate(None, _CONTROLS)) != len(data):
-        spreadsheet = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-        raise InputError("is a binary file, not text" + "; save a spreadsheet as CSV" * spreadsheet)
+    """Text has no control characters, but for white space and the end-of-file mark, 26."""
+    for start in range(0, len(data), 2**18):
+        codes = np.frombuffer(data, np.uint8)[start : start + 2**18]
+        if (control := (codes < 32) & (codes - np.uint8(9) > 4) & (codes != 26)).any():
+            place = start + int(control.argmax())
+            line = data.count(b"\n", 0, place) + 1
+            spreadsheet = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+            hint = (
+                "save a spreadsheet as CSV"
+                if spreadsheet
+                else f"line {line} has byte {data[place]}"
+            )
+            raise InputError(f"is a binary file, not text: {hint}")
 
 
-def _refuse_long_lines(text: str) -> None:
+def _refuse_oversized(text: str) -> None:
+    if len(text) > limits.LINES and text.count("\n") > limits.LINES:
+        raise InputError(f"has more than the limit of {limits.LINES:,} lines")
     start = 0
     while len(text) - start > limits.LINE_LENGTH:
         end = text.rfind("\n", start, start + limits.LINE_LENGTH + 1)

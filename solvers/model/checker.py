@@ -15,7 +15,7 @@ import numpy as np
 
 from .certificate import CLAIMS, DIRECTIONS, KINDS, Certificate
 from .columns import Columns
-from .errors import InputError, excerpt
+from .errors import InputError, counted, excerpt
 from .numbers import exact, show
 from .rationals import Array, peak
 from .result import Result
@@ -50,7 +50,7 @@ def check(system: System, certificate: Certificate | Result) -> Verdict:
         raise InputError(f"{excerpt(certificate)} is not a certificate")
     claim, columns = certificate, columns_of(system)
     if claim.status not in CLAIMS or claim.goal not in DIRECTIONS or claim.kind not in KINDS:
-        return Verdict(False, f"no such claim: {excerpt((claim.status, claim.goal, claim.kind))}")
+        return _reject(0, f"no such claim: {excerpt((claim.status, claim.goal, claim.kind))}")
     steps = claim.steps.tolist() if isinstance(claim.steps, np.ndarray) else list(claim.steps)
     m = columns.m
     for number, e in enumerate(steps, 1):
@@ -91,7 +91,7 @@ def _check_cycle(columns: Columns, claim: Certificate, steps: Array) -> Verdict:
     total = sum(columns.bounds.take(steps).tolist())
     if total >= 0:
         return _reject(len(steps), f"the bounds add up to {show(total)}, which is not negative")
-    return Verdict(True, f"infeasible: {len(steps):,} constraints add up to 0 <= {show(total)}")
+    return Verdict(True, f"infeasible: the cycle adds up to 0 <= {show(total)}")
 
 
 def _check_replay(columns: Columns, claim: Certificate, steps: Array) -> Verdict:
@@ -106,7 +106,9 @@ def _check_replay(columns: Columns, claim: Certificate, steps: Array) -> Verdict
         return _reject(len(steps), f"the replay ends with {columns.describe(e)} not satisfied")
     if (difference := _difference(columns, levels, claim)) is not None:
         return _reject(len(steps), difference)
-    return Verdict(True, f"feasible: the solution is the {claim.goal}, by {len(steps):,} steps")
+    return Verdict(
+        True, f"feasible: the solution is the {claim.goal}, in {counted(len(steps), 'step')}"
+    )
 
 
 def _replay(columns: Columns, steps: Array, upward: bool) -> tuple[Array, int]:

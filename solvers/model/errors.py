@@ -29,6 +29,10 @@ def excerpt(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[:width] + "..."
 
 
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
 @contextmanager
 def at(place: str) -> Iterator[None]:
     """Put `place` in front of any InputError raised inside."""

@@ -19,6 +19,11 @@ _MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"⁄": "/"})
 _DECIMAL = re.compile(r"([+-]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?)\s*([0-9]+)\s*/\s*([0-9]+)")
 _COMMA = re.compile(r"[+-]?\s*[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
+# Separators of thousands that cannot be decimal marks: 1,250.25, 1.250,25 and a no-break space.
+_THOUSANDS = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}(?:(?:(,)[0-9]{3})+\.[0-9]+|(?:(\.)[0-9]{3})+,[0-9]+"
+    r"|(?:([\xa0\u202f'])[0-9]{3})+(?:[.,][0-9]+)?)"
+)
 _GROUPED = re.compile(r"[+-]?\s*[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -48,6 +53,9 @@ def parse_number(text: str, decimal_comma: bool = False) -> Number:
     word = text.translate(_MINUS).strip()
     if len(word) > 2 * limits.DIGITS + 10:
         raise _too_long(text)
+    if match := _THOUSANDS.fullmatch(word):
+        word = word.replace(match[1] or match[2] or match[3], "")
+        decimal_comma = True
     if _COMMA.fullmatch(word):
         if not decimal_comma and _GROUPED.fullmatch(word):
             raise InputError(

@@ -16,6 +16,8 @@ GOALS = ("greatest", "least", "any")
 
 
 class Status(StrEnum):
+    """How a run ended. Only the first two are answers."""
+
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
     UNKNOWN = "unknown"  # the solver gave up

@@ -10,7 +10,7 @@ Any order reaches the same greatest solution. This one has two phases:
 The work stays within O(n + km). There are at most `MAX_SWEEPS` sweeps. An unknown is scanned only
 after it was lowered, so scans visit at most km constraints. Ordering may spend one visit a
 constraint and then a fixed share of what scans spend; past that, passes are first-in-first-out.
-Cycles are looked for each time that the work doubles.
+Cycles are looked for each time that the work trebles.
 """
 
 import numpy as np

@@ -10,7 +10,7 @@ from ..model.rationals import Array
 from .parent_cycle import negative_parent_cycle
 from .rounding import RAN_OUT, SETTLED, UNFINISHED, Rounding, next_below, round_down
 
-ORDERING_SHARE = 8  # past its allowance, ordering gets one visit for so many that scans make
+ORDERING_SHARE = 16  # past its allowance, ordering gets one visit for so many that scans make
 
 SCANNED, ORDERED, STEPS, WAITING = 0, 1, 2, 3  # the counters in a tally
 
@@ -25,7 +25,7 @@ def propagate(
     allowance: int,
     compiled: bool,
 ) -> Outcome:
-    """Run passes in spells of doubling length with a search for a negative cycle between them."""
+    """Run passes in spells of growing length with a search for a negative cycle between them."""
     n, m = grid.n, grid.m
     lists = lists_by(grid.right, grid.left, grid.bound, n, compiled)
     roots, waiting = np.flatnonzero(moved), np.empty(n, np.uint32)
@@ -43,7 +43,7 @@ def propagate(
         work += visits
         if cycle is not None:
             return Outcome(None, work + scanned + ordered, steps, cycle)
-        until = 2 * scanned
+        until = 3 * scanned
         compiled = compiled or (not grid.wide and worth_compiling(5 * until))
 
 

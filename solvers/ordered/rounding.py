@@ -35,7 +35,7 @@ def prepare(grid: Grid, compiled: bool) -> tuple[Rounding, Array]:
 
 
 @helper
-def round_down(rounding: Rounding, x: int, ceiling: int) -> Any:
+def round_down(rounding: Rounding, x: Any, ceiling: Any) -> Any:
     """The greatest level of `x` at or under a ceiling that is below its present one, or -1."""
     table, points, first, position = rounding
     if len(position) == 0:

@@ -71,7 +71,9 @@ def test_the_explanation_follows_the_lines():
 
 
 def test_lines_that_narrow_a_set_are_cited(run, file):
-    _, out, _ = run("solve", file("a.dc", "values: 0..5\ny >= 3\nx - y <= 9\ny < 3\n"), "--json")
+    _, out, _ = run(
+        "solve", file("a.dc", "values: 0..5\ny >= 3  # at least\nx - y <= 9\ny < 3\n"), "--json"
+    )
     answer = json.loads(out)
     assert answer["conflict"] == [{"line": 4, "constraint": "y < 3"}]
     assert answer["sets"] == [{"line": 2, "constraint": "y >= 3"}]

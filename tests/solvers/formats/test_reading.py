@@ -165,6 +165,7 @@ def test_an_archive_of_plain_arrays(file):
         ("a.csv", "x,y,bound\na,b,1,5\n", "line 2.*found 4"),
         ("a.csv", 'x,y,bound\na,b,"1,500"\n', "line 2.*ambiguous"),
         ("a.csv", "x;y;bound\na;b;0,5\na;b;1.500\n", "line 3.*ambiguous"),
+        ("a.csv", "x;y;bound\na;b;1.500\n", "line 2.*write 1500 or 1,500"),
         ("a.csv", 'x,y,bound\na,"b,1\nc,d,2\n', "line 2.*quote is not closed"),
         ("a.csv", "x,y,bound\n#a,b,1\n", "line 2.*a comment or a row"),
         ("a.csv", "x,y,op,bound\na,b,>=,1\n", "cannot have the relation >="),
@@ -194,3 +195,32 @@ def test_a_long_line_and_a_gzip_bomb_are_refused(file, monkeypatch):
     monkeypatch.setattr(limits, "TEXT_BYTES", 2**20)
     with pytest.raises(InputError, match="more than the limit of 1 MB"):
         read(file("a.dc.gz", gzip.compress(b"\n" * 2**21)))
+
+
+def test_long_names_with_one_hash_stay_apart(file):
+    # The two halves of the Thue-Morse word collide under every polynomial hash modulo 2**64.
+    one, other = ("".join(pair[i.bit_count() % 2] for i in range(2048)) for pair in ("ab", "ba"))
+    assert read(file("a.dc", f"{one} - {other} <= 1"), [0]).unknowns == (one, other)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'x,y,bound\na,b,"1,250.25"',
+        "x;y;bound\na;b;1.250,25",
+        "x;y;bound\na;b;1\xa0250,25",
+        "x;y;bound\na;b;1250.25",
+    ],
+)
+def test_thousands_that_cannot_be_decimals(file, text):
+    assert read(file("a.csv", text), [0]).constraints == (("a", "b", Fraction("1250.25")),)
+
+
+def test_names_that_only_look_alike_stay_apart_with_a_warning(file):
+    with pytest.warns(InputWarning, match="look alike"):
+        assert read(file("a.dc", "caf\xe9 - cafe\u0301 <= 1"), [0]).n == 2
+
+
+def test_another_code_page_can_be_named(file, monkeypatch):
+    monkeypatch.setenv("FISHBURN_ENCODING", "cp1251")
+    assert read(file("a.dc", "да - нет <= 1".encode("cp1251")), [0]).unknowns == ("да", "нет")

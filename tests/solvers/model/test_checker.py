@@ -52,7 +52,7 @@ def test_no_false_claim_is_accepted(system, steps, goal, data):
         (Certificate("infeasible", [1, 0]), 2, "still has a value"),
         (Certificate("infeasible", [0, 1], kind="cycle"), 1, "a does not cancel"),
         (Certificate("infeasible", [], kind="cycle"), 0, "not negative"),
-        (Certificate("unknown", []), None, "no such claim"),
+        (Certificate("unknown", []), 0, "no such claim"),
     ],
 )
 def test_a_rejection_names_the_step(certificate, step, message):
