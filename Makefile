@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: bench test lint targets reference
+.PHONY: bench test lint installed targets reference
 
 bench: $(READY)
 	$(BIN)/fishburn bench
@@ -14,6 +14,13 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
+
+# Builds the committed code into a wheel, installs that, and runs it away from the checkout.
+installed:
+	set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
+	$(PYTHON) -m venv "$$folder/venv"; \
+	"$$folder/venv/bin/pip" install --quiet -c constraints.txt "git+file://$(CURDIR)"; \
+	cd "$$folder"; venv/bin/fishburn bench; venv/bin/fishburn sta-script | grep -q export_timing_table
 
 targets: $(READY)
 	$(BIN)/python benchmarks/targets.py

@@ -1,0 +1,113 @@
+"""The promises of the project as a whole: its docs, its public names and its stored formats."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+import shutil
+
+import pytest
+from support import EXAMPLES, ROOT
+
+from fishburn.harness import bench, compare, load, report
+from fishburn.solvers import check, read, read_certificate, solve
+from fishburn.solvers.formats import dc
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+STORED = ROOT / "tests" / "stored" / "1"
+PUBLIC = {
+    "solvers": "Certificate Incremental InputError InputWarning Result Status System Verdict check "
+    "read read_certificate solve write write_certificate",
+    "solvers.clock": "Circuit Schedule circuit_system plot_schedule read_circuit schedule_any "
+    "schedule_domains schedule_shifts write_sdc",
+    "generators": "Instance generate",
+    "generators.strategies": "chains margins systems tangles value_sets",
+    "harness": "bench compare fuzz judge load report",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:console|pycon)")], ids=lambda p: p.name
+)
+def test_the_examples_run_as_shown(run, here, page):
+    shutil.copytree(EXAMPLES, here / "examples")
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+            program, *words = shlex.split(command)
+            code, out, errors = (
+                (0, (here / words[0]).read_text(), "") if program == "cat" else run(*words)
+            )
+            assert code in (0, 1), errors
+            assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), (
+                f"{command}\n{out}"
+            )
+    session = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner().run(session).failed == 0
+
+
+def test_the_sample_of_the_text_format_is_valid():
+    assert solve(dc.parse(blocks(ROOT / "docs" / "formats.md", "text")[0])).solution["y"] == 4
+
+
+def test_docstring_examples():
+    results = []
+    for package in map(
+        importlib.import_module, ["fishburn.solvers", "fishburn.generators", "fishburn.harness"]
+    ):
+        for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
+            if not module.name.endswith("__main__"):
+                results.append(doctest.testmod(importlib.import_module(module.name)))
+    assert sum(r.failed for r in results) == 0 < sum(r.attempted for r in results)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_public_names_are_fixed_and_documented(name):
+    module, docs = (
+        importlib.import_module(f"fishburn.{name}"),
+        "".join(p.read_text() for p in PAGES),
+    )
+    assert sorted(module.__all__) == PUBLIC[name].split()
+    for each in module.__all__:
+        assert getattr(module, each).__doc__ and f"`{each}" in docs, each
+
+
+def test_imports_run_one_way():
+    for folder, above in (("solvers", "generators|harness"), ("generators", "harness")):
+        for path in (ROOT / folder).rglob("*.py"):
+            assert not re.search(
+                rf"^\s*(from|import) [\w.]*\b({above})\b", path.read_text(), re.M
+            ), path
+
+
+@pytest.mark.parametrize("name", ["system.dc", "system.csv", "system.npz"])
+def test_stored_systems_and_certificates_open(name):
+    system = read(STORED / name)
+    least = {x: str(value) for x, value in solve(system, goal="least").solution.items()}
+    assert least == {"spare": "0", "x": "1/2", "a b": "3/2", "big": str(10**30)}
+    assert check(system, read_certificate(STORED / "certificate.json"))
+
+
+@pytest.mark.filterwarnings("ignore:differs from")
+def test_a_stored_result_folder_opens_and_runs_again(here):
+    old = shutil.copytree(STORED / "results", here / "old")
+    assert report(old).exists()
+    new, same = bench(old, "new"), ["instance", "digest", "solver", "status", "check"]
+    assert len(load(old)) == 4 and load(old)[same].equals(load(new)[same])
+    assert compare(old, new).compared == 4
