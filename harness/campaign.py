@@ -20,7 +20,6 @@ from . import backends
 from .cases import save, slug
 from .environment import differences, environment
 from .folder import Folder, default_folder, opened
-from .privacy import public_path
 from .record import NAME, read_record
 from .rows import Row, read_rows
 from .runner import Job, Report, Runner
@@ -185,9 +184,15 @@ class _Campaign:
             wrong / f"{slug(job.entry.name)}-{report.row['digest'][:8]}{'.npz' if large else '.dc'}"
         )
         write(report.failed, path)
-        shown = public_path(path)
-        shown = shown if shown != path.name else f"wrong/{shown}"
-        words = ["fishburn", "bench", shown, "--solver", job.label, "--goal", job.goal]
+        words = [
+            "fishburn",
+            "bench",
+            f"wrong/{path.name}",
+            "--solver",
+            job.label,
+            "--goal",
+            job.goal,
+        ]
         if report.case is None:
             return shlex.join(words)
         small = save(report.case, wrong).path

@@ -26,6 +26,7 @@ MB = 2**20
 _POLL_S = 0.02
 _GRACE_S = 0.25  # lets a back end that stops by itself keep its warm process
 _START_S = 300  # for imports and compilation, and for moving an instance
+_IMPORT_S = 60  # for a user's solver
 _WARM_UP_S = 5
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
@@ -59,7 +60,9 @@ class Worker:
             return
         self._spawn()
         try:
-            ready = self._connection.poll(_START_S)
+            ready = self._connection.poll(
+                _START_S if self._solver in registry.SOLVERS else _IMPORT_S
+            )
             refusal = (
                 self._connection.recv() if ready else f"solver {self._solver}: loading it hangs"
             )

@@ -75,7 +75,7 @@ def _timed(
         result = Result(Status.MEMOUT, message="MemoryError")
     except Exception as error:
         result = Result(Status.ERROR, message=describe(error))
-    seconds = time.perf_counter() - started
+    seconds = result._seconds or time.perf_counter() - started
     growth = max(_peak(process) - resident, 0)
 
     levels = None

@@ -2,6 +2,7 @@
 
 import importlib.util
 import sys
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.machinery import PathFinder
@@ -60,7 +61,20 @@ def load(name: str) -> Solver:
 def adapt(function: Callable[[System], Any]) -> Solver:
     def solve(system: System, request: Request) -> Result:
         try:
-            return _as_result(system, function(system))
+            # Building its input and reading its output are our costs, and stay off its clock.
+            _ = system.constraints
+            started = time.perf_counter()
+            answer = function(system)
+            if isinstance(answer, Mapping):
+                answer = Result(Status.FEASIBLE, answer)
+            if isinstance(answer, Result) and not isinstance(
+                answer.solution, dict | Solution | None
+            ):
+                answer.solution = dict(answer.solution.items())  # it may work when it is read
+            seconds = time.perf_counter() - started
+            result = _as_result(system, answer)
+            result._seconds = seconds
+            return result
         except MemoryError:
             return Result(Status.MEMOUT, message="MemoryError")
         except (Exception, SystemExit) as error:
@@ -76,8 +90,6 @@ def describe(error: BaseException) -> str:
 def _as_result(system: System, answer: object) -> Result:
     if answer is None:
         return Result(Status.INFEASIBLE)
-    if isinstance(answer, Mapping):
-        answer = Result(Status.FEASIBLE, answer)
     if not isinstance(answer, Result):
         message = f"returned {excerpt(answer)}, not a mapping, None or a Result"
         return Result(Status.ERROR, message=message)

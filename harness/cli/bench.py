@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers.model.result import GOALS
+from ..privacy import solver_label
 from .common import (
     NO,
     NO_ANSWER,
@@ -74,7 +75,7 @@ def _bench(options: Options) -> int:
             **{key: getattr(options, key) for key in same},
             **reading(options),
         )
-    return _show(folder)
+    return _show(folder, {solver_label(name): name for name in options.solver or ()})
 
 
 def _report(options: Options) -> int:
@@ -83,7 +84,7 @@ def _report(options: Options) -> int:
     Writes summary.md, tables.tex, figures/ and report.html, and runs no solver."""
     from ..reports import report
 
-    return _show(report(options.folder).parent)
+    return _show(report(options.folder).parent, {})
 
 
 def _compare(options: Options) -> int:
@@ -100,12 +101,12 @@ def _compare(options: Options) -> int:
     return NO if found.regressions else YES
 
 
-def _show(folder: Path) -> int:
+def _show(folder: Path, solvers: dict[str, str]) -> int:
     from ..reports.summary import Summary
     from ..reports.text import print_summary
 
     summary = Summary(folder)
-    print_summary(summary)
+    print_summary(summary, folder, solvers)
     print(f"Results are in {folder}; open {folder / 'report.html'}")
     return NO if summary.failures else YES if summary.verified else NO_ANSWER
 

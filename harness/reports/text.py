@@ -1,7 +1,9 @@
 """A summary for the terminal, in Markdown and in LaTeX. Users' names stay text in each."""
 
 import re
+import shlex
 import sys
+from pathlib import Path
 
 from ..outcomes import task_name
 from ..rows import Row
@@ -27,7 +29,8 @@ def describe_failure(row: Row) -> str:
     return f"{row['solver']} on {task_name((row['instance'], row['goal']))}: {row['message']}"
 
 
-def print_summary(summary: Summary) -> None:
+def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> None:
+    """`solvers` gives the full names behind labels, so that commands can be pasted."""
     from rich import box
     from rich.console import Console
     from rich.table import Table as Grid
@@ -50,7 +53,16 @@ def print_summary(summary: Summary) -> None:
             console.print(grid)
             console.print(table.note + "\n", style="dim", width=min(console.width, 100))
     for row in summary.failures[:_SHOWN_FAILURES]:
-        print(describe_failure(row).replace(" | ", "\n    "))
+        cause, _, rest = describe_failure(row).rpartition(" | reproduce: ")
+        print(cause or rest)
+        for label, words in zip(
+            ("reproduce", "shrunk"), rest.split(" | shrunk: ") if cause else (), strict=False
+        ):
+            full = (
+                str(folder / w) if w.startswith("wrong/") else solvers.get(w, w)
+                for w in shlex.split(words)
+            )
+            print(f"    {label}: {shlex.join(full)}")
     if len(summary.failures) > _SHOWN_FAILURES:
         print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
     console.print(summary.verdict, style="bold red" if summary.failures else "bold", soft_wrap=True)

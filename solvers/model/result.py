@@ -74,6 +74,7 @@ class Result:
         self.real_solution = real_solution
         self._conflict = None if conflict is None else tuple(conflict)
         self._blame: Blame | None = None
+        self._seconds: float | None = None  # spent in a user's own function
 
     def to_numpy(self) -> Array:
         """The solution in the order of the unknowns: int64, or exact objects if that won't do."""

@@ -48,10 +48,8 @@ def test_the_solvers_agree_on_published_schedules(run, data):
 
 
 def test_a_wrong_answer_is_named_saved_shrunk_and_reproduced(run, here, suite):
-    (here / "faulty.py").write_text(FAULTY.read_text())
-    code, out, _ = run(
-        "bench", suite(["faulty.py:three_sweeps", "worklist"], n=[300]), "--out", "out"
-    )
+    solvers = ["--solver", f"{FAULTY}:three_sweeps", "--solver", "worklist"]
+    code, out, _ = run("bench", suite(["naive"], n=[300]), *solvers, "--out", "out")
     runs = load("out")
     assert code == 1 and "FAILED: 1 wrong answer, by faulty.py:three_sweeps" in out
     assert list(runs.check) == ["wrong", "ok"]

@@ -52,6 +52,6 @@ def waits_for_a_gate(system):
 
 
 def marks(system):
-    assert not hasattr(system, "mark") and "constraints" not in vars(system)
+    assert not hasattr(system, "mark")
     system.mark = system.constraints
     return solve(system, "worklist")

@@ -1,0 +1,101 @@
+"""How `skew` prints a schedule."""
+
+from typing import Any
+
+from ...solvers import Status
+from ...solvers.clock import Schedule
+from ...solvers.model.numbers import Number, show, to_json
+
+_DELAY = {"setup": "longest", "hold": "shortest"}
+_SHOWN = 30  # registers and paths
+
+
+def _gain(found: Schedule) -> Number | None:
+    if found.schedule is None or found.period is None or found.zero_skew_period is None:
+        return None
+    return found.zero_skew_period - found.period
+
+
+def as_json(found: Schedule, proved: Number | None) -> dict[str, Any]:
+    def number(value: Number | None) -> int | str | None:
+        return None if value is None else to_json(value)
+
+    answer = {
+        "status": found.status.value,
+        "period": number(found.period),
+        "zero_skew_period": number(found.zero_skew_period),
+        "optimal": found.optimal,
+        "shifts": [to_json(shift) for shift in found.shifts],
+    }
+    if found.schedule is not None:
+        answer["schedule"] = {name: to_json(shift) for name, shift in found.schedule.items()}
+        answer["gain"] = number(_gain(found))
+    if found.lower_bound is not None and found.period is not None:
+        answer |= {
+            "lower_bound": to_json(found.lower_bound),
+            "gap": to_json(found.period - found.lower_bound),
+        }
+    if found.status == Status.INFEASIBLE:
+        answer["hold_only"] = found.hold_only
+    if proved is not None:
+        answer["certificate_period"] = to_json(proved)
+    return answer | {
+        "paths": [path._asdict() | {"delay": to_json(path.delay)} for path in found.paths]
+    }
+
+
+def as_text(found: Schedule, proved: Number | None) -> list[str]:
+    lines = _refusal(found) if found.schedule is None else _success(found)
+    if found.paths:
+        lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
+        lines += _cut(
+            [
+                f"  {kind:5}  {launch} -> {capture}, {_DELAY[kind]} delay {show(delay)}"
+                for launch, capture, kind, delay in found.paths
+            ]
+        )
+    if proved is not None:
+        lines.append(f"the certificate shows that period {show(proved)} is infeasible")
+    return lines
+
+
+def _refusal(found: Schedule) -> list[str]:
+    if found.status != Status.INFEASIBLE:
+        return ["timeout: no schedule was found, and none was ruled out"]
+    if found.hold_only or found.period is None:
+        return ["infeasible: there are hold violations that no period can mend"]
+    return [f"infeasible at period {show(found.period)}"]
+
+
+def _success(found: Schedule) -> list[str]:
+    assert found.period is not None and found.schedule is not None
+    period, bound, gain = show(found.period), found.lower_bound, _gain(found)
+    if bound is None:
+        lines = [f"feasible at period {period}"]
+    elif found.optimal:
+        lines = [f"smallest period: {period}"]
+    else:
+        gap = show(found.period - bound)
+        lines = [f"best period found in time: {period} (none is below {show(bound)}; gap {gap})"]
+    if gain is None or not found.zero_skew_period:
+        lines.append(
+            "zero skew violates a hold constraint" if gain is None else "zero skew needs 0"
+        )
+    else:
+        zero, share = show(found.zero_skew_period), float(gain / found.zero_skew_period)
+        lines.append(f"zero skew needs {zero}: a gain of {show(gain)}, or {share:.1%}")
+    members: dict[Number, list[str]] = {}
+    for name, shift in found.schedule.items():
+        members.setdefault(shift, []).append(name)
+    rows = []
+    for shift, names in sorted(members.items()):
+        few = len(found.schedule) <= _SHOWN or len(names) <= 6
+        listed = ", ".join(names) if few else f"{', '.join(names[:4])} and {len(names) - 4:,} more"
+        rows.append(f"  shift {show(shift)}: {listed}")
+    return [*lines, "schedule:", *_cut(rows)]
+
+
+def _cut(lines: list[str]) -> list[str]:
+    return lines[:_SHOWN] + [f"  ... {len(lines) - _SHOWN:,} more; --json lists all"] * (
+        len(lines) > _SHOWN
+    )
