@@ -1,4 +1,4 @@
-"""Integer difference logic, through pysmt and z3."""
+"""Integer arithmetic, through pysmt and z3."""
 
 import time
 from typing import Any
@@ -21,7 +21,8 @@ def solve(system: System, request: Request) -> Result:
     deadline = None if request.timeout is None else started + request.timeout
     # In a shared environment, memory would grow from one instance to the next.
     with Environment() as environment:
-        solver: Any = environment.factory.Solver(name="z3", logic="QF_IDL")
+        # Told QF_IDL, z3 takes up to a hundred times as many rounds on small systems.
+        solver: Any = environment.factory.Solver(name="z3", logic="QF_LIA")
         with solver:
             session = _Session(environment.formula_manager, solver, grid, deadline)
             encode_s = time.perf_counter() - started

@@ -1,7 +1,7 @@
 """What the SMT solvers share: the facts to assert, and the climb to the greatest solution.
 
 The SMT unknown `d_i` is the depth of unknown `i`: how far its level lies under the top of the span.
-Difference-logic solvers tend to give small values, so that way round takes fewer rounds.
+SMT solvers tend to give small values, so that way round takes fewer rounds.
 """
 
 from collections.abc import Callable
