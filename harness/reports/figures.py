@@ -37,7 +37,7 @@ class Picture(NamedTuple):
 
 
 def draw_figures(summary: Summary, folder: Path) -> list[Picture]:
-    """Save each figure as PDF and PNG, and return them all for the page."""
+    """Save the figures for papers, and return them for the page."""
     if not any(o.solved for by in summary.tasks.values() for o in by.values()):
         return []
     make_folder(folder)
@@ -74,8 +74,9 @@ def _save(figure: Figure, stem: Path) -> bytes:
     figure.set_layout_engine("none")  # the layout is done, and costs more than the drawing
     with replacing(stem.with_suffix(".pdf")) as file:
         figure.savefig(file, format="pdf", metadata={"CreationDate": None})
-    with replacing(stem.with_suffix(".png")) as file:
-        figure.savefig(file, format="png", dpi=min(130, 1000 / figure.get_figwidth()))
+    if len(figure.axes) <= 3:  # a sheet of many panels is only legible as a vector picture
+        with replacing(stem.with_suffix(".png")) as file:
+            figure.savefig(file, format="png", dpi=130)
     return svg.getvalue()
 
 
@@ -179,9 +180,10 @@ def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
             )
         for size, seeds in sizes.items() if measure == "time" else ():
             for outcome in (o for o in seeds if o.state in ("timeout", "memout")):
-                axes.plot(
-                    size, outcome.row["timeout_s"], marker="x", markersize=7, color=look["color"]
-                )
+                # Each solver's cross has its own size, so that none hides another.
+                width = 3 + 1.5 * (len(summary.solvers) - summary.solvers.index(solver))
+                cross = look | {"marker": "x", "markersize": width, "zorder": 99 - width}
+                axes.plot(size, outcome.row["timeout_s"], **cross)
     axes.set(xlabel=series.axis, ylabel="seconds" if measure == "time" else "constraint visits")
     axes.set_title(series.name, fontsize=9)
     if axes.lines:

@@ -115,8 +115,8 @@ class Summary:
             )
         note = (
             "PAR-2 is the mean time with each unsolved instance counted as twice the limit. "
-            f"'Time' is the geometric mean of the time over that of {first}, on the instances "
-            "that both solved, and 'Solving' is the same without encoding. Skipped runs follow a "
+            f"Time is the geometric mean of the time over that of {first}, on the instances "
+            "that both solved, and Solving is the same without encoding. Skipped runs follow a "
             "time-out or memory-out at the same or a smaller size."
         )
         header = ["Solver", "Solved", "Fastest", "PAR-2", "Time", "Solving", "Unsolved"]

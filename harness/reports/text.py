@@ -100,12 +100,13 @@ def latex(summary: Summary) -> str:
         )
         lines += [
             "",
+            r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
             rf"\begin{{longtable}}{{l{'r' * (len(table.header) - 1)}}}",
             rf"\caption{{{table.title}. {_latex(table.note)}}} \\",
             *(r"\toprule", header, r"\midrule", r"\endfirsthead"),
             *(r"\toprule", header, r"\midrule", r"\endhead"),
             *rows,
-            *(r"\bottomrule", r"\end{longtable}"),
+            *(r"\bottomrule", r"\end{longtable}", r"\endgroup"),
         ]
     return "\n".join(lines) + "\n"
 
