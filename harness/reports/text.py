@@ -44,7 +44,7 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
     )
     for table in (detail, summary.slope_table(), summary.solver_table()):
         if table.rows:
-            grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+            grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
             for i, heading in enumerate(table.header):
                 grid.add_column(Text(heading), justify="right" if i else "left", overflow="fold")
             for row in table.rows:

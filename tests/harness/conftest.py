@@ -3,12 +3,14 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support import EXAMPLES
 
 
 @pytest.fixture
 def suite(here):
     """Write a suite of chains, beside a copy of the unruly solvers."""
     shutil.copy(Path(__file__).with_name("unruly.py"), here)
+    shutil.copy(EXAMPLES / "my_solver.py", here)
 
     def suite(solvers, n=(7,), family="chain", **settings):
         lines = [

@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from fishburn.solvers import solve
+from my_solver import solve
 
 
 def note(name, value):
@@ -22,24 +22,24 @@ def hangs(system):
         )
         note("pids", f"{os.getpid()} {child.pid}")
         ctypes.PyDLL(None).sleep(600)  # native code that holds the interpreter's lock
-    return solve(system, "worklist")
+    return solve(system)
 
 
 def hogs(system):
     hoard = []
     while system.n >= 7 and len(hoard) < 200:
         hoard.append(b"x" * 10**7)
-    return solve(system, "worklist")
+    return solve(system)
 
 
 def crashes(system):
-    return os._exit(7) if system.n >= 7 else solve(system, "worklist")
+    return os._exit(7) if system.n >= 7 else solve(system)
 
 
 def raises(system):
     if system.n >= 7:
         raise OSError(f"cannot open {Path.cwd() / 'licence'}")
-    return solve(system, "worklist")
+    return solve(system)
 
 
 def waits_for_a_gate(system):
@@ -48,10 +48,10 @@ def waits_for_a_gate(system):
         note("calls", f"{system.n} {os.getpid()}")
     while system.n >= 9 and not Path("gate").exists():
         time.sleep(0.02)
-    return solve(system, "worklist")
+    return solve(system)
 
 
 def marks(system):
     assert not hasattr(system, "mark")
     system.mark = system.constraints
-    return solve(system, "worklist")
+    return solve(system)
