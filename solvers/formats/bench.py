@@ -4,12 +4,13 @@ import re
 
 from ..model.errors import InputError
 from ..model.netlist import Gate, Netlist
-from .text import on_line
+from .text import on_line, statements
 
 _NET = r"[^\s(),=]++"
 _PORT = re.compile(rf"(input|output)\s*+\(\s*+({_NET})\s*+\)", re.IGNORECASE)
 _DRIVER = re.compile(rf"({_NET})\s*+=\s*+(\w++)(?:\s++0[xX][0-9a-fA-F]++)?\s*+(?:\(([^()=]*+)\))?")
 _GATES = re.compile(r"(N?AND|X?N?OR|NOT|INV|BUFF?|MUX|LUT|MAJ|AOI|OAI)[0-9]*")
+_FLIP_FLOPS = ("DFF", "DFF0", "DFF1", "DFF2", "DFFRSE")
 _CONSTANTS = ("VDD", "GND", "VCC", "VSS", "CONST0", "CONST1", "0", "1")
 
 
@@ -19,12 +20,11 @@ def looks_like(text: str) -> bool:
 
 def parse(text: str) -> Netlist:
     netlist = Netlist()
-    for number, whole in enumerate(text.split("\n"), 1):
-        if line := whole.partition("#")[0].strip().rstrip("; \t"):
-            try:
-                _statement(netlist, number, line)
-            except InputError as error:
-                raise on_line(number, whole, error) from None
+    for number, line in statements(text, "\\,("):
+        try:
+            _statement(netlist, number, line.rstrip("; \t"))
+        except InputError as error:
+            raise on_line(number, line, error) from None
     return netlist
 
 
@@ -34,9 +34,10 @@ def _statement(netlist: Netlist, number: int, line: str) -> None:
         inputs = [name.strip() for name in match[3].split(",")] if (match[3] or "").strip() else []
         if any(len(name.split()) != 1 for name in inputs):
             raise InputError("expected one net between each two commas")
-        if kind == "DFF":
-            if len(inputs) != 1:
-                raise InputError(f"a DFF takes one input, not {len(inputs)}")
+        if kind in _FLIP_FLOPS:
+            # ABC writes every flip-flop as a DFFRSE whose controls are tied off.
+            if not inputs or any(name.lower() not in ("gnd", "vdd") for name in inputs[1:]):
+                raise InputError(f"a flip-flop takes one input, not {len(inputs)}")
             netlist.add_register(net, inputs[0], number)
         elif (_GATES.fullmatch(kind) and (inputs or kind == "LUT")) or (
             kind in _CONSTANTS and not inputs

@@ -1,23 +1,26 @@
 """Flat BLIF netlists on one clock edge."""
 
 import re
-from collections.abc import Iterator
 
 from ..model.errors import InputError, warn
 from ..model.netlist import WIRE, Gate, Netlist
-from .text import on_line
+from .text import on_line, statements
 
 # Directives that do not change the paths. Delays come from the options, not from the file.
 _PASSED_OVER = re.compile(
-    r"\.(attr|param|cname|clock|clock_event|cycle|area|delay|wire|wire_load_slope|latch_order"
-    r"|(default_)?(max_)?(input|output)_(arrival|required|drive|load)|and_gate_delay)"
+    r"\.(attr|param|cname|code|clock|clock_event|cycle|area|delay|wire|wire_load_slope"
+    r"|latch_order|(default_)?(max_)?(input|output)_(arrival|required|drive|load)"
+    r"|and_gate_delay)"
+)
+# A state table only repeats what the logic beside it does.
+_STATE_TABLE = re.compile(
+    r"^\.start_kiss\b(?:(?!\.start_kiss).)*?^\.end_kiss\b", re.I | re.M | re.S
 )
 _REFUSED = {
     ".subckt": "hierarchy is not supported: flatten the design to .names and .latch",
     ".search": "hierarchy is not supported: flatten the design to .names and .latch",
     ".gate": "library cells are not supported: export a timing table, or unmap the design",
     ".mlatch": "library cells are not supported: export a timing table, or unmap the design",
-    ".start_kiss": "state tables are not supported: synthesise the design first",
 }
 _LATCH_TYPES = {"ah": "level-sensitive", "al": "level-sensitive", "as": "asynchronous"}
 
@@ -27,12 +30,13 @@ def looks_like(text: str) -> bool:
 
 
 def parse(text: str, name: str = "the file") -> Netlist:
-    statements = list(_statements(text))
-    for number, words in statements:
+    text = _STATE_TABLE.sub(lambda table: "\n" * table[0].count("\n"), text)
+    lines = [(number, line.split()) for number, line in statements(text)]
+    for number, words in lines:
         if words[0].lower() in _REFUSED:
             raise on_line(number, " ".join(words), _REFUSED[words[0].lower()])
     reader = _Reader()
-    for number, words in statements:
+    for number, words in lines:
         try:
             reader.statement(number, words[0].lower(), words[1:])
         except InputError as error:
@@ -40,7 +44,7 @@ def parse(text: str, name: str = "the file") -> Netlist:
     if len(reader.clocks) > 1:
         listed = ", ".join(f"{clock} (line {line})" for clock, line in reader.clocks.items())
         raise InputError(f"has {len(reader.clocks)} clocks, and only one is supported: {listed}")
-    if statements and not reader.ended:
+    if lines and not reader.ended:
         warn(f"{name}: there is no .end, so the file may be cut short")
     return reader.netlist
 
@@ -90,15 +94,3 @@ class _Reader:
         if len(words) > 3 and words[3].upper() != "NIL":
             self.clocks.setdefault(words[3] + " falling" * (kind == "fe"), number)
         self.netlist.add_register(words[1], words[0], number)
-
-
-def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
-    words: list[str] = []
-    start = 0
-    for number, whole in enumerate([*text.split("\n"), ""], 1):
-        line = whole.partition("#")[0].rstrip()
-        start = start if words else number
-        words += line.removesuffix("\\").split()
-        if words and not line.endswith("\\"):
-            yield start, words
-            words = []

@@ -90,6 +90,19 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path), label(path))
 
 
+def statements(text: str, continuing: str = "\\") -> Iterator[tuple[int, str]]:
+    """Each statement with its first line, without comments. A line goes on if it ends in one of
+    the characters of `continuing`; a backslash there is dropped."""
+    parts: list[str] = []
+    for number, whole in enumerate([*text.split("\n"), ""], 1):
+        line = whole.partition("#")[0].strip()
+        parts.append(line.removesuffix("\\"))
+        if not line or line[-1] not in continuing:
+            if statement := " ".join(parts).strip():
+                yield number - len(parts) + 1, statement
+            parts.clear()
+
+
 def on_line(number: int, text: str, cause: object) -> InputError:
     return InputError(f"line {number}, {excerpt(text.strip())}: {cause}")
 

@@ -12,9 +12,11 @@ output ( q.1 )
 Input(in[0])
 OUTPUT(in[0])
 q.1 = DFF(n$<*)
-r = dff(q.1)
+r = dffrse( q.1, gnd, gnd, gnd, gnd )
 one = vdd
-m = NAND(in[0], in[0], one)
+m = NAND(in[0],
+  in[0], \\
+  one)
 n$<* = LUT 0xb2 (m, r, in[0])
 """
 BLIF = """
@@ -23,6 +25,11 @@ BLIF = """
   clk
 .outputs q.1 in[0]
 .wire_load_slope 0.00
+.start_kiss
+.i 1
+0 s0 s1 1
+.end_kiss
+.code s0 0
 .latch n q.1 re clk 2
 .LATCH q.1 r 0
 .names one
@@ -88,6 +95,7 @@ def test_a_path_of_100000_gates(file):
         ("a.bench", "q = DFF(a)\nq = NOT(a)", "line 2.*q is driven already, on line 1"),
         ("a.bench", "q = LATCH(a)", "q is a level-sensitive latch"),
         ("a.bench", "q = SDFF(a, b)", "SDFF with 2 inputs is not a known gate"),
+        ("a.bench", "q = DFF(clk, a)", "takes one input, not 2"),
         ("a.bench", "q = DFF(a", "line 1"),
         ("a.bench", "INPUT(a)\nOUTPUT(a)", "has no flip-flops"),
         ("a.bench", "<!DOCTYPE html>\n<html>", "is a web page"),
