@@ -7,6 +7,7 @@
 ...     assert solve(system, "naive").solution == solve(system, "worklist").solution
 """
 
+import math
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -14,21 +15,25 @@ from hypothesis import strategies as st
 from ..solvers import System
 from ..solvers.model.numbers import Number
 
-__all__ = ["chains", "margins", "systems", "tangles", "value_sets"]
+__all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets"]
 
 Sets = st.SearchStrategy[list[Number]]
 
 _SMALL = st.lists(st.integers(-6, 9), min_size=1, max_size=6, unique=True)
 _STEPS = [Fraction(1, 10), Fraction(1, 3), Fraction(7, 100), Fraction(1, 10**12)]
 _EDGES = [sign * 2**bits for bits in (7, 15, 31, 53, 61, 62, 63, 64) for sign in (1, -1)]
+_FAR = [2**63, 2**63 - 1, -(2**63), -(2**64), 2**64 - 1, 2**32 - 1, -(2**32), 10**30]
 
 
 def value_sets(*, fractions: bool = True, huge: bool = True) -> Sets:
-    """Sets of a few values: even, uneven, fractional, or at the edges of machine integers."""
-    kinds: list[Sets] = [st.integers(1, 12).map(lambda k: list(range(k))), _SMALL]  # type: ignore
+    """Sets of values: even, uneven, fractional, or at the edges of machine integers."""
+    sizes = st.sampled_from([1, 2, 3, 4, 5, 8, 17, 130, 300])
+    kinds: list[Sets] = [sizes.map(lambda k: list(range(k))), _SMALL]  # type: ignore
     if fractions:
         scaled = st.tuples(_SMALL, st.sampled_from(_STEPS))
         kinds.append(scaled.map(lambda pair: [value * pair[1] for value in pair[0]]))
+        mixed = st.builds(Fraction, st.integers(-4, 6), st.integers(1, 5))
+        kinds.append(st.lists(mixed, min_size=2, max_size=5, unique=True))
     if huge:
         near = st.tuples(st.sampled_from([0, *_EDGES]), st.integers(-2, 1)).map(sum)
         kinds.append(st.lists(near, min_size=2, max_size=4, unique=True))
@@ -42,7 +47,7 @@ def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
     shared, n = draw(value_sets() if values is None else values), draw(st.integers(1, 5))
     unknown, value = st.integers(0, n - 1), st.sampled_from(shared)
     rows = draw(st.lists(st.tuples(unknown, unknown, value, value, _nudges(shared)), max_size=8))
-    constraints = [(x, y, (a - b if x != y else abs(a - b)) + nudge) for x, y, a, b, nudge in rows]
+    constraints = [(x, y, (a - b) * (x != y) + nudge) for x, y, a, b, nudge in rows]
     return _system(draw, n, constraints, shared, own_sets)
 
 
@@ -60,7 +65,8 @@ def margins(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
 @st.composite
 def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
     """Long chains, listed backwards or shuffled, that just fit or just do not, some closed."""
-    shared, n = draw(value_sets() if values is None else values), draw(st.integers(2, 40))
+    shared, n = draw(value_sets() if values is None else values), draw(st.integers(2, 44))
+    n = n if n <= 40 else 35 * (n - 40)  # now and then past the width of a machine word
     heights = sorted(shared[::-1][min(i * len(shared) // n, len(shared) - 1)] for i in range(n))
     constraints = [(i, i + 1, heights[i] - heights[i + 1]) for i in range(n - 1)]
     x, y, bound = constraints[spot := draw(st.integers(0, n - 2))]
@@ -72,17 +78,40 @@ def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -
     return _system(draw, n, constraints, shared, own_sets)
 
 
+@st.composite
+def ratchets(draw: st.DrawFn, own_sets: bool = True) -> System:
+    """Two unknowns that take turns to fall through many gaps, and meet at the bottom or never."""
+    top, meet = 2 * draw(st.integers(2, 20)), draw(st.booleans())
+    if own_sets and draw(st.booleans()):
+        sets = {"x0": range(0, top, 2), "x1": [*[0] * meet, *range(1, top, 2)]}
+        return System([("x0", "x1", 0), ("x1", "x0", 0)], value_sets=sets)
+    return System([("x0", "x1", 1), ("x1", "x0", -1)], [*[-1] * meet, *range(0, top, 2)])
+
+
 def systems(
     *, fractions: bool = True, huge: bool = True, own_sets: bool = True
 ) -> st.SearchStrategy[System]:
     """All of the above. Switch off what your solver is not meant to take."""
     values = value_sets(fractions=fractions, huge=huge)
-    every = st.one_of([shape(values, own_sets) for shape in (tangles, margins, chains)])
+    shapes = [shape(values, own_sets) for shape in (tangles, margins, chains)]
+    rare = [
+        ratchets(own_sets),
+        *[_with_far_bound(margins(value_sets(fractions=fractions, huge=False), own_sets))] * huge,
+    ]
+    every = st.sampled_from([*shapes, *shapes, *rare]).flatmap(lambda shape: shape)
     return every if fractions else every.map(_with_whole_bounds)
 
 
+@st.composite
+def _with_far_bound(draw: st.DrawFn, base: st.SearchStrategy[System]) -> System:
+    """One more constraint, whose bound is far beyond the values."""
+    system = draw(base)
+    far = (system.unknowns[0], system.unknowns[-1], draw(st.sampled_from(_FAR)))
+    return _with_constraints(system, [*system.constraints, far])
+
+
 def _nudges(values: list[Number]) -> st.SearchStrategy[Number]:
-    step = Fraction(1, max(value.denominator for value in values))
+    step = Fraction(1, math.lcm(*(value.denominator for value in values)))
     return st.sampled_from([0, 0, 0, 0, step, step, -step, step / 2, -step / 2])
 
 
@@ -107,6 +136,9 @@ def _system(
 
 
 def _with_whole_bounds(system: System) -> System:
+    return _with_constraints(system, [(x, y, bound // 1) for x, y, bound in system.constraints])
+
+
+def _with_constraints(system: System, constraints: list[tuple[str, str, Number]]) -> System:
     sets = {name: system.values_of(name) for name in system.unknowns}
-    constraints = [(x, y, bound // 1) for x, y, bound in system.constraints]
     return System(constraints, value_sets=sets, unknowns=system.unknowns)

@@ -18,7 +18,8 @@ PACKAGES = ("fishburn", "numpy", "numba", "ortools", "pysmt", "z3-solver", "yice
 
 def environment(solvers: dict[str, str]) -> dict[str, Any]:
     """`solvers` maps labels to names."""
-    sources = sorted(Path(generators.__file__).parent.glob("*.py"))
+    files = Path(generators.__file__).parent.glob("*.py")
+    sources = sorted(path for path in files if path.name != "strategies.py")
     return {
         "solvers": {label: registry.version(name) for label, name in solvers.items()},
         "generators": registry.source_hash(*sources),

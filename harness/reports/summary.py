@@ -119,6 +119,8 @@ class Summary:
             "that both solved, and Solving is the same without encoding. Skipped runs follow a "
             "time-out or memory-out at the same or a smaller size."
         )
+        if rows and median(o.time if o.solved else 1 for o in self.of(first)) < 3e-4:
+            note += " Most of these runs are so short that fixed costs decide the ranking."
         header = ["Solver", "Solved", "Fastest", "PAR-2", "Time", "Solving", "Unsolved"]
         return Table("Solvers", note, header, rows)
 

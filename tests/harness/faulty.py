@@ -123,6 +123,30 @@ def three_sweeps(system):
     return sweeps(system, 3)
 
 
+def stops_like_bellman_ford(system):
+    found = sweeps(system, system.n + 1)
+    return found if found == sweeps(system, system.n + 2) else None
+
+
+def byte_positions(system):
+    return rewritten(system, sets={x: system.values_of(x)[:128] for x in system.unknowns})
+
+
+def wraps_bounds(system):
+    if any(abs(v) > 2**20 for x in system.unknowns for v in system.values_of(x)):
+        return Result("unsupported")
+    return rewritten(
+        system, [(x, y, (b + 2**63) % 2**64 - 2**63) for x, y, b in system.constraints]
+    )
+
+
+def largest_denominator(system):
+    scale = max(v.denominator for x in system.unknowns for v in system.values_of(x))
+    return rewritten(
+        system, [(x, y, Fraction(b * scale // 1, scale)) for x, y, b in system.constraints]
+    )
+
+
 def ignores_gaps(system):
     return algorithm_2(system) and sweeps(system, system.n, into_set=False)
 
