@@ -11,6 +11,8 @@ import pytest
 from support import EXAMPLES, ROOT
 
 from fishburn.harness import bench, compare, load, report
+from fishburn.harness.reports.summary import Summary
+from fishburn.harness.reports.text import markdown_table
 from fishburn.solvers import check, read, read_certificate, solve
 from fishburn.solvers.formats import dc
 
@@ -54,6 +56,11 @@ def test_the_examples_run_as_shown(run, here, page):
 
 def test_the_sample_of_the_text_format_is_valid():
     assert solve(dc.parse(blocks(ROOT / "docs" / "formats.md", "text")[0])).solution["y"] == 4
+
+
+def test_the_headline_table_is_that_of_the_reference_campaign():
+    table = markdown_table(Summary(ROOT / "results" / "reference").solver_table())
+    assert table in (ROOT / "README.md").read_text()
 
 
 def test_docstring_examples():
