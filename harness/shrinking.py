@@ -1,7 +1,9 @@
 """Makes a failing system small, for as long as it keeps failing."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import permutations
 from typing import Any
 
@@ -14,7 +16,7 @@ from ..solvers.model.system import columns_of, system_of
 Constraints = list[tuple[Any, Any, Number]]
 Sets = dict[Any, list[Number]]
 
-_REWRITTEN = 300  # constraints and unknowns up to which more than deletion is tried
+_REWRITTEN = 2000  # constraints and unknowns up to which more than deletion is tried
 
 
 def shrink(system: System, fails: Callable[[System], bool], seconds: float) -> System:
@@ -57,7 +59,7 @@ def _rewritings(system: System) -> Iterator[System]:
     """Systems that are each simpler in one way, the greatest gains first."""
     constraints = list(system.constraints)
     sets = {name: list(system.values_of(name)) for name in system.unknowns}
-    for changed in (_fewer_unknowns, _fewer_values, _plainer_numbers):
+    for changed in (_shorter_paths, _fewer_unknowns, _fewer_values, _plainer_numbers):
         for new_constraints, new_sets in changed(constraints, sets):
             if new_sets and all(new_sets.values()):
                 try:
@@ -66,20 +68,35 @@ def _rewritings(system: System) -> Iterator[System]:
                     continue
 
 
-def _fewer_unknowns(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
-    def without(name: Any) -> Sets:
-        return {other: values for other, values in sets.items() if other != name}
+def _shorter_paths(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
+    """Bridge half of a long path at once, since each crash on the way costs a new process."""
+    lefts, rights = (Counter(c[side] for c in constraints) for side in (0, 1))
+    inner = [name for name in sets if lefts[name] == rights[name] == 1]
+    for half in (inner[::2], inner[1::2]) if len(inner) > 8 else ():
+        yield reduce(_bridged, half, constraints), _without(sets, half)
 
+
+def _bridged(constraints: Constraints, name: Any) -> Constraints:
+    """Without an unknown: x - name <= a and name - y <= b give x - y <= a + b."""
+    out = [(y, b) for x, y, b in constraints if x == name != y]
+    return [
+        (x, end, a + b)
+        for x, y, a in constraints
+        if x != name
+        for end, b in (out if y == name else [(y, 0)])
+    ]
+
+
+def _without(sets: Sets, names: list[Any]) -> Sets:
+    return {name: values for name, values in sets.items() if name not in names}
+
+
+def _fewer_unknowns(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
     for name in sets:
         rest = [c for c in constraints if name not in c[:2]]
-        yield rest, without(name)
-        # Bridge it: x - name <= a and name - y <= b give x - y <= a + b.
-        into = [c for c in constraints if c[1] == name != c[0]]
-        out = [c for c in constraints if c[0] == name != c[1]]
-        if 0 < len(into) * len(out) <= len(into) + len(out):
-            place = constraints.index(into[0])
-            bridges = [(x, y, a + b) for x, _, a in into for _, y, b in out]
-            yield rest[:place] + bridges + rest[place:], without(name)
+        yield rest, _without(sets, [name])
+        if len(rest) < len(bridged := _bridged(constraints, name)) <= len(constraints):
+            yield bridged, _without(sets, [name])
     for i, constraint in enumerate(constraints):
         for gone, kept in permutations(constraint[:2]):
             if gone != kept:
@@ -87,7 +104,7 @@ def _fewer_unknowns(constraints: Constraints, sets: Sets) -> Iterator[tuple[Cons
                 merged = [
                     (kept if x == gone else x, kept if y == gone else y, b) for x, y, b in others
                 ]
-                yield merged, without(gone)
+                yield merged, _without(sets, [gone])
 
 
 def _fewer_values(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:

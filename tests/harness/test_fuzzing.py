@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import EXAMPLES, FAULTY, ROOT, solution_of
 
+from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.harness import fuzz, judge
 from fishburn.harness.relations import RELATIONS
+from fishburn.harness.shrinking import shrink
 from fishburn.solvers import Result, System, read, solve
 
 EXAMPLES_ALLOWED = 1000
@@ -37,6 +39,17 @@ def test_a_seeded_fault_is_caught_and_shrunk(tmp_path, fault, kinds):
     (case,) = found.cases
     assert case.system.m <= 6 and case.kind in kinds.split(", ")
     assert read(case.path).constraints == case.system.constraints
+
+
+def test_a_long_chain_shrinks_in_few_failing_runs():
+    failing = []
+
+    def infeasible(system):
+        failing.append(solve(system).status == "infeasible")
+        return failing[-1]
+
+    assert shrink(generate("chain", 300, feasible=False).system, infeasible, 600).m == 1
+    assert sum(failing) < 40
 
 
 def test_harmless_variants_and_our_solvers_pass():

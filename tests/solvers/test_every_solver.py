@@ -22,10 +22,11 @@ enumerable = systems().filter(lambda system: assignments(system) <= 2000)
 def refuses_honestly(solver, system, result):
     if result.status != "unsupported":
         return False
-    every = [value for name in system.unknowns for value in system.values_of(name)]
-    assert (solver == "two-sat" and system.k > 2) or (
-        solver == "cpsat" and max(map(abs, every)) > 0
-    )
+    if solver == "cpsat":
+        every = [value for name in system.unknowns for value in system.values_of(name)]
+        assert max(every) - min(every) > 2**50
+    else:
+        assert solver == "two-sat" and system.k > 2
     assert result.message
     return True
 

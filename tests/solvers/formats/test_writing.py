@@ -40,7 +40,9 @@ names = st.lists(
 @given(system=systems(), names=names, in_bulk=st.booleans())
 def test_what_is_written_reads_back(tmp_path, monkeypatch, suffix, system, names, in_bulk):
     monkeypatch.setattr(rows, "BULK_FROM", 0 if in_bulk else 10**9)
-    new = dict(zip(system.unknowns, [*names, *(f"unknown{i}" for i in range(40))], strict=False))
+    new = dict(
+        zip(system.unknowns, [*names, *(f"unknown{i}" for i in range(system.n))], strict=False)
+    )
     renamed = System(
         [(new[x], new[y], b) for x, y, b in system.constraints],
         value_sets={new[x]: system.values_of(x) for x in system.unknowns},
