@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..dispatch import solve
+from ..model.errors import at
 from ..model.number_set import Values, number_set
 from ..model.numbers import Number
 from ..model.rationals import Array
@@ -32,8 +33,9 @@ def schedule_shifts(
     (6, {'a': 0, 'b': 1})
     """
     pairs = with_margin(circuit, margin)
-    timing = Timing(pairs, shift_sets(pairs, shifts, register_shifts))
-    offered = number_set(shifts).tolist()
+    with at("shifts"):
+        shifts = number_set(shifts)
+    timing, offered = Timing(pairs, shift_sets(pairs, shifts, register_shifts)), shifts.tolist()
     if period is None:
         if (best := timing.fastest(timing.sets)) is None:
             return refusal(timing, None, offered)

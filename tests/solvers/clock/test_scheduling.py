@@ -83,6 +83,11 @@ def test_any_shifts_are_optimal_by_their_critical_cycle(circuit, pinned):
         assert schedule_any(circuit, found.period + 1).period == found.period + 1
 
 
+def test_shifts_may_be_an_iterator():
+    found = schedule_shifts(Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)]), iter([0, 1]))
+    assert (found.period, found.shifts) == (6, [0, 1])
+
+
 def test_two_pins_can_limit_any_shifts():
     circuit = Circuit([("a", "b", 4, 7), ("b", "a", 1, 2)])
     assert schedule_any(circuit, register_shifts={"a": 0, "b": 1}).period == 6
