@@ -51,17 +51,16 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool, nam
     if (stuck := _unsortable.pick(compiled)(start, heads)).any():
         raise _loop(netlist, {net for net in netlist.gates if stuck[node[net]]})
 
-    room = 64 * count
-    while True:
-        ends, times = np.empty((room, 2), np.uint32), np.empty((2, room), delay.dtype)
-        found = _cones.pick(compiled)(start, heads, delay, count, ends, times)
-        if found <= room:
-            break
-        room = found
-    if not found:
+    blocks, launch = [], 0
+    while launch < count:
+        ends, times = np.empty((64 * count, 2), np.uint32), np.empty((64 * count, 2), delay.dtype)
+        launch, found = _cones.pick(compiled)(start, heads, delay, count, launch, ends, times)
+        blocks.append((ends[:found], times[:found]))
+    ends, times = map(np.concatenate, zip(*blocks, strict=True))
+    if not len(ends):
         warn(f"{name}: no path leads from one register to another, so any period will do")
-    order = np.lexsort((ends[:found, 1], ends[:found, 0]))
-    shortest, longest = (Rationals.ratio(side[order], scale) for side in times)
+    order = np.lexsort((ends[:, 1], ends[:, 0]))
+    shortest, longest = (Rationals.ratio(side[order], scale) for side in times.T)
     return Pairs.of(names, ends[order], shortest, longest)
 
 
@@ -112,13 +111,17 @@ def _unsortable(start: Array, heads: Array) -> Array:
 
 
 @Kernel
-def _cones(start: Array, heads: Array, delay: Array, count: int, ends: Array, times: Array) -> int:
-    """Sort each launch's cone topologically and time it. Returns the number of pairs, and writes
-    those that there is room for."""
+def _cones(
+    start: Array, heads: Array, delay: Array, count: int, first: int, ends: Array, times: Array
+) -> tuple[int, int]:
+    """Sort each launch's cone topologically and time it, from launch `first` for as long as its
+    pairs are sure to fit. Returns the next launch and the number of pairs written."""
     waiting, stack = np.zeros(len(delay), np.int32), np.empty(len(delay), np.uint32)
     early, late = delay.copy(), delay.copy()
     endless, found = delay.sum(), 0
-    for launch in range(count):
+    for launch in range(first, count):
+        if found + count > len(ends):
+            return launch, found
         stack[0], depth = launch, 1
         while depth:  # count each node's inputs within the cone
             depth -= 1
@@ -134,9 +137,8 @@ def _cones(start: Array, heads: Array, delay: Array, count: int, ends: Array, ti
             depth -= 1
             v = stack[depth]
             if count <= v < 2 * count:
-                if found < len(ends):
-                    ends[found, 0], ends[found, 1] = launch, v - count
-                    times[0, found], times[1, found] = early[v], late[v]
+                ends[found, 0], ends[found, 1] = launch, v - count
+                times[found, 0], times[found, 1] = early[v], late[v]
                 found += 1
             for slot in range(start[v], start[v + 1]):
                 w = heads[slot]
@@ -146,4 +148,4 @@ def _cones(start: Array, heads: Array, delay: Array, count: int, ends: Array, ti
                 if waiting[w] == 0:
                     stack[depth] = w
                     depth += 1
-    return found
+    return count, found

@@ -76,6 +76,13 @@ def test_a_timing_table_from_a_spreadsheet(file):
     assert read_circuit(path).pairs == read_circuit(EXAMPLES / "paths.csv").pairs
 
 
+def test_every_pair_of_a_dense_circuit_is_found(both_modes, file):
+    names = [f"r{i}" for i in range(150)]
+    text = f"all = AND({', '.join(names)})\n" + "".join(f"{r} = DFF(all)\n" for r in names)
+    pairs = read_circuit(file("a.bench", text)).pairs
+    assert pairs == tuple((u, v, 1, 1) for u in names for v in names)
+
+
 def test_a_path_of_100000_gates(file):
     gates = "".join(f"n{i + 1} = NOT(n{i})\n" for i in reversed(range(100_000)))
     assert (
