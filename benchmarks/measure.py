@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fishburn.harness import memory
 from fishburn.harness.environment import processor
 from fishburn.harness.reports.summary import Table
 from fishburn.harness.reports.text import markdown_table
@@ -27,14 +28,9 @@ def medians(*functions: Callable[[], Any], repeats: int = 5) -> list[float]:
 
 def peak_growth(function: Callable[[], Any]) -> int:
     """Bytes by which resident memory peaks during a call. Needs Linux."""
-
-    def peak() -> int:
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
-
-    Path("/proc/self/clear_refs").write_text("5")
-    before = peak()
+    before = memory.reset_peak()
     function()
-    return peak() - before
+    return memory.peak() - before
 
 
 def in_new_process(script: str, *words: object) -> list[float]:

@@ -111,8 +111,7 @@ def _earlier(source: Path, record: dict[str, Any]) -> dict[str, str]:
     """For a result folder that is run again: warn of each difference, and return its hashes."""
     if not (source / NAME).is_file():
         return {}
-    old = read_record(source)
-    for change in differences(old, record | {"campaign": old["campaign"]}):
+    for change in differences(read_record(source), record):
         warn(f"differs from {source}: {change}")
     return {row["instance"]: row["digest"] for row in read_rows(source) if row["digest"]}
 
@@ -200,7 +199,7 @@ class _Campaign:
 
     def _note(self, row: Row) -> None:
         if row["status"] in (Status.TIMEOUT, Status.MEMOUT):
-            self._stopped.setdefault(_series(row), {"size": None} | row)
+            self._stopped.setdefault(_series(row), row)
         if row.get("digest"):
             self._sizes[row["instance"]] = {key: row[key] for key in ("n", "m", "k", "digest")}
         if row["repeat"] == 0 and (row["check"] == "wrong" or row["status"] == Status.ERROR):

@@ -31,9 +31,7 @@ def compare(old: PathLike, new: PathLike) -> Comparison:
     before, after = (outcomes(read_rows(Path(folder))) for folder in (old, new))
     if not before:
         raise InputError(f"{old}: has no runs to compare with")
-    found = Comparison(
-        notes=differences(records[0], records[1] | {"campaign": records[0]["campaign"]})
-    )
+    found = Comparison(notes=differences(*records))
     for task in before | after:
         was, now = before.get(task, {}), after.get(task, {})
         for solver in was | now:

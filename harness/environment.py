@@ -34,9 +34,9 @@ def environment(solvers: dict[str, str]) -> dict[str, Any]:
 
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    """One line for each item that both record and that differs."""
+    """One line for each item that both record and that differs, but for the date and the hash."""
     lines = []
-    for key in (key for key in old if key in new and key != "started"):
+    for key in (key for key in old if key in new and key not in ("started", "campaign")):
         if isinstance(old[key], dict) and isinstance(new[key], dict):
             lines += differences(old[key], new[key])
         elif old[key] != new[key]:

@@ -75,7 +75,7 @@ def opened(path: Path, suite: Suite, record: dict[str, Any]) -> Iterator[Folder]
 def _claim(path: Path, suite: Suite, record: dict[str, Any]) -> None:
     if (path / NAME).exists():
         earlier = read_record(path)
-        changes = differences(earlier, record | {"campaign": earlier["campaign"]})
+        changes = differences(earlier, record)
         if earlier["campaign"] != record["campaign"]:
             stored = path / "suite.toml"
             same_suite = stored.is_file() and stored.read_bytes() == suite.text.encode()

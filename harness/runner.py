@@ -46,7 +46,7 @@ class Job:
         row |= {"timeout_s": limits.timeout, "memory_mb": limits.memory, "threads": limits.threads}
         if isinstance(spec := entry.source, Spec):
             return row | {"family": spec.family, "seed": spec.seed, "size": entry.size}
-        return row | {"family": "file"}
+        return row | {"family": "file", "size": None}
 
 
 class Report(NamedTuple):

@@ -8,10 +8,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
-from pathlib import Path
 from typing import Any
-
-import psutil
 
 from ..generators import generate
 from ..solvers import InputError, Result, Status, System, jit, registry
@@ -19,6 +16,7 @@ from ..solvers.dispatch import pursue
 from ..solvers.model.solution import Solution
 from ..solvers.plugin import describe
 from ..solvers.request import Request
+from . import memory
 
 _LARGE = 16 * 2**20
 
@@ -36,14 +34,14 @@ def serve(connection: Connection, name: str) -> None:
     gc.freeze()  # so that no run pays for collecting the imported modules
     connection.send(None)
 
-    payload, process = b"", psutil.Process()
+    payload = b""
     while True:
         fresh, goal, request = connection.recv()
         payload = fresh or payload
         compilations = jit.compilations()
-        reply = _timed(connection, process, solver, pickle.loads(payload), goal, request)
+        reply = _timed(connection, solver, pickle.loads(payload), goal, request)
         if jit.compilations() > compilations:  # that was no timing, so it is made again
-            reply = _timed(connection, process, solver, pickle.loads(payload), goal, request)
+            reply = _timed(connection, solver, pickle.loads(payload), goal, request)
         try:
             connection.send(reply)
         except (pickle.PicklingError, TypeError, AttributeError) as error:
@@ -56,7 +54,6 @@ def serve(connection: Connection, name: str) -> None:
 
 def _timed(
     connection: Connection,
-    process: psutil.Process,
     solver: registry.Solver,
     system: System,
     goal: str,
@@ -64,9 +61,7 @@ def _timed(
 ) -> tuple[Result, Any, float, int]:
     """Each run gets a system of its own, so none gains from what another left on it."""
     gc.collect()
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # resets the peak, on Linux
-    resident = process.memory_info().rss
+    resident = memory.reset_peak()
     connection.send(resident)
     started = time.perf_counter()
     try:
@@ -76,7 +71,7 @@ def _timed(
     except Exception as error:
         result = Result(Status.ERROR, message=describe(error))
     seconds = result._seconds or time.perf_counter() - started
-    growth = max(_peak(process) - resident, 0)
+    growth = max(memory.peak() - resident, 0)
 
     levels = None
     result._blame = result.real_solution = None
@@ -85,13 +80,6 @@ def _timed(
     if isinstance(result.solution, Solution) and result.solution.belongs_to(system):
         levels, result.solution = result.solution.levels, None
     return result, levels, seconds, growth
-
-
-def _peak(process: psutil.Process) -> int:
-    try:
-        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024
-    except (OSError, IndexError):
-        return process.memory_info().rss
 
 
 def _warm_up(solver: registry.Solver, compiled: bool) -> None:

@@ -1,4 +1,4 @@
-"""Exit codes, and the arguments that several commands take."""
+"""What several commands share: exit codes, arguments, and cutting long lists short."""
 
 import argparse
 import math
@@ -43,6 +43,12 @@ def add_reading(parser: Any) -> None:
 
 def reading(options: Options) -> dict[str, Any]:
     return {"values": options.values, "shifts": options.shifts, "period": options.period}
+
+
+def cut(lines: list[str], shown: int) -> list[str]:
+    if len(lines) <= shown:
+        return lines
+    return [*lines[:shown], f"  ... {len(lines) - shown:,} more; --json lists all"]
 
 
 def positive(kind: Callable[[str], float]) -> Callable[[str], float]:

@@ -5,6 +5,7 @@ from typing import Any
 from ...solvers import Status
 from ...solvers.clock import Schedule
 from ...solvers.model.numbers import Number, show, to_json
+from .common import cut
 
 _DELAY = {"setup": "longest", "hold": "shortest"}
 _SHOWN = 30  # registers and paths
@@ -48,11 +49,12 @@ def as_text(found: Schedule, proved: Number | None) -> list[str]:
     lines = _refusal(found) if found.schedule is None else _success(found)
     if found.paths:
         lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
-        lines += _cut(
+        lines += cut(
             [
                 f"  {kind:5}  {launch} -> {capture}, {_DELAY[kind]} delay {show(delay)}"
                 for launch, capture, kind, delay in found.paths
-            ]
+            ],
+            _SHOWN,
         )
     if proved is not None:
         lines.append(f"the certificate shows that period {show(proved)} is infeasible")
@@ -92,10 +94,4 @@ def _success(found: Schedule) -> list[str]:
         few = len(found.schedule) <= _SHOWN or len(names) <= 6
         listed = ", ".join(names) if few else f"{', '.join(names[:4])} and {len(names) - 4:,} more"
         rows.append(f"  shift {show(shift)}: {listed}")
-    return [*lines, "schedule:", *_cut(rows)]
-
-
-def _cut(lines: list[str]) -> list[str]:
-    return lines[:_SHOWN] + [f"  ... {len(lines) - _SHOWN:,} more; --json lists all"] * (
-        len(lines) > _SHOWN
-    )
+    return [*lines, "schedule:", *cut(rows, _SHOWN)]

@@ -27,6 +27,7 @@ from .common import (
     Options,
     add_reading,
     command,
+    cut,
     exit_code,
     positive,
     reading,
@@ -131,10 +132,7 @@ def _as_text(system: System, result: Result) -> list[str]:
         ]
 
     def listed(citations: list[Citation]) -> list[str]:
-        lines = [f"  {f'line {line}: ' if line else ''}{text}" for line, text in citations[:_SHOWN]]
-        return lines + [f"  ... {len(citations) - _SHOWN:,} more; --json lists all"] * (
-            len(citations) > _SHOWN
-        )
+        return cut([f"  {f'line {n}: ' if n else ''}{text}" for n, text in citations], _SHOWN)
 
     constraints, sets = _citations(system, conflict)
     return [

@@ -1,7 +1,7 @@
 """A circuit as its register pairs, each with the delays of its shortest and longest path."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError, at, excerpt
-from ..model.numbers import Number, exact
-from ..model.rationals import Array, Rationals, common_denominator, integers
+from ..model.numbers import Number, exact, show
+from ..model.rationals import Array, Rationals, affine, common_denominator, integers
 
 IO = "<io>"  # the register that stands for all the primary inputs and outputs
 
@@ -33,6 +33,19 @@ class Pairs:
         launch, capture = (ends[:, side].astype(np.uint32) for side in (0, 1))
         return Pairs(tuple(names), launch, capture, low, high, scale)
 
+    def padded(self, shortest: Number, longest: Number) -> "Pairs":
+        """With a time added to every shortest delay, and another to every longest."""
+        if not shortest and not longest:
+            return self
+        scale = common_denominator((self.scale, shortest.denominator, longest.denominator))
+        factor = scale // self.scale
+        return replace(
+            self,
+            shortest=integers(affine(self.shortest, factor, int(shortest * scale))),
+            longest=integers(affine(self.longest, factor, int(longest * scale))),
+            scale=scale,
+        )
+
 
 class Circuit:
     """Register pairs `(launch, capture, min_delay, max_delay)`. `read_circuit` reads one.
@@ -47,12 +60,14 @@ class Circuit:
         index: dict[str, int] = {}
         ends, shortest, longest = [], [], []
         for position, pair in enumerate(pairs):
-            with at(f"pair {position}, {excerpt(pair)}"):
+            try:
                 if not isinstance(pair, Sequence) or len(pair) != 4:
                     raise InputError("expected (launch, capture, min_delay, max_delay)")
                 ends.append([index.setdefault(str(name), len(index)) for name in pair[:2]])
                 shortest.append(exact(pair[2]))
                 longest.append(exact(pair[3]))
+            except InputError as error:
+                raise InputError(f"pair {position}, {excerpt(pair)}: {error}") from None
         if not ends:
             raise InputError("a circuit needs at least one pair of registers")
         self._pairs = Pairs.of(index, np.array(ends), Rationals.of(shortest), Rationals.of(longest))
@@ -72,6 +87,14 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"<Circuit of {len(self.registers):,} registers, {len(self._pairs.launch):,} pairs>"
+
+
+def duration(place: str, given: object) -> Number:
+    """An exact time that is not negative."""
+    with at(place):
+        if (number := exact(given)) < 0:
+            raise InputError(f"{show(number)} is negative")
+    return number
 
 
 def pairs_of(circuit: Circuit) -> Pairs:

@@ -1,7 +1,6 @@
 """Reading a circuit from a netlist or a timing table."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from ..formats.names import warn_of_twins
 from ..formats.table import find_header, read_table
 from ..formats.text import PathLike, extension, label, read_text
 from ..model.errors import InputError, at, warn
-from ..model.numbers import Number, exact, show
-from ..model.rationals import affine, common_denominator, integers
-from .circuit import IO, Circuit, Pairs, circuit_of
+from ..model.numbers import exact
+from .circuit import IO, Circuit, Pairs, circuit_of, duration
 from .paths import register_pairs
 
 _KINDS = {".bench": "bench", ".blif": "blif", ".eblif": "blif", ".csv": "table", ".tsv": "table"}
@@ -34,12 +32,10 @@ def read_circuit(
     register times are added to every pair. Without `io`, paths from inputs and to outputs are
     left out.
     """
-    delays = {}
-    for kind, given in (gate_delays or {}).items():
-        with at(f"the delay of {kind}"):
-            delays[kind.upper()] = delay = exact(given)
-            if delay < 0:
-                raise InputError(f"{show(delay)} is negative")
+    delays = {
+        kind.upper(): duration(f"the delay of {kind}", given)
+        for kind, given in (gate_delays or {}).items()
+    }
     with at("clock-to-output, setup and hold times"):
         launch, setup_time, hold_time = exact(clock_to_q), exact(setup), exact(hold)
     with at(name := label(path)):
@@ -52,21 +48,7 @@ def read_circuit(
             raise InputError("is a timing table, which has no gates to give delays to")
         else:
             pairs = _table(text, io, name)
-    return circuit_of(padded(pairs, launch - hold_time, launch + setup_time))
-
-
-def padded(pairs: Pairs, shortest: Number, longest: Number) -> Pairs:
-    """With a time added to every shortest delay, and another to every longest."""
-    if not shortest and not longest:
-        return pairs
-    scale = common_denominator((pairs.scale, shortest.denominator, longest.denominator))
-    factor = scale // pairs.scale
-    return replace(
-        pairs,
-        shortest=integers(affine(pairs.shortest, factor, int(shortest * scale))),
-        longest=integers(affine(pairs.longest, factor, int(longest * scale))),
-        scale=scale,
-    )
+    return circuit_of(pairs.padded(launch - hold_time, launch + setup_time))
 
 
 def _table(text: str, io: bool, name: str) -> Pairs:

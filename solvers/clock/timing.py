@@ -17,12 +17,11 @@ from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
 from ..model.grid import Grid
 from ..model.number_set import NumberSet, Values, number_set
-from ..model.numbers import Number, exact, plain, show
+from ..model.numbers import Number, plain
 from ..model.rationals import Array, Rationals, affine, common_denominator, holding, peak
 from ..model.system import System, system_of
 from ..model.value_sets import ValueSets
-from .circuit import Circuit, Pairs, pairs_of
-from .reading import padded
+from .circuit import Circuit, Pairs, duration, pairs_of
 
 OwnShifts = Mapping[str, Any] | None  # for each register a set, or one number
 
@@ -44,17 +43,12 @@ def circuit_system(
 
 
 def with_margin(circuit: Circuit, margin: object) -> Pairs:
-    with at("margin"):
-        if (spare := exact(margin)) < 0:
-            raise InputError(f"{show(spare)} is negative")
-    return padded(pairs_of(circuit), -spare, spare)
+    spare = duration("margin", margin)
+    return pairs_of(circuit).padded(-spare, spare)
 
 
 def checked_period(period: object) -> Number:
-    with at("period"):
-        if (number := exact(period)) < 0:
-            raise InputError(f"{show(number)} is negative")
-    return number
+    return duration("period", period)
 
 
 def own_shifts(pairs: Pairs, register_shifts: OwnShifts) -> dict[int, NumberSet]:

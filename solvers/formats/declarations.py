@@ -57,10 +57,8 @@ class Declarations:
     def system(self, rows: Rows, values: Values | None, text: str | None) -> System:
         names, pairs = rows.names, rows.pairs
         index: dict[str, int] = {}
-        if (
-            others := [*self._own, *(narrowing[1] for narrowing in self._narrowings)]
-            or self._unknowns
-        ):
+        others = [*self._own, *(narrowing[1] for narrowing in self._narrowings)]
+        if others or self._unknowns:
             names = list(dict.fromkeys([*self._unknowns, *rows.names, *others]))
             index = {name: i for i, name in enumerate(names)}
             pairs = np.array([index[name] for name in rows.names], np.int64)[pairs]
