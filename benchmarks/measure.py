@@ -9,10 +9,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fishburn.harness import memory
-from fishburn.harness.environment import processor
+from fishburn.harness.isolation import memory
 from fishburn.harness.reports.summary import Table
 from fishburn.harness.reports.text import markdown_table
+from fishburn.harness.store.environment import processor
 
 
 def medians(*functions: Callable[[], Any], repeats: int = 5) -> list[float]:

@@ -15,7 +15,7 @@ from numba import njit
 
 from fishburn.generators import generate
 from fishburn.harness import bench
-from fishburn.harness.outcomes import Outcome, duration, three_digits
+from fishburn.harness.reports.outcomes import Outcome, duration, three_digits
 from fishburn.harness.reports.summary import Summary
 from fishburn.solvers import Incremental, System, check, solve
 from fishburn.solvers.model.grid import Grid
@@ -55,7 +55,7 @@ def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
     ]
 
     rows = [by["ordered"].row for name, by in tasks.items() if "embedded-n100000" in name]
-    visits = [row["work"] / row["m"] for row in rows]
+    visits = [row.work / row.m for row in rows]
     measured = ", ".join(f"{each:.1f}" for each in visits) + " visits a constraint"
     flat = visits[-1] <= 1.1 * visits[0]
     yield ["short negative cycle, k = 100, 10^4, 10^6", "work does not grow", measured, met(flat)]
@@ -71,7 +71,7 @@ def against_peers(tasks: dict[str, dict[str, Outcome]]) -> Rows:
                     solving = np.median(peer.solve_times) / np.median(ours.solve_times)
                     cells += [f"{three_digits(least[-1])}x", f"{three_digits(solving)}x"]
                 else:
-                    least.append(peer.row["timeout_s"] / ours.time * (peer.state == "timeout"))
+                    least.append(peer.row.timeout_s / ours.time * (peer.state == "timeout"))
                     cells += [f"over {three_digits(least[-1])}x", peer.state]
             yield [*cells, met(min(least) >= 500)]
 

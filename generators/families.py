@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..solvers import InputError, Status, System
-from ..solvers.model.errors import at, excerpt, not_known, warn
-from ..solvers.model.rationals import Array
+from ..solvers.internals import Array, at, excerpt, not_known, warn
 from . import chain, clock, cycle, grid, random, two_register, two_value, worst_case
 from .draw import Draw
 from .recipe import Draft, Recipe

@@ -13,7 +13,7 @@ from fractions import Fraction
 from hypothesis import strategies as st
 
 from ..solvers import System
-from ..solvers.model.numbers import Number
+from ..solvers.internals import Number
 
 __all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets"]
 

@@ -7,21 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .campaign import bench
-    from .comparison import compare
-    from .fuzzing import fuzz
-    from .judging import judge
+    from .campaigns.campaign import bench
+    from .fuzzing.search import fuzz
+    from .judging.evidence import judge
     from .reports import report
-    from .rows import load
+    from .reports.comparison import compare
+    from .store.rows import load
 
 __all__ = ["bench", "compare", "fuzz", "judge", "load", "report"]
 
 _HOMES = {
-    "bench": "campaign",
-    "compare": "comparison",
-    "fuzz": "fuzzing",
-    "judge": "judging",
-    "load": "rows",
+    "bench": "campaigns.campaign",
+    "compare": "reports.comparison",
+    "fuzz": "fuzzing.search",
+    "judge": "judging.evidence",
+    "load": "store.rows",
     "report": "reports",
 }
 

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .adjacency import Lists, lists_by
-from .jit import Kernel, worth_compiling
+from .kernels.adjacency import Lists, lists_by
+from .kernels.jit import Kernel, worth_compiling
 from .model.certificate import Certificate
 from .model.columns import Columns
 from .model.errors import InputError
 from .model.rationals import Array, affine, common_denominator, holding, peak
 from .model.result import Result, Status
 from .model.solution import Solution
+from .model.solver import SolveSettings
 from .model.system import System, columns_of
-from .request import Request
 
 
 class Paths(NamedTuple):
@@ -29,7 +29,7 @@ class Paths(NamedTuple):
     work: int
 
 
-def solve(system: System, request: Request) -> Result:
+def solve(system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     columns = columns_of(system)
     try:
@@ -39,7 +39,7 @@ def solve(system: System, request: Request) -> Result:
     encode_s = time.perf_counter() - started
     distance, cycle, work = shortest_paths(columns.left, columns.right, weight, top)
     if cycle is not None:
-        proof = Certificate("infeasible", cycle, kind="cycle") if request.certificate else None
+        proof = Certificate("infeasible", cycle, kind="cycle") if settings.certificate else None
         return Result(Status.INFEASIBLE, certificate=proof, work=work, encode_s=encode_s)
 
     sets = columns.sets

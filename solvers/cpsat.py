@@ -9,29 +9,29 @@ from ortools.sat.python import cp_model
 from .model.grid import Grid
 from .model.result import Result, Status
 from .model.solution import Solution
+from .model.solver import SolveSettings
 from .model.system import System, columns_of
-from .request import Request
 
 
-def solve(system: System, request: Request) -> Result:
+def solve(system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     grid = Grid.of(columns_of(system))
     if (grid.n + 2) * (grid.sets.span + 1) >= 2**62:
         return Result(Status.UNSUPPORTED, message="the values' sum does not fit CP-SAT's 64 bits")
-    model = _encode(grid.binding(), maximise=not request.any_solution)
+    model = _encode(grid.binding(), maximise=not settings.any_solution)
     encode_s = time.perf_counter() - started
 
-    solver = exact_solver(request.threads)
+    solver = exact_solver(settings.threads)
     # Propagation alone solves these models, in about 0.6 of the time that it takes after presolve.
     # But CP-SAT compares objectives as doubles in places, and more so without presolve.
     imprecise = grid.n * grid.sets.span >= 2**53
     solver.parameters.cp_model_presolve = imprecise
-    if request.timeout is not None:
-        solver.parameters.max_time_in_seconds = max(request.timeout - encode_s, 0)
+    if settings.timeout is not None:
+        solver.parameters.max_time_in_seconds = max(settings.timeout - encode_s, 0)
     status = solver.solve(model)
     if status == cp_model.OPTIMAL:
         levels = np.array(list(solver.response_proto.solution), np.int64)
-        while imprecise and not request.any_solution:  # "optimal" once no larger sum is left
+        while imprecise and not settings.any_solution:  # "optimal" once no larger sum is left
             _require(model, range(grid.n), [-1] * grid.n, -sum(levels.tolist()) - 1)
             if (status := solver.solve(model)) != cp_model.OPTIMAL:
                 break
@@ -43,7 +43,7 @@ def solve(system: System, request: Request) -> Result:
     if status == cp_model.MODEL_INVALID:
         message = f"CP-SAT refuses the model: {model.validate()[:200]}"
         return Result(Status.UNSUPPORTED, message=message, encode_s=encode_s)
-    gave_up = Status.UNKNOWN if request.timeout is None else Status.TIMEOUT
+    gave_up = Status.UNKNOWN if settings.timeout is None else Status.TIMEOUT
     return Result(gave_up, message="CP-SAT stopped without a proof", encode_s=encode_s)
 
 

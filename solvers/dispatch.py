@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from . import registry
-from .conflict import Diagnosis
+from .diagnosis.conflict import Diagnosis
 from .model.errors import InputError, excerpt, not_known
 from .model.numbers import Number
 from .model.result import GOALS, Result, Status, with_blame
 from .model.solution import Solution
+from .model.solver import Solver, SolveSettings
 from .model.system import System, columns_of, system_of
-from .request import Request
+from .plugins.functions import adapt
 
 
 def solve(
@@ -31,34 +32,31 @@ def solve(
     >>> solve(System([("x", "y", -1), ("y", "z", 3)], values=[0, 2, 5]))
     Result('feasible', {'x': 2, 'y': 5, 'z': 5})
     """
-    columns_of(system)
+    columns = columns_of(system)
     if goal not in GOALS:
         raise not_known("goal", goal, GOALS)
     if timeout is not None and not timeout > 0:
         raise InputError(f"timeout: {excerpt(timeout)} is not a positive number of seconds")
-    if callable(solver):
-        from .plugin import adapt
-
-        function = adapt(solver)
-    else:
-        function = registry.find(str(solver))
-    return pursue(function, system, goal, Request(goal == "any", certificate, timeout, threads))
+    function = adapt(solver) if callable(solver) else registry.find(str(solver))
+    settings = SolveSettings(goal == "any", certificate, timeout, threads)
+    result = solve_for_goal(function, system, goal, settings)
+    return with_blame(result, Diagnosis(columns)) if result.status == Status.INFEASIBLE else result
 
 
-def pursue(function: registry.Solver, system: System, goal: str, request: Request) -> Result:
-    """Run a solver that has been found already."""
-    columns = columns_of(system)
+def solve_for_goal(solver: Solver, system: System, goal: str, settings: SolveSettings) -> Result:
+    """Run a solver, on the mirrored system if the goal is the least solution."""
     if goal != "least":
-        result = function(system, request)
-    else:
-        result = function(system_of(columns.mirrored()), request)
+        return solver(system, settings)
+    with settings.off_the_clock():
+        mirror = system_of(columns_of(system).mirrored())
+    result = solver(mirror, settings)
+    with settings.off_the_clock():
         result.solution = _negated(system, result.solution)
         result.real_solution = _negated(system, result.real_solution)
         if (proof := result.certificate) is not None:
-            result.certificate = replace(
-                proof, goal=goal, solution=_negated(system, proof.solution)
-            )
-    return with_blame(result, Diagnosis(columns)) if result.status == Status.INFEASIBLE else result
+            solution = _negated(system, proof.solution)
+            result.certificate = replace(proof, goal=goal, solution=solution)
+    return result
 
 
 def _negated(system: System, found: Mapping[Any, Number] | None) -> Mapping[Any, Number] | None:

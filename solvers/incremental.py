@@ -2,13 +2,15 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from . import ordered
-from .conflict import Diagnosis
-from .descent import NO_LOG
-from .jit import Kernel, worth_compiling
+from .diagnosis.conflict import Diagnosis
+from .kernels.descent import NO_LOG
+from .kernels.gallop import gallop_down
+from .kernels.jit import Kernel, worth_compiling
 from .model.errors import InputError, at, excerpt
 from .model.grid import Grid
 from .model.numbers import Number, exact, show
@@ -19,6 +21,25 @@ from .model.system import System, columns_of, number_of, system_of
 
 _RIGHT, _LEFT, _NEXT = 0, 1, 2  # the columns of `_arcs`
 _POSITION, _FIRST, _HEAD, _SAVED = 0, 1, 2, 3  # the columns of `_nodes`
+
+
+class _Network(NamedTuple):
+    """The constraints as linked lists by right side, which can grow, and the unknowns' state."""
+
+    arcs: Array
+    weight: Array
+    nodes: Array
+    points: Array
+    span: int
+
+
+class _Scratch(NamedTuple):
+    """Kept between calls, so that a tightening that moves little allocates nothing."""
+
+    queue: Array
+    queued: Array
+    lost: Array
+    saved: Array
 
 
 class Incremental:
@@ -59,7 +80,7 @@ class Incremental:
         same = grid.right[order[1:]] == grid.right[order[:-1]]
         self._arcs[order[1:][same], _NEXT] = order[:-1][same]
         np.maximum.at(self._nodes[:, _HEAD], grid.right, np.arange(grid.m))
-        self._scratch = (
+        self._scratch = _Scratch(
             np.empty(grid.n + 1, np.int64),
             np.zeros(grid.n, np.bool_),
             np.zeros(grid.n, grid.bound.dtype),
@@ -164,38 +185,26 @@ class Incremental:
         if not self._feasible:
             return
         size = self._work + min(self._m * len(self._sets.points), 20 * self._m)
-        self._feasible, work, saves = _propagate.pick(not self._wide and worth_compiling(size))(
-            e,
-            self._arcs,
-            self._weight,
-            self._nodes,
-            self._sets.points,
-            self._sets.span,
-            self._epoch if self._scopes else 0,
-            self._scratch,
+        propagate = _propagate.pick(not self._wide and worth_compiling(size))
+        network = _Network(
+            self._arcs, self._weight, self._nodes, self._sets.points, self._sets.span
         )
+        epoch = self._epoch if self._scopes else 0
+        self._feasible, work, saves = propagate(e, network, epoch, self._scratch)
         self._work += int(work)
         if saves:
-            self._trail.append(self._scratch[3][:saves].copy())
+            self._trail.append(self._scratch.saved[:saves].copy())
 
 
 @Kernel
-def _propagate(
-    new: int,
-    arcs: Array,
-    weight: Array,
-    nodes: Array,
-    points: Array,
-    span: int,
-    epoch: int,
-    scratch: tuple[Array, Array, Array, Array],
-) -> tuple[bool, int, int]:
+def _propagate(new: int, network: _Network, epoch: int, scratch: _Scratch) -> tuple[bool, int, int]:
     """Lower what the constraint `new` forces. Returns feasibility, the visits and the saves.
 
     `lost[x]` is how much of the fall of `x` came from rounding into the sets since `new`. If the
     right side of `new` falls by more than that, the constraints on the way form a negative cycle.
     Each unknown's position is saved before its first fall in an epoch other than 0.
     """
+    arcs, weight, nodes, points, span = network
     queue, queued, lost, saved = scratch
     n, origin = len(nodes), arcs[new, _RIGHT]
     start = points[nodes[origin, _POSITION]]
@@ -218,10 +227,7 @@ def _propagate(
         if epoch and nodes[x, _SAVED] != epoch:
             saved[saves, 0], saved[saves, 1], nodes[x, _SAVED] = x, nodes[x, _POSITION], epoch
             saves += 1
-        low, high = nodes[x, _POSITION] - 1, nodes[x, _POSITION]
-        while points[low] > ceiling:  # gallop down, then bisect
-            low, high = max(low - 2 * (high - low), nodes[x, _FIRST]), low
-        nodes[x, _POSITION] = low - 1 + np.searchsorted(points[low:high], ceiling, side="right")
+        nodes[x, _POSITION] = gallop_down(points, nodes[x, _FIRST], nodes[x, _POSITION], ceiling)
         lost[x] = min(lost[y] + ceiling - points[nodes[x, _POSITION]], span)
         if not queued[x]:
             queued[x], queue[tail], tail = True, x, tail + 1 if tail < n else 0

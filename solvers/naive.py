@@ -4,33 +4,33 @@ The letters are the paper's. `d` holds the values, `s[i]` is `d[p[i]]`, and cons
 `x[left[e]] - x[right[e]] <= b[e]`. Unknown `i` has its own `d_1` at `first[i]`.
 """
 
-from .descent import Outcome, answer
-from .jit import Kernel, worth_compiling
+from .kernels.adjacency import Constraints
+from .kernels.descent import Assignment, Outcome, answer
+from .kernels.jit import Kernel, worth_compiling
 from .model.grid import Grid
 from .model.rationals import Array
 from .model.result import Result
+from .model.solver import SolveSettings
 from .model.system import System
-from .request import Request
 
 
-def solve(system: System, request: Request) -> Result:
-    return answer(descend, system, request)
+def solve(system: System, settings: SolveSettings) -> Result:
+    return answer(descend, system, settings)
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
     compiled = not grid.wide and worth_compiling(grid.sets.k * grid.m * grid.n)
-    d, (first, last) = grid.sets.points, grid.sets.ends(grid.n)
-    p, s = last.copy(), d[last]  # lines 1-2
-    feasible, work, steps = _algorithm_1.pick(compiled)(
-        grid.left, grid.right, grid.bound, d, first, p, s, log
-    )
-    return Outcome(s if feasible else None, work, steps)
+    top = Assignment.at_the_top(grid)  # lines 1-2
+    constraints = Constraints(grid.left, grid.right, grid.bound)
+    feasible, work, steps = _algorithm_1.pick(compiled)(constraints, top, log)
+    return Outcome(top.s if feasible else None, work, steps)
 
 
 @Kernel
 def _algorithm_1(
-    left: Array, right: Array, b: Array, d: Array, first: Array, p: Array, s: Array, log: Array
+    constraints: Constraints, assignment: Assignment, log: Array
 ) -> tuple[bool, int, int]:
+    (left, right, b), (d, first, p, s) = constraints, assignment
     work = steps = 0
     while True:
         e = -1

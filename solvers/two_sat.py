@@ -10,17 +10,17 @@ import time
 
 import numpy as np
 
-from .adjacency import group
-from .jit import Kernel, worth_compiling
+from .kernels.adjacency import group
+from .kernels.jit import Kernel, worth_compiling
 from .model.grid import Grid
 from .model.rationals import Array
 from .model.result import Result, Status
 from .model.solution import Solution
+from .model.solver import SolveSettings
 from .model.system import System, columns_of
-from .request import Request
 
 
-def solve(system: System, request: Request) -> Result:
+def solve(system: System, settings: SolveSettings) -> Result:
     if system.k > 2:
         return Result(Status.UNSUPPORTED, message=f"two-sat takes 2 values, not {system.k:,}")
     started = time.perf_counter()

@@ -7,45 +7,35 @@ unknowns that have a constraint which `s` does *not* satisfy.
 
 import numpy as np
 
-from .adjacency import Lists, lists_by
-from .descent import Outcome, answer
-from .jit import Kernel, worth_compiling
+from .kernels.adjacency import Constraints, Lists, lists_by
+from .kernels.descent import Assignment, Outcome, answer
+from .kernels.jit import Kernel, worth_compiling
 from .model.grid import Grid
 from .model.rationals import Array
 from .model.result import Result
+from .model.solver import SolveSettings
 from .model.system import System
-from .request import Request
 
 
-def solve(system: System, request: Request) -> Result:
-    return answer(descend, system, request)
+def solve(system: System, settings: SolveSettings) -> Result:
+    return answer(descend, system, settings)
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
     compiled = not grid.wide and worth_compiling(grid.n + grid.sets.k * grid.m)
-    d, (first, last) = grid.sets.points, grid.sets.ends(grid.n)
-    p, s = last.copy(), d[last]  # lines 1-2
+    top = Assignment.at_the_top(grid)  # lines 1-2
     plus = lists_by(grid.left, grid.right, grid.bound, grid.n, compiled)  # lines 3-4
     minus = lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)  # line 5
-    feasible, work, steps = _algorithm_2.pick(compiled)(
-        grid.left, grid.right, grid.bound, plus, minus, d, first, p, s, log
-    )
-    return Outcome(s if feasible else None, 2 * grid.m + work, steps)
+    constraints = Constraints(grid.left, grid.right, grid.bound)
+    feasible, work, steps = _algorithm_2.pick(compiled)(constraints, plus, minus, top, log)
+    return Outcome(top.s if feasible else None, 2 * grid.m + work, steps)
 
 
 @Kernel
 def _algorithm_2(
-    left: Array,
-    right: Array,
-    b: Array,
-    plus: Lists,
-    minus: Lists,
-    d: Array,
-    first: Array,
-    p: Array,
-    s: Array,
-    log: Array,
+    constraints: Constraints, plus: Lists, minus: Lists, assignment: Assignment, log: Array
 ) -> tuple[bool, int, int]:
+    (left, right, b), (d, first, p, s) = constraints, assignment
     plus_start, plus_e, plus_j, plus_b = plus
     minus_start, _, minus_j, minus_b = minus
     n = len(s)

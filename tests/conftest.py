@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fishburn.harness.cli import main
-from fishburn.solvers import jit
+from fishburn.solvers.kernels import jit
 
 settings.register_profile(
     "seeded",

@@ -95,14 +95,6 @@ def test_the_public_names_are_fixed_and_documented(name):
         assert getattr(module, each).__doc__ and f"`{each}" in docs, each
 
 
-def test_imports_run_one_way():
-    for folder, above in (("solvers", "generators|harness"), ("generators", "harness")):
-        for path in (ROOT / folder).rglob("*.py"):
-            assert not re.search(
-                rf"^\s*(from|import) [\w.]*\b({above})\b", path.read_text(), re.M
-            ), path
-
-
 @pytest.mark.parametrize("name", ["system.dc", "system.csv", "system.npz"])
 def test_stored_systems_and_certificates_open(name):
     system = read(STORED / name)

@@ -4,19 +4,24 @@ import argparse
 import os
 import re
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
-from ...solvers import InputError, InputWarning, registry
-from . import bench, convert, fuzz, skew, solve
-from .common import BAD_INPUT, NO_ANSWER
+from ...solvers import InputError, InputWarning
+from ...solvers.internals import PACKAGES, package_version
+from .exit_codes import BAD_INPUT, EXIT_CODES_HELP, NO_ANSWER
 
-_EXIT_CODES = """exit codes:
-  0  yes: feasible, verified, all agree
-  1  no: infeasible, rejected, a wrong answer, a crashed solver, a regression
-  2  bad input
-  3  no answer"""
+# Only the module of the command given is loaded, so that `solve` need not wait for Hypothesis.
+_COMMANDS = {
+    "solve": ("solve", "check"),
+    "convert": ("generate", "convert"),
+    "bench": ("bench", "report", "compare"),
+    "fuzz": ("fuzz",),
+    "skew": ("skew", "sta-script"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,10 +36,9 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from ..environment import PACKAGES
 
         for package in PACKAGES:
-            print(package, registry.package_version(package))
+            print(package, package_version(package))
         parser.exit()
 
 
@@ -42,13 +46,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _Parser(
         prog="fishburn",
         description="Solve difference constraints over finite sets; prove and time the answers.",
-        epilog=_EXIT_CODES,
+        epilog=EXIT_CODES_HELP,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show ours and the back ends'")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (solve, convert, bench, fuzz, skew):
-        module.register(commands)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    named = [module for module, own in _COMMANDS.items() if set(arguments[:1]) & set(own)]
+    for module in named or _COMMANDS:
+        import_module(f".{module}", __name__).register(commands)
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
@@ -75,8 +81,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _say("fishburn: interrupted")
             return 130
         except Exception:  # Python would exit with 1, which here means "infeasible"
-            import traceback
-
             traceback.print_exc()
             _say("fishburn: this is a bug in fishburn, and there is no answer")
             return NO_ANSWER

@@ -7,19 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...solvers.model.result import GOALS
-from ..privacy import solver_label
-from .common import (
-    NO,
-    NO_ANSWER,
-    SOLVER_HELP,
-    YES,
-    Options,
-    add_reading,
-    command,
-    positive,
-    reading,
-)
+from ...solvers.internals import GOALS
+from ..campaigns.campaign import bench
+from ..labels import solver_label
+from ..reports import report
+from ..reports.comparison import compare
+from ..reports.summary import Summary
+from ..reports.text import print_summary
+from .arguments import SOLVER_HELP, Options, add_reading, command, positive, reading
+from .exit_codes import NO, NO_ANSWER, YES
 
 
 def register(commands: Any) -> None:
@@ -62,7 +58,6 @@ def _bench(options: Options) -> int:
     """Run solvers on a suite, verify every answer and tabulate the times.
 
     Options replace the suite's own settings. After an interruption, the same command resumes."""
-    from ..campaign import bench
 
     same = ("timeout", "memory", "repeats", "threads", "jobs", "scheduler")
     with _progress() as progress:
@@ -82,7 +77,6 @@ def _report(options: Options) -> int:
     """Make the reports of a result folder again.
 
     Writes summary.md, tables.tex, figures/ and report.html, and runs no solver."""
-    from ..reports import report
 
     return _show(report(options.folder).parent, {})
 
@@ -91,7 +85,6 @@ def _compare(options: Options) -> int:
     """List what changed between two runs.
 
     A changed verdict, a lost instance, more work or a clear slow-down is a regression."""
-    from ..comparison import compare
 
     found = compare(options.old, options.new)
     for label, lines in (("note", found.notes), ("REGRESSION", found.regressions)):
@@ -102,8 +95,6 @@ def _compare(options: Options) -> int:
 
 
 def _show(folder: Path, solvers: dict[str, str]) -> int:
-    from ..reports.summary import Summary
-    from ..reports.text import print_summary
 
     summary = Summary(folder)
     print_summary(summary, folder, solvers)

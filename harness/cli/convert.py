@@ -4,9 +4,10 @@ from typing import Any
 
 from ...generators.families import FAMILIES, SPACINGS, generate
 from ...solvers import write
-from ...solvers.formats.files import output_format
-from ..inputs import read_instance
-from .common import YES, Options, add_reading, command, reading
+from ...solvers.internals import output_format
+from ..suites.instance_files import read_instance
+from .arguments import Options, add_reading, command, reading
+from .exit_codes import YES
 
 _OUT_HELP = "a .dc, .csv, .npz or .smt2 file, perhaps with .gz; - for standard output"
 

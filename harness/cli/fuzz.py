@@ -1,10 +1,14 @@
 """`fuzz`."""
 
 import os
+import tempfile
 from typing import Any
 
-from ...solvers import registry
-from .common import NO, NO_ANSWER, SOLVER_HELP, YES, Options, command, positive
+from ...generators.strategies import systems
+from ...solvers.internals import columns_of, dc, registry
+from ..fuzzing.search import fuzz, replay
+from .arguments import SOLVER_HELP, Options, command, positive
+from .exit_codes import NO, NO_ANSWER, YES
 
 _FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets"}
 
@@ -40,7 +44,6 @@ def _fuzz(options: Options) -> int:
     """Search for a wrong answer, a crash or a hang.
 
     What is found is shrunk and saved as a .dc file, with the command that replays it."""
-    import tempfile
 
     with tempfile.TemporaryDirectory() as scratch:  # or Hypothesis would write to the user's folder
         os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = scratch
@@ -48,10 +51,6 @@ def _fuzz(options: Options) -> int:
 
 
 def _run(options: Options) -> int:
-    from ...generators.strategies import systems
-    from ...solvers.formats import dc
-    from ...solvers.model.system import columns_of
-    from ..fuzzing import fuzz, replay
 
     solvers = list(dict.fromkeys(options.solver or registry.SOLVERS))
     if options.replay:

@@ -2,16 +2,15 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ... import solvers
-from ...solvers import InputError, write_certificate
-from ...solvers.formats.output import ensure_writable
-from ...solvers.model.errors import excerpt, warn
-from .common import YES, Options, command, exit_code, positive
-
-if TYPE_CHECKING:
-    from ...solvers.clock import Circuit, Schedule
+from ...solvers import InputError, clock, write_certificate
+from ...solvers.clock import Circuit, Schedule
+from ...solvers.internals import ensure_writable, excerpt, picture_format, warn
+from .arguments import Options, command, positive
+from .exit_codes import YES, exit_code
+from .skew_answer import as_json, as_text
 
 
 def register(commands: Any) -> None:
@@ -81,9 +80,6 @@ def _skew(options: Options) -> int:
     """Schedule a circuit's clock.
 
     Finds the smallest period and a shift for each register, or decides a given period."""
-    from ...solvers import clock
-    from ...solvers.clock.plot import plot_format
-    from .skew_answer import as_json, as_text
 
     if options.step is not None and options.domains is None:
         raise InputError("--step goes with --domains")
@@ -92,7 +88,7 @@ def _skew(options: Options) -> int:
     for path in filter(None, (options.sdc, options.certificate)):
         ensure_writable(path)
     if options.plot:
-        plot_format(options.plot)
+        picture_format(options.plot)
     circuit = clock.read_circuit(
         options.file,
         gate_delays=_assignments("--gate-delay", options.gate_delay),
@@ -129,8 +125,7 @@ def _sta_script(options: Options) -> int:
     return YES
 
 
-def _schedule(circuit: "Circuit", options: Options) -> "Schedule":
-    from ...solvers import clock
+def _schedule(circuit: Circuit, options: Options) -> Schedule:
 
     shared: dict[str, Any] = {
         "register_shifts": _assignments("--pin", options.pin),

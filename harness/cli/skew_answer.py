@@ -4,8 +4,8 @@ from typing import Any
 
 from ...solvers import Status
 from ...solvers.clock import Schedule
-from ...solvers.model.numbers import Number, show, to_json
-from .common import cut
+from ...solvers.internals import Number, show, to_json
+from .listing import cut_short
 
 _DELAY = {"setup": "longest", "hold": "shortest"}
 _SHOWN = 30  # registers and paths
@@ -49,7 +49,7 @@ def as_text(found: Schedule, proved: Number | None) -> list[str]:
     lines = _refusal(found) if found.schedule is None else _success(found)
     if found.paths:
         lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
-        lines += cut(
+        lines += cut_short(
             [
                 f"  {kind:5}  {launch} -> {capture}, {_DELAY[kind]} delay {show(delay)}"
                 for launch, capture, kind, delay in found.paths
@@ -94,4 +94,4 @@ def _success(found: Schedule) -> list[str]:
         few = len(found.schedule) <= _SHOWN or len(names) <= 6
         listed = ", ".join(names) if few else f"{', '.join(names[:4])} and {len(names) - 4:,} more"
         rows.append(f"  shift {show(shift)}: {listed}")
-    return [*lines, "schedule:", *cut(rows, _SHOWN)]
+    return [*lines, "schedule:", *cut_short(rows, _SHOWN)]

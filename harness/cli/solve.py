@@ -7,31 +7,35 @@ from typing import Any
 
 import numpy as np
 
-from ...solvers import InputError, Result, Status, System, Verdict, check, registry, solve
-from ...solvers.explain import Citation, cite, cite_sets
-from ...solvers.formats.certificate_file import (
-    DamagedCertificate,
+from ...solvers import (
+    InputError,
+    Result,
+    Status,
+    System,
+    Verdict,
+    check,
     read_certificate,
+    solve,
     write_certificate,
 )
-from ...solvers.formats.names import quote
-from ...solvers.formats.output import ensure_writable
-from ...solvers.model.numbers import show, to_json
-from ...solvers.model.result import GOALS
-from ...solvers.model.system import columns_of
-from ..inputs import read_instance
-from .common import (
-    NO,
-    SOLVER_HELP,
-    YES,
-    Options,
-    add_reading,
-    command,
-    cut,
-    exit_code,
-    positive,
-    reading,
+from ...solvers.internals import (
+    GOALS,
+    Citation,
+    DamagedCertificate,
+    cite,
+    cite_sets,
+    columns_of,
+    ensure_writable,
+    quote,
+    registry,
+    show,
+    to_json,
 )
+from ..judging.evidence import Evidence
+from ..suites.instance_files import read_instance
+from .arguments import SOLVER_HELP, Options, add_reading, command, positive, reading
+from .exit_codes import NO, YES, exit_code
+from .listing import cut_short
 
 _FILE_HELP = "a .dc, .csv, .npz or .sch file, perhaps gzipped; - for standard input"
 _SHOWN = 40  # constraints of a conflict
@@ -71,11 +75,9 @@ def _solve(options: Options) -> int:
         result = solve(
             system, options.solver, options.goal, certificate=wanted, timeout=options.timeout
         )
-    if options.solver not in registry.SOLVERS:
-        from ..judging import Evidence
-
-        if fault := Evidence(system).fault(result, options.goal):
-            result = Result(Status.ERROR, message=f"wrong answer: {fault.message}")
+    foreign = options.solver not in registry.SOLVERS
+    if foreign and (fault := Evidence(system).fault(result, options.goal)):
+        result = Result(Status.ERROR, message=f"wrong answer: {fault.message}")
     if wanted and result.certificate is not None:
         write_certificate(result.certificate, options.certificate)
     print(
@@ -132,7 +134,7 @@ def _as_text(system: System, result: Result) -> list[str]:
         ]
 
     def listed(citations: list[Citation]) -> list[str]:
-        return cut([f"  {f'line {n}: ' if n else ''}{text}" for n, text in citations], _SHOWN)
+        return cut_short([f"  {f'line {n}: ' if n else ''}{text}" for n, text in citations], _SHOWN)
 
     constraints, sets = _citations(system, conflict)
     return [

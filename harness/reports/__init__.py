@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from ...solvers.formats.output import write_text
-from ...solvers.formats.text import PathLike
+from ...solvers.internals import PathLike, write_text
 from .summary import Summary
 from .text import latex, markdown
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ...solvers.formats.output import make_folder, replacing
+from ...solvers.internals import make_folder, replacing
 from .summary import MEASURES, Series, Summary, points, slope
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -114,7 +114,7 @@ def _cactus(summary: Summary) -> Figure:
     for solver in summary.solvers:
         times = sorted(o.time for o in summary.of(solver) if o.solved)
         axes.plot(range(1, len(times) + 1), times, markevery=0.05, **_look(summary, solver))
-    limit = max(row["timeout_s"] for row in summary.rows)
+    limit = max(row.timeout_s for row in summary.rows)
     axes.axhline(limit, color="#666666", linestyle=":", linewidth=1)
     axes.annotate(
         "time limit",
@@ -183,7 +183,7 @@ def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
                 # Each solver's cross has its own size, so that none hides another.
                 width = 3 + 1.5 * (len(summary.solvers) - summary.solvers.index(solver))
                 cross = look | {"marker": "x", "markersize": width, "zorder": 99 - width}
-                axes.plot(size, outcome.row["timeout_s"], **cross)
+                axes.plot(size, outcome.row.timeout_s, **cross)
     axes.set(xlabel=series.axis, ylabel="seconds" if measure == "time" else "constraint visits")
     axes.set_title(series.name, fontsize=9)
     if axes.lines:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from jinja2 import Environment
 
-from ..outcomes import duration
 from .figures import Picture
+from .outcomes import duration
 from .summary import Summary
 from .text import describe_failure
 
@@ -29,7 +29,7 @@ def page(summary: Summary, pictures: list[Picture]) -> str:
         tables=summary.tables(),
         pictures=[(p.title, p.caption, b64encode(p.svg).decode()) for p in pictures],
         columns=[name.removesuffix("_s") for name in _RUN_COLUMNS],
-        runs=[[_cell(name, row[name]) for name in _RUN_COLUMNS] for row in summary.rows],
+        runs=[[_cell(name, getattr(row, name)) for name in _RUN_COLUMNS] for row in summary.rows],
         facts=facts,
     )
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from statistics import fmean, geometric_mean, linear_regression, median
 from typing import NamedTuple
 
-from ...solvers.model.errors import counted
-from ..outcomes import UNSOLVED, Outcome, duration, outcomes, task_name, three_digits
-from ..record import read_record
-from ..rows import read_rows
+from ...solvers.internals import counted
+from ..store.record import read_record
+from ..store.rows import read_rows
+from .outcomes import UNSOLVED, Outcome, duration, outcomes, task_name, three_digits
 
 Measure = Callable[[Outcome], float | None]
 
-MEASURES: dict[str, Measure] = {"time": lambda o: o.time, "work": lambda o: o.row["work"]}
+MEASURES: dict[str, Measure] = {"time": lambda o: o.time, "work": lambda o: o.row.work}
 
 
 class Table(NamedTuple):
@@ -35,14 +35,14 @@ class Summary:
     def __init__(self, folder: Path) -> None:
         self.record, self.rows = read_record(folder), read_rows(folder)
         self.tasks = outcomes(self.rows)
-        ran = dict.fromkeys(row["solver"] for row in self.rows)
+        ran = dict.fromkeys(row.solver for row in self.rows)
         self.solvers = [solver for solver in self.record["solvers"] | ran if solver in ran]
-        self.failures = [r for r in self.rows if r["check"] == "wrong" or r["status"] == "error"]
-        self.verified = sum(row["check"] == "ok" for row in self.rows)
+        self.failures = [r for r in self.rows if r.failed]
+        self.verified = sum(row.check == "ok" for row in self.rows)
 
     @property
     def verdict(self) -> str:
-        wrong = sum(row["check"] == "wrong" for row in self.rows)
+        wrong = sum(row.check == "wrong" for row in self.rows)
         crashed, unanswered = (
             len(self.failures) - wrong,
             len(self.rows) - len(self.failures) - self.verified,
@@ -52,7 +52,7 @@ class Summary:
             counts = [counted(wrong, "wrong answer")] * bool(wrong) + [
                 counted(crashed, "crashed run")
             ] * bool(crashed)
-            culprits = ", ".join(dict.fromkeys(row["solver"] for row in self.failures))
+            culprits = ", ".join(dict.fromkeys(row.solver for row in self.failures))
             text = f"FAILED: {' and '.join(counts)}, by {culprits}. {verified}."
         elif self.verified:
             text = f"No wrong answer: {verified} against certificates."
@@ -67,11 +67,11 @@ class Summary:
     @property
     def setting(self) -> str:
         def all_of(column: str, unit: str = "") -> str:
-            values = dict.fromkeys(row[column] for row in self.rows if row[column])
+            values = dict.fromkeys(filter(None, (getattr(row, column) for row in self.rows)))
             return ", ".join(f"{v:g}{unit}" if unit else str(v) for v in values) or "none"
 
         instances = len({task[0] for task in self.tasks})
-        repeats = max((row["repeat"] + 1 for row in self.rows), default=0)
+        repeats = max((row.repeat + 1 for row in self.rows), default=0)
         return (
             f"{counted(instances, 'instance')}, {counted(repeats, 'repeat')}. "
             f"Limits: {all_of('timeout_s', ' s')}, {all_of('memory_mb', ' MB')}. "
@@ -100,7 +100,7 @@ class Summary:
         for solver in self.solvers:
             own = self.of(solver)
             states = Counter(outcome.state for outcome in own)
-            par2 = fmean(o.time if o.solved else 2 * o.row["timeout_s"] for o in own)
+            par2 = fmean(o.time if o.solved else 2 * o.row.timeout_s for o in own)
             rows.append(
                 [
                     solver,
@@ -127,7 +127,7 @@ class Summary:
     def family_table(self) -> Table:
         families: dict[str, list[dict[str, Outcome]]] = {}
         for by in self.tasks.values():
-            families.setdefault(next(iter(by.values())).row["family"], []).append(by)
+            families.setdefault(next(iter(by.values())).row.family, []).append(by)
         rows = []
         for family, tasks in families.items():
             cells = [family]
@@ -151,7 +151,7 @@ class Summary:
 
         rows = []
         for task, by in self.tasks.items():
-            answer = next((o.row["status"] for o in by.values() if o.solved), "-")
+            answer = next((o.row.status for o in by.values() if o.solved), "-")
             rows.append(
                 [task_name(task), answer, *(cell(by.get(solver)) for solver in self.solvers)]
             )
@@ -164,10 +164,10 @@ class Summary:
         found: dict[tuple[str, str], Series] = {}
         for (_, goal), by in self.tasks.items():
             for solver, outcome in by.items():
-                if (row := outcome.row)["series"]:
-                    key = (task_name((row["series"], goal)), row["axis"])
+                if (row := outcome.row).series:
+                    key = (task_name((row.series, goal)), row.axis)
                     sizes = found.setdefault(key, Series(*key, {})).by_solver.setdefault(solver, {})
-                    sizes.setdefault(row["size"], []).append(outcome)
+                    sizes.setdefault(row.size or 0, []).append(outcome)
         return [s for s in found.values() if any(len(sizes) > 1 for sizes in s.by_solver.values())]
 
     def slope_table(self) -> Table:

@@ -5,8 +5,8 @@ import shlex
 import sys
 from pathlib import Path
 
-from ..outcomes import task_name
-from ..rows import Row
+from ..store.rows import Row
+from .outcomes import task_name
 from .summary import Summary, Table
 
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -26,7 +26,7 @@ _SHOWN_INSTANCES, _SHOWN_FAILURES = 40, 5
 
 
 def describe_failure(row: Row) -> str:
-    return f"{row['solver']} on {task_name((row['instance'], row['goal']))}: {row['message']}"
+    return f"{row.solver} on {task_name((row.instance, row.goal))}: {row.message}"
 
 
 def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> None:

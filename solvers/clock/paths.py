@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..adjacency import group
-from ..jit import Kernel, worth_compiling
+from ..kernels.adjacency import group
+from ..kernels.jit import Kernel, worth_compiling
 from ..model.errors import InputError, warn
-from ..model.netlist import WIRE, Netlist
 from ..model.numbers import Number
 from ..model.rationals import Array, Rationals, holding
 from .circuit import IO, Pairs
+from .netlists.netlist import WIRE, Netlist
 
 DEFAULT = "DEFAULT"  # the key of the delay of gate types that are not named
 

@@ -4,23 +4,15 @@ from collections import Counter
 
 import numpy as np
 
-from ..formats.output import ensure_writable, replacing
-from ..formats.text import PathLike, extension
-from ..model.errors import InputError, not_known
+from ..formats.files import picture_format
+from ..formats.text.decoding import PathLike
+from ..formats.text.output import replacing
+from ..model.errors import InputError
 from ..model.numbers import show
 from .circuit import Circuit, pairs_of
 from .schedule import Schedule
 
-_FORMATS = (".png", ".svg", ".pdf")
 _BEFORE, _AFTER = "#D55E00", "#0072B2"
-
-
-def plot_format(path: PathLike) -> str:
-    """The format that `plot_schedule` would use, once it is clear that it can."""
-    if extension(path) not in _FORMATS:
-        raise InputError(f"{path}: {not_known('picture format', extension(path), _FORMATS)}")
-    ensure_writable(path)
-    return extension(path)[1:]
 
 
 def plot_schedule(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
@@ -29,7 +21,7 @@ def plot_schedule(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    kind, pairs = plot_format(path), pairs_of(circuit)
+    kind, pairs = picture_format(path), pairs_of(circuit)
     if schedule.schedule is None or schedule.period is None:
         raise InputError(f"there is no schedule to draw: the status is {schedule.status}")
     shift = np.array([float(schedule.schedule[name]) for name in pairs.names])

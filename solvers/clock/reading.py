@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..formats import bench, blif
-from ..formats.files import TIMING_COLUMNS
-from ..formats.names import warn_of_twins
-from ..formats.table import find_header, read_table
-from ..formats.text import PathLike, extension, label, read_text
+from ..formats.circuit_kinds import TIMING_COLUMNS, circuit_kind
+from ..formats.text.decoding import PathLike, extension, label, read_text
+from ..formats.text.names import warn_of_twins
+from ..formats.text.table import read_table
 from ..model.errors import InputError, at, warn
 from ..model.numbers import exact
 from .circuit import IO, Circuit, Pairs, circuit_of, duration
+from .netlists import blif, iscas
 from .paths import register_pairs
 
 _KINDS = {".bench": "bench", ".blif": "blif", ".eblif": "blif", ".csv": "table", ".tsv": "table"}
@@ -40,9 +40,12 @@ def read_circuit(
         launch, setup_time, hold_time = exact(clock_to_q), exact(setup), exact(hold)
     with at(name := label(path)):
         text = read_text(path)
-        kind = _KINDS.get(extension(path)) or _by_content(text)
+        kind = _KINDS.get(extension(path)) or circuit_kind(text)
+        if kind is None:
+            columns = ",".join(TIMING_COLUMNS)
+            raise InputError(f"is not a .bench or BLIF netlist, nor a table of {columns}")
         if kind != "table":
-            netlist = bench.parse(text) if kind == "bench" else blif.parse(text, name)
+            netlist = iscas.parse(text) if kind == "bench" else blif.parse(text, name)
             pairs = register_pairs(netlist, delays, io, name)
         elif delays:
             raise InputError("is a timing table, which has no gates to give delays to")
@@ -71,13 +74,3 @@ def _table(text: str, io: bool, name: str) -> Pairs:
     if odd.any():  # possible where the delays include setup and hold times that are negative
         warn(f"{name}: line {rows.lines[keep][odd.argmax()]}: min_delay is above max_delay")
     return pairs
-
-
-def _by_content(text: str) -> str:
-    if find_header(text, TIMING_COLUMNS):
-        return "table"
-    if blif.looks_like(text):
-        return "blif"
-    if bench.looks_like(text):
-        return "bench"
-    raise InputError(f"is not a .bench or BLIF netlist, nor a table of {','.join(TIMING_COLUMNS)}")

@@ -3,8 +3,8 @@
 import re
 from fractions import Fraction
 
-from ..formats.output import write_text
-from ..formats.text import PathLike
+from ..formats.text.decoding import PathLike
+from ..formats.text.output import write_text
 from ..model.errors import InputError, excerpt, warn
 from ..model.numbers import Number, plain, show
 from .circuit import IO

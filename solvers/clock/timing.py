@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import ordered
-from ..descent import NO_LOG
+from ..kernels.descent import NO_LOG
 from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
 from ..model.grid import Grid

@@ -7,9 +7,9 @@ from typing import Any
 from ..model.certificate import Certificate
 from ..model.errors import InputError, at, excerpt
 from ..model.numbers import exact, to_json
-from .names import as_text
-from .output import write_text
-from .text import PathLike, check_version, label, read_text
+from .text.decoding import PathLike, check_version, label, read_text
+from .text.names import as_text
+from .text.output import write_text
 
 VERSION = 1
 

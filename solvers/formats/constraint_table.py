@@ -7,10 +7,10 @@ from ..model.columns import Columns
 from ..model.number_set import Values
 from ..model.system import System
 from .dc import constraint_lines
-from .declarations import Declarations, declare
-from .names import NAME, as_text, quote
-from .table import read_table
-from .text import VERSION_LINE
+from .text.declarations import Declarations, declare
+from .text.decoding import VERSION_LINE
+from .text.names import NAME, as_text, quote
+from .text.table import read_table
 
 COLUMNS = ("x", "y", "bound")
 

@@ -9,10 +9,11 @@ from ..model.errors import InputError
 from ..model.number_set import Values
 from ..model.numbers import MINUS_SIGNS, parse_number, show
 from ..model.system import System
-from .declarations import Declarations, declare
-from .names import NAME, as_text, quote, unquote, without_comment
-from .rows import NUMBER, RELATION, RELATIONS, RowReader, Shape, X, Y
-from .text import VERSION_LINE, check_version_comment, on_line
+from .text.declarations import Declarations, declare
+from .text.decoding import VERSION_LINE, check_version_comment, on_line
+from .text.names import NAME, as_text, quote, unquote, without_comment
+from .text.row_reader import RowReader
+from .text.rows import NUMBER, RELATION, RELATIONS, Shape, X, Y
 
 _SPELLINGS = {
     "≤": "<=",

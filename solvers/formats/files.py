@@ -3,13 +3,12 @@
 from ..model.errors import InputError, at, not_known
 from ..model.number_set import Values, number_set
 from ..model.system import System, columns_of
-from . import bench, blif, constraint_table, dc, sch
-from .names import warn_of_twins
-from .output import ensure_writable, replacing, write_text
-from .table import find_header
-from .text import PathLike, decode, extension, label, read_bytes
-
-TIMING_COLUMNS = ("launch", "capture", "min_delay", "max_delay")
+from . import constraint_table, dc, npz, sch, smtlib
+from .circuit_kinds import circuit_kind
+from .text.decoding import PathLike, decode, extension, label, read_bytes
+from .text.names import warn_of_twins
+from .text.output import ensure_writable, replacing, write_text
+from .text.table import find_header
 
 _PARSERS = {
     ".dc": dc.parse,
@@ -17,6 +16,7 @@ _PARSERS = {
     ".tsv": constraint_table.parse,
     ".sch": sch.parse,
 }
+_PICTURES = (".png", ".svg", ".pdf")
 _WRITTEN = (".dc", ".csv", ".npz", ".smt2")
 
 
@@ -30,16 +30,13 @@ def read(path: PathLike, values: Values | None = None) -> System:
     with at(label(path)):
         data, kind = read_bytes(path), extension(path)
         if kind == ".npz" or (kind not in _PARSERS and data.startswith(b"PK") and b".npy" in data):
-            from . import npz
-
             return npz.parse(data, given)
         text = decode(data, label(path))
         del data
         try:
             system = _PARSERS[kind if kind in _PARSERS else _by_content(text)](text, given)
         except InputError:
-            head = text[: 2**16]
-            if bench.looks_like(head) or blif.looks_like(head) or find_header(head, TIMING_COLUMNS):
+            if circuit_kind(text[: 2**16]):
                 raise InputError(
                     "is a circuit: use skew, or give bench or convert --shifts and --period"
                 ) from None
@@ -53,13 +50,9 @@ def write(system: System, path: PathLike) -> None:
     """Write `.dc`, `.csv`, `.npz` or `.smt2`, gzipped if the name ends in `.gz`."""
     columns, kind = columns_of(system), output_format(path)
     if kind == ".npz":
-        from . import npz
-
         with replacing(path) as file:
             npz.write(columns, file)
     else:
-        from . import smtlib
-
         module = {".dc": dc, ".csv": constraint_table, ".smt2": smtlib}[kind]
         write_text(path, module.render(columns))
 
@@ -71,6 +64,14 @@ def output_format(path: PathLike) -> str:
         raise InputError(f"{path}: {not_known('output format', kind, _WRITTEN)}")
     ensure_writable(path)
     return kind
+
+
+def picture_format(path: PathLike) -> str:
+    """The format of a picture, once it is clear that it can be written."""
+    if extension(path) not in _PICTURES:
+        raise InputError(f"{path}: {not_known('picture format', extension(path), _PICTURES)}")
+    ensure_writable(path)
+    return extension(path)[1:]
 
 
 def _by_content(text: str) -> str:

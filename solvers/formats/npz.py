@@ -18,8 +18,8 @@ from ..model.numbers import TOO_LARGE, exact
 from ..model.rationals import Array, Rationals, integers
 from ..model.system import System, gather_sets, system_of, unknown_numbers
 from ..model.value_sets import ValueSets
-from .names import as_text
-from .text import check_version
+from .text.decoding import check_version
+from .text.names import as_text
 
 VERSION = 1
 

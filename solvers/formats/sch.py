@@ -10,7 +10,7 @@ from ..model.number_set import Values
 from ..model.numbers import Number, parse_number
 from ..model.rationals import Rationals
 from ..model.system import System, gather_sets, system_of
-from .text import on_line
+from .text.decoding import on_line
 
 _COUNTS = re.compile(r"[0-9]{1,9}(?:[\s,;]+[0-9]+)*+[\s,;]*")
 

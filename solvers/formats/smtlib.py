@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from ..model.columns import Columns
 from ..model.grid import Grid
 from ..model.numbers import show
-from .names import as_text
+from .text.names import as_text
 
 
 def render(columns: Columns) -> Iterator[str]:

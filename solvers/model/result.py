@@ -1,6 +1,7 @@
 """What a solver answers."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from enum import StrEnum
 from typing import Any, Protocol
 
@@ -74,7 +75,6 @@ class Result:
         self.real_solution = real_solution
         self._conflict = None if conflict is None else tuple(conflict)
         self._blame: Blame | None = None
-        self._seconds: float | None = None  # spent in a user's own function
 
     def to_numpy(self) -> Array:
         """The solution in the order of the unknowns: int64, or exact objects if that won't do."""
@@ -120,3 +120,10 @@ class Result:
 def with_blame(result: Result, blame: Blame) -> Result:
     result._blame = blame
     return result
+
+
+def without_blame(result: Result) -> Result:
+    """A copy with only what the solver itself stated, whose conflict is never worked out."""
+    stated = copy(result)
+    stated._blame = None
+    return stated

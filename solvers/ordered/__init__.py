@@ -15,39 +15,43 @@ Cycles are looked for each time that the work trebles.
 
 import numpy as np
 
-from ..descent import Outcome, answer
-from ..jit import worth_compiling
+from .. import worklist
+from ..kernels.adjacency import Constraints
+from ..kernels.descent import Outcome, answer
+from ..kernels.jit import worth_compiling
 from ..model.grid import Grid
 from ..model.rationals import Array
 from ..model.result import Result
+from ..model.solver import SolveSettings
 from ..model.system import System
-from ..request import Request
-from .passes import propagate
-from .rounding import SETTLED, UNFINISHED, prepare
+from .lowering import SETTLED, UNFINISHED, State
+from .passes import NEVER_ORDER, propagate
+from .rounding import prepare
 from .sweeps import sweep_while_it_pays
 
 STALLS = 3  # sweeps that may fail to gain before phase 2 takes over
 ORDERING_ALLOWANCE = 1  # visits a constraint that ordering may spend in advance
 
 
-def solve(system: System, request: Request) -> Result:
-    return answer(descend, system, request)
+def solve(system: System, settings: SolveSettings) -> Result:
+    return answer(descend, system, settings, walk_down=worklist.descend)
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
     compiled = not grid.wide and worth_compiling(20 * (grid.n + grid.m))
     rounding, levels = prepare(grid, compiled)
-    # Where an unknown falls at most twice a queue is quick: ordering cannot save what it costs,
-    # and stalled sweeps are a poorer gamble.
-    few_values = grid.sets.k <= 3
-    stalls = STALLS - few_values
-    allowance = -grid.sets.k * grid.m if few_values else ORDERING_ALLOWANCE * grid.m
+    state = State(levels, rounding, log)
+    if grid.sets.k <= 3:
+        # An unknown falls at most twice, so a plain queue is quick. Ordering cannot save what it
+        # costs, and a sweep that stalls is less likely to be followed by one that settles.
+        stalls, allowance = STALLS - 1, NEVER_ORDER
+    else:
+        stalls, allowance = STALLS, ORDERING_ALLOWANCE * grid.m
 
-    stamp = np.zeros(grid.n, np.uint8)
-    state, sweeps, work, steps = sweep_while_it_pays.pick(compiled)(
-        grid.left, grid.right, grid.bound, levels, rounding, log, stamp, stalls
-    )
-    if state != UNFINISHED:
-        return Outcome(levels if state == SETTLED else None, work, steps)
-    outcome = propagate(grid, levels, rounding, log, stamp == sweeps, steps, allowance, compiled)
+    stamp, constraints = np.zeros(grid.n, np.uint8), Constraints(grid.left, grid.right, grid.bound)
+    sweep = sweep_while_it_pays.pick(compiled)
+    ended, sweeps, work, steps = sweep(constraints, state, stamp, stalls)
+    if ended != UNFINISHED:
+        return Outcome(levels if ended == SETTLED else None, work, steps)
+    outcome = propagate(grid, state, stamp == sweeps, steps, allowance, compiled)
     return outcome._replace(work=outcome.work + work)

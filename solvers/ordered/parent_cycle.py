@@ -6,7 +6,7 @@ the set also lowers unknowns, so each cycle's bounds are added up.
 
 import numpy as np
 
-from ..jit import Kernel
+from ..kernels.jit import Kernel
 from ..model.grid import Grid
 from ..model.rationals import Array
 

@@ -1,29 +1,44 @@
 """Phase 2 of `ordered`: propagation in topological order of the tight constraints."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..adjacency import Lists, lists_by
-from ..descent import Outcome
-from ..jit import Kernel, helper, worth_compiling
+from ..kernels.adjacency import Lists, lists_by
+from ..kernels.descent import Outcome
+from ..kernels.jit import Kernel, helper, worth_compiling
 from ..model.grid import Grid
 from ..model.rationals import Array
+from .lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from .parent_cycle import negative_parent_cycle
-from .rounding import RAN_OUT, SETTLED, UNFINISHED, Rounding, next_below, round_down
+from .rounding import next_below
 
+NEVER_ORDER = -1  # as an allowance: every pass is first in, first out
 ORDERING_SHARE = 16  # past its allowance, ordering gets one visit for so many that scans make
 
 SCANNED, ORDERED, STEPS, WAITING = 0, 1, 2, 3  # the counters in a tally
 
 
+class _Front(NamedTuple):
+    """What one spell of passes hands to the next."""
+
+    waiting: Array  # the unknowns to scan in the next pass
+    moved: Array  # whether each has fallen since it was last scanned
+    parent: Array  # the constraint that last lowered each
+    tally: Array
+
+
+class _Search(NamedTuple):
+    """The arrays of the depth-first search that orders a pass."""
+
+    listed: Array
+    order: Array
+    stack: Array
+    cursor: Array
+
+
 def propagate(
-    grid: Grid,
-    levels: Array,
-    rounding: Rounding,
-    log: Array,
-    moved: Array,
-    steps: int,
-    allowance: int,
-    compiled: bool,
+    grid: Grid, state: State, moved: Array, steps: int, allowance: int, compiled: bool
 ) -> Outcome:
     """Run passes in spells of growing length with a search for a negative cycle between them."""
     n, m = grid.n, grid.m
@@ -31,14 +46,14 @@ def propagate(
     roots, waiting = np.flatnonzero(moved), np.empty(n, np.uint32)
     waiting[: len(roots)] = roots
     parent, tally = np.full(n, m, np.uint32), np.array([0, 0, steps, len(roots)])
+    front = _Front(waiting, moved, parent, tally)
     work, until = m, m + 1
     while True:
-        state = _passes.pick(compiled)(
-            lists, levels, rounding, log, waiting, moved, parent, tally, allowance, until
-        )
+        ended = _passes.pick(compiled)(lists, state, front, allowance, until)
         scanned, ordered, steps, count = tally.tolist()
-        if state != UNFINISHED:
-            return Outcome(levels if state == SETTLED else None, work + scanned + ordered, steps)
+        if ended != UNFINISHED:
+            levels = state.levels if ended == SETTLED else None
+            return Outcome(levels, work + scanned + ordered, steps)
         cycle, visits = negative_parent_cycle(grid, parent, waiting[:count], compiled)
         work += visits
         if cycle is not None:
@@ -48,29 +63,19 @@ def propagate(
 
 
 @Kernel
-def _passes(
-    lists: Lists,
-    levels: Array,
-    rounding: Rounding,
-    log: Array,
-    waiting: Array,
-    moved: Array,
-    parent: Array,
-    tally: Array,
-    allowance: int,
-    until: int,
-) -> int:
+def _passes(lists: Lists, state: State, front: _Front, allowance: int, until: int) -> int:
     """Scan the unknowns that moved, pass by pass, until none is left or `until` visits are made."""
     start, constraint, target, weight = lists
+    (waiting, moved, parent, tally), levels = front, state.levels
     n = len(levels)
     order, stack, cursor = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(n, np.uint32)
     listed = np.zeros(n, np.bool_)
+    search = _Search(listed, order, stack, cursor)
     scanned, steps, count = tally[SCANNED], tally[STEPS], tally[WAITING]
-    state = UNFINISHED
-    while count and scanned < until and state == UNFINISHED:
-        if tally[ORDERED] <= allowance + scanned // ORDERING_SHARE:
-            roots = waiting[:count]
-            size, visits = _order(lists, levels, rounding, roots, listed, order, stack, cursor)
+    ended = UNFINISHED
+    while count and scanned < until and ended == UNFINISHED:
+        if allowance != NEVER_ORDER and tally[ORDERED] <= allowance + scanned // ORDERING_SHARE:
+            size, visits = _order(lists, state, waiting[:count], search)
             tally[ORDERED] += visits
         else:
             size = count
@@ -89,41 +94,30 @@ def _passes(
                 scanned += 1
                 x, ceiling = target[slot], levels[y] + weight[slot]
                 if ceiling < levels[x]:
-                    if steps < len(log):
-                        log[steps] = constraint[slot]
                     steps += 1
-                    level = round_down(rounding, x, ceiling)
-                    if level < 0:
-                        state = RAN_OUT
+                    if not lower(state, x, ceiling, constraint[slot], steps - 1):
+                        ended = RAN_OUT
                         break
-                    levels[x], parent[x] = level, constraint[slot]
+                    parent[x] = constraint[slot]
                     if not (moved[x] or listed[x]):  # or else its turn is still to come
                         waiting[count] = x
                         count += 1
                     moved[x] = True
-            if state == RAN_OUT:
+            if ended == RAN_OUT:
                 break
     tally[SCANNED], tally[STEPS], tally[WAITING] = scanned, steps, count
-    return SETTLED if count == 0 and state == UNFINISHED else state
+    return SETTLED if count == 0 and ended == UNFINISHED else ended
 
 
 @helper
-def _order(
-    lists: Lists,
-    levels: Array,
-    rounding: Rounding,
-    roots: Array,
-    listed: Array,
-    order: Array,
-    stack: Array,
-    cursor: Array,
-) -> tuple[int, int]:
+def _order(lists: Lists, state: State, roots: Array, search: _Search) -> tuple[int, int]:
     """List in post-order what the roots reach through tight constraints: those that would be
     violated if their right side fell by one value.
 
     Scanned backwards, a chain then takes one pass, where a queue takes one for each of k waves.
     """
     start, _, target, weight = lists
+    (listed, order, stack, cursor), (levels, rounding, _) = search, state
     size = visits = 0
     for root in roots:
         if listed[root]:

@@ -1,17 +1,23 @@
 """Rounding a ceiling down into an unknown's set."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..jit import helper
+from ..kernels.gallop import gallop_down
+from ..kernels.jit import helper
 from ..model.grid import Grid
 from ..model.rationals import Array
 
-# table, points, first, position. What a way of rounding does not need is empty.
-Rounding = tuple[Array, Array, Array, Array]
 
-SETTLED, RAN_OUT, UNFINISHED = 0, 1, 2  # how a phase ends
+class Rounding(NamedTuple):
+    """What a way of rounding does not need is empty."""
+
+    table: Array  # the greatest level at or under each ceiling
+    points: Array
+    first: Array  # each unknown's lowest position in `points`
+    position: Array  # and its present one
+
 
 _NONE = np.empty(0, np.int64)
 
@@ -29,9 +35,9 @@ def prepare(grid: Grid, compiled: bool) -> tuple[Rounding, Array]:
         kind = np.int8 if sets.span < 2**7 else np.int16
     if sets.windows is not None or sets.span > max(len(points), grid.m):
         first, last = sets.ends(grid.n)
-        return (_NONE, points, first, last.copy()), points[last].astype(kind, copy=False)
+        return Rounding(_NONE, points, first, last.copy()), points[last].astype(kind, copy=False)
     table = _NONE if sets.span < len(points) else np.repeat(points[:-1], points[1:] - points[:-1])
-    return (table, points, _NONE, _NONE), np.full(grid.n, sets.span, kind)
+    return Rounding(table, points, _NONE, _NONE), np.full(grid.n, sets.span, kind)
 
 
 @helper
@@ -44,20 +50,8 @@ def round_down(rounding: Rounding, x: Any, ceiling: Any) -> Any:
         return table[ceiling] if len(table) else ceiling
     if points[first[x]] > ceiling:
         return -1
-    # Gallop down, then bisect: the cost is the logarithm of the drop, and not of k.
-    high, stride = position[x], 1
-    while high - stride > first[x] and points[high - stride] > ceiling:
-        high -= stride
-        stride *= 2
-    low = max(high - stride, first[x])
-    while high - low > 1:
-        middle = (low + high) // 2
-        if points[middle] <= ceiling:
-            low = middle
-        else:
-            high = middle
-    position[x] = low
-    return points[low]
+    position[x] = gallop_down(points, first[x], position[x], ceiling)
+    return points[position[x]]
 
 
 @helper

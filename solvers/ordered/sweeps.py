@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..jit import Kernel, helper
+from ..kernels.adjacency import Constraints
+from ..kernels.jit import Kernel, helper
 from ..model.rationals import Array
-from .rounding import RAN_OUT, SETTLED, UNFINISHED, Rounding, round_down
+from .lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 
 MAX_SWEEPS = 32
 BLOCK = 1024
@@ -13,21 +14,15 @@ FEW_MOVED = 32  # when less than one unknown in so many moved, a sweep asks that
 
 @Kernel
 def sweep_while_it_pays(
-    left: Array,
-    right: Array,
-    bound: Array,
-    levels: Array,
-    rounding: Rounding,
-    log: Array,
-    stamp: Array,
-    stalls: int,
+    constraints: Constraints, state: State, stamp: Array, stalls: int
 ) -> tuple[int, int, int, int]:
-    """Returns the state and the numbers of sweeps, visits and steps.
+    """Returns how it ended, and the numbers of sweeps, visits and steps.
 
     A sweep stalls if it lowers nearly as much as the one before. Unless the system is scattered,
     the direction turns after the first sweep and after a poor gain, which suits chains, grids and
     pipelines listed either way. `stamp[x]` is the last sweep that lowered `x`.
     """
+    (left, right, bound), levels = constraints, state.levels
     m, steps, sweep = len(bound), 0, 0
     lowered, stride = len(levels) + m, 1
     found, scattered = np.empty(BLOCK, np.uint32), _is_scattered(right, len(levels))
@@ -37,27 +32,24 @@ def sweep_while_it_pays(
         e, end = (0, m) if stride > 0 else (m - 1, -1)
         while e != end:
             if scattered and not sparse:
-                e, count = _violated_in_block(left, right, bound, levels, e, found)
+                e, count = _violated_in_block(constraints, levels, e, found)
             else:
                 if sparse and stride > 0:  # a constant stride makes the tighter loop
                     e = _next_stamped(right, stamp, sweep - 1, e, end, 1)
                 elif sparse:
                     e = _next_stamped(right, stamp, sweep - 1, e, end, -1)
                 else:
-                    e = _next_violated(left, right, bound, levels, e, end, stride)
+                    e = _next_violated(constraints, levels, e, end, stride)
                 if e == end:
                     break
                 found[0], count, e = e, 1, e + stride
             for i in range(count):
                 x, ceiling = left[found[i]], levels[right[found[i]]] + bound[found[i]]
                 if ceiling < levels[x]:
-                    if steps < len(log):
-                        log[steps] = found[i]
                     steps += 1
-                    level = round_down(rounding, x, ceiling)
-                    if level < 0:
+                    if not lower(state, x, ceiling, found[i], steps - 1):
                         return RAN_OUT, sweep, sweep * m - abs(end - e), steps
-                    levels[x], stamp[x] = level, sweep
+                    stamp[x] = sweep
         if steps == mark:
             return SETTLED, sweep, sweep * m, steps
         if 4 * (steps - mark) > 3 * lowered:
@@ -80,10 +72,11 @@ def _is_scattered(right: Array, n: int) -> bool:
 
 @helper
 def _violated_in_block(
-    left: Array, right: Array, bound: Array, levels: Array, start: int, found: Array
+    constraints: Constraints, levels: Array, start: int, found: Array
 ) -> tuple[int, int]:
     """Test a block without a branch, since each mispredicted one stalls the reads behind it.
     This misses what a lowering does to the rest of its block, so it is for scattered systems."""
+    left, right, bound = constraints
     count, end = 0, min(start + BLOCK, len(bound))
     for e in range(np.uint64(start), np.uint64(end)):
         found[np.uint64(count)] = e
@@ -92,11 +85,10 @@ def _violated_in_block(
 
 
 @helper
-def _next_violated(
-    left: Array, right: Array, bound: Array, levels: Array, e: int, end: int, stride: int
-) -> int:
+def _next_violated(constraints: Constraints, levels: Array, e: int, end: int, stride: int) -> int:
     """The hot loop, kept apart so that it stays in registers. An unsigned index spares it the test
     for a negative one."""
+    left, right, bound = constraints
     while e != end:
         at = np.uint64(e)
         if levels[right[at]] + bound[at] < levels[left[at]]:

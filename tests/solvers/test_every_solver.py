@@ -10,7 +10,7 @@ from support import CASES, solution_of
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.harness import judge
-from fishburn.harness.enumeration import assignments, by_enumeration
+from fishburn.harness.fuzzing.enumeration import assignments, by_enumeration
 from fishburn.solvers import InputError, System, read, solve
 from fishburn.solvers.formats import dc
 

@@ -17,7 +17,7 @@ from fishburn.solvers import (
     write_certificate,
 )
 from fishburn.solvers.clock import read_circuit, schedule_shifts
-from fishburn.solvers.formats import rows
+from fishburn.solvers.formats.text import row_reader
 
 PIECES = [
     *' \t\n\r,;"#-+=<>{}[]()./\\0179ex≤−\0',
@@ -73,7 +73,7 @@ def outcome(reader, path):
 def test_the_bulk_reader_agrees_with_the_slow_one(file, monkeypatch, name, changes):
     path, found = file(name, edited(SAMPLES[name].encode(), changes)), []
     for threshold in (10**9, 0):
-        monkeypatch.setattr(rows, "BULK_FROM", threshold)
+        monkeypatch.setattr(row_reader, "BULK_FROM", threshold)
         found.append(outcome(read, path))
     assert found[0] == found[1]
 

@@ -10,7 +10,7 @@ import pytest
 from support import EXAMPLES, FISHBURN
 
 from fishburn.solvers import InputError, InputWarning, System, read, solve
-from fishburn.solvers.formats import rows
+from fishburn.solvers.formats.text import row_reader
 from fishburn.solvers.model import limits
 
 CLEAN = System([("x", "y", Fraction(-3, 2)), ("y", "é", 3)], [0, 2, 5])
@@ -21,7 +21,7 @@ CSV = "x,y,bound\nx,y,-1.5\ny,é,3\n"
 @pytest.fixture(params=["line by line", "in bulk"], autouse=True)
 def both_readers(request, monkeypatch):
     if request.param == "in bulk":
-        monkeypatch.setattr(rows, "BULK_FROM", 0)
+        monkeypatch.setattr(row_reader, "BULK_FROM", 0)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,7 @@ def test_an_archive_of_plain_arrays(file):
         ("a.dc", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is a binary file"),
         ("a.dc", b"\xff\xfev\0a", "not valid UTF-16"),
         ("a.dc", "é - b <= 1\n".encode() + "é - c <= 1".encode("cp1252"), "line 2 is not UTF-8"),
-        ("a.dc.gz", gzip.compress(DC.encode())[:-9], "gzip data is damaged"),
+        ("a.dc.gz", gzip.compress(DC.encode(), mtime=0)[:-9], "gzip data is damaged"),
         ("a.csv", "x,y,bound\na,b\n", "line 2, 'a,b': expected 3 cells"),
         ("a.csv", "x,y,bound\na,,1\n", "line 2.*the y cell is empty"),
         ("a.csv", "x,y,bound\na,b,1,5\n", "line 2.*found 4"),

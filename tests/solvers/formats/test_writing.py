@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import InputError, System, read, write
-from fishburn.solvers.formats import rows
-from fishburn.solvers.formats.output import write_text
+from fishburn.solvers.formats.text import row_reader
+from fishburn.solvers.formats.text.output import write_text
 
 AWKWARD = [
     "",
@@ -39,7 +39,7 @@ names = st.lists(
 @pytest.mark.parametrize("suffix", [".dc", ".csv", ".npz", ".dc.gz"])
 @given(system=systems(), names=names, in_bulk=st.booleans())
 def test_what_is_written_reads_back(tmp_path, monkeypatch, suffix, system, names, in_bulk):
-    monkeypatch.setattr(rows, "BULK_FROM", 0 if in_bulk else 10**9)
+    monkeypatch.setattr(row_reader, "BULK_FROM", 0 if in_bulk else 10**9)
     new = dict(
         zip(system.unknowns, [*names, *(f"unknown{i}" for i in range(system.n))], strict=False)
     )

@@ -1,0 +1,119 @@
+"""Where jobs run: on this machine, or on the workers of a Dask cluster."""
+
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from ...solvers import InputError
+from .runner import Job, JudgedRun, Runner
+
+_IDLE_S = 60  # after which a cluster's runner ends its workers, in case the campaign was killed
+
+
+class Backend(NamedTuple):
+    submit: Callable[[Job], "Future[JudgedRun]"]
+    slots: int  # jobs at a time
+
+
+class _Pool:
+    """Lends each job a runner that no other job is using."""
+
+    def __init__(self, idle: list[Runner]) -> None:
+        self._idle, self._all = idle, list(idle)
+        self._lock, self._closed = threading.Lock(), False
+
+    def run(self, job: Job) -> JudgedRun:
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the campaign has ended")
+            if not self._idle:
+                self._idle.append(Runner())
+                self._all.append(self._idle[0])
+            runner = self._idle.pop()
+        try:
+            return runner.run(job)
+        finally:
+            self._idle.append(runner)
+
+    @property
+    def busy(self) -> bool:
+        return len(self._idle) < len(self._all)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for runner in self._all:
+            runner.close()
+
+
+@contextmanager
+def local(first: Runner, jobs: int) -> Iterator[Backend]:
+    pool, threads = _Pool([first]), ThreadPoolExecutor(jobs)
+    try:
+        yield Backend(lambda job: threads.submit(pool.run, job), jobs)
+    finally:
+        pool.close()
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def cluster(address: str, jobs: int | None) -> Iterator[Backend]:
+    try:
+        from distributed import Client, KilledWorker
+        from distributed.comm.core import CommClosedError
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install fishburn with its dask extra") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler {address}: {' '.join(str(error).split())}") from None
+    campaign = uuid.uuid4().hex
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise InputError(f"scheduler {address}: no worker joined within a minute") from None
+        executor = client.get_executor(pure=False)  # or Dask would merge equal calls
+        slots = jobs or sum(client.nthreads().values())  # type: ignore[union-attr]
+        try:
+            yield Backend(lambda job: executor.submit(_run_there, campaign, job), slots)
+        except KilledWorker:
+            raise InputError(
+                "one run keeps losing its Dask worker; the same command resumes"
+            ) from None
+        except (CancelledError, ConnectionError, CommClosedError):
+            raise InputError(f"scheduler {address} is lost; the same command resumes") from None
+        finally:
+            with suppress(OSError, RuntimeError):
+                client.run(_close_there, campaign, on_error="ignore")
+
+
+# On a Dask worker: each campaign's pool, and the timer that closes it when it is left idle.
+_pools: dict[str, _Pool] = {}
+_timers: dict[str, threading.Timer] = {}
+_lock = threading.RLock()
+
+
+def _run_there(campaign: str, job: Job) -> JudgedRun:
+    with _lock:
+        pool = _pools.setdefault(campaign, _Pool([]))
+        if campaign in _timers:
+            _timers.pop(campaign).cancel()
+    try:
+        return pool.run(job)
+    finally:
+        with _lock:
+            if not pool.busy and campaign not in _timers:
+                timer = _timers[campaign] = threading.Timer(_IDLE_S, _close_there, [campaign])
+                timer.daemon = True
+                timer.start()
+
+
+def _close_there(campaign: str) -> None:
+    with _lock:
+        _timers.pop(campaign, None)
+        if campaign in _pools:
+            _pools.pop(campaign).close()

@@ -1,0 +1,1 @@
+"""Searching for a system on which a solver fails."""

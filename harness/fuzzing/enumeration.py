@@ -1,0 +1,29 @@
+"""The oracle that needs no theory: try every assignment."""
+
+import math
+from itertools import product
+from typing import Any
+
+from ...solvers import System
+from ...solvers.internals import Number
+
+
+def assignments(system: System) -> int:
+    return math.prod(len(system.values_of(name)) for name in system.unknowns)
+
+
+def by_enumeration(system: System, goal: str = "greatest") -> dict[Any, Number] | None:
+    """Each unknown's greatest, or least, value in any solution. None if there is no solution."""
+    names = list(system.unknowns)
+    constraints = [(names.index(x), names.index(y), b) for x, y, b in system.constraints]
+    solutions = [
+        values
+        for values in product(*map(system.values_of, names))
+        if all(values[x] - values[y] <= b for x, y, b in constraints)
+    ]
+    pick = min if goal == "least" else max
+    return (
+        dict(zip(names, map(pick, zip(*solutions, strict=True)), strict=True))
+        if solutions
+        else None
+    )

@@ -1,0 +1,1 @@
+"""Whether an answer is right, and the smallest case on which it is not."""

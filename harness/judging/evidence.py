@@ -1,0 +1,154 @@
+"""Judges an answer against evidence, in exact arithmetic, and never by a vote."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...solvers import InputError, Result, Status, System, check, solve
+from ...solvers.internals import (
+    ANSWERS,
+    Array,
+    Solution,
+    columns_of,
+    exact,
+    excerpt,
+    first_violated,
+    integers,
+    show,
+    system_of,
+    without_blame,
+)
+
+
+class Fault(NamedTuple):
+    """`kind` names the test that failed."""
+
+    kind: str
+    message: str
+
+
+class Evidence:
+    """The certified answers for one system, each found when it is first needed."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._answers: dict[str, Result] = {}
+
+    def answer(self, goal: str) -> Result:
+        """An answer that the checker accepted. Which solver proposed it does not matter."""
+        goal = "least" if goal == "least" else "greatest"
+        if goal not in self._answers:
+            for solver in ("ordered", "worklist"):
+                result = solve(self.system, solver, goal, certificate=True)
+                if verdict := check(self.system, result):
+                    result.certificate = None
+                    return self._answers.setdefault(goal, result)
+            raise RuntimeError(f"no solver gave a valid certificate: {verdict.message}")
+        return self._answers[goal]
+
+    def fault(self, result: Result, goal: str) -> Fault | None:
+        """What is wrong with an answer. A result that is no answer has nothing to judge."""
+        if result.status not in ANSWERS:
+            return None
+        right = self.answer(goal)
+        if result.status == Status.FEASIBLE:
+            fault = self._in_solution(result.solution, right, goal)
+        elif right.status == Status.FEASIBLE:
+            fault = Fault(
+                "verdict", f"says infeasible, but {excerpt(right.solution)} is a solution"
+            )
+        else:
+            fault = self._in_conflict(without_blame(result).conflict)
+        if (
+            fault is None
+            and result.certificate is not None
+            and not (proof := check(self.system, result))
+        ):
+            return Fault("certificate", f"its certificate is rejected at {proof.message}")
+        return fault
+
+    def _in_solution(
+        self, solution: Mapping[Any, Any] | None, right: Result, goal: str
+    ) -> Fault | None:
+        columns = columns_of(self.system)
+        levels = self._levels(solution)
+        if isinstance(levels, Fault):
+            return levels
+        best = right.solution.levels if isinstance(right.solution, Solution) else None
+        if best is not None and np.array_equal(levels, best):
+            return None  # the checker has tried this very assignment on every constraint
+
+        sets = columns.sets
+        if len(outside := np.flatnonzero(sets.points[sets.positions(levels)] != levels)):
+            x = int(outside[0])
+            return Fault(
+                "set", f"{columns.names[x]} = {show(sets.value(levels[x]))} is not in its set"
+            )
+        if (e := first_violated(columns, levels)) is not None:
+            x, y = (show(sets.value(levels[side[e]])) for side in (columns.left, columns.right))
+            return Fault("constraint", f"breaks {columns.describe(e)}, with the values {x} and {y}")
+        if best is None or (levels < best if goal == "least" else levels > best).any():
+            raise RuntimeError("a valid solution contradicts a verified certificate")
+        if goal == "any":
+            return None
+        x = int(np.flatnonzero(levels != best)[0])
+        return Fault(
+            "optimum",
+            f"is a solution, but not the {goal}: {columns.names[x]} = "
+            f"{show(sets.value(levels[x]))} could be {show(sets.value(best[x]))}",
+        )
+
+    def _levels(self, solution: Mapping[Any, Any] | None) -> Array | Fault:
+        if solution is None:
+            return Fault("unknowns", "says feasible and gives no solution")
+        if isinstance(solution, Solution) and solution.belongs_to(self.system):
+            return solution.levels
+        given, sets, levels = dict(solution.items()), columns_of(self.system).sets, []
+        for name in self.system.unknowns:
+            if name not in given:
+                return Fault("unknowns", f"gives no value for {name}")
+            value = given.pop(name)
+            try:
+                value = value if type(value) in (int, Fraction) else exact(value)
+            except InputError as error:
+                return Fault("set", f"{name}: {error}")
+            level, rest = divmod(value - sets.origin, sets.step)
+            if rest:
+                return Fault("set", f"{name} = {show(value)} is not in its set")
+            levels.append(level)
+        if given:
+            return Fault(
+                "unknowns", f"gives a value for {excerpt(next(iter(given)))}, which is no unknown"
+            )
+        return integers(levels)
+
+    def _in_conflict(self, conflict: list[int] | None) -> Fault | None:
+        if conflict is None:
+            return None
+        if all(isinstance(e, int | np.integer) and 0 <= e < self.system.m for e in conflict):
+            part = system_of(columns_of(self.system).subsystem(np.array(conflict, np.int64)))
+            if Evidence(part).answer("greatest").status == Status.INFEASIBLE:
+                return None
+        return Fault("conflict", f"its conflict {excerpt(conflict)} is not infeasible")
+
+
+def judge(system: System, result: Result, goal: str = "greatest") -> str | None:
+    """What is wrong with a result, or None if it is right. No answer is not a right answer.
+
+    >>> judge(System([("x", "y", -1)], [0, 1, 2]), Result("feasible", {"x": 0, "y": 2}))
+    'is a solution, but not the greatest: x = 0 could be 1'
+    """
+    if result.status not in ANSWERS:
+        return f"gives no answer: {result.status} {result.message}".strip()
+    fault = Evidence(system).fault(result, goal)
+    return fault and fault.message
+
+
+def failure(result: Result) -> Fault | None:
+    """A crash, a hang or a memory hog."""
+    kind = {Status.ERROR: "crash", Status.TIMEOUT: "hang", Status.MEMOUT: "memory"}.get(
+        result.status
+    )
+    return Fault(kind, result.message or str(result.status)) if kind else None

@@ -1,0 +1,77 @@
+"""What changed between two result folders."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...solvers import InputError
+from ...solvers.internals import PathLike
+from ..store.environment import differences
+from ..store.record import read_record
+from ..store.rows import read_rows
+from .outcomes import Outcome, duration, outcomes, task_name
+
+# A slow-down counts when the fastest new repeat is slower than the slowest old one by this factor,
+# and by this much time. Fewer than three repeats say little about the noise, so they need more.
+FACTOR, FACTOR_FEW_REPEATS = 1.5, 2.5
+FLOOR_S, FLOOR_FEW_REPEATS_S = 0.005, 0.03
+
+
+@dataclass
+class Comparison:
+    """`regressions` are what makes `fishburn compare` exit 1; `notes` are the other changes."""
+
+    compared: int = 0
+    regressions: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def compare(old: PathLike, new: PathLike) -> Comparison:
+    """Changed verdicts, lost instances, changed work counts and slow-downs beyond the noise."""
+    records = [read_record(Path(folder)) for folder in (old, new)]
+    before, after = (outcomes(read_rows(Path(folder))) for folder in (old, new))
+    if not before:
+        raise InputError(f"{old}: has no runs to compare with")
+    found = Comparison(notes=differences(*records))
+    for task in before | after:
+        was, now = before.get(task, {}), after.get(task, {})
+        for solver in was | now:
+            found.compared += solver in was and solver in now
+            for bad, change in _changes(was.get(solver), now.get(solver)):
+                (found.regressions if bad else found.notes).append(
+                    f"{task_name(task)}, {solver}: {change}"
+                )
+    return found
+
+
+def _changes(old: Outcome | None, new: Outcome | None) -> list[tuple[bool, str]]:
+    """Each change, and whether it is a regression."""
+    if new is None:
+        return [(old is not None and old.solved, "lost: it is not in the new run")]
+    if new.state in ("wrong", "error"):
+        return [(True, f"{new.state}, was {old.state if old else 'not run'}: {new.row.message}")]
+    if old is None:
+        return [(False, "new")]
+    if old.row.digest and new.row.digest and old.row.digest != new.row.digest:
+        return [(True, "lost: the instance of this name has other content now")]
+    if not old.solved:
+        return [(False, f"{new.state}, was {old.state}")] if new.state != old.state else []
+    if not new.solved:
+        # A run that was near the limit can cross it by noise. A skip follows a limit listed itself.
+        near = new.state == "timeout" and max(old.times) * FACTOR > new.row.timeout_s
+        change = f"lost: {new.state}, was solved in {duration(old.time)}"
+        return [(not near and new.state != "skipped", change + ", near the limit" * near)]
+
+    changes = []
+    if old.row.status != new.row.status:
+        changes.append((True, f"verdict changed from {old.row.status} to {new.row.status}"))
+    was, now = old.row.work, new.row.work
+    if was is not None and now is not None and was != now:
+        changes.append((now > was, f"work changed from {was:,} to {now:,}"))
+    few = min(len(old.times), len(new.times)) < 3
+    factor, floor = (FACTOR_FEW_REPEATS, FLOOR_FEW_REPEATS_S) if few else (FACTOR, FLOOR_S)
+    for slow, fast, word in ((new, old, "slower"), (old, new, "faster")):
+        if min(slow.times) > max(max(fast.times) * factor, max(fast.times) + floor):
+            times = f"{duration(old.time)} to {duration(new.time)}"
+            change = f"{slow.time / fast.time:.1f} times {word}: {times}"
+            changes.append((word == "slower", change))
+    return changes

@@ -1,0 +1,1 @@
+"""The result folder, its rows and its record."""

@@ -1,0 +1,69 @@
+"""What a campaign ran on. It holds no host name, user name or path."""
+
+import os
+import platform
+import subprocess
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from ... import generators
+from ...solvers.internals import PACKAGES, package_version, registry, source_hash
+
+
+def environment(solvers: dict[str, str]) -> dict[str, Any]:
+    """`solvers` maps labels to names."""
+    files = Path(generators.__file__).parent.glob("*.py")
+    sources = sorted(path for path in files if path.name != "strategies.py")
+    return {
+        "solvers": {label: registry.version(name) for label, name in solvers.items()},
+        "generators": source_hash(*sources),
+        "commit": _commit(),
+        "python": platform.python_version(),
+        "packages": {package: package_version(package) for package in PACKAGES},
+        "system": f"{platform.system()} {platform.machine()}",
+        "processor": processor(),
+        "cores": os.cpu_count(),
+        "memory_gb": round(psutil.virtual_memory().total / 2**30),
+    }
+
+
+def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+    """One line for each item that both record and that differs, but for the date and the hash."""
+    lines = []
+    for key in (key for key in old if key in new and key not in ("started", "campaign")):
+        if isinstance(old[key], dict) and isinstance(new[key], dict):
+            lines += differences(old[key], new[key])
+        elif old[key] != new[key]:
+            lines.append(f"{key} was {old[key]} and is {new[key]}")
+    return lines
+
+
+@cache
+def processor() -> str:
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        return (
+            next(line for line in lines if line.startswith("model name")).partition(":")[2].strip()
+        )
+    return platform.processor() or platform.machine()
+
+
+def _commit() -> str | None:
+    """Of fishburn's own checkout. An installed copy may sit inside someone else's repository."""
+    root = Path(__file__).resolve().parents[2]
+    if not (root / ".git").exists():
+        return None
+
+    def git(*words: str) -> str:
+        return subprocess.run(
+            ["git", *words], cwd=root, capture_output=True, text=True
+        ).stdout.strip()
+
+    with suppress(OSError):
+        changed = git("status", "--porcelain", "solvers", "generators", "harness")
+        return git("rev-parse", "--short=12", "HEAD") + "+changes" * bool(changed) or None
+    return None

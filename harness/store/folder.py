@@ -1,0 +1,107 @@
+"""A result folder that one campaign at a time writes to, a row at a time."""
+
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ...solvers import InputError, System, write
+from ...solvers.internals import make_folder, unwritable, warn, write_text
+from ..labels import slug
+from ..suites.suite import Suite, input_file
+from .environment import differences
+from .record import NAME, read_record, write_record
+from .rows import HEADER, Row, format_row, read_rows
+
+
+class Folder:
+    def __init__(self, path: Path, descriptor: int) -> None:
+        self.path, self._descriptor = path, descriptor
+        self.rows = read_rows(path)
+
+    def append(self, row: Row) -> None:
+        self.write(format_row(row))
+        self.rows.append(row)
+
+    def write(self, line: str) -> None:
+        data, size = line.encode(), os.fstat(self._descriptor).st_size
+        try:
+            while data:
+                data = data[os.write(self._descriptor, data) :]
+        except OSError as error:
+            with suppress(OSError):
+                os.ftruncate(self._descriptor, size)
+            cause = unwritable(self.path / "runs.csv", error)
+            raise InputError(f"{cause}; the same command resumes") from None
+
+
+def default_folder(record: dict[str, Any]) -> Path:
+    """The unfinished folder of this campaign under results/, or else a new one."""
+    for number in count(1):
+        path = Path("results") / f"{slug(record['name'])}-{number}"
+        if not path.exists():
+            return path
+        with suppress(InputError):
+            same = read_record(path)["campaign"] == record["campaign"]
+            if same and len(read_rows(path)) < record["runs"]:
+                return path
+    raise AssertionError
+
+
+@contextmanager
+def opened(path: Path, suite: Suite, record: dict[str, Any]) -> Iterator[Folder]:
+    """Start the campaign in an empty folder, or resume it in its own."""
+    make_folder(path)
+    lock = os.open(path, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # released however the process ends
+        except BlockingIOError:
+            raise InputError(f"{path}: is in use by another campaign") from None
+        _claim(path, suite, record)
+        with _journal(path / "runs.csv") as descriptor:
+            folder = Folder(path, descriptor)
+            if not os.fstat(descriptor).st_size:
+                folder.write(HEADER)
+            yield folder
+    finally:
+        os.close(lock)
+
+
+def _claim(path: Path, suite: Suite, record: dict[str, Any]) -> None:
+    if (path / NAME).exists():
+        earlier = read_record(path)
+        changes = differences(earlier, record)
+        if earlier["campaign"] != record["campaign"]:
+            stored = path / "suite.toml"
+            same_suite = stored.is_file() and stored.read_bytes() == suite.text.encode()
+            cause = changes[0] if same_suite and changes else "its suite, limits or files differ"
+            raise InputError(f"{path}: holds a different campaign ({cause}); choose another --out")
+        for change in changes:
+            warn(f"{path}: resuming, though {change}")
+    elif any(not entry.name.endswith(".part") for entry in path.iterdir()):
+        raise InputError(f"{path}: holds other files; choose a new or empty folder")
+    else:
+        write_record(path, record)
+    if not (path / "suite.toml").exists():  # written last, so it shows that the inputs are whole
+        for entry in suite.entries:
+            if isinstance(entry.source, System):
+                make_folder(path / "inputs")
+                write(entry.source, path / input_file(entry.source))
+        write_text(path / "suite.toml", suite.text)
+
+
+@contextmanager
+def _journal(path: Path) -> Iterator[int]:
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
+        os.ftruncate(descriptor, path.read_bytes().rfind(b"\n") + 1)  # a row cut off by a kill
+    except OSError as error:
+        raise unwritable(path, error) from None
+    try:
+        yield descriptor
+    finally:
+        os.close(descriptor)

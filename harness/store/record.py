@@ -1,0 +1,33 @@
+"""`environment.json`: what a result folder is, and what it was measured on."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ...solvers import InputError
+from ...solvers.internals import at, check_version, read_text, write_text
+
+VERSION = 1  # of the folder as a whole
+NAME = "environment.json"
+
+_REQUIRED = {"campaign": str, "name": str, "runs": int, "solvers": dict}
+
+
+def write_record(folder: Path, record: dict[str, Any]) -> None:
+    write_text(folder / NAME, json.dumps({"format": VERSION, **record}, indent=2) + "\n")
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    if not (folder / NAME).is_file():
+        raise InputError(f"{folder}: is not a result folder: it has no {NAME}")
+    with at(str(folder / NAME)):
+        text = read_text(folder / NAME)
+        try:
+            record = dict(json.loads(text))
+        except (ValueError, TypeError, RecursionError) as error:
+            raise InputError(f"is damaged: {error}") from None
+        check_version(record.get("format"), VERSION)
+        for key, kind in _REQUIRED.items():
+            if not isinstance(record.get(key), kind):
+                raise InputError(f"is damaged: {key!r} is missing or of the wrong type")
+    return record

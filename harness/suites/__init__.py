@@ -1,0 +1,1 @@
+"""Reading suites, and the shipped ones."""

@@ -1,0 +1,1 @@
+"""Netlist formats, one to a module, and what they are read into."""

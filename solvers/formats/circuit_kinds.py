@@ -1,0 +1,19 @@
+"""Recognises the files that hold a circuit and no system. `clock` reads them."""
+
+import re
+
+from .text.table import find_header
+
+TIMING_COLUMNS = ("launch", "capture", "min_delay", "max_delay")
+
+_NETLISTS = {
+    "blif": r"^[ \t]*\.(model|inputs|latch|names)\b",
+    "bench": r"^[ \t]*(in|out)put[ \t]*\(|=[ \t]*dff[ \t]*\(",
+}
+
+
+def circuit_kind(text: str) -> str | None:
+    """`"table"`, `"blif"`, `"bench"`, or None for a text that looks like none of them."""
+    if find_header(text, TIMING_COLUMNS):
+        return "table"
+    return next((k for k, sign in _NETLISTS.items() if re.search(sign, text, re.I | re.M)), None)

@@ -1,0 +1,1 @@
+"""What the text formats share: decoding, names, tables, scanning and writing."""

@@ -1,0 +1,197 @@
+"""The one place where files are opened, unpacked and decoded."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ...model import limits
+from ...model.errors import InputError, excerpt, warn
+
+PathLike = str | os.PathLike[str]
+
+TEXT_VERSION = 1
+VERSION_LINE = f"# fishburn format {TEXT_VERSION}\n"
+
+_CHUNK = 2**24
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_INVISIBLE = ("\ufeff", "\u200b", "\u2060", "\u200e", "\u200f")
+
+
+def label(path: PathLike) -> str:
+    """How messages name a file."""
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def extension(path: PathLike) -> str:
+    return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file, or standard input for `-`, unpacked if it is gzipped."""
+    try:
+        if str(path) == "-":
+            return _unpacked(sys.stdin.buffer)
+        with open(path, "rb") as file:
+            return _unpacked(file)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+
+def decode(data: bytes, name: str = "the file") -> str:
+    """Text with `\\n` line ends, from whatever encoding the bytes show."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    head = data[:4096]
+    for zeros, others, unmarked in ((head[1::2], head[::2], "le"), (head[::2], head[1::2], "be")):
+        if (
+            encoding is None
+            and zeros.count(0) > 0.6 * len(zeros)
+            and others.count(0) < 0.1 * len(others)
+        ):
+            encoding = f"utf-16-{unmarked}"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding is not None:
+            raise InputError(f"is not valid {encoding.upper()}: see byte {error.start}") from None
+        text = _legacy(data, error.start, name)
+    _refuse_binary(data if encoding in (None, "utf-8") else text.encode())
+
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+        text = text.replace("\u2028", "\n").replace("\x85", "\n")
+    text = text.rstrip("\x1a")
+    _refuse_oversized(text)
+    if re.match(r"\s*<(!doctype|html|\?xml|head|body)", text[:1000], re.IGNORECASE):
+        raise InputError("is a web page, probably saved in place of a download")
+    return text
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), label(path))
+
+
+def statements(text: str, continuing: str = "\\") -> Iterator[tuple[int, str]]:
+    """Each statement with its first line, without comments. A line goes on if it ends in one of
+    the characters of `continuing`; a backslash there is dropped."""
+    parts: list[str] = []
+    for number, whole in enumerate([*text.split("\n"), ""], 1):
+        line = whole.partition("#")[0].strip()
+        parts.append(line.removesuffix("\\"))
+        if not line or line[-1] not in continuing:
+            if statement := " ".join(parts).strip():
+                yield number - len(parts) + 1, statement
+            parts.clear()
+
+
+def on_line(number: int, text: str, cause: object) -> InputError:
+    return InputError(f"line {number}, {excerpt(text.strip())}: {cause}")
+
+
+def check_version(found: object, known: int) -> None:
+    if type(found) is not int or found < 1:
+        raise InputError(f"{excerpt(found)} is not a format version")
+    if found > known:
+        raise InputError(f"has format {found}, and this fishburn reads up to {known}: upgrade it")
+
+
+def check_version_comment(comment: str) -> None:
+    if match := re.fullmatch(r"#\s*fishburn format ([0-9]{1,9})\s*", comment, re.IGNORECASE):
+        check_version(int(match[1]), TEXT_VERSION)
+
+
+def _unpacked(file: IO[bytes]) -> bytes:
+    size = 0
+    if file.seekable():
+        start = file.tell()
+        size = file.seek(0, os.SEEK_END) - file.seek(start)
+    data = file.read(size) if 0 < size <= limits.TEXT_BYTES else b"".join(_within_limit(file))
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    for _ in _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data))):
+        pass  # measured first, so that refusing it takes no memory
+    return gzip.decompress(data)
+
+
+def _within_limit(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    size = unbroken = 0
+    is_archive = False
+    while chunk := stream.read(_CHUNK):
+        is_archive = is_archive or (not size and chunk.startswith(b"PK\x03\x04"))
+        size += len(chunk)
+        if size > (most := limits.ARRAY_BYTES if is_archive else limits.TEXT_BYTES):
+            raise InputError(f"holds more than the limit of {most // 2**20:,} MB, unpacked")
+        unbroken = 0 if is_archive or b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
+        if unbroken > 4 * limits.LINE_LENGTH:  # more than any encoding explains
+            raise _line_too_long("a line")
+        yield chunk
+
+
+def _legacy(data: bytes, offset: int, name: str) -> str:
+    _refuse_binary(data)
+    line = data.count(b"\n", 0, offset) + 1
+    if stated := os.environ.get("FISHBURN_ENCODING"):
+        try:
+            return data.decode(stated)
+        except (LookupError, ValueError) as error:
+            raise InputError(f"cannot be read with FISHBURN_ENCODING={stated}: {error}") from None
+    if re.search(rb"\xe2[\x80-\x89][\x80-\xbf]|\xc3[\x80-\xbf]", data):
+        raise InputError(f"line {line} is not UTF-8, though other text is: save it all as UTF-8")
+    warn(
+        f"{name}: line {line} is not UTF-8, so the file is read as Windows-1252; "
+        "FISHBURN_ENCODING can name another code page"
+    )
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1").replace("\x85", "…")
+
+
+def _refuse_binary(data: bytes) -> None:
+    """Text has no control characters, but for white space and the end-of-file mark, 26."""
+    for start in range(0, len(data), 2**18):
+        codes = np.frombuffer(data, np.uint8)[start : start + 2**18]
+        if (control := (codes < 32) & (codes - np.uint8(9) > 4) & (codes != 26)).any():
+            place = start + int(control.argmax())
+            line = data.count(b"\n", 0, place) + 1
+            spreadsheet = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+            hint = (
+                "save a spreadsheet as CSV"
+                if spreadsheet
+                else f"line {line} has byte {data[place]}"
+            )
+            raise InputError(f"is a binary file, not text: {hint}")
+
+
+def _refuse_oversized(text: str) -> None:
+    if len(text) > limits.LINES and text.count("\n") > limits.LINES:
+        raise InputError(f"has more than the limit of {limits.LINES:,} lines")
+    start = 0
+    while len(text) - start > limits.LINE_LENGTH:
+        end = text.rfind("\n", start, start + limits.LINE_LENGTH + 1)
+        if end < 0:
+            raise _line_too_long(f"line {text.count(chr(10), 0, start) + 1}")
+        start = end + 1
+
+
+def _line_too_long(which: str) -> InputError:
+    return InputError(f"{which} is longer than the limit of {limits.LINE_LENGTH:,} characters")

@@ -1,0 +1,1 @@
+"""What compiled solvers are built from: compiling, adjacency lists, searching and logging."""

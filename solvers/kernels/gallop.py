@@ -1,0 +1,27 @@
+"""Searching a sorted array downward from a known position."""
+
+from typing import Any
+
+from ..model.rationals import Array
+from .jit import helper
+
+
+@helper
+def gallop_down(points: Array, first: Any, position: Any, ceiling: Any) -> Any:
+    """The last position from `first` on whose point is at or under the ceiling. The point at
+    `first` must be, and the one at `position` must not.
+
+    Doubling the stride before bisecting costs the logarithm of the drop, and not of k.
+    """
+    high, stride = position, 1
+    while high - stride > first and points[high - stride] > ceiling:
+        high -= stride
+        stride *= 2
+    low = max(high - stride, first)
+    while high - low > 1:
+        middle = (low + high) // 2
+        if points[middle] <= ceiling:
+            low = middle
+        else:
+            high = middle
+    return low

@@ -1,0 +1,25 @@
+"""The one step that both phases of `ordered` take, and the state that it changes."""
+
+from typing import Any, NamedTuple
+
+from ..kernels.jit import helper
+from ..model.rationals import Array
+from .rounding import Rounding, round_down
+
+SETTLED, RAN_OUT, UNFINISHED = 0, 1, 2  # how a phase ends
+
+
+class State(NamedTuple):
+    levels: Array
+    rounding: Rounding
+    log: Array  # the constraint behind each step, for as long as there is room
+
+
+@helper
+def lower(state: State, x: Any, ceiling: Any, constraint: Any, step: Any) -> bool:
+    """Bring `x` down to a ceiling that is under its level. False if it has no value left."""
+    if step < len(state.log):
+        state.log[step] = constraint
+    level = round_down(state.rounding, x, ceiling)
+    state.levels[x] = level
+    return level >= 0

@@ -1,0 +1,109 @@
+import csv
+import getpass
+import json
+import shlex
+import socket
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from support import EXAMPLES, FAULTY
+
+from fishburn.generators.families import FAMILIES, Spec
+from fishburn.harness import bench, load
+from fishburn.solvers import InputWarning, read
+
+
+def test_the_quick_suite_covers_every_family_and_solver(run):
+    code, out, errors = run("bench")
+    runs = load("results/quick-1")
+    assert code == 0 and "No wrong answer" in out and "done" in errors
+    assert set(runs.family) == set(FAMILIES)
+    assert {"naive", "worklist", "cpsat", "smt"} <= set(runs.solver)
+    assert set(runs.check) == {"ok"} and set(runs.status) == {"feasible", "infeasible"}
+    assert ((runs.encode_s + runs.solve_s - runs.total_s).abs() < 1e-4).all()
+    assert (runs.work.dtype, runs.total_s.dtype) == ("Int64", "float64")
+
+
+def test_the_solvers_agree_on_published_schedules(run, data):
+    files = sorted((data / "rcpsp-max" / "sm_j10").iterdir())
+    assert run("bench", *files, "--values", "0..27", "--out", "out")[0] == 0
+    runs = load("out")
+    assert len(runs) == 100 and set(runs.check) == {"ok"}
+    rows = csv.DictReader((data / "horizons.csv").read_text().splitlines())
+    fits = {
+        Path(row["file"]).name
+        for row in rows
+        if "sm_j10" in row["file"] and int(row["horizon"]) <= 27
+    }
+    assert set(runs[runs.status == "feasible"].instance) == fits
+
+
+def test_a_wrong_answer_is_named_saved_shrunk_and_reproduced(run, here, suite):
+    solvers = ["--solver", f"{FAULTY}:three_sweeps", "--solver", "worklist"]
+    code, out, _ = run("bench", suite(["naive"], n=[300]), *solvers, "--out", "out")
+    runs = load("out")
+    assert code == 1 and "FAILED: 1 wrong answer, by faulty.py:three_sweeps" in out
+    assert list(runs.check) == ["wrong", "ok"]
+    assert read(next(here.glob("out/wrong/faulty*.dc"))).m <= 6
+    command = shlex.split(out.partition("reproduce: fishburn")[2].splitlines()[0])
+    assert run(*command)[0] == 1
+
+
+def test_an_answer_is_also_held_against_the_construction(suite, monkeypatch):
+    build = Spec.build
+    monkeypatch.setattr(
+        Spec, "build", lambda spec: replace(build(spec), greatest=build(spec).greatest + 1)
+    )
+    assert list(load(bench(suite(["worklist"]), "out")).check) == ["wrong"]
+
+
+def test_larger_sizes_are_skipped_and_shown_so(run, suite):
+    name = suite(["unruly.py:hangs"], n=[9, 7], timeout=0.5, skip_larger=True, repeats=2)
+    code, out, _ = run("bench", name, "--out", "out")
+    assert list(load("out").status) == ["timeout", "skipped", "skipped", "skipped"]
+    assert code == 3 and "1 timeout, 1 skipped" in out
+
+
+def test_repeats_are_interleaved_on_fresh_systems(suite):
+    runs = load(bench(suite(["unruly.py:marks", "naive"], repeats=2), "out", jobs=1))
+    assert list(runs.solver) == ["unruly.py:marks", "naive", "naive", "unruly.py:marks"]
+    assert set(runs.check) == {"ok"}
+
+
+def test_a_folder_holds_no_path_and_no_name_of_this_machine(here, suite):
+    suite([])
+    folder = bench(EXAMPLES / "small.dc", here / "out", solvers=[f"{FAULTY}:not_greatest", "yices"])
+    bench(suite([f"{here / 'unruly.py'}:raises"]), here / "other")
+    for path in [*folder.rglob("*.*"), *(here / "other").rglob("*.*")]:
+        if path.suffix in (".csv", ".json", ".toml", ".md", ".tex", ".dc"):
+            text = path.read_text()
+            assert not any(
+                word in text
+                for word in (str(here.parent), str(EXAMPLES.parent), f"/{getpass.getuser()}")
+            )
+    assert (
+        socket.gethostname() not in json.loads((folder / "environment.json").read_text()).values()
+    )
+
+
+def test_a_folder_runs_again_from_its_record(here):
+    (here / "a.dc").write_text("values: 0..3\nx - y <= -1\n")
+    old = bench("a.dc", "old", solvers=["naive"], goals=["least", "any"])
+    (here / "a.dc").unlink()
+    record = json.loads((old / "environment.json").read_text())
+    (old / "environment.json").write_text(json.dumps(record | {"processor": "Abacus"}))
+    with pytest.warns(InputWarning, match="processor was Abacus") as warned:
+        new = bench(old, "new")
+    same = ["instance", "digest", "solver", "goal", "status", "work"]
+    assert len(warned) == 1 and load(new)[same].equals(load(old)[same])
+
+
+def test_files_of_one_name_and_circuits_are_instances(here):
+    for folder in "ab":
+        (here / folder).mkdir()
+        (here / folder / "p.csv").write_text((EXAMPLES / "paths.csv").read_text())
+    runs = load(
+        bench(["a/p.csv", "b/p.csv"], "out", solvers=["naive"], shifts="0,0.5", period=2.5, jobs=2)
+    )
+    assert sorted(runs.instance) == ["p.csv", "p.csv (2)"] and set(runs.status) == {"feasible"}

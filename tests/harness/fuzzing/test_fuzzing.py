@@ -1,0 +1,73 @@
+import re
+import shlex
+from random import Random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import EXAMPLES, FAULTY, ROOT, solution_of
+
+from fishburn.generators.strategies import systems
+from fishburn.harness import fuzz
+from fishburn.harness.fuzzing.relations import RELATIONS
+from fishburn.solvers import read, solve
+
+EXAMPLES_ALLOWED = 1000
+TABLE = re.findall(
+    r"^\| `(\w+)` \|.*\| ([a-z, ]+) \|$", (ROOT / "docs" / "fuzzing.md").read_text(), re.M
+)
+
+
+def test_the_docs_list_every_fault():
+    defined = set(re.findall(r"^def (\w+)\(system\):", FAULTY.read_text(), re.M))
+    assert {name for name, _ in TABLE} == defined - {"harmless_stack", "harmless_chatter"}
+    assert len(TABLE) >= 12
+
+
+@pytest.mark.parametrize(("fault", "kinds"), TABLE, ids=[name for name, _ in TABLE])
+def test_a_seeded_fault_is_caught_and_shrunk(tmp_path, fault, kinds):
+    timeout = 1 if kinds == "hang" else 30
+    found = fuzz(
+        [f"{FAULTY}:{fault}"],
+        seconds=None,
+        examples=EXAMPLES_ALLOWED,
+        out=tmp_path,
+        timeout=timeout,
+    )
+    (case,) = found.cases
+    assert case.system.m <= 6 and case.kind in kinds.split(", ")
+    assert read(case.path).constraints == case.system.constraints
+
+
+def test_harmless_variants_and_our_solvers_pass():
+    solvers = [f"{FAULTY}:harmless_stack", f"{FAULTY}:harmless_chatter", "ordered", "two-sat"]
+    found = fuzz(solvers, seconds=None, examples=300, timeout=60)
+    assert found.cases == []
+    assert found.answered[solvers[0]] >= found.systems == 900
+
+
+def test_a_case_replays_until_the_solver_is_mended(run, here):
+    solver = EXAMPLES / "my_solver.py"
+    code, out, _ = run(
+        "fuzz", "--solver", f"{solver}:solve_hastily", "--examples", 1000, "--out", "cases"
+    )
+    assert code == 1
+    assert run(*shlex.split(out.partition("replay: fishburn")[2].splitlines()[0]))[0] == 1
+    assert run("fuzz", "--replay", "cases", "--solver", f"{solver}:solve")[0] == 0
+    assert [path.name for path in here.iterdir()] == ["cases"]
+
+
+def test_a_solver_that_never_answers_does_not_pass(run, here):
+    (here / "shy.py").write_text(
+        "from fishburn.solvers import Result\nf = lambda s: Result('unknown')"
+    )
+    assert run("fuzz", "--solver", "shy.py:f", "--examples", 5)[0] == 3
+
+
+@pytest.mark.parametrize("relation", RELATIONS)
+@given(system=systems(), seed=st.integers())
+def test_a_relation_holds_for_right_answers_only(relation, system, seed):
+    relative = relation(system, Random(seed))
+    old, new = solution_of(solve(system)), solution_of(solve(relative.system, goal=relative.goal))
+    assert relative.holds(old, new)
+    assert not relative.holds(old, dict.fromkeys(relative.system.unknowns, 2**99))

@@ -1,0 +1,50 @@
+import sys
+
+import pytest
+from support import EXAMPLES
+
+from fishburn.solvers import InputError, Result, System, solve
+
+SYSTEM = System([("x", "y", -1)], [0, 2, 5])
+
+
+def test_a_function_in_a_file_serves_every_goal():
+    name = f"{EXAMPLES / 'my_solver.py'}:solve"
+    assert solve(SYSTEM, name).solution == {"x": 2, "y": 5}
+    assert solve(SYSTEM, name, "least").solution == {"x": 0, "y": 2}
+
+
+def test_a_function_in_a_module_of_the_working_folder(here):
+    (here / "local_solver.py").write_text("def top(s): return {x: 5.0 for x in s.unknowns[::-1]}")
+    assert solve(SYSTEM, "local_solver:top").to_numpy().tolist() == [5, 5]
+
+
+@pytest.mark.parametrize(
+    ("function", "status"),
+    [
+        (lambda _: None, "infeasible"),
+        (lambda _: Result("unsupported"), "unsupported"),
+        (lambda _: False, "error"),
+        (lambda _: {"x": float("nan")}, "error"),
+        (lambda _: 1 / 0, "error"),
+        (lambda _: sys.exit(0), "error"),
+    ],
+)
+def test_what_a_function_returns(function, status):
+    assert solve(SYSTEM, function).status == status
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "message"),
+    [
+        ("", "missing.py:f", "no such file"),
+        ("", "no_such_module:f", "no module no_such_module"),
+        ("def g(s): ...", "mine.py:f", "has no function f"),
+        ("import nothing_here", "mine.py:f", "importing it failed: ModuleNotFoundError"),
+        ("", "smtlib:no-such-program", "is not found"),
+    ],
+)
+def test_a_solver_that_cannot_be_loaded(here, source, name, message):
+    (here / "mine.py").write_text(source)
+    with pytest.raises(InputError, match=message):
+        solve(SYSTEM, name)

@@ -1,0 +1,33 @@
+import subprocess
+import sys
+
+import pytest
+from support import CASES
+
+from fishburn.solvers import System, solve, write
+from fishburn.solvers.formats import dc
+from fishburn.solvers.smt.program import command_line
+
+SYSTEM = System([("x", "y", -1)], [0, 2, 5])
+
+
+@pytest.mark.parametrize(
+    ("output", "status"),
+    [
+        ("unknown", "unknown"),
+        ("", "error"),
+        ("(error x)\nunsat", "error"),
+        ("sat", "error"),
+        ("sat\n((d0 3) (d1 0))", "error"),  # the same model for ever
+    ],
+)
+def test_a_program_that_gives_no_verdict_is_not_believed(file, output, status):
+    script = file("fake; solver.py", f"print({output!r})")
+    assert solve(SYSTEM, f"smtlib:{sys.executable} '{script}'").status == status
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_yices_reads_what_convert_writes(tmp_path, case):
+    write(dc.parse(case["text"]), tmp_path / "a.smt2")
+    done = subprocess.run([*command_line("yices-smt2"), tmp_path / "a.smt2"], capture_output=True)
+    assert done.stdout.split() == [b"sat" if case["status"] == "feasible" else b"unsat"]

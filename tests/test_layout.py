@@ -1,0 +1,90 @@
+"""The order of the folders, which docs/contributing.md draws."""
+
+import ast
+from graphlib import TopologicalSorter
+
+from support import ROOT
+
+# A module imports only from its own row and the rows below.
+ORDER = [
+    "harness.__main__",
+    "harness.cli",
+    "harness",
+    "harness.campaigns harness.fuzzing",
+    "harness.reports harness.judging",
+    "harness.store",
+    "harness.suites",
+    "harness.isolation",
+    "harness.labels",
+    "generators",
+    "solvers.internals solvers.clock",
+    "solvers",
+    "solvers.dispatch solvers.registry solvers.incremental",
+    "solvers.diagnosis",
+    "solvers.naive solvers.worklist solvers.ordered solvers.two_sat solvers.bellman_ford "
+    "solvers.cpsat solvers.smt",
+    "solvers.plugins",
+    "solvers.formats",
+    "solvers.kernels",
+    "solvers.model",
+]
+ROW = {name: i for i, row in enumerate(ORDER) for name in row.split()}
+HEAVY = {"distributed", "importlib.metadata", "matplotlib", "numba", "pandas", "psutil", "rich"}
+# Ours that exist to wrap a heavy library.
+HEAVY |= {"harness.reports.figures", "harness.reports.page"}
+
+FILES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for folder in ("solvers", "generators", "harness")
+    for path in (ROOT / folder).rglob("*.py")
+}
+
+
+def imports(module, within=ast.Module):
+    """What a module imports, anywhere or inside one kind of statement."""
+    package = FILES[module].relative_to(ROOT).parts[:-1]
+    scopes = (n for n in ast.walk(ast.parse(FILES[module].read_text())) if isinstance(n, within))
+    for node in (node for scope in scopes for node in ast.walk(scope)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level] if node.level else ()
+            place = ".".join(filter(None, (*base, node.module)))
+            for name in (f"{place}.{alias.name}".lstrip(".") for alias in node.names):
+                yield name if name in FILES or not node.level else place
+
+
+OURS = {module: set(imports(module)) & set(FILES) for module in FILES}
+
+
+def row(module):
+    return ROW["generators" if module.startswith("generators") else ".".join(module.split(".")[:2])]
+
+
+def test_a_folder_imports_only_from_those_below_it():
+    assert [(a, b) for a in OURS for b in OURS[a] if row(b) < row(a)] == []
+
+
+def test_there_is_no_circle():
+    assert len(list(TopologicalSorter(OURS).static_order())) == len(FILES)
+
+
+def test_the_harness_sees_the_solvers_through_their_named_internals():
+    used = {b for a in OURS for b in OURS[a] if b.startswith("solvers") > a.startswith("solvers")}
+    assert used == {"solvers", "solvers.clock", "solvers.internals"}
+
+
+def test_only_heavy_libraries_are_imported_late():
+    late = {name for module in FILES for name in imports(module, ast.FunctionDef)}
+    assert late and [n for n in late if not any(f"{n}.".startswith(f"{h}.") for h in HEAVY)] == []
+
+
+def test_no_package_touches_the_private_attributes_of_another():
+    for module, path in FILES.items():
+        folder = "".join(each.read_text() for each in path.parent.glob("*.py"))
+        for node in ast.walk(ast.parse(path.read_text())):
+            name = node.attr if isinstance(node, ast.Attribute) else "public"
+            if name[0] == "_" != name[-1] and name not in ("_replace", "_asdict"):
+                assert any(s in folder for s in (f"self.{name}", f"def {name}(", f" {name}:")), (
+                    f"{module}: {name}"
+                )
