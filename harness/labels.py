@@ -4,7 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-from ..solvers.internals import registry
+from ..solvers.internals import printable, registry
 
 _ABSOLUTE = re.compile(r"""(?<![\w./])/(?:[^\s/'"]+/)+""")
 
@@ -32,7 +32,7 @@ def solver_label(name: str) -> str:
 
 def scrub(message: str) -> str:
     """One line, with each absolute path cut to its last part."""
-    return _ABSOLUTE.sub("", " ".join(message.split()))
+    return printable(_ABSOLUTE.sub("", " ".join(message.split())))
 
 
 def slug(name: str) -> str:

@@ -1,8 +1,9 @@
 """The system over the reals, by Bellman-Ford with Tarjan's subtree disassembly.
 
 A negative cycle shows that the system is infeasible over any set. Otherwise there is a greatest
-real solution at or under the top values. If that lies in the sets it is the greatest solution;
-if not, the finite question stays open, and the status says so.
+real solution at or under the top values. If that breaks a bound line, so does everything under it.
+If it lies in the sets it is the greatest solution; if not, the finite question stays open, and the
+status says so.
 """
 
 import time
@@ -20,6 +21,7 @@ from .model.rationals import Array, affine, common_denominator, holding, peak
 from .model.result import Result, Status
 from .model.solution import Solution
 from .model.solver import SolveSettings
+from .model.source import Source
 from .model.system import System, columns_of
 
 
@@ -27,23 +29,66 @@ class Paths(NamedTuple):
     distance: Array
     cycle: Array | None  # the arcs of a negative cycle; the distances then mean nothing
     work: int
+    parent: Array  # the arc that gives each its distance, or the number of arcs
+
+
+class Reals(NamedTuple):
+    """A system as it was written, in whole units of `1 / unit` above the sets' origin.
+
+    Arcs from `m` on are the bound lines, as constraints against one more unknown, `n`.
+    """
+
+    left: Array
+    right: Array
+    weight: Array
+    unit: int
+
+    @staticmethod
+    def of(columns: Columns) -> "Reals":
+        sets, source = columns.sets, columns.source or Source(columns.left)
+        lines = source.bound_lines
+        bounds = columns.bounds.changed(source.strict | dict.fromkeys(source.emptying, 0))
+        left, right, strict = columns.left, columns.right, list(source.strict)
+        scales = [bounds.scale(), sets.step.denominator]
+        if len(lines.lines):
+            scales += [lines.numbers.scale(), sets.origin.denominator]
+            strict += (columns.m + np.flatnonzero(lines.strict)).tolist()
+        # Each strict bound gives up so little that no simple cycle loses a whole former unit.
+        unit = common_denominator(scales) * (columns.n + 2 if strict else 1)
+        weight = bounds.in_steps(Fraction(1, unit))
+        if len(lines.lines):
+            upper, origin = lines.signs > 0, affine(lines.signs, int(sets.origin * unit))
+            weight = np.concatenate([weight, lines.numbers.in_steps(Fraction(1, unit)) - origin])
+            left = np.append(left, np.where(upper, lines.unknowns, columns.n)).astype(np.uint32)
+            right = np.append(right, np.where(upper, columns.n, lines.unknowns)).astype(np.uint32)
+        if strict:
+            weight[strict] -= 1
+        return Reals(left, right, weight, unit)
 
 
 def solve(system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     columns = columns_of(system)
+    sets, m = columns.sets, columns.m
+    if columns.source is not None and columns.source.emptying:
+        return _infeasible(settings, [min(columns.source.emptying)], "cycle", 0, 0.0)
     try:
-        weight, top, unit = _over_the_reals(columns)
+        left, right, weight, unit = Reals.of(columns)
     except InputError as error:
         return Result(Status.UNSUPPORTED, message=f"bounds: {error}")
-    encode_s = time.perf_counter() - started
-    distance, cycle, work = shortest_paths(columns.left, columns.right, weight, top)
-    if cycle is not None:
-        proof = Certificate("infeasible", cycle, kind="cycle") if settings.certificate else None
-        return Result(Status.INFEASIBLE, certificate=proof, work=work, encode_s=encode_s)
-
-    sets = columns.sets
     per_level = int(sets.step * unit)
+    top = affine(sets.highest(columns.n), per_level)
+    encode_s = time.perf_counter() - started
+    distance, cycle, work, parent = shortest_paths(left[:m], right[:m], weight[:m], top)
+    if cycle is not None:
+        return _infeasible(settings, cycle, "cycle", work, encode_s)
+    with_origin = np.append(distance, 0)
+    if (broken := with_origin[left[m:]] - with_origin[right[m:]] > weight[m:]).any():
+        path = [int(parent[right[m + broken.argmax()]])]
+        while parent[right[path[-1]]] < m:
+            path.append(int(parent[right[path[-1]]]))
+        return _infeasible(settings, path[::-1], "replay", work, encode_s)
+
     levels = holding(distance, max(peak(distance), per_level)) // per_level
     reals = Solution(system, distance, Fraction(1, unit))
     if (affine(levels, per_level) == distance).all() and sets.allow(levels):
@@ -55,9 +100,17 @@ def solve(system: System, settings: SolveSettings) -> Result:
     )
 
 
-def has_negative_cycle(columns: Columns) -> bool:
-    weight, top, _ = _over_the_reals(columns)
-    return shortest_paths(columns.left, columns.right, weight, top).cycle is not None
+def _infeasible(
+    settings: SolveSettings, steps: Array | list[int], kind: str, work: int, encode_s: float
+) -> Result:
+    proof = Certificate("infeasible", steps, kind=kind) if settings.certificate else None
+    return Result(Status.INFEASIBLE, certificate=proof, work=work, encode_s=encode_s)
+
+
+def negative_cycle(columns: Columns) -> Array | None:
+    """The arcs of `Reals` that no real numbers satisfy together, if there are such."""
+    left, right, weight, _ = Reals.of(columns)
+    return shortest_paths(left, right, weight, np.zeros(columns.n + 1, np.int64)).cycle
 
 
 def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Paths:
@@ -67,29 +120,14 @@ def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Path
     distance, weight = holding(top, reach).copy(), holding(weight, reach)
     compiled = distance.dtype != object and worth_compiling(n + min(n, 100) * len(weight))
     lists = lists_by(right, left, weight, n, compiled)
-    parent = np.zeros(n, np.uint32)
+    parent = np.full(n, len(weight), np.uint32)
     closing, work = _relax.pick(compiled)(lists, distance, parent)
     if closing < 0:
-        return Paths(distance, None, len(weight) + work)
+        return Paths(distance, None, len(weight) + work, parent)
     cycle = [int(closing)]
     while right[cycle[-1]] != left[closing]:
         cycle.append(int(parent[right[cycle[-1]]]))
-    return Paths(distance, np.array(cycle[::-1]), len(weight) + work)
-
-
-def _over_the_reals(columns: Columns) -> tuple[Array, Array, int]:
-    """The bounds as written and the top values above the origin, in units of one over the third."""
-    sets, bounds, source = columns.sets, columns.bounds, columns.source
-    strict = {} if source is None else source.strict
-    if source is not None:
-        bounds = bounds.changed(strict | dict.fromkeys(source.emptying, 0))
-    unit = common_denominator((bounds.scale(), sets.step.denominator))
-    if strict:  # each gives up so little that no simple cycle loses a whole former unit
-        unit *= columns.n + 1
-    weight = bounds.in_steps(Fraction(1, unit))
-    if strict:
-        weight[list(strict)] -= 1
-    return weight, affine(sets.points[sets.ends(columns.n)[1]], int(sets.step * unit)), unit
+    return Paths(distance, np.array(cycle[::-1]), len(weight) + work, parent)
 
 
 @Kernel

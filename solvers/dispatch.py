@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from . import registry
 from .diagnosis.conflict import Diagnosis
-from .model.errors import InputError, excerpt, not_known
+from .model.errors import InputError, excerpt
 from .model.numbers import Number
-from .model.result import GOALS, Result, Status, with_blame
+from .model.result import Result, Status, checked_goal, with_blame
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings
 from .model.system import System, columns_of, system_of
@@ -33,9 +36,8 @@ def solve(
     Result('feasible', {'x': 2, 'y': 5, 'z': 5})
     """
     columns = columns_of(system)
-    if goal not in GOALS:
-        raise not_known("goal", goal, GOALS)
-    if timeout is not None and not timeout > 0:
+    checked_goal(goal)
+    if timeout is not None and not _is_seconds(timeout):
         raise InputError(f"timeout: {excerpt(timeout)} is not a positive number of seconds")
     function = adapt(solver) if callable(solver) else registry.find(str(solver))
     settings = SolveSettings(goal == "any", certificate, timeout, threads)
@@ -57,6 +59,10 @@ def solve_for_goal(solver: Solver, system: System, goal: str, settings: SolveSet
             solution = _negated(system, proof.solution)
             result.certificate = replace(proof, goal=goal, solution=solution)
     return result
+
+
+def _is_seconds(given: object) -> bool:
+    return isinstance(given, Real) and not isinstance(given, np.timedelta64) and float(given) > 0
 
 
 def _negated(system: System, found: Mapping[Any, Number] | None) -> Mapping[Any, Number] | None:

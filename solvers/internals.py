@@ -5,21 +5,21 @@ added here should be one that they cannot do without.
 """
 
 from . import registry
-from .diagnosis.citations import Citation, cite, cite_sets
 from .dispatch import solve_for_goal
 from .formats import dc
 from .formats.certificate_file import DamagedCertificate
 from .formats.files import output_format, picture_format
-from .formats.text.decoding import PathLike, check_version, decode, on_line, read_text
+from .formats.text.decoding import PathLike, check_version, on_line, read_text
 from .formats.text.names import quote
 from .formats.text.output import ensure_writable, make_folder, replacing, unwritable, write_text
+from .formats.text.table import find_header
 from .kernels import jit
 from .model.checker import first_violated
-from .model.errors import at, counted, excerpt, not_known, warn
+from .model.errors import at, counted, excerpt, not_known, printable, shown, warn
 from .model.number_set import Values
 from .model.numbers import Number, exact, show, to_json
 from .model.rationals import Array, integers
-from .model.result import ANSWERS, GOALS, without_blame
+from .model.result import ANSWERS, GOALS, Citation, checked_goal, citations, without_blame
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings
 from .model.system import columns_of, system_of
@@ -30,17 +30,18 @@ from .plugins.versions import PACKAGES, package_version, source_hash
 __all__ = [  # noqa: RUF022
     # Finding and running a solver
     "ANSWERS", "GOALS", "PACKAGES", "SolveSettings", "Solver", "describe", "jit", "package_version",
-    "registry", "solve_for_goal", "source_hash", "without_blame",
+    "checked_goal", "registry", "solve_for_goal", "source_hash", "without_blame",
     # A system as arrays, and judging an answer to it
-    "Array", "Citation", "Solution", "cite", "cite_sets", "columns_of", "first_violated",
+    "Array", "Citation", "Solution", "citations", "columns_of", "first_violated",
     "integers", "system_of",
     # Exact numbers
     "Number", "Values", "exact", "show", "to_json",
     # Files
-    "DamagedCertificate", "PathLike", "check_version", "dc", "decode", "ensure_writable",
+    "find_header",
+    "DamagedCertificate", "PathLike", "check_version", "dc", "ensure_writable",
     "make_folder", "output_format", "picture_format", "read_text", "replacing", "unwritable",
     "write_text",
     # Messages
-    "at", "counted", "excerpt", "not_known", "on_line", "quote", "warn",
+    "at", "counted", "excerpt", "not_known", "on_line", "printable", "quote", "shown", "warn",
 ]
 # fmt: on

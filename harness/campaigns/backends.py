@@ -1,21 +1,25 @@
 """Where jobs run: on this machine, or on the workers of a Dask cluster."""
 
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...solvers import InputError
+from ...solvers.internals import warn
 from .runner import Job, JudgedRun, Runner
 
 _IDLE_S = 60  # after which a cluster's runner ends its workers, in case the campaign was killed
+_PATIENCE_S = 60  # for which a cluster may be without workers
 
 
 class Backend(NamedTuple):
     submit: Callable[[Job], "Future[JudgedRun]"]
     slots: int  # jobs at a time
+    watch: Callable[[], None] = lambda: None  # called every second or so, while jobs are out
 
 
 class _Pool:
@@ -72,14 +76,16 @@ def cluster(address: str, jobs: int | None) -> Iterator[Backend]:
         raise InputError(f"scheduler {address}: {' '.join(str(error).split())}") from None
     campaign = uuid.uuid4().hex
     with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(f"scheduler {address}: no worker joined within a minute") from None
+        vigil = _Vigil(client)
+        while not client.nthreads():
+            vigil.watch()
+            time.sleep(0.2)
         executor = client.get_executor(pure=False)  # or Dask would merge equal calls
         slots = jobs or sum(client.nthreads().values())  # type: ignore[union-attr]
         try:
-            yield Backend(lambda job: executor.submit(_run_there, campaign, job), slots)
+            yield Backend(
+                lambda job: executor.submit(_run_there, campaign, job), slots, vigil.watch
+            )
         except KilledWorker:
             raise InputError(
                 "one run keeps losing its Dask worker; the same command resumes"
@@ -89,6 +95,25 @@ def cluster(address: str, jobs: int | None) -> Iterator[Backend]:
         finally:
             with suppress(OSError, RuntimeError):
                 client.run(_close_there, campaign, on_error="ignore")
+
+
+class _Vigil:
+    """Dask would keep a job waiting for ever for a worker to come."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._deadline: float | None = None
+
+    def watch(self) -> None:
+        if self._client.nthreads():
+            self._deadline = None
+        elif self._deadline is None:
+            self._deadline = time.monotonic() + _PATIENCE_S
+            warn(f"the cluster has no worker; waiting {_PATIENCE_S} s for one to join")
+        elif time.monotonic() > self._deadline:
+            raise InputError(
+                f"the cluster had no worker for {_PATIENCE_S} s; the same command resumes"
+            )
 
 
 # On a Dask worker: each campaign's pool, and the timer that closes it when it is left idle.

@@ -139,7 +139,10 @@ class _Campaign:
                     continue
                 shrink = job.repeat == 0 and self._failures[job.label] < _SHRUNK_PER_SOLVER
                 running[backend.submit(replace(job, shrink=shrink))] = job
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            finished = wait(running, 1, FIRST_COMPLETED).done
+            if running and not finished:
+                backend.watch()
+            for future in finished:
                 self._store(running.pop(future), future.result())
         progress(len(self._folder.rows), len(jobs), "")
 

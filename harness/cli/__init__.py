@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from ...solvers import InputError, InputWarning
-from ...solvers.internals import PACKAGES, package_version
+from ...solvers.internals import PACKAGES, package_version, printable
 from .exit_codes import BAD_INPUT, EXIT_CODES_HELP, NO_ANSWER
 
 # Only the module of the command given is loaded, so that `solve` need not wait for Hypothesis.
@@ -87,4 +87,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(message: str) -> None:
-    print(" ".join(message.splitlines()), file=sys.stderr)
+    print(printable(message), file=sys.stderr)

@@ -5,7 +5,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ...solvers.internals import registry
+from ...solvers import InputError
+from ...solvers.internals import checked_goal, registry
 
 Options = argparse.Namespace
 
@@ -52,3 +53,10 @@ def positive(kind: Callable[[str], float]) -> Callable[[str], float]:
         return value
 
     return parse
+
+
+def goal(word: str) -> str:
+    try:
+        return checked_goal(word)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None

@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...solvers.internals import GOALS
 from ..campaigns.campaign import bench
 from ..labels import solver_label
 from ..reports import report
 from ..reports.comparison import compare
 from ..reports.summary import Summary
 from ..reports.text import print_summary
-from .arguments import SOLVER_HELP, Options, add_reading, command, positive, reading
+from .arguments import SOLVER_HELP, Options, add_reading, command, goal, positive, reading
 from .exit_codes import NO, NO_ANSWER, YES
+from .listing import print_lines
 
 
 def register(commands: Any) -> None:
@@ -29,7 +29,7 @@ def register(commands: Any) -> None:
         "to run it again; or instance files",
     )
     add("--solver", metavar="S", action="append", help=f"repeat for each solver: {SOLVER_HELP}")
-    add("--goal", choices=GOALS, action="append", help="repeat for each goal")
+    add("--goal", type=goal, action="append", help="repeat for each: greatest, least or any")
     add_reading(parser)
     add("--timeout", metavar="S", type=positive(float), help="seconds for each run")
     add("--memory", metavar="MB", type=positive(int), help="for each run, beyond the idle worker's")
@@ -89,7 +89,7 @@ def _compare(options: Options) -> int:
     found = compare(options.old, options.new)
     for label, lines in (("note", found.notes), ("REGRESSION", found.regressions)):
         for line in lines:
-            print(f"{label}: {line}")
+            print_lines([f"{label}: {line}"])
     print(f"{found.compared:,} results compared; regressions: {len(found.regressions) or 'none'}")
     return NO if found.regressions else YES
 

@@ -9,6 +9,7 @@ from ...solvers.internals import columns_of, dc, registry
 from ..fuzzing.search import fuzz, replay
 from .arguments import SOLVER_HELP, Options, command, positive
 from .exit_codes import NO, NO_ANSWER, YES
+from .listing import print_lines
 
 _FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets"}
 
@@ -66,7 +67,9 @@ def _run(options: Options) -> int:
             },
         )
     for case in found.cases:
-        print(f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}")
+        print_lines(
+            [f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}"]
+        )
         if case.system.m <= 20:
             lines = "".join(dc.render(columns_of(case.system))).splitlines()
             print("".join(f"    {line}\n" for line in lines if not line.startswith("#")), end="")

@@ -1,4 +1,13 @@
-"""Long lists in answers that a person reads."""
+"""Answers that a person reads."""
+
+from collections.abc import Iterable
+
+from ...solvers.internals import printable
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """Nothing that came from a file or a solver can steer the terminal."""
+    print("\n".join(map(printable, lines)))
 
 
 def cut_short(lines: list[str], shown: int) -> list[str]:

@@ -10,6 +10,7 @@ from ...solvers.clock import Circuit, Schedule
 from ...solvers.internals import ensure_writable, excerpt, picture_format, warn
 from .arguments import Options, command, positive
 from .exit_codes import YES, exit_code
+from .listing import print_lines
 from .skew_answer import as_json, as_text
 
 
@@ -113,7 +114,7 @@ def _skew(options: Options) -> int:
     elif options.certificate and found.proof is not None:
         write_certificate(found.proof.certificate, options.certificate)
         proved = found.proof.period
-    print(json.dumps(as_json(found, proved)) if options.json else "\n".join(as_text(found, proved)))
+    print_lines([json.dumps(as_json(found, proved))] if options.json else as_text(found, proved))
     return exit_code(found.status)
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...solvers import Status
 from ...solvers.clock import Schedule
-from ...solvers.internals import Number, show, to_json
+from ...solvers.internals import Number, show, shown, to_json
 from .listing import cut_short
 
 _DELAY = {"setup": "longest", "hold": "shortest"}
@@ -51,7 +51,8 @@ def as_text(found: Schedule, proved: Number | None) -> list[str]:
         lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
         lines += cut_short(
             [
-                f"  {kind:5}  {launch} -> {capture}, {_DELAY[kind]} delay {show(delay)}"
+                f"  {kind:5}  {shown(launch)} -> {shown(capture)}, "
+                f"{_DELAY[kind]} delay {show(delay)}"
                 for launch, capture, kind, delay in found.paths
             ],
             _SHOWN,
@@ -88,7 +89,7 @@ def _success(found: Schedule) -> list[str]:
         lines.append(f"zero skew needs {zero}: a gain of {show(gain)}, or {share:.1%}")
     members: dict[Number, list[str]] = {}
     for name, shift in found.schedule.items():
-        members.setdefault(shift, []).append(name)
+        members.setdefault(shift, []).append(shown(name))
     rows = []
     for shift, names in sorted(members.items()):
         few = len(found.schedule) <= _SHOWN or len(names) <= 6

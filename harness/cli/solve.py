@@ -5,13 +5,10 @@ import sys
 from contextlib import redirect_stdout
 from typing import Any
 
-import numpy as np
-
 from ...solvers import (
     InputError,
     Result,
     Status,
-    System,
     Verdict,
     check,
     read_certificate,
@@ -19,12 +16,9 @@ from ...solvers import (
     write_certificate,
 )
 from ...solvers.internals import (
-    GOALS,
     Citation,
     DamagedCertificate,
-    cite,
-    cite_sets,
-    columns_of,
+    citations,
     ensure_writable,
     quote,
     registry,
@@ -33,9 +27,9 @@ from ...solvers.internals import (
 )
 from ..judging.evidence import Evidence
 from ..suites.instance_files import read_instance
-from .arguments import SOLVER_HELP, Options, add_reading, command, positive, reading
+from .arguments import SOLVER_HELP, Options, add_reading, command, goal, positive, reading
 from .exit_codes import NO, YES, exit_code
-from .listing import cut_short
+from .listing import cut_short, print_lines
 
 _FILE_HELP = "a .dc, .csv, .npz or .sch file, perhaps gzipped; - for standard input"
 _SHOWN = 40  # constraints of a conflict
@@ -48,7 +42,7 @@ def register(commands: Any) -> None:
     add("file", metavar="FILE", help=_FILE_HELP)
     add_reading(parser)
     add("--solver", metavar="S", default=registry.DEFAULT, help=f"{SOLVER_HELP} (default: ordered)")
-    add("--goal", choices=GOALS, default="greatest", help="which solution (default: greatest)")
+    add("--goal", type=goal, default="greatest", help="greatest (the default), least or any")
     add("--certificate", metavar="OUT", help="write a proof of the answer, for 'fishburn check'")
     add("--timeout", metavar="S", type=positive(float), help="seconds, for cpsat and SMT solvers")
     add("--json", action="store_true", help="print the answer as JSON")
@@ -80,11 +74,7 @@ def _solve(options: Options) -> int:
         result = Result(Status.ERROR, message=f"wrong answer: {fault.message}")
     if wanted and result.certificate is not None:
         write_certificate(result.certificate, options.certificate)
-    print(
-        json.dumps(_as_json(system, result))
-        if options.json
-        else "\n".join(_as_text(system, result))
-    )
+    print_lines([json.dumps(_as_json(result))] if options.json else _as_text(result))
     return exit_code(result.status)
 
 
@@ -97,23 +87,17 @@ def _check(options: Options) -> int:
         verdict = check(system, read_certificate(options.certificate))
     except DamagedCertificate as damage:
         verdict = Verdict(False, str(damage))
-    print(f"verified {verdict.message}" if verdict else f"rejected at {verdict.message}")
+    print_lines([f"verified {verdict.message}" if verdict else f"rejected at {verdict.message}"])
     return YES if verdict else NO
 
 
-def _citations(system: System, conflict: list[int]) -> tuple[list[Citation], list[Citation]]:
-    columns = columns_of(system)
-    cited = list(dict.fromkeys(cite(columns, e) for e in conflict))
-    return cited, cite_sets(columns, np.array(conflict, np.int64))
-
-
-def _as_json(system: System, result: Result) -> dict[str, Any]:
+def _as_json(result: Result) -> dict[str, Any]:
     answer: dict[str, Any] = {"status": result.status.value}
     for key, solution in (("solution", result.solution), ("real_solution", result.real_solution)):
         if solution is not None:
             answer[key] = {str(name): to_json(value) for name, value in solution.items()}
-    if (conflict := result.conflict) is not None:
-        constraints, sets = _citations(system, conflict)
+    if result.conflict is not None:
+        constraints, sets = citations(result)
         answer["conflict"] = [citation._asdict() for citation in constraints]
         answer["minimal"] = result.minimal
         if sets:
@@ -124,8 +108,8 @@ def _as_json(system: System, result: Result) -> dict[str, Any]:
     return answer
 
 
-def _as_text(system: System, result: Result) -> list[str]:
-    if (conflict := result.conflict) is None:
+def _as_text(result: Result) -> list[str]:
+    if result.conflict is None:
         solution = result.solution or result.real_solution or {}
         lines = [f"{quote(str(name))} = {show(value)}" for name, value in solution.items()]
         return [
@@ -136,12 +120,13 @@ def _as_text(system: System, result: Result) -> list[str]:
     def listed(citations: list[Citation]) -> list[str]:
         return cut_short([f"  {f'line {n}: ' if n else ''}{text}" for n, text in citations], _SHOWN)
 
-    constraints, sets = _citations(system, conflict)
+    constraints, sets = citations(result)
+    needed = "bounds" if result.infeasible_over == "reals" else "sets"
     return [
         "infeasible" + _OVER.get(result.infeasible_over or "", ""),
         "conflict:" if result.minimal else "conflict, which may not be minimal:",
         *listed(constraints),
-        *(["with the sets of:", *listed(sets)] if sets else []),
+        *([f"with the {needed} of:", *listed(sets)] if sets else []),
         "because:",
         *(f"  {line}" for line in result.explanation),
     ]

@@ -19,7 +19,7 @@ import psutil
 
 from ...solvers import InputError, Result, Status, System
 from ...solvers.internals import Solution, SolveSettings, registry
-from . import guard
+from . import guard, memory
 from .limits import MB, Limits
 
 _POLL_S = 0.02
@@ -167,19 +167,11 @@ class Worker:
             if self._process is None or self._process.poll() is not None:
                 raise EOFError  # a child of its own may be holding the pipe open
             if resident is not None:
-                growth = max(growth, self._resident() - resident)
+                growth = max(growth, memory.resident(self._watched) - resident)
             if growth > limits.memory * MB:
                 return _over_memory(limits), growth
             if time.monotonic() > deadline:
                 return _over_time(limits), growth
-
-    def _resident(self) -> int:
-        total = 0
-        with suppress(psutil.Error):
-            for process in (self._watched, *self._watched.children(recursive=True)):
-                with suppress(psutil.Error):
-                    total += process.memory_info().rss
-        return total
 
     def _cause_of_death(self) -> str:
         code, said = None, ""

@@ -9,6 +9,8 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any
 
+import psutil
+
 from ...generators import generate
 from ...solvers import InputError, Result, Status, System
 from ...solvers.internals import (
@@ -68,7 +70,7 @@ def _timed(
     """Each run gets a system of its own, so none gains from what another left on it."""
     gc.collect()
     resident = memory.reset_peak()
-    connection.send(resident)
+    connection.send(memory.resident(psutil.Process()))
     watch = Stopwatch()
     try:
         result = solve_for_goal(solver, system, goal, replace(settings, off_the_clock=watch.paused))

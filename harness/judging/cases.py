@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...solvers import System
-from ...solvers.internals import columns_of, dc, make_folder, system_of, write_text
+from ...solvers.internals import columns_of, dc, make_folder, printable, system_of, write_text
 from ..isolation.limits import Limits
 from ..isolation.worker import Worker
 from ..labels import public_path, scrub, slug, solver_label
@@ -61,10 +61,10 @@ def save(case: Case, folder: Path) -> Case:
     label, columns = solver_label(case.solver), columns_of(case.system)
     path = folder / f"{slug(label)}-{columns.digest()[:8]}.dc"
     header = [
-        f"# {label}, asked for the {case.goal} solution: {scrub(case.message)}",
+        f"# {label}, asked for the {case.goal} solution: {scrub(case.message)[:2000]}",
         f"# Replay: {replay_command(public_path(path), label)}",
     ]
-    write_text(path, [*(" ".join(line.split()) + "\n" for line in header), *dc.render(columns)])
+    write_text(path, [*(printable(line) + "\n" for line in header), *dc.render(columns)])
     return replace(case, path=path)
 
 

@@ -11,12 +11,14 @@ from ...solvers.internals import (
     ANSWERS,
     Array,
     Solution,
+    checked_goal,
     columns_of,
     exact,
     excerpt,
     first_violated,
     integers,
     show,
+    shown,
     system_of,
     without_blame,
 )
@@ -84,7 +86,8 @@ class Evidence:
         if len(outside := np.flatnonzero(sets.points[sets.positions(levels)] != levels)):
             x = int(outside[0])
             return Fault(
-                "set", f"{columns.names[x]} = {show(sets.value(levels[x]))} is not in its set"
+                "set",
+                f"{shown(columns.names[x])} = {show(sets.value(levels[x]))} is not in its set",
             )
         if (e := first_violated(columns, levels)) is not None:
             x, y = (show(sets.value(levels[side[e]])) for side in (columns.left, columns.right))
@@ -96,7 +99,7 @@ class Evidence:
         x = int(np.flatnonzero(levels != best)[0])
         return Fault(
             "optimum",
-            f"is a solution, but not the {goal}: {columns.names[x]} = "
+            f"is a solution, but not the {goal}: {shown(columns.names[x])} = "
             f"{show(sets.value(levels[x]))} could be {show(sets.value(best[x]))}",
         )
 
@@ -108,15 +111,15 @@ class Evidence:
         given, sets, levels = dict(solution.items()), columns_of(self.system).sets, []
         for name in self.system.unknowns:
             if name not in given:
-                return Fault("unknowns", f"gives no value for {name}")
+                return Fault("unknowns", f"gives no value for {shown(name)}")
             value = given.pop(name)
             try:
                 value = value if type(value) in (int, Fraction) else exact(value)
             except InputError as error:
-                return Fault("set", f"{name}: {error}")
+                return Fault("set", f"{shown(name)}: {error}")
             level, rest = divmod(value - sets.origin, sets.step)
             if rest:
-                return Fault("set", f"{name} = {show(value)} is not in its set")
+                return Fault("set", f"{shown(name)} = {show(value)} is not in its set")
             levels.append(level)
         if given:
             return Fault(
@@ -140,6 +143,7 @@ def judge(system: System, result: Result, goal: str = "greatest") -> str | None:
     >>> judge(System([("x", "y", -1)], [0, 1, 2]), Result("feasible", {"x": 0, "y": 2}))
     'is a solution, but not the greatest: x = 0 could be 1'
     """
+    checked_goal(goal)
     if result.status not in ANSWERS:
         return f"gives no answer: {result.status} {result.message}".strip()
     fault = Evidence(system).fault(result, goal)

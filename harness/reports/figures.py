@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import matplotlib
+import matplotlib.style
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
@@ -41,7 +41,8 @@ def draw_figures(summary: Summary, folder: Path) -> list[Picture]:
     if not any(o.solved for by in summary.tasks.values() for o in by.values()):
         return []
     make_folder(folder)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    # From the defaults, since a matplotlibrc may ask for LaTeX, or for fonts that are not there.
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figures = {
             "cactus": (

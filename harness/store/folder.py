@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError, System, write
-from ...solvers.internals import make_folder, unwritable, warn, write_text
+from ...solvers.internals import make_folder, replacing, unwritable, warn, write_text
 from ..labels import slug
 from ..suites.suite import Suite, input_file
 from .environment import differences
@@ -18,9 +18,8 @@ from .rows import HEADER, Row, format_row, read_rows
 
 
 class Folder:
-    def __init__(self, path: Path, descriptor: int) -> None:
-        self.path, self._descriptor = path, descriptor
-        self.rows = read_rows(path)
+    def __init__(self, path: Path, descriptor: int, rows: list[Row]) -> None:
+        self.path, self._descriptor, self.rows = path, descriptor, rows
 
     def append(self, row: Row) -> None:
         self.write(format_row(row))
@@ -62,8 +61,10 @@ def opened(path: Path, suite: Suite, record: dict[str, Any]) -> Iterator[Folder]
         except BlockingIOError:
             raise InputError(f"{path}: is in use by another campaign") from None
         _claim(path, suite, record)
+        rows = read_rows(path)
+        _restore_form(path / "runs.csv", rows)
         with _journal(path / "runs.csv") as descriptor:
-            folder = Folder(path, descriptor)
+            folder = Folder(path, descriptor, rows)
             if not os.fstat(descriptor).st_size:
                 folder.write(HEADER)
             yield folder
@@ -94,11 +95,22 @@ def _claim(path: Path, suite: Suite, record: dict[str, Any]) -> None:
         write_text(path / "suite.toml", suite.text)
 
 
+def _restore_form(path: Path, rows: list[Row]) -> None:
+    """Rows can only be appended to a file in our own form. Any other is kept whole beside it, with
+    whatever it holds that we could not read."""
+    ours = HEADER + "".join(map(format_row, rows))
+    if path.exists() and (data := path.read_bytes()) not in (b"", ours.encode()):
+        copies = (path.with_name(f"runs-as-found-{number}.csv") for number in count(1))
+        with replacing(copy := next(each for each in copies if not each.exists())) as file:
+            file.write(data)
+        write_text(path, ours)
+        warn(f"{path}: is written afresh; the file as it was is kept as {copy.name}")
+
+
 @contextmanager
 def _journal(path: Path) -> Iterator[int]:
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
-        os.ftruncate(descriptor, path.read_bytes().rfind(b"\n") + 1)  # a row cut off by a kill
     except OSError as error:
         raise unwritable(path, error) from None
     try:

@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from ...solvers import InputError, Status
-from ...solvers.internals import PathLike, at, decode, on_line
+from ...solvers.internals import PathLike, at, find_header, on_line, read_text, warn
 from .record import read_record
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ class Row:
 
 
 COLUMNS: dict[str, Any] = {f.name: (get_args(f.type) or [f.type])[0] for f in fields(Row)}
+_ALWAYS = list(COLUMNS)
 HEADER = ",".join(COLUMNS) + "\n"
 
 # A spreadsheet would run text that starts like a formula. An apostrophe keeps it text.
@@ -81,7 +83,7 @@ def format_row(row: Row) -> str:
         if value is None:
             cells.append("")
         elif kind is str:
-            text = "".join(c if c.isprintable() else " " for c in value)
+            text = "".join(c if c.isprintable() else " " for c in value).strip()
             cells.append("'" + text if _FORMULA.match(text) else text)
         else:
             cells.append(f"{value:.6g}" if kind is float else str(value))
@@ -91,38 +93,66 @@ def format_row(row: Row) -> str:
 
 
 def read_rows(folder: Path) -> list[Row]:
-    """A last line with no line end was cut off while being written, and is left out."""
+    """As we write them, or as an editor or a spreadsheet has saved them again."""
     path = folder / "runs.csv"
     if not path.exists():
         return []
     with at(str(path)):
-        data = path.read_bytes()
-        torn = data[data.rfind(b"\n") + 1 :] if b"\n" in data else b""
-        header, *lines = decode(data.removesuffix(torn), str(path)).split("\n")
-        names = next(csv.reader([header]), [])
-        if lines and (missing := [name for name in COLUMNS if name not in names]):
-            raise InputError(f"line 1 lacks the column {missing[0]}")
-        rows = []
-        for number, line in enumerate(lines, 2):
-            try:
-                if line.strip(", "):
-                    rows.append(_parse(dict(zip(names, next(csv.reader([line])), strict=True))))
-            except (ValueError, csv.Error) as error:
+        text = read_text(path)
+        if HEADER.startswith(text):
+            return []
+        header = find_header(text, _ALWAYS)
+        if header is None:
+            first = [
+                cell.strip('" ').lower() for cell in re.split("[,;\t|]", text.partition("\n")[0])
+            ]
+            raise InputError(
+                f"line 1 lacks the column {next(c for c in _ALWAYS if c not in first)}"
+            )
+        lines, rows = text.split("\n")[header.line :], []
+        records = csv.reader((line + "\n" for line in lines), delimiter=header.delimiter)
+        cells: list[str] = []
+        try:
+            for cells in records:
+                if any(map(str.strip, cells)):
+                    rows.append(_parse(header.cells, cells))
+        except (ValueError, csv.Error) as error:
+            number, line = header.line + records.line_num, lines[records.line_num - 1]
+            if records.line_num < len(lines) or "".join(cells).count("\n") > 1:
                 raise on_line(number, line, f"the row is damaged: {error}") from None
+            warn(f"line {number} is left out: it has no line end, and seems to be cut off")
     return rows
 
 
-def _parse(cells: dict[str, str]) -> Row:
-    values: dict[str, Any] = {
-        name: cells[name].removeprefix("'")
-        if kind is str
-        else kind(cells[name])
-        if cells[name]
-        else None
-        for name, kind in COLUMNS.items()
-    }
+def _parse(names: list[str], cells: list[str]) -> Row:
+    named = sum(map(bool, names))
+    if len(cells) < named - (names[-1] == "message") or any(cells[len(names) :]):
+        raise ValueError(f"expected {named} cells, as in the header, and found {len(cells)}")
+    values: dict[str, Any] = {}
+    for name, cell in zip(names, cells, strict=False):
+        if COLUMNS.get(name) is str:
+            values[name] = cell.strip().removeprefix("'")
+        elif name in COLUMNS and cell.strip():
+            values[name] = _number(name, cell.strip())
+    if missing := [name for name in ("repeat", "timeout_s") if name not in values]:
+        raise ValueError(f"{missing[0]} is empty")
     row = Row(**values)
+    if re.fullmatch(r"[0-9][.,]?[0-9]*E\+[0-9]+", row.digest):  # a spreadsheet took it for a number
+        row = replace(row, digest="")
     Status(row.status)
     if row.check not in ("ok", "wrong", "unchecked"):
         raise ValueError(f"{row.check!r} is not a valid check")
     return row
+
+
+def _number(name: str, cell: str) -> int | float:
+    whole = COLUMNS[name] is int
+    if whole and re.fullmatch(r"[0-9]{1,3}(?:[,.\s'][0-9]{3})+", cell):
+        return int(re.sub(r"\D", "", cell))
+    try:
+        number = Decimal(cell.replace(",", "."))
+        if not number.is_finite() or (whole and number != number.to_integral_value()):
+            raise ArithmeticError
+    except ArithmeticError:
+        raise ValueError(f"{name} is {cell!r}, and not a {'whole ' * whole}number") from None
+    return int(number) if whole else float(number)

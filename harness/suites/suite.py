@@ -12,10 +12,10 @@ from typing import Any
 from ...generators.families import Spec
 from ...solvers import InputError, System
 from ...solvers.internals import (
-    GOALS,
     PathLike,
     at,
     check_version,
+    checked_goal,
     columns_of,
     excerpt,
     not_known,
@@ -119,10 +119,7 @@ def _build(table: dict[str, Any], overrides: dict[str, Any], base: Path) -> Suit
         settings[key] = kind(value)
     if not isinstance(settings["skip_larger"], bool):
         raise InputError("skip_larger must be true or false")
-    goals = settings["goals"] = _listed(settings["goals"])
-    for goal in goals:
-        if goal not in GOALS:
-            raise not_known("goal", goal, GOALS)
+    goals = settings["goals"] = [checked_goal(goal) for goal in _listed(settings["goals"])]
     blocks = table.get("instances")
     if not blocks or not isinstance(blocks, list) or not all(isinstance(b, dict) for b in blocks):
         raise InputError("a suite needs at least one [[instances]] table")

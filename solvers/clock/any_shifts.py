@@ -45,7 +45,7 @@ def schedule_any(
 
     trial, limiting = asked or 0, None
     while True:
-        (distance, cycle, _), weight, scale = _try(pairs, pins, trial)
+        (distance, cycle, *_), weight, scale = _try(pairs, pins, trial)
         if cycle is None:
             break
         on_paths = cycle[cycle < m]

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError, at, excerpt
+from ..model.foreign import cells_of, refuse_missing, rows_of
 from ..model.numbers import Number, exact, show
 from ..model.rationals import Array, Rationals, affine, common_denominator, integers
 
 IO = "<io>"  # the register that stands for all the primary inputs and outputs
+_ROW = "(launch, capture, min_delay, max_delay)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +61,13 @@ class Circuit:
     def __init__(self, pairs: Iterable[Sequence[Any]]) -> None:
         index: dict[str, int] = {}
         ends, shortest, longest = [], [], []
-        for position, pair in enumerate(pairs):
+        for position, pair in enumerate(rows_of(pairs, _ROW)):
             try:
-                if not isinstance(pair, Sequence) or len(pair) != 4:
-                    raise InputError("expected (launch, capture, min_delay, max_delay)")
-                ends.append([index.setdefault(str(name), len(index)) for name in pair[:2]])
-                shortest.append(exact(pair[2]))
-                longest.append(exact(pair[3]))
+                launch, capture, low, high = cells_of(pair, 4, _ROW)
+                refuse_missing((launch, capture))
+                ends.append([index.setdefault(str(name), len(index)) for name in (launch, capture)])
+                shortest.append(exact(low))
+                longest.append(exact(high))
             except InputError as error:
                 raise InputError(f"pair {position}, {excerpt(pair)}: {error}") from None
         if not ends:

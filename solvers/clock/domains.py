@@ -64,15 +64,19 @@ def schedule_domains(
 
     target = timing.ceiling if asked is None else asked * timing.ticks // 1
     relaxed = timing.fastest(timing.sets, target)
-    if relaxed is None:  # then no multiples of the step will do, however many
-        return replace(refusal(timing, asked, []), _proof=None)
-    search.run(domains, target, relaxed[0] if asked is None else target)
-    bound = timing.time(relaxed[0])
-    if search.best is None:
-        status = Status.INFEASIBLE if search.finished else Status.TIMEOUT
-        hold_only = search.finished and asked is None
-        return Schedule(status, asked, zero_skew_period(pairs), [], hold_only=hold_only)
+    if relaxed is not None:  # or else no multiples of the step will do, however many
+        search.run(domains, target, relaxed[0] if asked is None else target)
+    if relaxed is None or search.best is None:
+        no = Schedule(Status.INFEASIBLE, asked, zero_skew_period(pairs), [], hold_only=True)
+        if not search.finished:
+            return replace(no, status=Status.TIMEOUT, hold_only=False)
+        if asked is not None:  # at the ceiling only hold constraints bind
+            search.run(domains, timing.ceiling, timing.ceiling)
+            no = replace(no, hold_only=search.finished and search.best is None)
+        blamed = replace(refusal(timing, asked, []), _proof=None) if relaxed is None else no
+        return blamed if blamed.hold_only == no.hold_only else no
 
+    bound = timing.time(relaxed[0])
     ticks, levels = search.best
     used = search.positions_used(levels)
     shifts = timing.sets.values(timing.sets.points[used]).tolist()

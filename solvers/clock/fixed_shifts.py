@@ -3,12 +3,14 @@
 from dataclasses import replace
 from functools import partial
 
+from ..diagnosis.reduction import minimal_conflict
 from ..dispatch import solve
 from ..model.errors import at
 from ..model.number_set import Values, number_set
 from ..model.numbers import Number
 from ..model.rationals import Array
 from ..model.result import Status
+from ..model.system import columns_of
 from ..model.value_sets import ValueSets
 from .circuit import Circuit, Pairs
 from .schedule import Proof, Schedule, TimingPath, blame, zero_skew_period
@@ -74,7 +76,8 @@ def with_evidence(answer: Schedule, pairs: Pairs, sets: ValueSets, failing: Numb
 
 
 def _paths(pairs: Pairs, sets: ValueSets, period: Number) -> list[TimingPath]:
-    return blame(pairs, solve(system_at(pairs, sets, period)).conflict or ())
+    found = minimal_conflict(columns_of(system_at(pairs, sets, period)))
+    return blame(pairs, () if found is None else found[0])
 
 
 def _proof(pairs: Pairs, sets: ValueSets, period: Number) -> Proof:

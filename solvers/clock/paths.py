@@ -16,7 +16,7 @@ from .netlists.netlist import WIRE, Netlist
 DEFAULT = "DEFAULT"  # the key of the delay of gate types that are not named
 
 
-def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool, name: str) -> Pairs:
+def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool) -> Pairs:
     """Each register has a node that launches and one that captures, as have the inputs and outputs
     together. Constants and undriven nets are reached from no launch, so they start no path."""
     if not netlist.registers:
@@ -32,7 +32,7 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool, nam
     node |= dict.fromkeys(netlist.inputs, count - 1 if io else size - 1)
 
     arcs = [(net, node[output]) for output, gate in netlist.gates.items() for net in gate.inputs]
-    arcs += [(net, count + i) for i, net in enumerate(netlist.registers.values())]
+    arcs += [(net, count + i) for i, nets in enumerate(netlist.registers.values()) for net in nets]
     arcs += [(net, 2 * count - 1) for net in netlist.outputs * io]
     if undriven := list(dict.fromkeys(net for net, _ in arcs if net not in node)):
         nets = (
@@ -40,11 +40,11 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool, nam
             if len(undriven) == 1
             else f"{len(undriven)} undriven nets start"
         )
-        warn(f"{name}: {nets} no path: {', '.join(undriven[:3])}" + ", ..." * (len(undriven) > 3))
+        warn(f"{nets} no path: {', '.join(undriven[:3])}" + ", ..." * (len(undriven) > 3))
     tails = np.array([node.get(net, size - 1) for net, _ in arcs], np.uint32)
     heads = np.array([head for _, head in arcs], np.uint32)
 
-    delay, scale = _node_delays(netlist, delays, count, name)
+    delay, scale = _node_delays(netlist, delays, count)
     compiled = delay.dtype != object and worth_compiling(count * len(arcs))
     start, order = group(tails, size, compiled)
     heads = heads[order]
@@ -58,18 +58,16 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool, nam
         blocks.append((ends[:found], times[:found]))
     ends, times = map(np.concatenate, zip(*blocks, strict=True))
     if not len(ends):
-        warn(f"{name}: no path leads from one register to another, so any period will do")
+        warn("no path leads from one register to another, so any period will do")
     order = np.lexsort((ends[:, 1], ends[:, 0]))
     shortest, longest = (Rationals.ratio(side[order], scale) for side in times.T)
     return Pairs.of(names, ends[order], shortest, longest)
 
 
-def _node_delays(
-    netlist: Netlist, delays: Mapping[str, Number], count: int, name: str
-) -> tuple[Array, int]:
+def _node_delays(netlist: Netlist, delays: Mapping[str, Number], count: int) -> tuple[Array, int]:
     types = list(dict.fromkeys(gate.type for gate in netlist.gates.values()))
     if unused := sorted(set(delays) - {DEFAULT, *types}):
-        warn(f"{name}: no gate has the type {', '.join(unused)}; its types are {', '.join(types)}")
+        warn(f"no gate has the type {', '.join(unused)}; its types are {', '.join(types)}")
     given = Rationals.of([0 if t == WIRE else delays.get(t, delays.get(DEFAULT, 1)) for t in types])
     scale = given.scale()
     by_type = dict(zip(types, given.in_steps(Fraction(1, scale)).tolist(), strict=True))

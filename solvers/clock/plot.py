@@ -18,6 +18,13 @@ _BEFORE, _AFTER = "#D55E00", "#0072B2"
 def plot_schedule(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
     """Draw each register's worst setup and hold slack at the schedule's period, with and without
     the shifts, and how many registers take each shift."""
+    from matplotlib import style
+
+    with style.context("default"):  # a matplotlibrc may ask for LaTeX, which may not be there
+        _draw(circuit, schedule, path)
+
+
+def _draw(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 

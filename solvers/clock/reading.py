@@ -38,25 +38,25 @@ def read_circuit(
     }
     with at("clock-to-output, setup and hold times"):
         launch, setup_time, hold_time = exact(clock_to_q), exact(setup), exact(hold)
-    with at(name := label(path)):
+    with at(label(path)):
         text = read_text(path)
         kind = _KINDS.get(extension(path)) or circuit_kind(text)
         if kind is None:
             columns = ",".join(TIMING_COLUMNS)
             raise InputError(f"is not a .bench or BLIF netlist, nor a table of {columns}")
         if kind != "table":
-            netlist = iscas.parse(text) if kind == "bench" else blif.parse(text, name)
-            pairs = register_pairs(netlist, delays, io, name)
+            netlist = iscas.parse(text) if kind == "bench" else blif.parse(text)
+            pairs = register_pairs(netlist, delays, io)
         elif delays:
             raise InputError("is a timing table, which has no gates to give delays to")
         else:
-            pairs = _table(text, io, name)
+            pairs = _table(text, io)
     return circuit_of(pairs.padded(launch - hold_time, launch + setup_time))
 
 
-def _table(text: str, io: bool, name: str) -> Pairs:
-    rows = read_table(text, TIMING_COLUMNS)
-    warn_of_twins(rows.names, name, ignoring_case=True)
+def _table(text: str, io: bool) -> Pairs:
+    rows = read_table(text, TIMING_COLUMNS).rows
+    warn_of_twins(rows.names, ignoring_case=True)
     keep = np.ones(len(rows.lines), np.bool_)
     names, ends = rows.names, rows.pairs
     if IO in names:  # it goes last, or out
@@ -72,5 +72,5 @@ def _table(text: str, io: bool, name: str) -> Pairs:
             f"line {rows.lines[keep][0]}: min_delay is above max_delay, as in every row"
         )
     if odd.any():  # possible where the delays include setup and hold times that are negative
-        warn(f"{name}: line {rows.lines[keep][odd.argmax()]}: min_delay is above max_delay")
+        warn(f"line {rows.lines[keep][odd.argmax()]}: min_delay is above max_delay")
     return pairs

@@ -53,6 +53,10 @@ def checked_period(period: object) -> Number:
 
 def own_shifts(pairs: Pairs, register_shifts: OwnShifts) -> dict[int, NumberSet]:
     """Each register's own set, by its number. A single number pins the register."""
+    if register_shifts is not None and not isinstance(register_shifts, Mapping):
+        raise InputError(
+            f"register_shifts: {excerpt(register_shifts)} is not a mapping from register to shifts"
+        )
     index = {name: i for i, name in enumerate(pairs.names)} if register_shifts else {}
     own = {}
     for name, values in (register_shifts or {}).items():

@@ -1,18 +1,14 @@
 """Constraints and sets quoted as their file has them."""
 
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ..formats.text.names import without_comment
 from ..model.columns import Columns
 from ..model.rationals import Array
-
-
-class Citation(NamedTuple):
-    line: int | None
-    constraint: str
+from ..model.result import Citation
 
 
 def cite(columns: Columns, e: int) -> Citation:
@@ -21,22 +17,37 @@ def cite(columns: Columns, e: int) -> Citation:
     if source is None:
         return Citation(None, columns.describe(e))
     line = int(source.lines[e])
-    return Citation(line, columns.describe(e) if source.text is None else _quote(source.text, line))
+    if source.in_rows and e not in source.emptying:
+        return Citation(line, columns.describe(e))
+    return cite_lines(columns, [line])[0]
 
 
-def cite_sets(columns: Columns, conflict: Array) -> list[Citation]:
-    """The lines that give the conflict's unknowns sets of their own."""
+def cite_lines(columns: Columns, lines: Iterable[int]) -> list[Citation]:
     source = columns.source
     if source is None or source.text is None:
         return []
-    unknowns = np.union1d(columns.left[conflict], columns.right[conflict]).tolist()
-    lines = {line for x in unknowns for line in source.set_lines.get(x, ())}
-    lines -= set(source.lines[conflict].tolist())
-    return [Citation(line, _quote(source.text, line)) for line in sorted(lines)]
+    texts = {line: _lines(source.text)[line - 1] for line in sorted(lines)}
+    if source.in_rows:  # then statements are in comment rows, which a spreadsheet may have quoted
+        texts = {line: _statement_in_row(text) for line, text in texts.items()}
+    return [Citation(line, without_comment(text)) for line, text in texts.items()]
 
 
-def _quote(text: str, line: int) -> str:
-    return without_comment(_lines(text)[line - 1])
+def set_lines(columns: Columns, conflict: Array) -> list[int]:
+    """The lines that give the conflict's unknowns sets of their own, or narrow them."""
+    source, unknowns = columns.source, np.union1d(columns.left[conflict], columns.right[conflict])
+    assert source is not None
+    own, bounds = source.set_lines, source.bound_lines
+    narrowing = bounds.lines[np.isin(bounds.unknowns, unknowns)]
+    # A line that would empty a set is a conflict of its own, and has narrowed nothing.
+    narrowing = np.setdiff1d(narrowing, source.lines[list(source.emptying)])
+    return [*own[np.isin(own[:, 1], unknowns), 0].tolist(), *narrowing.tolist()]
+
+
+def _statement_in_row(row: str) -> str:
+    text = row.strip().rstrip(",;|")
+    if text.startswith('"#') and text.endswith('"'):
+        text = text[1:-1].replace('""', '"')
+    return text.lstrip("# \t")
 
 
 @lru_cache(maxsize=1)

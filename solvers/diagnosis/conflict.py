@@ -1,22 +1,27 @@
-"""Which constraints are to blame for an infeasible system."""
+"""Which constraints are to blame for an infeasible system.
 
-from dataclasses import replace
+If no real numbers satisfy the system either, the conflict is the cycle that shows it. Otherwise it
+is what remains of a proof over the sets when nothing more can be dropped.
+"""
+
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import ordered
-from ..bellman_ford import has_negative_cycle
-from ..kernels.descent import traced
+from ..bellman_ford import negative_cycle
 from ..model.columns import Columns
 from ..model.errors import InputError
-from ..model.grid import Grid
 from ..model.rationals import Array
-from .explanation import explain
+from ..model.result import Citation
+from .citations import cite, cite_lines, set_lines
+from .explanation import explain_cycle, explain_over_sets
+from .reduction import minimal_conflict, reduce
 
-# Constraint visits that reducing a conflict may take. Each trial also counts as `_TRIAL` visits.
-EFFORT = 100_000_000
-_TRIAL = 10_000
+
+class _Cycle(NamedTuple):
+    constraints: Array
+    bounds: Array  # positions in the source's bound lines
 
 
 class Diagnosis:
@@ -26,83 +31,67 @@ class Diagnosis:
         self._columns = columns
 
     @cached_property
-    def _reduced(self) -> tuple[Array, bool] | None:
-        core, _ = _core(Grid.of(self._columns))
-        if core is None:
-            return None
-        source, by_line = self._columns.source, True
+    def _over_the_reals(self) -> tuple[str | None, _Cycle | None]:
+        try:
+            arcs, m = negative_cycle(self._columns), self._columns.m
+        except InputError:  # the bounds have no common denominator of a workable size
+            return None, None
+        if arcs is None:
+            return "set", None
+        return "reals", _Cycle(np.sort(arcs[arcs < m]), arcs[arcs >= m] - m)
+
+    @cached_property
+    def _found(self) -> tuple[Array, bool] | None:
+        columns, cycle = self._columns, self._over_the_reals[1]
+        if cycle is None:
+            return minimal_conflict(columns)
+        conflict, source = cycle.constraints, columns.source
+        if source is not None and source.emptying:  # some bound lines are held as constraints
+            held = np.array(sorted(source.emptying))
+            held = held[np.isin(source.lines[held], source.bound_lines.lines[cycle.bounds])]
+            if len(held):
+                return np.union1d(conflict, held), len(conflict) + len(held) == 1
+        # The reals need all of a cycle, but a part of it may be too much for the sets already.
+        tried = conflict
         if source is not None and source.text is not None:
-            # An equality is two constraints on one line, and no whole line may be left to drop.
-            whole = np.flatnonzero(np.isin(source.lines, source.lines[core]))
-            if len(whole) > len(np.unique(source.lines[core])):
-                core, by_line = reduce(self._columns, whole, source.lines[whole])
-        core, minimal = reduce(self._columns, core, np.arange(len(core)))
-        return core, minimal and by_line
+            tried = np.flatnonzero(np.isin(source.lines, source.lines[conflict]))
+        ways = [(conflict, conflict)]
+        if source is not None and len(tried) > len(conflict):
+            ways.append((tried, source.lines[tried]))
+        return conflict, all(_needs_all(columns, *way) for way in ways)
 
     @property
     def conflict(self) -> tuple[int, ...] | None:
-        return None if self._reduced is None else tuple(self._reduced[0].tolist())
+        return None if self._found is None else tuple(self._found[0].tolist())
 
     @property
     def minimal(self) -> bool:
-        return self._reduced is not None and self._reduced[1]
+        return self._found is not None and self._found[1]
 
     @property
     def infeasible_over(self) -> str | None:
-        return self._over
-
-    @cached_property
-    def _over(self) -> str | None:
-        if self._reduced is None:
-            return None
-        try:
-            return "reals" if has_negative_cycle(self._columns) else "set"
-        except InputError:  # the bounds have no common denominator of a workable size
-            return None
+        over = self._over_the_reals[0]
+        return over if over == "reals" or self._found is not None else None
 
     @property
     def explanation(self) -> list[str]:
-        return [] if self._reduced is None else explain(self._columns, self._reduced[0])
+        if (cycle := self._over_the_reals[1]) is not None:
+            return explain_cycle(self._columns, *cycle)
+        return [] if self._found is None else explain_over_sets(self._columns, self._found[0])
 
-
-def reduce(columns: Columns, core: Array, group: Array) -> tuple[Array, bool]:
-    """Drop groups of constraints from an infeasible set. Also says whether none is left to drop.
-
-    When the rest stays infeasible without a group, only what its proof uses is kept. Trials
-    work from the top and from the bottom in turn, which cuts both ends off a long path at once.
-    """
-    part = columns.subsystem(core)
-    grids = [Grid.of(part), Grid.of(part.mirrored())]
-    effort = EFFORT // 100 if grids[0].wide else EFFORT  # wide numbers run uncompiled
-    kept, needed = np.arange(len(core)), np.zeros(len(core), np.bool_)
-    while len(untried := _candidates(grids[0], kept, needed)):
-        if effort <= 0:
-            return core[kept], False
-        grids.reverse()
-        rest, grid = kept[group[kept] != group[untried[0]]], grids[0]
-        smaller, work = _core(
-            replace(grid, left=grid.left[rest], right=grid.right[rest], bound=grid.bound[rest])
-        )
-        effort -= work + 10 * len(core) + _TRIAL
-        if smaller is None:
-            needed[group == group[untried[0]]] = True
+    def citations(self, conflict: list[int]) -> tuple[list[Citation], list[Citation]]:
+        """The constraints of a conflict, and the lines of the sets or bounds that it needs."""
+        columns, cycle = self._columns, self._over_the_reals[1]
+        cited = list(dict.fromkeys(cite(columns, e) for e in conflict))
+        if columns.source is None:
+            return cited, []
+        if cycle is not None and tuple(conflict) == self.conflict:
+            lines = columns.source.bound_lines.lines[cycle.bounds].tolist()
         else:
-            kept = rest[np.isin(group[rest], group[rest[smaller]])]
-    return core[kept], True
+            lines = set_lines(columns, np.array(conflict, np.int64))
+        return cited, cite_lines(columns, {*lines} - {citation.line for citation in cited})
 
 
-def _core(grid: Grid) -> tuple[Array | None, int]:
-    """The constraints that a proof of infeasibility uses, if there is one, and the work done."""
-    outcome, steps = traced(ordered.descend, grid)
-    return np.unique(steps) if outcome.levels is None else None, outcome.work
-
-
-def _candidates(grid: Grid, kept: Array, needed: Array) -> Array:
-    """The constraints still to try. A path that needs both of its ends needs all of its middle."""
-    left, right = grid.left[kept], grid.right[kept]
-    as_left, as_right = (np.bincount(side, minlength=grid.n) for side in (left, right))
-    ends = (as_right[left] == 0) | (as_left[right] == 0)
-    is_path = as_left.max() == 1 == as_right.max() and np.count_nonzero(as_left + as_right) == (
-        len(kept) + 1
-    )
-    return kept[~needed[kept] & (ends if is_path else True)]
+def _needs_all(columns: Columns, core: Array, group: Array) -> bool:
+    kept, finished = reduce(columns, core, group)
+    return finished and len(kept) == len(core)

@@ -1,63 +1,75 @@
-"""A conflict in a few lines that a person can follow."""
-
-from bisect import bisect_right
-
-import numpy as np
+"""A conflict in a few lines that a person can follow, each true of the file as written."""
 
 from .. import ordered
 from ..kernels.descent import traced
 from ..model.columns import Columns
+from ..model.errors import shown
 from ..model.grid import Grid
-from ..model.numbers import show
+from ..model.numbers import Number, show
 from ..model.rationals import Array
 
 _SHOWN = 5  # steps at each end of a long derivation
 
 
-def explain(columns: Columns, conflict: Array) -> list[str]:
-    def by(e: int) -> str:
-        position = int(conflict[e])
-        source = columns.source
-        return f"constraint {position}" if source is None else f"line {source.lines[position]}"
+def explain_cycle(columns: Columns, constraints: Array, bound_lines: Array) -> list[str]:
+    written = [_as_written(columns, e) for e in constraints.tolist()]
+    if columns.source is not None:
+        bounds = columns.source.bound_lines
+        written += [(bounds.numbers[i], bool(bounds.strict[i])) for i in bound_lines.tolist()]
+    total, strict = sum(bound for bound, _ in written), any(strict for _, strict in written)
+    says = "it says" if len(written) == 1 else "added up, these say"
+    return [f"{says} 0 {'<' if strict else '<='} {show(total)}"]
 
+
+def explain_over_sets(columns: Columns, conflict: Array) -> list[str]:
     part, source = columns.subsystem(conflict), columns.source
     if source is not None and int(conflict[0]) in source.emptying:
-        return [f"{part.names[0]} has no value left by {by(0)}"]
-    total = sum(part.bounds.tolist())
-    if total < 0 and np.array_equal(np.sort(part.left), np.sort(part.right)):
-        if source is not None and any(e in source.strict for e in conflict.tolist()):
-            return [f"with < as <= the next possible difference, they add up to 0 <= {show(total)}"]
-        return [f"{'it says' if part.m == 1 else 'added up, these say'} 0 <= {show(total)}"]
-
-    outcome, steps = traced(ordered.descend, Grid.of(part))
-    if outcome.cycle is not None:
+        return [f"{shown(part.names[0])} has no value left by {_label(columns, conflict[0])}"]
+    grid = Grid.of(part)
+    outcome, steps = traced(ordered.descend, grid)
+    if outcome.cycle is None:
+        return _derivation(columns, conflict, steps.tolist())
+    if sum(grid.bound[steps].tolist()) >= 0:
         return [
-            f"values differ by multiples of {show(part.sets.step)}, and with the bounds rounded "
-            "down to such multiples, they add up to less than 0"
+            "with each bound rounded down to a difference that the spacing of its two sets "
+            "allows, they add up to less than 0"
         ]
-    return _derivation(part, steps.tolist(), [by(e) for e in range(part.m)])
+    return [
+        f"values differ by multiples of {show(part.sets.step)}, and with the bounds rounded "
+        "down to such multiples, they add up to less than 0"
+    ]
 
 
-def _derivation(part: Columns, steps: list[int], labels: list[str]) -> list[str]:
-    sets, names, bounds = part.sets, part.names, Grid.of(part).bound.tolist()
-    points, left, right = sets.points.tolist(), part.left.tolist(), part.right.tolist()
-    first, top = (ends.tolist() for ends in sets.ends(part.n))
+def _derivation(columns: Columns, conflict: Array, steps: list[int]) -> list[str]:
+    part = columns.subsystem(conflict)
+    sets, bounds = part.sets, Grid.of(part).bound.tolist()
+    left, right, top = part.left.tolist(), part.right.tolist(), sets.highest(part.n).tolist()
 
-    def value(position: int) -> str:
-        return show(sets.value(points[position]))
+    def at_most(x: int) -> str:
+        return f"{shown(part.names[x])} <= {show(sets.value(top[x]))}"
 
-    start = right[steps[0]]
-    lines = [f"{names[start]} <= {value(top[start])}, its greatest value"]
+    lines = [f"{at_most(right[steps[0]])}, its greatest value"]
     for number, e in enumerate(steps[:-1]):
-        x = left[e]
-        top[x] = bisect_right(points, points[top[right[e]]] + bounds[e], first[x], top[x]) - 1
+        top[left[e]] = sets.floor(left[e], top[right[e]] + bounds[e])
         if number < _SHOWN or number >= len(steps) - _SHOWN or len(steps) == 2 * _SHOWN + 1:
-            lines.append(f"so {names[x]} <= {value(top[x])} by {labels[e]}")
+            lines.append(f"so {at_most(left[e])} by {_label(columns, conflict[e])}")
         elif number == _SHOWN:
             lines.append(f"... {len(steps) - 2 * _SHOWN:,} more steps ...")
     e = steps[-1]
-    x, ceiling = left[e], sets.value(points[top[right[e]]]) + part.bounds[e]
+    bound, strict = _as_written(columns, int(conflict[e]))
+    ceiling, least = sets.value(top[right[e]]) + bound, sets.value(sets.lowest(part.n)[left[e]])
     lines.append(
-        f"so {names[x]} <= {show(ceiling)} by {labels[e]}, but its least value is {value(first[x])}"
+        f"so {shown(part.names[left[e]])} {'<' if strict else '<='} {show(ceiling)} by "
+        f"{_label(columns, conflict[e])}, but its least value is {show(least)}"
     )
     return lines
+
+
+def _as_written(columns: Columns, e: int) -> tuple[Number, bool]:
+    """A bound, and whether it is strict."""
+    strict = {} if columns.source is None else columns.source.strict
+    return (strict[e], True) if e in strict else (columns.bounds[e], False)
+
+
+def _label(columns: Columns, e: int) -> str:
+    return f"constraint {e}" if columns.source is None else f"line {columns.source.lines[e]}"

@@ -11,13 +11,14 @@ from .text.decoding import PathLike, check_version, label, read_text
 from .text.names import as_text
 from .text.output import write_text
 
-VERSION = 1
+VERSION = 2
 
 
 def write_certificate(certificate: Certificate, path: PathLike) -> None:
     """Save a certificate as JSON."""
     record = {
-        "format": VERSION,
+        # Only this kind needs format 2, so the others stay open to earlier releases.
+        "format": 2 if certificate.kind == "rounded-cycle" else 1,
         "status": str(certificate.status),
         "goal": certificate.goal,
         "kind": certificate.kind,
@@ -36,7 +37,7 @@ class DamagedCertificate(InputError):
 def read_certificate(path: PathLike) -> Certificate:
     """Load a certificate. Whether it is right is for `check` to say."""
     with at(label(path)):
-        text = read_text(path)
+        text = read_text(path, in_lines=False)
         try:
             return _parse(json.loads(text, parse_float=Decimal))
         except InputError:

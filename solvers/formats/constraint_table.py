@@ -1,31 +1,27 @@
 """Constraints as CSV, one a row under `x,y,bound`. Comment rows may declare the sets."""
 
-import re
 from collections.abc import Iterator
 
 from ..model.columns import Columns
+from ..model.errors import about
 from ..model.number_set import Values
 from ..model.system import System
 from .dc import constraint_lines
+from .text.comment_rows import read_comments
 from .text.declarations import Declarations, declare
-from .text.decoding import VERSION_LINE
-from .text.names import NAME, as_text, quote
+from .text.decoding import VERSION_LINE, is_ours
+from .text.names import as_text, quote
 from .text.table import read_table
 
 COLUMNS = ("x", "y", "bound")
 
-# Stricter than in a `.dc` file, since any other comment is only a comment.
-_DECLARATION = re.compile(rf"values:\s*[-{{0-9].*|unknowns:\s*\S.*|{NAME} in \{{[-0-9].*\}}", re.I)
-
 
 def parse(text: str, values: Values | None = None) -> System:
-    declarations = Declarations()
-
-    def on_comment(line: int, comment: str) -> None:
-        if _DECLARATION.fullmatch(comment):
-            declarations.read(line, comment)
-
-    return declarations.system(read_table(text, COLUMNS, on_comment), values, None)
+    table = read_table(text, COLUMNS, with_relations=True)
+    declarations = Declarations(table.decimal_comma)
+    with about(trusted=is_ours(text)):
+        read_comments(table.comments, table.rows.names, declarations)
+        return declarations.system(table.rows, values, text, in_rows=True)
 
 
 def render(columns: Columns) -> Iterator[str]:

@@ -1,5 +1,8 @@
 """Reading and writing systems, with the format chosen by extension or by content."""
 
+from collections.abc import Iterable, Iterator
+
+from ..model import limits
 from ..model.errors import InputError, at, not_known
 from ..model.number_set import Values, number_set
 from ..model.system import System, columns_of
@@ -31,7 +34,7 @@ def read(path: PathLike, values: Values | None = None) -> System:
         data, kind = read_bytes(path), extension(path)
         if kind == ".npz" or (kind not in _PARSERS and data.startswith(b"PK") and b".npy" in data):
             return npz.parse(data, given)
-        text = decode(data, label(path))
+        text = decode(data)
         del data
         try:
             system = _PARSERS[kind if kind in _PARSERS else _by_content(text)](text, given)
@@ -41,8 +44,8 @@ def read(path: PathLike, values: Values | None = None) -> System:
                     "is a circuit: use skew, or give bench or convert --shifts and --period"
                 ) from None
             raise
-    if not text.isascii():
-        warn_of_twins(system.unknowns, label(path))
+        if not text.isascii():
+            warn_of_twins(system.unknowns)
     return system
 
 
@@ -54,7 +57,8 @@ def write(system: System, path: PathLike) -> None:
             npz.write(columns, file)
     else:
         module = {".dc": dc, ".csv": constraint_table, ".smt2": smtlib}[kind]
-        write_text(path, module.render(columns))
+        pieces = module.render(columns)
+        write_text(path, pieces if module is smtlib else _readable(pieces, path))
 
 
 def output_format(path: PathLike) -> str:
@@ -72,6 +76,20 @@ def picture_format(path: PathLike) -> str:
         raise InputError(f"{path}: {not_known('picture format', extension(path), _PICTURES)}")
     ensure_writable(path)
     return extension(path)[1:]
+
+
+def _readable(pieces: Iterable[str], path: PathLike) -> Iterator[str]:
+    """Stops at a text that `read` would refuse. Each piece is whole lines."""
+    size = lines = 0
+    for piece in pieces:
+        size += len(piece) if piece.isascii() else len(piece.encode(errors="backslashreplace"))
+        lines += piece.count("\n")
+        most = limits.LINE_LENGTH
+        long = len(piece) > most and max(map(len, piece.split("\n"))) > most
+        if long or size > limits.TEXT_BYTES or lines > limits.LINES:
+            what = "a set or a name is too long for a line" if long else "the system is too large"
+            raise InputError(f"{path}: as text, {what} to be read back; write .npz")
+        yield piece
 
 
 def _by_content(text: str) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..model import limits
 from ..model.columns import Columns
-from ..model.errors import InputError, at
+from ..model.errors import InputError, at, warn
 from ..model.number_set import Values, refuse_large
 from ..model.numbers import TOO_LARGE, exact
 from ..model.rationals import Array, Rationals, integers
@@ -104,6 +104,8 @@ def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:
 
 def _plain(arrays: dict[str, Array], values: Values | None) -> System:
     """An archive that a user saved with the arguments of `System.from_arrays`."""
+    if unread := sorted(set(arrays) - {"n", "left", "right", "bounds", "values"}):
+        warn(f"only n, left, right, bounds and values are read, and not {', '.join(unread)}")
     left, right = (
         unknown_numbers(side, arrays[side], limits.UNKNOWNS) for side in ("left", "right")
     )

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
-from ..model.columns import Columns, Source
+from ..model.columns import Columns
 from ..model.errors import InputError
 from ..model.number_set import Values
 from ..model.numbers import Number, parse_number
 from ..model.rationals import Rationals
+from ..model.source import Source
 from ..model.system import System, gather_sets, system_of
 from .text.decoding import on_line
 
@@ -39,6 +40,12 @@ def parse(text: str, values: Values | None = None) -> System:
         raise InputError(
             f"ends after {len(lines) - 1:,} of the {n:,} activities of line {lines[0][0]}"
         )
+
+    for number, line in lines[n + 1 :]:
+        if "[" in line:
+            raise on_line(
+                number, line, f"has lags, but line {lines[0][0]} counts no more activities"
+            )
 
     places, left, right, bounds, seen, horizon = [], [], [], [], set(), 0
     for number, line in lines[1 : n + 1]:

@@ -12,7 +12,8 @@ from .text.names import as_text
 def render(columns: Columns) -> Iterator[str]:
     """A script that is `sat` exactly if the system is feasible."""
     sets, grid = columns.sets, Grid.of(columns).binding()
-    yield f"; An unknown's value is {show(sets.origin)} + {show(sets.step)} * its variable.\n"
+    origin, step = show(sets.origin), show(sets.step)
+    yield f"; An unknown's value is {origin} + {step} * (its variable - zero).\n"
     for i, name in enumerate(as_text(columns.names)):
         yield f"; x{i} is {json.dumps(name)}\n"
     yield from assertions(grid, [f"x{i}" for i in range(grid.n)])
@@ -20,9 +21,11 @@ def render(columns: Columns) -> Iterator[str]:
 
 
 def assertions(grid: Grid, names: Sequence[str]) -> Iterator[str]:
-    yield "(set-option :produce-models true)\n(set-logic QF_IDL)\n"
-    for x, (low, gaps, high) in zip(names, grid.sets.outlines(grid.n), strict=True):
-        yield f"(declare-fun {x} () Int)\n(assert (>= {x} {low}))\n(assert (<= {x} {high}))\n"
+    """The logic compares only differences, so a level is a variable less the variable `zero`."""
+    yield "(set-option :produce-models true)\n(set-logic QF_IDL)\n(declare-fun zero () Int)\n"
+    for name, (low, gaps, high) in zip(names, grid.sets.outlines(grid.n), strict=True):
+        x = f"(- {name} zero)"
+        yield f"(declare-fun {name} () Int)\n(assert (>= {x} {low}))\n(assert (<= {x} {high}))\n"
         yield "".join(f"(assert (or (<= {x} {a}) (>= {x} {b})))\n" for a, b in gaps)
     for x, y, b in zip(grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True):
         yield f"(assert (<= (- {names[x]} {names[y]}) {integer(b)}))\n"

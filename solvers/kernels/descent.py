@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.certificate import Certificate
-from ..model.columns import Columns
 from ..model.grid import Grid
 from ..model.rationals import Array
 from ..model.result import Result, Status
@@ -15,8 +14,11 @@ from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of
 from .jit import Kernel, worth_compiling
+from .parent_cycle import negative_parent_cycle
 
 NO_LOG = np.empty(0, np.uint32)
+
+_SHORT = 16  # steps up to which a walk down a cycle is the plainer proof
 
 
 class Outcome(NamedTuple):
@@ -44,10 +46,7 @@ class Assignment(NamedTuple):
 Descent = Callable[[Grid, Array], Outcome]
 
 
-def answer(
-    descent: Descent, system: System, settings: SolveSettings, walk_down: Descent | None = None
-) -> Result:
-    """A descent that can stop at a cycle comes with `walk_down`, one that never does."""
+def answer(descent: Descent, system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     columns = columns_of(system)
     grid = Grid.of(columns)
@@ -59,7 +58,10 @@ def answer(
     status = Status.INFEASIBLE if solution is None else Status.FEASIBLE
     certificate = None
     if steps is not None and outcome.cycle is not None:
-        certificate = _from_cycle(columns, steps, walk_down or descent)
+        as_given = sum(columns.bounds.take(steps).tolist()) < 0
+        certificate = Certificate(
+            "infeasible", steps, kind="cycle" if as_given else "rounded-cycle"
+        )
     elif steps is not None:
         certificate = Certificate(status.value, steps, solution)
     return Result(status, solution, certificate=certificate, work=outcome.work, encode_s=encode_s)
@@ -69,18 +71,27 @@ def traced(descent: Descent, grid: Grid) -> tuple[Outcome, Array]:
     """Run a descent, and return the steps that its answer rests on, or its cycle."""
     log = np.empty(16 * grid.n + 1024, np.uint32)
     outcome = descent(grid, log)
-    if outcome.cycle is not None:
-        return outcome, outcome.cycle
-    if outcome.steps > len(log):  # the descent is deterministic, so now the size is known
-        log = np.empty(outcome.steps, np.uint32)
-        outcome = descent(grid, log)
-    log = log[: outcome.steps]
-    needed = np.full(grid.n, outcome.levels is not None)
-    if outcome.levels is None:
+    cycle = outcome.cycle
+    while cycle is None and outcome.steps > len(log):
+        if outcome.levels is None and (cycle := _cycle_in(grid, log)) is not None:
+            break
+        room = outcome.steps if outcome.levels is not None else 16 * len(log)
+        log = np.empty(min(room, outcome.steps), np.uint32)
+        outcome = descent(grid, log)  # a descent is deterministic, so it can be run again
+    if cycle is None:
+        log = _trimmed(grid, log[: outcome.steps], feasible=outcome.levels is not None)
+        if outcome.levels is None and len(log) > max(_SHORT, len(np.unique(log))):
+            cycle = _cycle_in(grid, log)
+    return outcome._replace(cycle=cycle), log if cycle is None else cycle
+
+
+def _trimmed(grid: Grid, log: Array, feasible: bool) -> Array:
+    needed = np.full(grid.n, feasible)
+    if not feasible:
         needed[grid.left[log[-1]]] = True
     keep = np.zeros(len(log), np.bool_)
     _mark_needed.pick(worth_compiling(len(log)))(grid.left, grid.right, log, needed, keep)
-    return outcome, log[keep]
+    return log[keep]
 
 
 @Kernel
@@ -97,9 +108,14 @@ def _mark_needed(left: Array, right: Array, log: Array, needed: Array, keep: Arr
                 return
 
 
-def _from_cycle(columns: Columns, cycle: Array, descend: Descent) -> Certificate:
-    if sum(columns.bounds.take(cycle).tolist()) < 0:
-        return Certificate("infeasible", cycle, kind="cycle")
-    # The cycle is negative only once its bounds are rounded to the grid, and the checker takes
-    # bounds as given. So walk down it after all.
-    return Certificate("infeasible", cycle[traced(descend, Grid.of(columns.subsystem(cycle)))[1]])
+def _cycle_in(grid: Grid, log: Array) -> Array | None:
+    """A descent that takes the same steps again may be walking down a cycle that is a
+    proof by itself. Such a cycle is among the constraints that last lowered each unknown."""
+    latest = np.full(grid.n, -1)
+    np.maximum.at(latest, grid.left[log], np.arange(len(log)))
+    lowered = np.flatnonzero(latest >= 0)
+    parents, parent = log[latest[lowered]], np.full(grid.n, len(lowered), np.uint32)
+    parent[lowered] = np.arange(len(lowered))
+    compiled = not grid.wide and worth_compiling(grid.n)
+    cycle, _ = negative_parent_cycle(grid.only(parents).tightened(), parent, lowered, compiled)
+    return None if cycle is None else parents[cycle]

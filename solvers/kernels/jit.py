@@ -4,9 +4,9 @@ The same source runs uncompiled for small systems, which then need not wait for 
 for numbers beyond 64 bits, which are held as Python integers.
 """
 
-import zlib
+import threading
 from collections.abc import Callable
-from pathlib import Path
+from functools import cache
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -16,7 +16,7 @@ R = TypeVar("R")
 SMALL_WORK = 200_000
 
 _helpers: list[Callable[..., Any]] = []
-_registered = 0
+_lock = threading.Lock()
 _dispatchers: list[Any] = []
 _forced: bool | None = None
 _interpreted = 0
@@ -37,38 +37,29 @@ class Kernel(Generic[P, R]):
         if not compiled:
             return self.interpreted
         if self._compiled is None:
-            self._compiled = _compile(self.interpreted)
+            from . import compiler
+
+            with _lock:
+                if self._compiled is None:
+                    self._compiled = compiler.dispatcher(self.interpreted, _helpers)
+                    _dispatchers.append(self._compiled)
         return self._compiled
 
 
-def _compile(function: Callable[..., Any]) -> Any:
-    from numba import njit
-    from numba.extending import register_jitable
+@cache
+def can_compile() -> bool:
+    from . import compiler
 
-    global _registered
-    for each in _helpers[_registered:]:
-        register_jitable(_nrt=False)(each)  # no reference counts in inner loops
-    _registered = len(_helpers)
-    # Numba's cache watches only the kernel's own file, so its name carries those of the folders
-    # that its helpers, constants and tuple types can come from.
-    folders = {Path(function.__code__.co_filename).parent, Path(__file__).parent}
-    files = sorted(file for folder in folders for file in folder.glob("*.py"))
-    function.__qualname__ += f"_{zlib.crc32(b''.join(file.read_bytes() for file in files)):x}"
-    try:
-        dispatcher = njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # no folder for the cache can be written
-        dispatcher = njit(nogil=True)(function)
-    _dispatchers.append(dispatcher)
-    return dispatcher
+    return not compiler.disabled()
 
 
 def worth_compiling(work: int) -> bool:
     """Whether to compile for about this many visits. Many small jobs add up to a large one."""
     global _interpreted
     if _forced is not None:
-        return _forced
+        return _forced and can_compile()
     if work > SMALL_WORK or _interpreted > 5 * SMALL_WORK:
-        return True
+        return can_compile()
     _interpreted += work
     return False
 

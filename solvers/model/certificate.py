@@ -8,7 +8,7 @@ from .numbers import Number
 from .rationals import Array
 
 CLAIMS = ("feasible", "infeasible")
-KINDS = ("replay", "cycle")
+KINDS = ("replay", "cycle", "rounded-cycle")
 DIRECTIONS = ("greatest", "least")
 
 
@@ -18,7 +18,8 @@ class Certificate:
 
     A `"replay"` starts each unknown at its top value, and each step lowers its constraint's left
     side as far as it must; for the goal `"least"` it starts at the bottom and raises the right
-    side. A `"cycle"` lists constraints whose sum is `0 <=` a negative number.
+    side. A `"cycle"` lists constraints whose sum is `0 <=` a negative number, and a
+    `"rounded-cycle"` does once each bound is rounded down to the spacing of its two sets.
     """
 
     status: str

@@ -1,22 +1,27 @@
-"""Verifies a certificate. Shares no logic with any solver, and never rounds a bound.
+"""Verifies a certificate. Shares no logic with any solver, and takes each bound as given.
 
 Why a replay is a proof: no solution lies above the top values, and a step only removes values of
 `x` that break `x - y <= b` for every remaining value of `y`. So no solution ever lies above the
 replayed assignment. If an unknown runs out of values there is none; if the assignment satisfies
 everything, it is the greatest.
+
+Why a cycle is a proof: its left sides add up to 0. If the values of `x` and those of `y` each lie
+multiples of `g` apart, `x - y` can only move in steps of `g`, so its bound may be rounded down.
 """
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
 from .certificate import CLAIMS, DIRECTIONS, KINDS, Certificate
 from .columns import Columns
-from .errors import InputError, counted, excerpt
-from .numbers import exact, show
+from .errors import InputError, counted, excerpt, shown
+from .numbers import Number, exact, show
 from .rationals import Array, peak
 from .result import Result
 from .solution import Solution
@@ -57,7 +62,7 @@ def check(system: System, certificate: Certificate | Result) -> Verdict:
         if not (type(e) is int or isinstance(e, np.integer)) or not 0 <= e < m:
             return _reject(number, f"the system has no constraint {excerpt(e)}")
     positions = np.array(steps, np.int64)
-    if claim.kind == "cycle":
+    if claim.kind != "replay":
         return _check_cycle(columns, claim, positions)
     return _check_replay(columns, claim, positions)
 
@@ -87,11 +92,36 @@ def _check_cycle(columns: Columns, claim: Certificate, steps: Array) -> Verdict:
     for number, (x, y) in enumerate(zip(lefts, rights, strict=True), 1):
         if surplus[x] or surplus[y]:
             name = columns.names[x if surplus[x] else y]
-            return _reject(number, f"{name} does not cancel, so the steps are not a cycle")
-    total = sum(columns.bounds.take(steps).tolist())
+            return _reject(number, f"{shown(name)} does not cancel, so the steps are not a cycle")
+    bounds, how = columns.bounds.take(steps).tolist(), ""
+    if claim.kind == "rounded-cycle":
+        bounds, how = _rounded(columns, lefts, rights, bounds), ", rounded down to the values,"
+    elif (source := columns.source) and (source.emptying | set(source.strict)) & set(
+        steps.tolist()
+    ):
+        how = ", as the values tighten it,"
+    total = sum(bounds)
     if total >= 0:
         return _reject(len(steps), f"the bounds add up to {show(total)}, which is not negative")
-    return Verdict(True, f"infeasible: the cycle adds up to 0 <= {show(total)}")
+    return Verdict(True, f"infeasible: the cycle{how} adds up to 0 <= {show(total)}")
+
+
+def _rounded(
+    columns: Columns, lefts: list[int], rights: list[int], bounds: list[Number]
+) -> list[Number]:
+    sets = columns.sets
+
+    @cache
+    def lattice(window: tuple[int, int]) -> tuple[int, int]:
+        """One level of a set, and a number that divides the distance of every other from it."""
+        levels = sets.points[window[0] : window[1] + 1]
+        return int(levels[0]), int(np.gcd.reduce(levels - levels[0]))
+
+    rounded = []
+    for x, y, bound in zip(lefts, rights, bounds, strict=True):
+        (a, g), (b, h) = lattice(sets.window(x)), lattice(sets.window(y))
+        rounded.append(bound - (bound - (a - b) * sets.step) % ((math.gcd(g, h) or 1) * sets.step))
+    return rounded
 
 
 def _check_replay(columns: Columns, claim: Certificate, steps: Array) -> Verdict:
@@ -150,9 +180,9 @@ def _difference(columns: Columns, levels: Array, claim: Certificate) -> str | No
     for name, value in zip(columns.names, columns.sets.values(levels).tolist(), strict=True):
         stated = given.get(name, given.get(str(name)))  # files hold every name as text
         if stated is None:
-            return f"the solution has no value for {name}"
+            return f"the solution has no value for {shown(name)}"
         if (stated if isinstance(stated, int | Fraction) else exact(stated)) != value:
-            return f"the replay ends with {name} = {show(value)}, not {stated}"
+            return f"the replay ends with {shown(name)} = {show(value)}, not {shown(stated)}"
     if len(given) != columns.n:
         return f"the solution has {len(given):,} unknowns and the system {columns.n:,}"
     return None

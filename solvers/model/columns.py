@@ -2,28 +2,15 @@
 
 import hashlib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .numbers import Number, show
+from .errors import shown
+from .numbers import show
 from .rationals import Array, Rationals
+from .source import Source
 from .value_sets import ValueSets
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """The file that a system was read from, so that answers can quote it."""
-
-    lines: Array  # the line of each constraint, from 1
-    text: str | None = None  # the whole file, if its lines read well as constraints
-    # For each unknown, the lines that gave it a set or narrowed it.
-    set_lines: dict[int, list[int]] = field(default_factory=dict)
-    # `x - y < b` is held as `<=` the next difference that the values allow. Over the reals that
-    # is another constraint, so `b` is kept here by position.
-    strict: dict[int, Number] = field(default_factory=dict)
-    # A line such as `y <= -1` that leaves y no value is held as `y - y <= -1` at these positions.
-    emptying: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +34,14 @@ class Columns:
 
     def describe(self, e: int) -> str:
         x, y = self.names[int(self.left[e])], self.names[int(self.right[e])]
-        return f"{x} - {y} <= {show(self.bounds[e])}"
+        if self.source is not None and e in self.source.strict:
+            return f"{shown(x)} - {shown(y)} < {show(self.source.strict[e])}"
+        return f"{shown(x)} - {shown(y)} <= {show(self.bounds[e])}"
 
     def mirrored(self) -> "Columns":
         """The system in `-x`, whose greatest solution is minus the least of this one."""
-        return replace(self, left=self.right, right=self.left, sets=self.sets.mirrored())
+        sets, source = self.sets.mirrored(), self.source and self.source.mirrored()
+        return replace(self, left=self.right, right=self.left, sets=sets, source=source)
 
     def subsystem(self, positions: Array) -> "Columns":
         """The given constraints, in the given order, with only the unknowns that they name."""

@@ -41,6 +41,21 @@ class Grid:
         """Whether the levels need Python integers."""
         return self.sets.span >= SAFE
 
+    def only(self, positions: Array) -> "Grid":
+        left, right, bound = (each[positions] for each in (self.left, self.right, self.bound))
+        return replace(self, left=left, right=right, bound=bound)
+
+    def tightened(self) -> "Grid":
+        """With each bound rounded down to a difference that the spacing of its two sets allows,
+        which can be coarser than the grid: evens and odds differ by an odd number."""
+        sets, left, right = self.sets, self.left, self.right
+        if sets.windows is None:
+            return self
+        spacing = np.maximum(np.gcd(sets.spacings(left), sets.spacings(right)), 1)
+        lowest = sets.lowest(self.n)
+        excess = (self.bound - lowest[left] + lowest[right]) % spacing
+        return replace(self, bound=self.bound - excess)
+
     def binding(self) -> "Grid":
         """Without the constraints that every assignment satisfies, and with small bounds."""
         first, last = self.sets.ends(self.n)

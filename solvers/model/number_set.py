@@ -8,9 +8,11 @@ from fractions import Fraction
 import numpy as np
 
 from . import limits
-from .errors import InputError, excerpt
+from .errors import InputError, doubt, excerpt
+from .foreign import flat_array, is_array, refuse_sparse
 from .numbers import MINUS_SIGNS, Number, exact, parse_number, plain, show
 from .rationals import Array, Rationals, affine, common_denominator, integers, peak
+from .set_readings import other_readings
 
 _RANGE = re.compile(r"(.+?)\.\.(.+?)(?:step(.+))?")
 _TIGHT = re.compile(r" ?(\.\.|/|step|,|;) ?")
@@ -34,18 +36,24 @@ class NumberSet:
 Values = Iterable[object] | str | NumberSet
 
 
-def number_set(values: Values) -> NumberSet:
-    """Read a set from its text form or from any collection of numbers."""
+def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
+    """Read a set from any collection of numbers, or from its text form, which may stand in a file
+    that has decimal commas."""
     if isinstance(values, NumberSet):
         return values
     if isinstance(values, str):
-        return _parse(values)
+        return _parse(values, decimal_comma)
     if isinstance(values, range) and values:
         low, high = sorted((values[0], values[-1]))
         return _range(exact(low), exact(high), abs(values.step))
-    if isinstance(values, np.ndarray) and values.ndim == 1:
-        return _listed(Rationals.from_array(values))
-    if isinstance(values, bytes | Mapping | np.ndarray) or not isinstance(values, Iterable):
+    refuse_sparse(values)
+    if is_array(values) and np.ndim(values) > 0:  # type: ignore[arg-type]
+        return _listed(Rationals.from_array(flat_array(values)))
+    if (
+        isinstance(values, bytes | bytearray | Mapping)
+        or is_array(values)
+        or not isinstance(values, Iterable)
+    ):
         raise InputError(f"{excerpt(values)} is not a collection of numbers")
     return _listed(Rationals.of([exact(value) for value in values]))
 
@@ -88,7 +96,7 @@ def show_set(numbers: NumberSet) -> list[str]:
     return items
 
 
-def _parse(text: str) -> NumberSet:
+def _parse(text: str, decimal_comma: bool) -> NumberSet:
     body = " ".join(text.lower().replace("…", "..").split()).rstrip(";, ")
     if body[:1] + body[-1:] in ("{}", "[]", "()"):
         body = body[1:-1].strip()
@@ -103,14 +111,24 @@ def _parse(text: str) -> NumberSet:
             f"{excerpt(text)} is ambiguous: a comma may part values or digits; "
             "write 0, 1.5 or 0; 1,5"
         )
+    for kind, readings in other_readings(text, decimal_comma):
+        doubt(kind, f"{excerpt(text.strip())}: {readings}")
+    decimal_comma = decimal_comma or (semicolons and "," in body)
     singles, parts, count = [], [], 0
     for item in filter(None, re.split("[; ]" if semicolons else "[, ]", body)):
         if ".." in item and (match := _RANGE.fullmatch(item)):
-            parts.append(_range(*(parse_number(word, semicolons) for word in match.groups("1"))))
+            low, high, step = (parse_number(word, decimal_comma) for word in match.groups("1"))
+            parts.append(_range(low, high, step))
+            if match[3] is None and (high - low) % 1:
+                doubt(
+                    "range end",
+                    f"{item} is read in steps of 1, which leave out {show(high)}, and not as an "
+                    f"interval; give its step, as in '{item} step 0.25'",
+                )
             count += len(parts[-1])
             refuse_large(count, 0)
         else:
-            singles.append(parse_number(item, semicolons))
+            singles.append(parse_number(item, decimal_comma))
     if singles or not parts:
         parts.append(_listed(Rationals.of(singles)))
     return parts[0] if len(parts) == 1 else _distinct(*on_one_scale(parts))

@@ -1,5 +1,6 @@
 """Single exact numbers: reading them from Python values and text, and writing them."""
 
+import datetime
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +16,7 @@ Number = int | Fraction
 TOO_LARGE = 10**limits.DIGITS
 MINUS_SIGNS = "−–‐‑﹣－"
 
+_TIMES = (np.timedelta64, np.datetime64, datetime.timedelta, datetime.date, datetime.time)
 _MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"⁄": "/"})
 _DECIMAL = re.compile(r"([+-]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?)\s*([0-9]+)\s*/\s*([0-9]+)")
@@ -25,6 +27,9 @@ _THOUSANDS = re.compile(
     r"|(?:([\xa0\u202f'])[0-9]{3})+(?:[.,][0-9]+)?)"
 )
 _GROUPED = re.compile(r"[+-]?\s*[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED_BY_POINT = re.compile(r"[+-]?\s*[1-9][0-9]{0,2}\.[0-9]{3}")
+# Digits around a mark, given as `%s` twice, that cannot be a group of thousands.
+SURELY_DECIMAL = "(?:0|[0-9]{4,}+)%s[0-9]+|[0-9]++%s(?:[0-9]{1,2}|[0-9]{4,})(?![0-9])"
 
 
 def plain(number: Number) -> Number:
@@ -36,6 +41,8 @@ def exact(value: object) -> Number:
     """Read a number exactly. A float is the decimal that it prints as."""
     if isinstance(value, bool | np.bool_):
         raise InputError(f"{value} is not a number")
+    if isinstance(value, _TIMES):  # before Integral, which NumPy's durations claim to be
+        raise not_in_units(value)
     if isinstance(value, Integral):
         return _within_limits(int(value), value)
     if isinstance(value, Rational):
@@ -45,14 +52,27 @@ def exact(value: object) -> Number:
     raise InputError(f"{excerpt(value)} is not a number")
 
 
+def not_in_units(time: object) -> InputError:
+    return InputError(
+        f"{excerpt(time)} is a time, not a number: choose a unit, as in "
+        "duration / np.timedelta64(1, 's') or (moment - start) / np.timedelta64(1, 's')"
+    )
+
+
 def parse_number(text: str, decimal_comma: bool = False) -> Number:
     """Read an integer, a decimal or a fraction.
 
-    `1,5` can only be a decimal. `1,500` is one only if the caller knows of decimal commas.
+    `1,5` can only be a decimal. `1,500` is one only if the caller knows of decimal commas, and
+    `1.500` only if it does not.
     """
     word = text.translate(_MINUS).strip()
     if len(word) > 2 * limits.DIGITS + 10:
         raise _too_long(text)
+    if decimal_comma and _GROUPED_BY_POINT.fullmatch(word):
+        whole, decimal = word.replace(".", ""), word.replace(".", ",")
+        raise InputError(
+            f"{excerpt(text)} is ambiguous beside decimal commas: write {whole} or {decimal}"
+        )
     if match := _THOUSANDS.fullmatch(word):
         word = word.replace(match[1] or match[2] or match[3], "")
         decimal_comma = True

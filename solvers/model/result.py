@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from enum import StrEnum
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,6 +14,19 @@ from .rationals import Array
 from .solution import Solution
 
 GOALS = ("greatest", "least", "any")
+
+_OTHER_WORDS = {
+    "least": "earliest asap lowest smallest min minimum minimal minimise minimize",
+    "greatest": "latest alap highest largest max maximum maximal maximise maximize",
+    "any": "feasible first sat some",
+}
+
+
+def checked_goal(goal: Any) -> str:
+    if not isinstance(goal, str) or goal not in GOALS:
+        synonyms = {word: meant for meant, words in _OTHER_WORDS.items() for word in words.split()}
+        raise not_known("goal", goal, GOALS, synonyms)
+    return goal
 
 
 class Status(StrEnum):
@@ -32,6 +45,11 @@ class Status(StrEnum):
 ANSWERS = (Status.FEASIBLE, Status.INFEASIBLE)
 
 
+class Citation(NamedTuple):
+    line: int | None
+    constraint: str
+
+
 class Blame(Protocol):
     """Why a system is infeasible. Each part is worked out when first asked for."""
 
@@ -43,6 +61,7 @@ class Blame(Protocol):
     def infeasible_over(self) -> str | None: ...
     @property
     def explanation(self) -> list[str]: ...
+    def citations(self, conflict: list[int]) -> tuple[list[Citation], list[Citation]]: ...
 
 
 class Result:
@@ -102,7 +121,7 @@ class Result:
 
     @property
     def infeasible_over(self) -> str | None:
-        """`"reals"` if the system has a negative cycle, `"set"` if only the sets rule it out."""
+        """`"reals"` if no real numbers satisfy the system, and `"set"` if some do."""
         return None if self._blame is None else self._blame.infeasible_over
 
     @property
@@ -120,6 +139,12 @@ class Result:
 def with_blame(result: Result, blame: Blame) -> Result:
     result._blame = blame
     return result
+
+
+def citations(result: Result) -> tuple[list[Citation], list[Citation]]:
+    """The lines of the conflict, and those that give the sets or bounds that it needs."""
+    blame = result._blame
+    return ([], []) if blame is None else blame.citations(result.conflict or [])
 
 
 def without_blame(result: Result) -> Result:

@@ -10,12 +10,16 @@ from numpy.typing import ArrayLike
 from . import limits
 from .columns import Columns
 from .errors import InputError, at, excerpt
+from .foreign import cells_of, flat_array, refuse_missing, rows_of
+from .frames_and_graphs import frame_rows, graph_rows
 from .number_set import NumberSet, Values, number_set, refuse_large
 from .numbers import Number, exact
 from .rationals import Array, Rationals
 from .value_sets import ValueSets
 
 OwnSets = Mapping[Any, Values] | None
+
+_ROW = "(x, y, bound)"
 
 
 class System:
@@ -39,19 +43,24 @@ class System:
         *,
         unknowns: Iterable[Hashable] = (),
     ) -> None:
-        if isinstance(constraints, str) or not isinstance(constraints, Iterable):
-            raise InputError(f"constraints: {excerpt(constraints)} is not a list of (x, y, bound)")
-        index = {name: i for i, name in enumerate(dict.fromkeys(unknowns))}
-        left, right, bounds = [], [], []
-        for position, item in enumerate(constraints):
+        with at("unknowns"):
             try:
-                x, y, bound = [item] if isinstance(item, str) else item
+                index = {name: i for i, name in enumerate(dict.fromkeys(unknowns))}
+            except TypeError:
+                raise InputError(f"{excerpt(unknowns)} is not a list of names") from None
+        with at("constraints"):
+            rows = rows_of(constraints, _ROW)
+        left, right, bounds = [], [], []
+        for position, item in enumerate(rows):
+            try:
+                x, y, bound = cells_of(item, 3, _ROW)
                 left.append(index.setdefault(x, len(index)))
                 right.append(index.setdefault(y, len(index)))
                 bounds.append(exact(bound))
             except (TypeError, ValueError) as error:
-                cause = error if isinstance(error, InputError) else "expected (x, y, bound)"
+                cause = error if isinstance(error, InputError) else f"expected {_ROW}"
                 raise InputError(f"constraint {position}, {excerpt(item)}: {cause}") from None
+        refuse_missing(index)
         own = _own_sets(value_sets)
         numbered = {index.setdefault(name, len(index)): each for name, each in own.items()}
         names = tuple(index)
@@ -81,7 +90,9 @@ class System:
         with at("bounds"):
             # NumPy would turn a list that mixes large integers and floats into floats.
             listed = isinstance(bounds, list | tuple)
-            numbers = Rationals.from_array(_flat(np.array(bounds, object) if listed else bounds))
+            numbers = Rationals.from_array(
+                flat_array(np.array(bounds, object) if listed else bounds)
+            )
         if not len(x) == len(y) == len(numbers):
             raise InputError(
                 f"left, right and bounds differ in length: {len(x)}, {len(y)} and {len(numbers)}"
@@ -102,17 +113,7 @@ class System:
         columns: Sequence[str] = ("x", "y", "bound"),
     ) -> "System":
         """One constraint for each row of a pandas DataFrame."""
-        headers = [str(header).strip().lower() for header in frame.columns]
-        chosen = []
-        for name in columns:
-            if headers.count(str(name).lower()) != 1:
-                raise InputError(f"the DataFrame needs one column {name!r}; it has {headers}")
-            column = frame.iloc[:, headers.index(str(name).lower())]
-            if column.isna().any():
-                raise InputError(f"row {excerpt(column.isna().idxmax())}: {name} is missing")
-            chosen.append(column)
-        x, y, bounds = chosen
-        return cls(zip(x.tolist(), y.tolist(), bounds.to_numpy(), strict=True), values, value_sets)
+        return cls(frame_rows(frame, columns), values, value_sets)
 
     @classmethod
     def from_networkx(
@@ -127,14 +128,7 @@ class System:
 
         An undirected edge holds both ways.
         """
-        constraints = []
-        for u, v, bound in graph.edges(data=weight):
-            if bound is None:
-                raise InputError(f"edge {excerpt((u, v))} has no {weight!r}")
-            constraints.append((v, u, bound))
-            if not graph.is_directed():
-                constraints.append((u, v, bound))
-        return cls(constraints, values, value_sets, unknowns=graph.nodes)
+        return cls(graph_rows(graph, weight), values, value_sets, unknowns=graph.nodes)
 
     @property
     def unknowns(self) -> Sequence[Any]:
@@ -237,7 +231,7 @@ def gather_sets(
 
 def unknown_numbers(place: str, given: ArrayLike, n: int) -> Array:
     with at(place):
-        array = _flat(given)
+        array = flat_array(given)
         if array.size and array.dtype.kind not in "iu":
             raise InputError(f"expected integers, got {array.dtype}")
         if array.size and (array.min() < 0 or array.max() >= n):
@@ -246,20 +240,13 @@ def unknown_numbers(place: str, given: ArrayLike, n: int) -> Array:
     return array.astype(np.uint32)
 
 
-def _flat(given: ArrayLike) -> Array:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError("expected one dimension, got rows of unequal length") from None
-    if array.ndim != 1:
-        raise InputError(f"expected one dimension, got shape {array.shape}")
-    return array
-
-
 def _own_sets(value_sets: OwnSets) -> dict[Any, NumberSet]:
     """Read each set, once for all the unknowns that were given the same object."""
     if value_sets is not None and not isinstance(value_sets, Mapping):
-        raise InputError(f"value_sets: {excerpt(value_sets)} is not a mapping from name to values")
+        raise InputError(
+            f"value_sets: {excerpt(value_sets)} is not a mapping from name to values; "
+            "for a pandas Series, use .to_dict()"
+        )
     items = list((value_sets or {}).items())
     read: dict[int, NumberSet] = {}
     count = 0

@@ -1,5 +1,6 @@
 """The sets of all the unknowns of a system, as windows on one array of integers."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -57,6 +58,23 @@ class ValueSets:
     def ends(self, n: int) -> tuple[Array, Array]:
         """`first` and `last` for each of the `n` unknowns."""
         return self.windows or (np.zeros(n, np.int64), np.full(n, len(self.points) - 1))
+
+    def lowest(self, n: int) -> Array:
+        return self.points[self.ends(n)[0]]
+
+    def highest(self, n: int) -> Array:
+        return self.points[self.ends(n)[1]]
+
+    def floor(self, i: int, ceiling: int) -> int | None:
+        """The greatest level of unknown `i` at or under a ceiling."""
+        first, last = self.window(i)
+        position = bisect_right(self.points, ceiling, first, last + 1, key=int) - 1
+        return int(self.points[position]) if position >= first else None
+
+    def spacings(self, unknowns: Array) -> Array:
+        """For each, the greatest common divisor of the differences between its levels."""
+        spacing = cache(lambda first, last: np.gcd.reduce(np.diff(self.points[first : last + 1])))
+        return integers([int(spacing(*self.window(i))) for i in unknowns.tolist()])
 
     def window(self, i: int) -> tuple[int, int]:
         if self.windows is None:

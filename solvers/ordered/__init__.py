@@ -15,7 +15,6 @@ Cycles are looked for each time that the work trebles.
 
 import numpy as np
 
-from .. import worklist
 from ..kernels.adjacency import Constraints
 from ..kernels.descent import Outcome, answer
 from ..kernels.jit import worth_compiling
@@ -34,7 +33,7 @@ ORDERING_ALLOWANCE = 1  # visits a constraint that ordering may spend in advance
 
 
 def solve(system: System, settings: SolveSettings) -> Result:
-    return answer(descend, system, settings, walk_down=worklist.descend)
+    return answer(descend, system, settings)
 
 
 def descend(grid: Grid, log: Array) -> Outcome:

@@ -4,19 +4,31 @@ The SMT unknown `d_i` is the depth of unknown `i`: how far its level lies under 
 SMT solvers tend to give small values, so that way round takes fewer rounds.
 """
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 
 from ..model.grid import Grid
 from ..model.rationals import Array
+from ..model.result import Status
 
 # Finds depths that satisfy the system, are at most the given ones, and differ from them.
 Improve = Callable[[list[int] | None], list[int] | None]
 
 
 class GaveUp(Exception):
-    """The SMT solver answered neither sat nor unsat."""
+    """The SMT solver answered neither sat nor unsat. The message is what it said instead."""
+
+    @property
+    def status(self) -> Status:
+        """Each program has its own words for reaching a limit that it was given."""
+        if re.search(
+            r"out of memory|mem(ory )?out|memory (limit|exceeded)|bad_alloc", str(self), re.I
+        ):
+            return Status.MEMOUT
+        late = re.search(r"\btime[d -]*(out|limit)\b(?![=:'\"])|\bcanceled", str(self), re.I)
+        return Status.TIMEOUT if late else Status.UNKNOWN
 
 
 def depths(grid: Grid) -> Grid:

@@ -19,7 +19,7 @@ from ..model.system import System, columns_of
 from ..plugins.versions import source_hash
 from .climb import GaveUp, climb, depths
 
-_VALUE = re.compile(r"\(\s*\|?d(\d+)\|?\s+(\(\s*-\s*)?(\d+)")
+_VALUE = re.compile(r"\(\s*\|?(d\d+|zero)\|?\s+(\(\s*-\s*)?(\d+)")
 
 
 class _Misbehaved(Exception):
@@ -60,8 +60,8 @@ def program_solver(command: str) -> Solver:
             )
         except subprocess.TimeoutExpired:
             return Result(Status.TIMEOUT, encode_s=encode_s)
-        except GaveUp:
-            return Result(Status.UNKNOWN, message="the program said unknown", encode_s=encode_s)
+        except GaveUp as reason:
+            return Result(reason.status, message=f"the program said {reason}", encode_s=encode_s)
         except (_Misbehaved, OSError, OverflowError) as error:
             return Result(Status.ERROR, message=str(error), encode_s=encode_s)
         if levels is None:
@@ -78,10 +78,10 @@ def _ask(
     words: list[str], script: str, names: list[str], best: list[int] | None, deadline: float | None
 ) -> list[int] | None:
     if best is not None:
-        rows = list(zip(names, best, strict=True))
+        rows = [(f"(- {x} zero)", depth) for x, depth in zip(names, best, strict=True)]
         script += "".join(f"(assert (<= {x} {integer(depth)}))\n" for x, depth in rows)
         script += f"(assert (or false {' '.join(f'(< {x} {integer(d)})' for x, d in rows)}))\n"
-    script += f"(check-sat)\n(get-value ({' '.join(names)}))\n" if names else "(check-sat)\n"
+    script += f"(check-sat)\n(get-value (zero {' '.join(names)}))\n" if names else "(check-sat)\n"
     with tempfile.NamedTemporaryFile("w", suffix=".smt2") as file:
         file.write(script)
         file.flush()
@@ -94,19 +94,20 @@ def _ask(
             timeout=None if deadline is None else max(deadline - time.perf_counter(), 0),
         )
     verdict = re.search(r"^\s*(sat|unsat|unknown|\(error)\b", done.stdout, re.MULTILINE)
-    if (
-        verdict is None or verdict[1] == "(error"
-    ):  # a verdict after an error is about another system
+    # A verdict after an error is about another system.
+    if verdict is None or verdict[1] == "(error":
         said = excerpt(" ".join((done.stdout or done.stderr).split()), 200)
+        if GaveUp(words_said := done.stdout + done.stderr).status != Status.UNKNOWN:
+            raise GaveUp(" ".join(words_said.split())[:200])
         raise _Misbehaved(f"exit code {done.returncode} and no verdict: {said}")
     if verdict[1] == "unknown":
-        raise GaveUp
+        raise GaveUp("unknown")
     if verdict[1] == "unsat":
         return None
-    model = {int(i): -int(v) if minus else int(v) for i, minus, v in _VALUE.findall(done.stdout)}
-    if sorted(model) != list(range(len(names))):
-        raise _Misbehaved(f"sat, with values for {len(model)} of {len(names)} unknowns")
-    found = [model[i] for i in range(len(names))]
+    model = {x: -int(v) if minus else int(v) for x, minus, v in _VALUE.findall(done.stdout)}
+    if names and set(model) != {"zero", *names}:
+        raise _Misbehaved(f"sat, with values for {len(model)} of {len(names) + 1} variables")
+    found = [model[x] - model["zero"] for x in names]
     if best is not None and sum(found) >= sum(best):
         raise _Misbehaved("sat, with values that break an assertion")
     return found

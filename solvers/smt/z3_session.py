@@ -1,5 +1,6 @@
 """Integer arithmetic, through pysmt and z3."""
 
+import threading
 import time
 from typing import Any
 
@@ -14,8 +15,16 @@ from ..model.solver import SolveSettings
 from ..model.system import System, columns_of
 from .climb import GaveUp, climb, depths
 
+# pysmt's environments and z3's context belong to the whole process.
+_lock = threading.Lock()
+
 
 def solve(system: System, settings: SolveSettings) -> Result:
+    with _lock:
+        return _solve(system, settings)
+
+
+def _solve(system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     grid = depths(Grid.of(columns_of(system)))
     deadline = None if settings.timeout is None else started + settings.timeout

@@ -1,6 +1,7 @@
 """Solvers that misbehave from 7 unknowns up, and leave traces in the working folder."""
 
 import ctypes
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -55,3 +56,13 @@ def marks(system):
     assert not hasattr(system, "mark")
     system.mark = system.constraints
     return solve(system)
+
+
+def keeps_a_pool(system):
+    with multiprocessing.get_context("fork").Pool(8):
+        time.sleep(0.5 * (system.n >= 7))
+        return solve(system)
+
+
+def shouts(system):
+    raise ValueError("\x1b[31mred\0")

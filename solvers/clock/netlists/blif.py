@@ -4,6 +4,7 @@ import re
 
 from ...formats.text.decoding import on_line, statements
 from ...model.errors import InputError, warn
+from . import yosys_cells
 from .netlist import WIRE, Gate, Netlist
 
 # Directives that do not change the paths. Delays come from the options, not from the file.
@@ -25,11 +26,11 @@ _REFUSED = {
 _LATCH_TYPES = {"ah": "level-sensitive", "al": "level-sensitive", "as": "asynchronous"}
 
 
-def parse(text: str, name: str = "the file") -> Netlist:
+def parse(text: str) -> Netlist:
     text = _STATE_TABLE.sub(lambda table: "\n" * table[0].count("\n"), text)
     lines = [(number, line.split()) for number, line in statements(text)]
     for number, words in lines:
-        if words[0].lower() in _REFUSED:
+        if words[0].lower() in _REFUSED and not yosys_cells.is_built_in("".join(words[1:2])):
             raise on_line(number, " ".join(words), _REFUSED[words[0].lower()])
     reader = _Reader()
     for number, words in lines:
@@ -40,8 +41,14 @@ def parse(text: str, name: str = "the file") -> Netlist:
     if len(reader.clocks) > 1:
         listed = ", ".join(f"{clock} (line {line})" for clock, line in reader.clocks.items())
         raise InputError(f"has {len(reader.clocks)} clocks, and only one is supported: {listed}")
+    if len(reader.edges) > 1:
+        raise InputError(
+            f"has registers on the rising edge (line {reader.edges[False]}) and on the falling "
+            f"edge (line {reader.edges[True]}), and only one edge is supported"
+        )
+    reader.infer_ports()
     if lines and not reader.ended:
-        warn(f"{name}: there is no .end, so the file may be cut short")
+        warn("there is no .end, so the file may be cut short")
     return reader.netlist
 
 
@@ -49,6 +56,9 @@ class _Reader:
     def __init__(self) -> None:
         self.netlist = Netlist()
         self.clocks: dict[str, int] = {}
+        self.edges: dict[bool, int] = {}  # the first line on the falling edge, and on the other
+        self._declared: set[str] = set()
+        self._controls: set[str] = set()
         self.ended = self._in_cover = self._in_dont_cares = False
 
     def statement(self, number: int, word: str, rest: list[str]) -> None:
@@ -62,12 +72,14 @@ class _Reader:
         if word in (".end", ".exdc"):
             self.ended, self._in_dont_cares = True, word == ".exdc"
         elif self.ended:  # only declarations of black boxes may follow
-            if word in (".names", ".latch") and not self._in_dont_cares:
+            if word in (".names", ".latch", *_REFUSED) and not self._in_dont_cares:
                 raise InputError("hierarchy is not supported: this is in a second model")
         elif word == ".inputs":
+            self._declared.add(word)
             for net in rest:
                 self.netlist.add_input(net, number)
         elif word == ".outputs":
+            self._declared.add(word)
             self.netlist.outputs += rest
         elif word == ".names" and rest:
             self.netlist.add_gate(rest[-1], Gate("LUT", rest[:-1]), number)
@@ -75,8 +87,38 @@ class _Reader:
             self.netlist.add_gate(rest[1], Gate(WIRE, rest[:1]), number)
         elif word == ".latch":
             self._latch(number, rest)
+        elif word in _REFUSED:
+            self._cell(number, yosys_cells.cell(rest[0], rest[1:]))
         elif word != ".model" and not _PASSED_OVER.fullmatch(word):
             raise InputError("this directive is not known, or lacks its nets")
+
+    def infer_ports(self) -> None:
+        """Without `.inputs`, the format takes the nets that nothing drives as the inputs. Without
+        `.outputs`, it takes those that nothing reads as the outputs."""
+        netlist = self.netlist
+        fan_ins = [*(gate.inputs for gate in netlist.gates.values()), *netlist.registers.values()]
+        read = dict.fromkeys(net for nets in fan_ins for net in nets)
+        if ".outputs" not in self._declared:
+            driven = (*netlist.gates, *netlist.registers)
+            netlist.outputs += [x for x in driven if x not in read and x not in self._controls]
+        if ".inputs" not in self._declared:
+            netlist.inputs += [
+                x for x in read | dict.fromkeys(netlist.outputs) if x not in netlist.driven_at
+            ]
+
+    def _cell(self, number: int, cell: yosys_cells.Cell) -> None:
+        if cell.gate is not None:
+            self.netlist.add_gate(cell.output, Gate(cell.gate, cell.inputs), number)
+            return
+        if cell.clock is not None:
+            self._clocked(number, cell.clock, cell.falling)
+        self.netlist.add_register(cell.output, cell.inputs, number)
+
+    def _clocked(self, number: int, clock: str, falling: bool) -> None:
+        self.edges.setdefault(falling, number)
+        self._controls.add(clock)
+        if clock.upper() != "NIL":  # the global clock
+            self.clocks.setdefault(clock + " falling" * falling, number)
 
     def _latch(self, number: int, words: list[str]) -> None:
         kind = words[2].lower() if len(words) > 3 else "re"
@@ -87,6 +129,6 @@ class _Reader:
         bad_start = len(words) % 2 and words[-1] not in ("0", "1", "2", "3")
         if not 2 <= len(words) <= 5 or kind not in ("re", "fe") or bad_start:
             raise InputError("expected '.latch input output [re|fe clock] [initial value]'")
-        if len(words) > 3 and words[3].upper() != "NIL":
-            self.clocks.setdefault(words[3] + " falling" * (kind == "fe"), number)
-        self.netlist.add_register(words[1], words[0], number)
+        if len(words) > 3:
+            self._clocked(number, words[3], kind == "fe")
+        self.netlist.add_register(words[1], words[:1], number)

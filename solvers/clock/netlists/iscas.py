@@ -34,7 +34,7 @@ def _statement(netlist: Netlist, number: int, line: str) -> None:
             # ABC writes every flip-flop as a DFFRSE whose controls are tied off.
             if not inputs or any(name.lower() not in ("gnd", "vdd") for name in inputs[1:]):
                 raise InputError(f"a flip-flop takes one input, not {len(inputs)}")
-            netlist.add_register(net, inputs[0], number)
+            netlist.add_register(net, inputs[:1], number)
         elif (_GATES.fullmatch(kind) and (inputs or kind == "LUT")) or (
             kind in _CONSTANTS and not inputs
         ):

@@ -20,7 +20,7 @@ class Netlist:
     inputs: list[str] = field(default_factory=list)
     outputs: list[str] = field(default_factory=list)
     gates: dict[str, Gate] = field(default_factory=dict)
-    registers: dict[str, str] = field(default_factory=dict)  # with the net that each captures
+    registers: dict[str, list[str]] = field(default_factory=dict)  # and the nets they capture
     driven_at: dict[str, int] = field(default_factory=dict)  # the line of each net's driver
 
     def add_input(self, net: str, line: int) -> None:
@@ -32,9 +32,9 @@ class Netlist:
         self._drive(net, line)
         self.gates[net] = gate
 
-    def add_register(self, net: str, data: str, line: int) -> None:
+    def add_register(self, net: str, captured: list[str], line: int) -> None:
         self._drive(net, line)
-        self.registers[net] = data
+        self.registers[net] = captured
 
     def _drive(self, net: str, line: int) -> None:
         if net in self.driven_at:

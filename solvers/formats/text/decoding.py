@@ -41,20 +41,20 @@ def extension(path: PathLike) -> str:
     return Path(str(path).lower().removesuffix(".gz")).suffix
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike, in_lines: bool = True) -> bytes:
     """A file, or standard input for `-`, unpacked if it is gzipped."""
     try:
         if str(path) == "-":
-            return _unpacked(sys.stdin.buffer)
+            return _unpacked(sys.stdin.buffer, in_lines)
         with open(path, "rb") as file:
-            return _unpacked(file)
+            return _unpacked(file, in_lines)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged: {error}") from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
-def decode(data: bytes, name: str = "the file") -> str:
+def decode(data: bytes, in_lines: bool = True) -> str:
     """Text with `\\n` line ends, from whatever encoding the bytes show."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
@@ -70,7 +70,7 @@ def decode(data: bytes, name: str = "the file") -> str:
     except UnicodeDecodeError as error:
         if encoding is not None:
             raise InputError(f"is not valid {encoding.upper()}: see byte {error.start}") from None
-        text = _legacy(data, error.start, name)
+        text = _legacy(data, error.start)
     _refuse_binary(data if encoding in (None, "utf-8") else text.encode())
 
     if "\r" in text:
@@ -80,25 +80,32 @@ def decode(data: bytes, name: str = "the file") -> str:
             text = text.replace(character, "")
         text = text.replace("\u2028", "\n").replace("\x85", "\n")
     text = text.rstrip("\x1a")
-    _refuse_oversized(text)
+    if in_lines:
+        _refuse_oversized(text)
     if re.match(r"\s*<(!doctype|html|\?xml|head|body)", text[:1000], re.IGNORECASE):
         raise InputError("is a web page, probably saved in place of a download")
     return text
 
 
-def read_text(path: PathLike) -> str:
-    return decode(read_bytes(path), label(path))
+def read_text(path: PathLike, in_lines: bool = True) -> str:
+    """JSON is not `in_lines`: it may be one line, as large as an archive."""
+    return decode(read_bytes(path, in_lines), in_lines)
+
+
+def is_ours(text: str) -> bool:
+    """Whether a text ends as ours do. What we wrote has one meaning, however it looks."""
+    return bool(re.search(r"^#\s*fishburn format [0-9]+[,;\s]*\Z", text[-200:], re.MULTILINE))
 
 
 def statements(text: str, continuing: str = "\\") -> Iterator[tuple[int, str]]:
     """Each statement with its first line, without comments. A line goes on if it ends in one of
-    the characters of `continuing`; a backslash there is dropped."""
+    the characters of `continuing`. A backslash there is dropped, and adds no space."""
     parts: list[str] = []
     for number, whole in enumerate([*text.split("\n"), ""], 1):
-        line = whole.partition("#")[0].strip()
+        line = whole.partition("#")[0].rstrip()
         parts.append(line.removesuffix("\\"))
         if not line or line[-1] not in continuing:
-            if statement := " ".join(parts).strip():
+            if statement := "".join(parts).strip():
                 yield number - len(parts) + 1, statement
             parts.clear()
 
@@ -119,22 +126,23 @@ def check_version_comment(comment: str) -> None:
         check_version(int(match[1]), TEXT_VERSION)
 
 
-def _unpacked(file: IO[bytes]) -> bytes:
+def _unpacked(file: IO[bytes], in_lines: bool) -> bytes:
     size = 0
     if file.seekable():
         start = file.tell()
         size = file.seek(0, os.SEEK_END) - file.seek(start)
-    data = file.read(size) if 0 < size <= limits.TEXT_BYTES else b"".join(_within_limit(file))
+    whole = 0 < size <= limits.TEXT_BYTES
+    data = file.read(size) if whole else b"".join(_within_limit(file, in_lines))
     if not data.startswith(b"\x1f\x8b"):
         return data
-    for _ in _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data))):
+    for _ in _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), in_lines):
         pass  # measured first, so that refusing it takes no memory
     return gzip.decompress(data)
 
 
-def _within_limit(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+def _within_limit(stream: IO[bytes] | gzip.GzipFile, in_lines: bool) -> Iterator[bytes]:
     size = unbroken = 0
-    is_archive = False
+    is_archive = not in_lines
     while chunk := stream.read(_CHUNK):
         is_archive = is_archive or (not size and chunk.startswith(b"PK\x03\x04"))
         size += len(chunk)
@@ -146,7 +154,7 @@ def _within_limit(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
         yield chunk
 
 
-def _legacy(data: bytes, offset: int, name: str) -> str:
+def _legacy(data: bytes, offset: int) -> str:
     _refuse_binary(data)
     line = data.count(b"\n", 0, offset) + 1
     if stated := os.environ.get("FISHBURN_ENCODING"):
@@ -157,7 +165,7 @@ def _legacy(data: bytes, offset: int, name: str) -> str:
     if re.search(rb"\xe2[\x80-\x89][\x80-\xbf]|\xc3[\x80-\xbf]", data):
         raise InputError(f"line {line} is not UTF-8, though other text is: save it all as UTF-8")
     warn(
-        f"{name}: line {line} is not UTF-8, so the file is read as Windows-1252; "
+        f"line {line} is not UTF-8, so the file is read as Windows-1252; "
         "FISHBURN_ENCODING can name another code page"
     )
     try:

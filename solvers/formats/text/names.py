@@ -22,14 +22,14 @@ def without_comment(line: str) -> str:
     return (_UNCOMMENTED.match(line)[0] if "#" in line else line).strip()  # type: ignore[index]
 
 
-def warn_of_twins(names: Sequence[str], place: str, ignoring_case: bool = False) -> None:
+def warn_of_twins(names: Sequence[str], ignoring_case: bool = False) -> None:
     """Names that look the same but are not stay apart, which is seldom what their author meant."""
     if ignoring_case or not "".join(names).isascii():
         seen: dict[str, str] = {}
         for name in names:
             look = unicodedata.normalize("NFKC", name.lower() if ignoring_case else name)
             if (twin := seen.setdefault(look, name)) != name:
-                warn(f"{place}: {twin!a} and {name!a} look alike, and are taken as two names")
+                warn(f"{twin!a} and {name!a} look alike, and are taken as two names")
                 return
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ...kernels.jit import can_compile
 from ...model.numbers import Number
 from ...model.rationals import Rationals
 from .rows import Rows, Shape, by_appearance
@@ -26,7 +27,7 @@ class RowReader:
         self._rows: list[tuple[int, int, int, int]] = []
         self._numbers: list[Number] = []
         self.lines: Iterable[tuple[int, str]]
-        if shape is not None and len(text) >= BULK_FROM:
+        if shape is not None and len(text) >= BULK_FROM and can_compile():
             self._bulk, self.lines = scan(text, shape, columns, skip)
         else:
             self.lines = enumerate(text.split("\n")[skip:], skip + 1)

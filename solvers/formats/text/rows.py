@@ -7,8 +7,6 @@ import numpy as np
 
 from ...model.rationals import Array, Rationals
 
-RELATIONS = ("<=", ">=", "=", "<", ">")
-
 # The fields of a `Shape`. Any other entry is a byte that must stand there.
 X, Y, RELATION, OTHER_CELL, NUMBER = -1, -2, -3, -4, -5  # a second number is NUMBER - 1
 

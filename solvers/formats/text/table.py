@@ -2,22 +2,25 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...model import limits
-from ...model.errors import InputError, excerpt
-from ...model.numbers import Number, parse_number
+from ...model.errors import InputError, doubt, excerpt
+from ...model.numbers import SURELY_DECIMAL, Number, parse_number
+from ...model.relations import AT_MOST, RELATION_HEADINGS, RELATIONS, relation_of
 from .decoding import check_version_comment, on_line
 from .names import QUOTED, unquote
 from .row_reader import RowReader
-from .rows import NUMBER, OTHER_CELL, Rows, Shape, X, Y
+from .rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
 
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 200
-_GROUPED_BY_POINT = re.compile(r"[-−+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
-_OTHER_RELATIONS = {">=", ">", "<", "=", "==", "≥", "!="}
+_DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
+_RELATION_WORD = re.compile(
+    r"\b(?:[gl]te?|g?eq|[gl]e|equals?|exactly|at.?least|(?:greater|less)\w*)\b", re.IGNORECASE
+)
 
 
 class Header(NamedTuple):
@@ -44,9 +47,13 @@ def find_header(text: str, columns: Sequence[str]) -> Header | None:
     return commented
 
 
-def read_table(
-    text: str, columns: Sequence[str], on_comment: Callable[[int, str], object] | None = None
-) -> Rows:
+class Table(NamedTuple):
+    rows: Rows
+    comments: list[tuple[int, str]]  # and titles, by line, without their `#`
+    decimal_comma: bool  # whether some cell shows one
+
+
+def read_table(text: str, columns: Sequence[str], with_relations: bool = False) -> Table:
     """Read two columns of names and then columns of numbers. Other columns are passed over."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
     header = find_header(text, columns)
@@ -56,7 +63,7 @@ def read_table(
             f"has no header with the columns {','.join(columns)}"
             + (f"; it starts with {excerpt(first)}" if first else "; it is empty")
         )
-    table = _Table(text, header, on_comment)
+    table = _Reader(text, header, with_relations)
     for number, line in enumerate(text.split("\n", header.line - 1)[:-1], 1):
         table.title(number, line)
     for number, line, cells in table.records():
@@ -64,18 +71,22 @@ def read_table(
             table.row(number, line, cells)
         except InputError as error:
             raise on_line(number, line, error) from None
-    return table.reader.rows()
+    shown = _has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
+    return Table(table.reader.rows(), table.comments, shown)
 
 
-class _Table:
-    def __init__(
-        self, text: str, header: Header, on_comment: Callable[[int, str], object] | None
-    ) -> None:
-        self._header, self._on_comment = header, on_comment
+class _Reader:
+    def __init__(self, text: str, header: Header, with_relations: bool) -> None:
+        self._header, self.comments = header, []
+        others = [i for i in range(len(header.cells)) if i not in header.wanted] * with_relations
+        self._relation = next((i for i in others if header.cells[i] in RELATION_HEADINGS), None)
+        self._others = [i for i in others if i != self._relation]
         self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
         self._decimal_comma = _has_decimal_commas(text, header.delimiter)
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
-        shape = None if unbalanced else self._ordinary()
+        # The scanner passes over other cells, unless they hold a sign.
+        in_words = bool(self._others) and _RELATION_WORD.search(text) is not None
+        shape = None if unbalanced or in_words else self._ordinary()
         self.reader = RowReader(text, shape, len(header.wanted) - 2, header.line)
 
     def title(self, number: int, line: str) -> None:
@@ -83,8 +94,9 @@ class _Table:
         try:
             if self._is_data(cells) and not line.lstrip().startswith("#"):
                 raise InputError(f"this row is above the header, on line {self._header.line}")
-            if (comment := self._comment(cells)) is not None:
-                self._pass_on(number, comment)
+            self._pass_on(
+                number, self._comment(cells) or line.strip().rstrip(self._header.delimiter)
+            )
         except InputError as error:
             raise on_line(number, line, error) from None
 
@@ -114,7 +126,7 @@ class _Table:
         if not any(cells):
             return
         if line.lstrip().startswith("#"):
-            if self._is_data(cells) and not re.match(r"\s*#\s*(values|unknowns):|.* in \{", line):
+            if self._is_data(cells) and not re.match(_DECLARES, line):
                 raise InputError("this may be a comment or a row: delete it, or quote the name")
             self._pass_on(number, line.strip().rstrip(header.delimiter))
             return
@@ -130,19 +142,33 @@ class _Table:
             raise InputError(f"the {header.cells[header.wanted[wanted.index('')]]} cell is empty")
         if wanted[2][0].isalpha() and [*map(_heading, cells)] == header.cells:
             return  # the header again, as where files were joined
-        if len(cells) > len(wanted) and (
-            other := _OTHER_RELATIONS.intersection(cells).difference(wanted)
-        ):
-            raise InputError(f"a row cannot have the relation {other.pop()}; use a .dc file")
         x, y = (unquote(cell) if re.fullmatch(QUOTED, cell) else cell for cell in wanted[:2])
-        self.reader.add(number, x, y, [self._number(cell) for cell in wanted[2:]])
+        self.reader.add(
+            number,
+            x,
+            y,
+            [self._number(cell) for cell in wanted[2:]],
+            self._relation_in(number, cells),
+        )
+
+    def _relation_in(self, number: int, cells: list[str]) -> int:
+        for i in (i for i in self._others if i < len(cells)):
+            if relation_of(cells[i]) in (None, AT_MOST) and cells[i] not in ("!=", "≠"):
+                continue
+            mend = f"if {excerpt(cells[i])} is the relation, head its column op"
+            if not re.search(r"\w", cells[i]):
+                raise InputError(f"the row would be read as <=; {mend}")
+            if len(cells[i]) > 1:  # a word may be anything, such as a country
+                doubt("relation", f"line {number}: the row is read as <=; {mend}")
+        if self._relation is None or not cells[self._relation]:
+            return AT_MOST
+        if (relation := relation_of(cells[self._relation])) is None:
+            raise InputError(
+                f"{excerpt(cells[self._relation])} is not one of {', '.join(RELATIONS)}"
+            )
+        return relation
 
     def _number(self, cell: str) -> Number:
-        if self._decimal_comma and _GROUPED_BY_POINT.fullmatch(cell):
-            whole, decimal = cell.replace(".", ""), cell.replace(".", ",")
-            raise InputError(
-                f"{excerpt(cell)} is ambiguous in this file: write {whole} or {decimal}"
-            )
         return parse_number(cell, self._decimal_comma)
 
     def _is_data(self, cells: list[str]) -> bool:
@@ -158,8 +184,7 @@ class _Table:
 
     def _pass_on(self, number: int, comment: str) -> None:
         check_version_comment(comment)
-        if self._on_comment is not None:
-            self._on_comment(number, comment[1:].strip())
+        self.comments.append((number, comment.lstrip("# \t").rstrip()))
 
     def _ordinary(self) -> Shape | None:
         delimiter = self._header.delimiter
@@ -168,6 +193,8 @@ class _Table:
         fields = [OTHER_CELL, ord(delimiter)] * self._width
         for position, field in zip(self._header.wanted, (X, Y, NUMBER, NUMBER - 1), strict=False):
             fields[2 * position] = field
+        if self._relation is not None:
+            fields[2 * self._relation] = RELATION
         letters = "".join(c for c in map(chr, range(33, 127)) if c not in delimiter + '"#')
         mark = "," if self._decimal_comma else "."
         return Shape(fields[:-1], letters, "\0" if mark == delimiter else mark, delimiter)
@@ -175,17 +202,24 @@ class _Table:
 
 def _has_decimal_commas(text: str, delimiter: str) -> bool:
     """`1,500` and `1.500` are read by what else the file shows. Semicolons suggest commas."""
-    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
-
-    def has(number: str) -> bool:
-        return bool(re.search(rf"{edge}[-−]?(?:{number})(?:{edge}|$)", text))
-
-    sure = "(?:0|[0-9]{4,}+)%s[0-9]+|[0-9]++%s(?:[0-9]{1,2}|[0-9]{4,})"  # not a group of thousands
     if delimiter == ";":
-        return ("," in text and has("[0-9]++,[0-9]+")) or not (
-            "." in text and has(sure % (r"\.", r"\."))
+        return _has_number(text, delimiter, "[0-9]++,[0-9]+") or not (
+            _has_number(text, delimiter, SURELY_DECIMAL % (r"\.", r"\."), ".")
         )
-    return ('"' if delimiter == "," else ",") in text and has(sure % (",", ","))
+    return _has_number(text, delimiter, SURELY_DECIMAL % (",", ","))
+
+
+def _has_number(text: str, delimiter: str, number: str, mark: str = ",") -> bool:
+    """Whether a cell outside the comments matches. Under its delimiter, it must be in quotes."""
+    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
+    if ('"' if delimiter == mark else mark) not in text:
+        return False
+    return any(
+        not text[text.rfind("\n", 0, cell.start() + 1) + 1 : cell.end()]
+        .lstrip('" ')
+        .startswith("#")
+        for cell in re.finditer(rf"{edge}[-−]?(?:{number})(?={edge}|$)", text)
+    )
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -5,8 +5,23 @@ import pytest
 from support import is_gone, wait_until
 
 from fishburn.harness import bench, load
+from fishburn.harness.campaigns import backends
+from fishburn.solvers import InputError, InputWarning
 
 distributed = pytest.importorskip("distributed")
+
+
+def loopback_cluster(workers):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        protocol="tcp://",
+        processes=True,
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        worker_dashboard_address="127.0.0.1:0",
+    )
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_answers(here, suite):
@@ -18,16 +33,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answers(here, suite):
     )
     calls = here / "calls"
     with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            protocol="tcp://",
-            processes=True,
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-            worker_dashboard_address="127.0.0.1:0",
-        ) as cluster,
+        loopback_cluster(2) as cluster,
         ThreadPoolExecutor() as threads,
     ):
         campaign = threads.submit(bench, name, "far", scheduler=cluster.scheduler_address)
@@ -52,3 +58,23 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answers(here, suite):
         for runs in (far, near)
     )
     assert len(far) == 24 and set(far.check) == {"ok"} and far.equals(near)
+
+
+@pytest.mark.filterwarnings("ignore:.*resuming, though")
+def test_a_cluster_that_loses_every_worker_stops_resumably(here, suite, monkeypatch):
+    monkeypatch.setattr(backends, "_PATIENCE_S", 1)
+    name, calls = suite(["unruly.py:waits_for_a_gate"], n=[7, 9]), here / "calls"
+
+    def take_the_worker_away():
+        wait_until(lambda: calls.exists() and "\n9 " in calls.read_text())
+        cluster.scale(0)
+
+    with loopback_cluster(1) as cluster, ThreadPoolExecutor() as threads:
+        threads.submit(take_the_worker_away)
+        with (
+            pytest.warns(InputWarning, match="has no worker; waiting 1 s"),
+            pytest.raises(InputError, match="no worker for 1 s; the same command resumes"),
+        ):
+            bench(name, "out", scheduler=cluster.scheduler_address)
+        (here / "gate").touch()
+    assert list(load(bench(name, "out")).n) == [7, 9]

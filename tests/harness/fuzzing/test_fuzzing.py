@@ -71,3 +71,10 @@ def test_a_relation_holds_for_right_answers_only(relation, system, seed):
     old, new = solution_of(solve(system)), solution_of(solve(relative.system, goal=relative.goal))
     assert relative.holds(old, new)
     assert not relative.holds(old, dict.fromkeys(relative.system.unknowns, 2**99))
+
+
+def test_a_case_replays_whatever_its_solver_said(run, suite):
+    words = ["fuzz", "--solver", "unruly.py:shouts"]
+    for more in (["--out", "cases"], ["--replay", "cases"]):
+        code, out, _ = run(*words, *more)
+        assert code == 1 and r"\x1b[31mred" in out and "\x1b" not in out

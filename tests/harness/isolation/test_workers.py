@@ -2,7 +2,7 @@ import pytest
 from support import is_gone
 
 from fishburn.generators import generate
-from fishburn.harness import load
+from fishburn.harness import bench, load
 from fishburn.solvers import registry
 from fishburn.solvers.kernels import jit
 from fishburn.solvers.model.solver import SolveSettings
@@ -37,3 +37,8 @@ def test_the_warm_up_leaves_nothing_to_compile(name):
         assert jit.compilations() == before
     finally:
         jit.force_compiling(None)
+
+
+def test_pages_that_forked_children_share_count_once(suite):
+    runs = load(bench(suite(["unruly.py:keeps_a_pool"], memory=100), "out"))
+    assert list(runs.status) == ["feasible"] and runs.peak_mb[0] < 60

@@ -5,7 +5,9 @@ import re
 import shutil
 import subprocess
 
+import matplotlib
 import pytest
+from support import EXAMPLES
 
 from fishburn.harness import bench, compare, load, report
 from fishburn.harness.reports.summary import Summary
@@ -169,3 +171,10 @@ def test_a_damaged_folder_names_the_line(run, here):
     (path / "runs.csv").write_text((path / "runs.csv").read_text().replace("b,f,", "b,f,x"))
     code, _, errors = run("report", path)
     assert code == 2 and "runs.csv: line 3" in errors
+
+
+def test_a_matplotlibrc_that_asks_for_latex_is_not_heeded(run, here, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with matplotlib.rc_context({"text.usetex": True}):
+        assert run("report", folder(here / "a", [row()]))[0] == 0
+        assert run("skew", EXAMPLES / "paths.csv", "--shifts", "0", "--plot", "a.png")[0] == 0

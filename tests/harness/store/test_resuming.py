@@ -19,6 +19,7 @@ def calls(here):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.filterwarnings("ignore:.*cut off")
 def test_the_same_command_resumes(run, here, suite, how):
     words = ["bench", suite(["unruly.py:waits_for_a_gate"], n=[7, 8, 9, 10])]
     restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731

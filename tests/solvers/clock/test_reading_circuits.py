@@ -138,3 +138,54 @@ def test_what_is_not_handled_is_refused_by_name(file, name, text, message):
 def test_odd_published_files(run, data, name, code, message):
     found, _, errors = run("skew", data / "odd" / name, "--shifts", "0,1")
     assert found == code and message in errors and "Traceback" not in errors
+
+
+INVERTERS = ".latch d q 0\n.names q d\n0 1\n.names q u\n0 1\n.names u v\n0 1\n.names v y\n0 1\n"
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "period"),
+    [
+        (INVERTERS, 3),
+        (".outputs q\n" + INVERTERS, 1),
+        (".outputs q\n.names a b\n0 1\n.names b d\n0 1\n.latch d q re clk 0\n", 2),
+        (".latch lo\\\nng q 0\n.names q long\n0 1\n", 1),  # a backslash adds no space
+    ],
+)
+def test_blif_as_its_definition_has_it(file, text, period):
+    assert schedule_shifts(read_circuit(file("a.blif", text + ".end")), [0]).period == period
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "$_DFFE_PP_ C=clk D=q E=slow Q=q",
+        "$_SDFF_PN1_ C=clk D=q R=slow Q=q",
+        "$_SDFFCE_PP0N_ C=clk D=q E=slow R=q Q=q",
+        "$_DFF_NP0_ C=clk D=slow R=q Q=q",
+        "$_DFFSR_PPP_ C=clk D=q R=q S=slow Q=q",
+        "$_FF_ D=slow Q=q",
+    ],
+)
+def test_every_pin_of_a_yosys_flip_flop_ends_a_path(file, cell):
+    text = f".inputs clk\n.outputs\n.subckt {cell}\n.gate $_NOT_ A=q Y=n\n.names n slow\n0 1\n.end"
+    assert read_circuit(file("a.blif", text)).pairs == (("q", "q", 2 * ("FF_ " in cell), 2),)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            ".latch a q re NIL 0\n.latch q y fe NIL 0",
+            r"rising edge \(line 1\).*falling edge \(line 2",
+        ),
+        (".latch a q re NIL 0\n.subckt $_DFF_N_ C=c D=q Q=y", "only one edge"),
+        (".subckt $_DFF_P_ C=c D=a Q=q\n.subckt $_DFF_P_ C=k D=q Q=y", "2 clocks"),
+        (".subckt $_DLATCH_P_ E=c D=a Q=q", "q is a level-sensitive latch"),
+        (".subckt $_DFF_P_ C=c Q=q", "lacks its pin D"),
+    ],
+)
+def test_other_clocking_is_refused(file, text, message):
+    with pytest.raises(InputError, match=message):
+        read_circuit(file("a.blif", text + "\n.end"))

@@ -192,3 +192,21 @@ def test_a_circuit_is_an_instance_too(run):
         assert (
             solve(circuit_system(read_circuit(circuit), range(3), period)).status == "infeasible"
         ) == code
+
+
+def test_too_few_domains_can_be_a_matter_of_hold_alone():
+    circuit = Circuit([("a", "b", -1, 1), ("b", "c", -1, 1), ("d", "e", -3, 1)])
+    assert all(schedule_domains(circuit, 2, period).hold_only for period in (None, 0, 100))
+    assert not schedule_domains(circuit, 3, 0).hold_only
+
+
+@given(whole_circuits, st.integers(1, 3), st.integers(0, 6))
+def test_hold_only_means_that_no_period_will_do(circuit, count, period):
+    for schedule in (
+        lambda period: schedule_domains(circuit, count, period),
+        lambda period: schedule_shifts(circuit, range(count), period),
+        lambda period: schedule_any(circuit, period),
+    ):
+        found = schedule(period)
+        assert found.hold_only == (schedule(None).status == "infeasible")
+        assert not found.hold_only or all(path.kind == "hold" for path in found.paths)

@@ -7,7 +7,7 @@ from support import CASES
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import System, solve
-from fishburn.solvers.diagnosis import conflict
+from fishburn.solvers.diagnosis import reduction
 from fishburn.solvers.formats import dc
 
 
@@ -36,10 +36,12 @@ def test_a_conflict_is_infeasible_and_nothing_can_be_dropped(system):
     if result.status == "feasible":
         assert result.conflict is None
         return
-    assert result.minimal and result.explanation
+    assert result.explanation and (result.minimal or result.infeasible_over == "reals")
     assert status_with(system, result.conflict) == "infeasible"
-    for dropped in result.conflict:
-        assert status_with(system, [e for e in result.conflict if e != dropped]) == "feasible"
+    assert result.minimal == all(
+        status_with(system, [e for e in result.conflict if e != dropped]) == "feasible"
+        for dropped in result.conflict
+    )
 
 
 def test_a_long_chain_is_shown_minimal():
@@ -49,7 +51,7 @@ def test_a_long_chain_is_shown_minimal():
 
 
 def test_past_the_effort_the_conflict_is_valid_and_says_so(monkeypatch):
-    monkeypatch.setattr(conflict, "EFFORT", 1)
+    monkeypatch.setattr(reduction, "EFFORT", 0)
     system = generate("cycle", 30, 8, variant="negative").system
     result = solve(system)
     assert not result.minimal
@@ -57,7 +59,7 @@ def test_past_the_effort_the_conflict_is_valid_and_says_so(monkeypatch):
 
 
 def test_no_whole_line_can_be_dropped(run, file):
-    _, out, _ = run("solve", file("a.dc", "values: 0, 2, 4\ny - x <= -2\nx - y = 1\n"), "--json")
+    _, out, _ = run("solve", file("a.dc", "values: 0, 2, 4\ny - x <= -0.5\nx - y = 1\n"), "--json")
     assert json.loads(out)["conflict"] == [{"line": 3, "constraint": "x - y = 1"}]
 
 
@@ -78,3 +80,52 @@ def test_lines_that_narrow_a_set_are_cited(run, file):
     answer = json.loads(out)
     assert answer["conflict"] == [{"line": 4, "constraint": "y < 3"}]
     assert answer["sets"] == [{"line": 2, "constraint": "y >= 3"}]
+
+
+def test_the_cycle_stands_under_the_heading_of_the_reals(run, file):
+    out = run("solve", file("a.dc", "values: 0..9\np - q <= -10\nb - a <= -1\na - b <= 0"))[1]
+    assert out.splitlines() == [
+        "infeasible, even over the reals",
+        "conflict:",
+        "  line 3: b - a <= -1",
+        "  line 4: a - b <= 0",
+        "because:",
+        "  added up, these say 0 <= -1",
+    ]
+
+
+def test_bound_lines_count_over_the_reals(run, file):
+    out = run("solve", file("a.dc", "values: 0..1000\ny - x >= 3\nx >= 600\ny <= 500\ny > 1"))[1]
+    assert out.splitlines() == [
+        "infeasible, even over the reals",
+        "conflict:",
+        "  line 2: y - x >= 3",
+        "with the bounds of:",
+        "  line 3: x >= 600",
+        "  line 4: y <= 500",
+        "because:",
+        "  added up, these say 0 <= -103",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("last", "size"),
+    [("", 2000), ("x2000 - x0 = 2001", 2001), ("x2000 >= 1\nx0 - x2000 >= 0", 2001)],
+)
+def test_long_chains_and_cycles_of_equalities_are_shown_minimal(last, size):
+    chain = "".join(f"x{i + 1} - x{i} = 1\n" for i in range(2000))
+    result = solve(dc.parse(f"values: 0..{9999 if last else 1999}\n{chain}{last}"))
+    assert (len(result.conflict), result.minimal) == (size, True)
+
+
+@pytest.mark.parametrize("variant", ["negative", "gaps"])
+def test_a_long_cycle_is_shown_minimal(variant):
+    result = solve(generate("cycle", 20_000, 16, variant=variant).system)
+    assert (len(result.conflict), result.minimal) == (20_000, True)
+
+
+def test_names_cannot_steer_the_terminal(run, file):
+    text = 'values: 0..1\n"a\\u001b[2J" - "b\\nc" <= -2\n"d\x9b" - "b\\nc" <= -3'
+    for lines in (text, text.replace("-2", "0"), text + '\n"b\\nc" in 1\n"b\\nc" in 0'):
+        _, out, errors = run("solve", file("a.dc", lines))
+        assert r'"b\nc"' in out + errors and (out + errors).replace("\n", "").isprintable()

@@ -72,6 +72,7 @@ def test_ways_to_write_csv(file, text):
     ("name", "text"),
     [("a.dc", "NA - null <= 1\n007 - 7 <= 1"), ("a.csv", "x,y,bound\nNA,null,1\n007,7,1")],
 )
+@pytest.mark.filterwarnings("ignore:.*not as a constant")
 def test_names_stay_text(file, name, text):
     assert read(file(name, text), [0]).unknowns == ("NA", "null", "007", "7")
 
@@ -168,7 +169,12 @@ def test_an_archive_of_plain_arrays(file):
         ("a.csv", "x;y;bound\na;b;1.500\n", "line 2.*write 1500 or 1,500"),
         ("a.csv", 'x,y,bound\na,"b,1\nc,d,2\n', "line 2.*quote is not closed"),
         ("a.csv", "x,y,bound\n#a,b,1\n", "line 2.*a comment or a row"),
-        ("a.csv", "x,y,op,bound\na,b,>=,1\n", "cannot have the relation >="),
+        ("a.csv", "x,y,how,bound\na,b,>=,1\n", "line 2.*if '>=' is the relation, head its column"),
+        ("a.csv", "x,y,op,bound\na,b,!=,1\n", "line 2.*'!=' is not one of <="),
+        ("a.dc", "values: 0\na - b <= -1,5\nb - c <= -1.500", "line 3.*write -1500 or -1,500"),
+        ("a.dc", "values: 0\nb <= 1.500\na - b = 0,25", "line 2.*write 1500 or 1,500"),
+        ("a.dc", "values: 0; 0,5; 1.500", "line 1.*write 1500 or 1,500"),
+        ("a.sch", "0 1\n0 1 1 1 [0]\n1 1 0\n2 1 1 0 [5]", "line 4.*counts no more activities"),
         ("a.csv", "a,b,1\nx,y,bound\n", "line 1.*above the header"),
         ("a.csv", "x,y,bound,x\n", "column x appears twice"),
         ("a.csv", "a,b,1\n", "no header with the columns x,y,bound"),

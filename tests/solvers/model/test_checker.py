@@ -28,7 +28,7 @@ def test_no_false_claim_is_accepted(system, steps, goal, data):
     steps = [step % system.m for step in steps] if system.m else []
     truth = solution_of(solve(system, "naive", goal))
     guess = {x: data.draw(st.sampled_from(system.values_of(x))) for x in system.unknowns}
-    for kind in ("replay", "cycle"):
+    for kind in ("replay", "cycle", "rounded-cycle"):
         assert (
             not check(system, Certificate("infeasible", steps, None, goal, kind)) or truth is None
         )
@@ -89,7 +89,36 @@ def test_certificates_through_files(run, here, name, status):
     assert code == 1 and "rejected at step" in out
 
     proof = json.loads((here / "proof.json").read_text())
-    (here / "proof.json").write_text(json.dumps(proof | {"format": 2}))
+    (here / "proof.json").write_text(json.dumps(proof | {"format": 3}))
     assert "upgrade" in run("check", EXAMPLES / name, "proof.json")[2]
     (here / "proof.json").write_text(json.dumps(proof)[:30])
     assert run("check", EXAMPLES / name, "proof.json")[0] == 1
+
+
+@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive"])
+@pytest.mark.parametrize("goal", ["greatest", "least"])
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "values: 0..3000000|a - b <= -0.5|b - a <= 0.5",
+        "values: 0..300000|a - b <= -0.5|b - a <= 0.5|c in 0.5",
+        "a in 0..300000 step 2|b in 1..300000 step 2|a - b = 0",
+    ],
+)
+def test_a_cycle_that_the_spacing_rules_out_is_its_own_proof(run, here, file, solver, goal, lines):
+    path = file("a.dc", lines.replace("|", "\n"))
+    assert run("solve", path, "--solver", solver, "--goal", goal, "--certificate", "c.json")[0] == 1
+    proof = json.loads((here / "c.json").read_text())
+    assert (proof["format"], proof["kind"], sorted(proof["steps"])) == (2, "rounded-cycle", [0, 1])
+    assert run("check", path, "c.json")[0] == 0
+    finer = file(
+        "b.dc", "values: 0..9 step 0.5\n" + "\n".join(x for x in lines.split("|") if " - " in x)
+    )
+    assert run("check", finer, "c.json")[0] == 1
+
+
+def test_a_certificate_of_a_million_unknowns_reads_back(run, here):
+    assert run("generate", "chain", "-n", 10**6, "-o", "a.npz")[0] == 0
+    assert run("solve", "a.npz", "--certificate", "c.json")[0] == 0
+    assert (here / "c.json").stat().st_size > 2**24
+    assert run("check", "a.npz", "c.json")[1].startswith("verified")

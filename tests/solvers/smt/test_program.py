@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -18,7 +19,7 @@ SYSTEM = System([("x", "y", -1)], [0, 2, 5])
         ("", "error"),
         ("(error x)\nunsat", "error"),
         ("sat", "error"),
-        ("sat\n((d0 3) (d1 0))", "error"),  # the same model for ever
+        ("sat\n((zero 0) (d0 3) (d1 0))", "error"),  # the same model for ever
     ],
 )
 def test_a_program_that_gives_no_verdict_is_not_believed(file, output, status):
@@ -31,3 +32,26 @@ def test_yices_reads_what_convert_writes(tmp_path, case):
     write(dc.parse(case["text"]), tmp_path / "a.smt2")
     done = subprocess.run([*command_line("yices-smt2"), tmp_path / "a.smt2"], capture_output=True)
     assert done.stdout.split() == [b"sat" if case["status"] == "feasible" else b"unsat"]
+
+
+@pytest.mark.parametrize(
+    ("script", "status"),
+    [
+        ("print('timeout')", "timeout"),  # z3 -T
+        ("print('(error \"out of memory\")'); exit(101)", "memout"),  # z3 -memory
+        ("import os; os.write(2, b'cvc5 interrupted by timeout.'); os.abort()", "timeout"),
+        ("exit('unknown option --timeout=3')", "error"),
+    ],
+)
+def test_a_program_that_reaches_its_own_limit(file, script, status):
+    assert solve(SYSTEM, f"smtlib:{sys.executable} {file('a.py', script)}").status == status
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_every_atom_is_one_that_qf_idl_allows(tmp_path, case):
+    write(dc.parse(case["text"]), tmp_path / "a.smt2")
+    atom = r"\([<>]= \(- [a-z]\w* [a-z]\w*\) (\d+|\(- \d+\))\)"
+    lines = [x for x in (tmp_path / "a.smt2").read_text().splitlines() if x.startswith("(assert")]
+    assert lines and all(
+        re.fullmatch(rf"\(assert ({atom}|\(or {atom} {atom}\))\)", x) for x in lines
+    )

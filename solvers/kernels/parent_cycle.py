@@ -6,9 +6,9 @@ the set also lowers unknowns, so each cycle's bounds are added up.
 
 import numpy as np
 
-from ..kernels.jit import Kernel
 from ..model.grid import Grid
 from ..model.rationals import Array
+from .jit import Kernel
 
 
 def negative_parent_cycle(
@@ -19,15 +19,13 @@ def negative_parent_cycle(
     `parent[x]` is a constraint with left side `x`, or `m` where there is none.
     """
     cycle = np.empty(grid.n, np.uint32)
-    size, visits = _search.pick(compiled)(
-        grid.right, grid.bound, parent, roots, cycle, grid.sets.span
-    )
+    size, visits = _search.pick(compiled)(grid.right, grid.bound, parent, roots, cycle)
     return cycle[:size][::-1].copy() if size else None, visits
 
 
 @Kernel
 def _search(
-    right: Array, bound: Array, parent: Array, roots: Array, cycle: Array, span: int
+    right: Array, bound: Array, parent: Array, roots: Array, cycle: Array
 ) -> tuple[int, int]:
     walk = np.zeros(len(parent), np.uint32)
     visits = 0
@@ -39,15 +37,14 @@ def _search(
             visits += 1
         if walk[x] != i + 1:
             continue
-        size, total, y = 0, bound[0] * 0, x
+        size, y = 0, x
+        high = low = bound[0] * 0  # the sum in two halves, neither of which can overflow
         while size == 0 or y != x:
             cycle[size] = parent[y]
             size += 1
-            # A path under -span is infeasible already. Stopping at either end avoids overflow.
-            if -span <= total <= span:
-                total += bound[parent[y]]
+            high, low = high + (bound[parent[y]] >> 32), low + (bound[parent[y]] & 0xFFFFFFFF)
             y = right[parent[y]]
         visits += size
-        if total < 0:
+        if high + (low >> 32) < 0:
             return size, visits
     return 0, visits

@@ -1,0 +1,62 @@
+"""`runs.csv` after someone else has saved it."""
+
+import csv
+import io
+import re
+
+import pytest
+
+from fishburn.harness import bench, compare, load
+from fishburn.solvers import InputError, InputWarning
+
+
+def table(text, change, **dialect):
+    out = io.StringIO()
+    csv.writer(out, **dialect).writerows(map(change, csv.reader(text.splitlines())))
+    return out.getvalue()
+
+
+def german(cells):
+    return [
+        c.replace(".", ",").upper() if re.fullmatch(r"[0-9]+\.[-0-9e]+", c) else c for c in cells
+    ]
+
+
+SAVED = {
+    "no final newline": lambda text: text.rstrip("\n").encode(),
+    "semicolons": lambda text: table(text, german, delimiter=";").encode("utf-8-sig"),
+    "unicode text": lambda text: table(text, list, delimiter="\t").encode("utf-16"),
+    "old line ends": lambda text: text.replace("\n", "\r").encode(),
+    "columns moved": lambda text: table(text, lambda c: ["mine", *c[::-1]], quoting=1).encode(),
+    "floats and blanks": lambda text: (text.replace(",7,", ",7.0,") + ",,,\n").encode(),
+    "a line for Excel": lambda text: ("sep=,\n" + text).encode(),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*written afresh")
+@pytest.mark.parametrize("how", SAVED)
+def test_every_row_is_read_and_a_campaign_resumes(here, suite, how):
+    name = suite(["naive"], repeats=3)
+    path = bench(name, "out") / "runs.csv"
+    runs, text = load("out"), path.read_text()
+    path.write_bytes(SAVED[how](text))
+    assert load("out").equals(runs) and not compare("out", "out").regressions
+
+    path.write_bytes(shorter := SAVED[how]("".join(text.splitlines(True)[:-1])))
+    assert load(bench(name, "out"))[:2].equals(runs[:2]) and len(load("out")) == 3
+    assert (here / "out/runs-as-found-1.csv").read_bytes() == shorter
+
+
+def test_a_row_that_cannot_be_read_is_never_discarded(here, suite):
+    name = suite(["naive"], repeats=2)
+    path = bench(name, "out") / "runs.csv"
+    text = path.read_text()
+    path.write_text(damaged := text.replace(",7,", ",seven,", 1))
+    with pytest.raises(InputError, match="line 2.*n is 'seven'"):
+        bench(name, "out")
+    assert path.read_text() == damaged
+
+    path.write_text(cut := text[: text.rindex("feasible")])
+    with pytest.warns(InputWarning, match="line 3 is left out|written afresh"):
+        assert len(load(bench(name, "out"))) == 2
+    assert (here / "out/runs-as-found-1.csv").read_text() == cut

@@ -1,0 +1,128 @@
+"""Text that could be meant in two ways gets a message with both. Other text gets none."""
+
+import warnings
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support import EXAMPLES
+
+from fishburn.solvers import InputError, InputWarning, System, read, solve, write
+from fishburn.solvers.formats.text import row_reader
+from fishburn.solvers.model import limits
+
+ROWS = "x,y,bound|a,b,-3"
+
+
+@pytest.fixture(params=[10**9, 0], ids=["line by line", "in bulk"])
+def system(request, monkeypatch, file):
+    monkeypatch.setattr(row_reader, "BULK_FROM", request.param)
+
+    def system(text):
+        name = "a.csv" if "bound" in text else "a.dc"
+        return read(file(name, text.replace("|", "\n")), None if "values" in text else range(21))
+
+    return system
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x in [10, 20]|x >= 12", r"a.dc: line 1: .*two values.*10\.\.20 for the interval"),
+        ("x in (-1.5; 2)", r"-1.5\.\.2 for the interval"),
+        ("x in [10,20]", r"10\.\.20"),
+        ("x in (0..5)", "not as an open interval"),
+        ("values: 0..6 step 1,5", "step 1 and the value 5; write 'step 1.5'"),
+        ("values: 0..9,5", r"write 9\.5 or '9, 5'"),
+        ("values: 0..86,400", "write 86400 or '86, 400'"),
+        ("values: 0..1 000", "write 1000"),
+        ("values: 0 1\xa0500", "write 1500"),
+        ("values: 0..0.5", "steps of 1, which leave out 0.5"),
+        ("x in {2,5}|x - y <= 0,5", r"line 1.*write 2\.5 or '2, 5'"),
+        ("x = 1,2", r"read as 1\.2; for two values, write x in \{1, 2\}"),
+        ("values: 0..100|10 - x <= 3", "line 2: '10' is read as the name .* not as a constant"),
+        ("y - z <= 1|x - 1.5 <= 3", "line 2: '1.5'"),
+        ("2x - y <= 3", "'2x' .* not as a product"),
+        ("2x - 3y <= 3", "not as a product"),
+        ("0.5start <= 3", "not as a product"),
+        ("x/2 - y <= 3", "not as a formula"),
+        ("abs(x-y) <= 3", "not as a formula"),
+        ("x^2 - y <= 3", "not as a formula"),
+        ("unknowns: 3|x - y <= 1", "not as a count"),
+        ("values: 0..9|values = 5", "the keyword takes a colon"),
+        (f"# Unknowns: start times of the jobs|{ROWS}", "line 1.*adds the unknowns 'start, times"),
+        (f"# unknowns: 2|{ROWS}", "adds the unknowns '2'"),
+        (f"{ROWS}|# b - a <= 5", "line 3.*read as a comment: to apply it, write it as a row"),
+        (f"{ROWS}|# c <= 5", "no row has that unknown"),
+        (f"{ROWS}|# c in 1..5", "no row has that unknown"),
+        (f"{ROWS}|# a <= 5 hours", "read as a comment"),
+        ("x,y,type,bound|a,b,GE,3", "line 2: the row is read as <=; if 'GE' is the relation"),
+    ],
+)
+def test_both_readings_are_named(system, text, message):
+    with pytest.warns(InputWarning, match=message) as said:
+        system(text)
+    assert len(said) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 - 2 <= 3|2 - 10 <= 1|10 <= 4",
+        '"10" - x <= 3|"2x" - x <= 1',
+        "unknowns: 10, 2x|10 - 2x <= 3",
+        "1st - 2nd <= 3|core/u1 - t(a) <= 1|q[3] - x2 <= 0",
+        "values: 0,100,200|x in [1, 2, 3]|y in {10, 20}|z in [0..9]|w in 0..9,20",
+        "values: 0..6 step 1.5|x in 0..6 step 2, 5|y in 0; 1,5",
+        "a - b <= 1.500  # not <= 1,5",
+        "values: 0..9 400|10 - 2x <= 3|# fishburn format 1",
+        f"# Made in 2020|# seed = 3|# Values: start times|# x - y <= bound|# a in minutes|{ROWS}",
+        f"# unknowns: spare|# unknowns: b a|{ROWS}",
+        "x,y,bound,note|a,b,1,get it done|b,c,1,le|c,d,1,G",
+    ],
+)
+def test_ordinary_files_stay_quiet(system, text):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert system(text).n
+
+
+@pytest.mark.parametrize(
+    ("text", "a"),
+    [
+        (f"# values: 0..20|# a in 9..11|{ROWS}", 11),
+        (f"{ROWS}|# a <= 5", 5),
+        (f"{ROWS}|## a in {{0 2}} # pinned", 2),
+        (f'{ROWS}|"# a in {{0, 2}}",,', 2),
+        (f"{ROWS}|# a in 0,1,2,,", 2),
+        (f"{ROWS}|#a ∈ [0, 1, 3]", 3),
+        (f"{ROWS}|# values = .5 3.5", Fraction(1, 2)),
+        (f"values: 0..5|a < 2|{ROWS}", 1),
+        ("x,y,op,bound|b,a,ge,3", 17),
+        ("x,Relation,y,bound|b,>,a,3|a,,b,0", 16),
+        ("x;y;bound;sense|b;a;3;E|a;b;0;at most", 17),
+        ("b - a >= 1,500|b - a >= 0,5", 18),
+    ],
+)
+def test_what_looks_like_data_is_applied(system, text, a):
+    assert solve(system(text)).solution["a"] == a
+
+
+def test_sets_on_the_command_line_have_the_same_grammar(run):
+    errors = run("skew", EXAMPLES / "pipeline.bench", "--shifts", "0..3 step 1,5")[2]
+    assert "warning: shifts: " in errors and "step 1.5" in errors
+    assert "0..5 for the interval" in run("solve", EXAMPLES / "small.dc", "--values", "[0,5]")[2]
+
+
+def test_arrays_that_are_not_read_are_named(tmp_path):
+    np.savez(tmp_path / "a.npz", left=[0], right=[1], bounds=[1], denominators=[2])
+    with pytest.warns(InputWarning, match="and not denominators"):
+        read(tmp_path / "a.npz", [0])
+
+
+@pytest.mark.parametrize("limit", ["LINE_LENGTH", "TEXT_BYTES", "LINES"])
+def test_a_text_that_could_not_be_read_is_not_written(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(limits, limit, 50)
+    with pytest.raises(InputError, match="to be read back; write .npz"):
+        write(System([("x" * 60, "y", 0)] * 60, [0]), tmp_path / "a.dc")
+    assert not list(tmp_path.iterdir())
