@@ -30,7 +30,7 @@ def peak_growth(function: Callable[[], Any]) -> int:
     """Bytes by which resident memory peaks during a call. Needs Linux."""
     before = memory.reset_peak()
     function()
-    return memory.peak() - before
+    return memory.now_and_peak()[1] - before
 
 
 def in_new_process(script: str, *words: object) -> list[float]:

@@ -2,9 +2,11 @@
 
 import re
 import shlex
+from collections.abc import Container
+from itertools import count
 from pathlib import Path
 
-from ..solvers.internals import printable, registry
+from ..solvers.internals import printable
 
 _ABSOLUTE = re.compile(r"""(?<![\w./])/(?:[^\s/'"]+/)+""")
 
@@ -20,19 +22,29 @@ def public_path(path: Path | str) -> str:
     )
 
 
-def solver_label(name: str) -> str:
-    if name.startswith(registry.SMTLIB_PREFIX):
-        words = shlex.split(name.removeprefix(registry.SMTLIB_PREFIX))
-        return registry.SMTLIB_PREFIX + shlex.join(
-            public_path(word) if Path(word).is_absolute() else scrub(word) for word in words
+def public_name(name: str) -> str:
+    """A solver's or a generator's name with no absolute path in it."""
+    prefix, _, command = name.partition(":")
+    if prefix in ("program", "smtlib"):
+        words = (
+            public_path(w) if Path(w).is_absolute() else scrub(w) for w in shlex.split(command)
         )
+        return f"{prefix}:{shlex.join(words)}"
     place, _, function = name.rpartition(":")
-    return f"{public_path(place)}:{function}" if place.endswith(".py") else name
+    if place.endswith(".py") or Path(place).is_absolute():
+        return f"{public_path(place)}:{function}"
+    return name
 
 
-def scrub(message: str) -> str:
-    """One line, with each absolute path cut to its last part."""
-    return printable(_ABSOLUTE.sub("", " ".join(message.split())))
+def unique(name: str, taken: Container[str]) -> str:
+    name = "".join(c if c.isprintable() else "?" for c in name)
+    numbered = (f"{name} ({i})" if i > 1 else name for i in count(1))
+    return next(each for each in numbered if each not in taken)
+
+
+def scrub(message: str, one_line: bool = True) -> str:
+    """With each absolute path cut to its last part."""
+    return printable(_ABSOLUTE.sub("", " ".join(message.split()) if one_line else message))
 
 
 def slug(name: str) -> str:

@@ -9,6 +9,7 @@ from .model.checker import Verdict, check
 from .model.errors import InputError, InputWarning
 from .model.result import Result, Status
 from .model.system import System
+from .plugins.functions import on_arrays
 
 __all__ = [
     "Certificate",
@@ -20,6 +21,7 @@ __all__ = [
     "System",
     "Verdict",
     "check",
+    "on_arrays",
     "read",
     "read_certificate",
     "solve",

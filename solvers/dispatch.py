@@ -15,7 +15,6 @@ from .model.result import Result, Status, checked_goal, with_blame
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings
 from .model.system import System, columns_of, system_of
-from .plugins.functions import adapt
 
 
 def solve(
@@ -26,23 +25,30 @@ def solve(
     certificate: bool = False,
     timeout: float | None = None,
     threads: int = 1,
+    options: Mapping[str, Any] | None = None,
 ) -> Result:
     """Find the `"greatest"`, the `"least"` or `"any"` solution, or that there is none.
 
     `solver` is a name or a function. With `certificate`, the Fishburn solvers also prove their
-    answer. `timeout`, in seconds, and `threads` go to the back ends that take them.
+    answer. `timeout`, in seconds, and `threads` go to the back ends that take them, and `options`
+    to the solver.
 
     >>> solve(System([("x", "y", -1), ("y", "z", 3)], values=[0, 2, 5]))
     Result('feasible', {'x': 2, 'y': 5, 'z': 5})
     """
-    columns = columns_of(system)
+    columns_of(system)
     checked_goal(goal)
     if timeout is not None and not _is_seconds(timeout):
         raise InputError(f"timeout: {excerpt(timeout)} is not a positive number of seconds")
-    function = adapt(solver) if callable(solver) else registry.find(str(solver))
+    function = registry.find(registry.Choice.of({"use": solver, "options": options}))
     settings = SolveSettings(goal == "any", certificate, timeout, threads)
-    result = solve_for_goal(function, system, goal, settings)
-    return with_blame(result, Diagnosis(columns)) if result.status == Status.INFEASIBLE else result
+    return diagnosed(solve_for_goal(function, system, goal, settings), system)
+
+
+def diagnosed(result: Result, system: System) -> Result:
+    """An infeasible result that can say why."""
+    infeasible = result.status == Status.INFEASIBLE
+    return with_blame(result, Diagnosis(columns_of(system))) if infeasible else result
 
 
 def solve_for_goal(solver: Solver, system: System, goal: str, settings: SolveSettings) -> Result:

@@ -1,23 +1,46 @@
-"""The solvers by name. A back end is imported only when it is used."""
+"""The solvers by name, and what identifies each. A back end is imported only when it is used."""
 
-from dataclasses import dataclass
+import glob
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
+from itertools import pairwise
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from .model.errors import not_known
+from .model.errors import InputError, at, excerpt, not_known
 from .model.solver import Solver
-from .plugins.functions import load, locate
-from .plugins.versions import package_version, source_hash
-from .smt.program import command_line, program_solver, program_version
+from .plugins.commands import command_line
+from .plugins.fingerprint import Fingerprint
+from .plugins.functions import function_solver
+from .plugins.importing import find_module, load_function, locate
+from .plugins.libraries import is_library, library_file, library_solver
+from .plugins.programs import program_solver
+from .plugins.sources import reached_from
+from .plugins.versions import package_version, source_hash, text_hash
+from .smt.program import smtlib_solver
 
 DEFAULT = "ordered"
-SMTLIB_PREFIX = "smtlib:"
-ALIASES = {"yices": SMTLIB_PREFIX + "yices-smt2"}
+ALIASES = {"yices": "smtlib:yices-smt2"}
+OTHER_FORMS = (
+    "FILE.py:FUNCTION",
+    "MODULE:FUNCTION",
+    "LIBRARY.so:FUNCTION",
+    "program:COMMAND",
+    "smtlib:COMMAND",
+)
+
+_COMMANDS = {"program": program_solver, "smtlib": smtlib_solver}
 
 
 @dataclass(frozen=True)
 class Entry:
+    """The module has `solve`, and `with_options(options) -> Solver` if it takes any."""
+
     module: str
     packages: tuple[str, ...] = ("numba",)
     certifies: bool = False
@@ -30,57 +53,138 @@ SOLVERS = {
     "two-sat": Entry("two_sat"),
     "bellman-ford": Entry("bellman_ford"),
     "cpsat": Entry("cpsat", ("ortools",)),
-    "smt": Entry("smt.z3_session", ("pysmt", "z3-solver")),
+    "smt": Entry("smt.z3_session", ("z3-solver",)),
 }
 
 
-def is_plugin(name: str) -> bool:
-    return ":" in name and not name.startswith(SMTLIB_PREFIX)
+@dataclass(frozen=True)
+class Choice:
+    """A solver as a user gives it. `files` are further files or patterns that make its version."""
+
+    use: str | Callable[..., Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    files: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(given: Any) -> "Choice":
+        """From a name, a function, or a table of `use`, `options` and `files`."""
+        if isinstance(given, Choice):
+            return given
+        table = given if isinstance(given, Mapping) else {"use": given}
+        for key in set(table) - {"use", "options", "files"}:
+            raise not_known("key", key, ["use", "options", "files"])
+        use, options, files = table.get("use"), table.get("options") or {}, table.get("files", [])
+        if not isinstance(use, str | PathLike) and not callable(use):
+            raise InputError(f"use must name a solver, or be a function, and is {excerpt(use)}")
+        if not isinstance(options, Mapping) or not all(isinstance(key, str) for key in options):
+            raise InputError(f"options must be a table of names and values, not {excerpt(options)}")
+        files = files if isinstance(files, list | tuple) else [files]
+        return Choice(use if callable(use) else str(use), dict(options), tuple(map(str, files)))
+
+    @property
+    def name(self) -> str:
+        """For a function, its own."""
+        if isinstance(self.use, str):
+            return self.use
+        function = getattr(self.use, "func", self.use)
+        return getattr(function, "__name__", type(function).__name__)
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.use, str) and self.use in SOLVERS
+
+    @property
+    def command(self) -> tuple[str, str] | None:
+        """The prefix and the command line, for an outside program."""
+        prefix, _, command = ALIASES.get(self.name, self.name).partition(":")
+        return (prefix, command) if isinstance(self.use, str) and prefix in _COMMANDS else None
 
 
-def validate(name: str) -> None:
-    """Refuse a name that can be seen to be wrong without running anyone's code."""
-    if name in SOLVERS:
-        return
-    if is_plugin(name):
-        locate(name)
-    elif name in ALIASES or name.startswith(SMTLIB_PREFIX):
-        command_line(_command(name))
-    else:
-        others = ["FILE.py:FUNCTION", "MODULE:FUNCTION", SMTLIB_PREFIX + "COMMAND"]
-        raise not_known("solver", name, [*SOLVERS, *ALIASES, *others])
+def validate(choice: Choice) -> None:
+    """Refuse what can be seen to be wrong without running anyone's code."""
+    _roots(choice)
+
+
+def find(choice: Choice) -> Solver:
+    if choice.is_built_in and not choice.options:
+        return _module(choice.name).solve
+    validate(choice)
+    with at(f"solver {choice.name}"):
+        if callable(choice.use):
+            return function_solver(choice.use, choice.options)
+        if choice.is_built_in:
+            if not hasattr(module := _module(choice.use), "with_options"):
+                raise InputError(f"it has no options, and is given {', '.join(choice.options)}")
+            return module.with_options(choice.options)
+        if choice.command:
+            return _COMMANDS[choice.command[0]](choice.command[1], choice.options)
+        if is_library(choice.use):
+            return library_solver(choice.use, choice.options)
+        return function_solver(load_function(choice.use), choice.options)
+
+
+def files(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
+    """The files of a user's solver, given those that were seen to be loaded with it."""
+    roots = [*_roots(choice), *loaded]
+    return reached_from([*roots, *Fingerprint(choice.use).files] if callable(choice.use) else roots)
+
+
+def version(choice: Choice, made_of: Iterable[Path] = ()) -> str:
+    """Changes with any code that runs under this choice: ours, a back end's or the user's."""
+    parts = [f"fishburn {package_version('fishburn')}+{_our_hash()}"]
+    if choice.is_built_in:
+        parts += [f"{each} {package_version(each)}" for each in SOLVERS[choice.name].packages]
+    if callable(choice.use):
+        parts.append(f"code {Fingerprint(choice.use).digest}")
+    elif not choice.is_built_in:  # its function or its arguments, wherever its files lie
+        words = command_line(choice.command[1]) if choice.command else choice.use.split(":")[-1:]
+        parts.append(f"call {text_hash(*(word for word in words if not os.path.isfile(word)))}")
+    if made_of := list(made_of):
+        parts.append(f"files {source_hash(*made_of)}")
+    if choice.options:
+        plain = json.dumps(choice.options, sort_keys=True, default=lambda v: Fingerprint(v).digest)
+        parts.append(f"options {text_hash(plain)}")
+    return ", ".join(parts)
+
+
+def _roots(choice: Choice) -> list[Path]:
+    if (
+        isinstance(choice.use, str)
+        and ":" not in ALIASES.get(choice.use, choice.use)
+        and not choice.is_built_in
+    ):
+        raise not_known("solver", choice.use, [*SOLVERS, *ALIASES, *OTHER_FORMS])
+    with at(f"solver {excerpt(choice.name, 200)}"):
+        roots = [path for pattern in choice.files for path in _declared(pattern)]
+        if callable(choice.use) or choice.is_built_in:
+            return roots
+        if choice.command:
+            words = command_line(choice.command[1])
+            modules = [b for a, b in pairwise(words) if a == "-m"]  # as Python takes them
+            specs = [
+                spec for name in modules for spec in find_module(f"{name}.__main__", Path.cwd())
+            ]
+            return [
+                *roots,
+                *map(Path, filter(os.path.isfile, [*words, *(s.origin or "" for s in specs)])),
+            ]
+        return [*roots, (library_file if is_library(choice.use) else locate)(choice.use)]
+
+
+def _declared(pattern: str) -> list[Path]:
+    places = map(Path, [pattern] if Path(pattern).exists() else glob.glob(pattern, recursive=True))
+    found = [each for place in places for each in (place, *place.rglob("*")) if each.is_file()]
+    if not found:
+        raise InputError(f"files: there is no {excerpt(pattern, 200)}")
+    return [path for path in found if "__pycache__" not in path.parts]
 
 
 @cache
-def _builtin(name: str) -> Solver:
-    return import_module(f".{SOLVERS[name].module}", __package__).solve
+def _module(name: str) -> Any:
+    return import_module(f".{SOLVERS[name].module}", __package__)
 
 
-def find(name: str) -> Solver:
-    if name in SOLVERS:
-        return _builtin(name)
-    validate(name)
-    if is_plugin(name):
-        return load(name)
-    return program_solver(_command(name))
-
-
-def version(name: str) -> str:
-    """What identifies the code behind a name: a hash of its source, and its back ends' versions."""
-    validate(name)
-    if is_plugin(name):
-        return source_hash(locate(name))
-    ours = f"fishburn {package_version('fishburn')}+{source_hash(*_our_source())}"
-    if name in SOLVERS:
-        return ", ".join([ours, *(f"{p} {package_version(p)}" for p in SOLVERS[name].packages)])
-    return f"{ours}, {program_version(_command(name))}"
-
-
-def _our_source() -> list[Path]:
-    here = Path(__file__).parent
-    folders = (".", "model", "kernels", "ordered", "smt")
-    return sorted(path for folder in folders for path in (here / folder).glob("*.py"))
-
-
-def _command(name: str) -> str:
-    return ALIASES.get(name, name).removeprefix(SMTLIB_PREFIX)
+@cache
+def _our_hash() -> str:
+    here, folders = Path(__file__).parent, (".", "model", "kernels", "ordered", "smt", "plugins")
+    return source_hash(*(path for folder in folders for path in (here / folder).glob("*.py")))

@@ -1,8 +1,11 @@
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support import ROOT
 
 from fishburn.harness.cli import main
 from fishburn.solvers.kernels import jit
@@ -57,3 +60,19 @@ def file(tmp_path):
         return path
 
     return file
+
+
+@pytest.fixture
+def compile_cpp(here):
+    """Compile sources, given as paths or as text, to a library or a program."""
+    if not shutil.which("g++"):
+        pytest.skip("g++ is not installed")
+
+    def compile_cpp(name, *sources):
+        text = "".join(each if isinstance(each, str) else each.read_text() for each in sources)
+        kind = ["-shared", "-fPIC"] * name.endswith(".so")
+        command = ["g++", *kind, "-I", ROOT / "solvers" / "plugins", "-x", "c++", "-", "-o", name]
+        subprocess.run(command, input=text.encode(), check=True)
+        return f"./{name}:solve" if kind else f"program:./{name}"
+
+    return compile_cpp

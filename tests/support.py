@@ -29,3 +29,12 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def c_function(body):
+    """The source of a library whose function has this body."""
+    header = (ROOT / "solvers" / "plugins" / "fishburn.h").read_text()
+    signature = header[header.index("int solve(") :].partition(";")[0]
+    return (
+        f'#include "fishburn.h"\n#include <cstdio>\n#include <cstring>\n{signature} {{ {body} }}\n'
+    )

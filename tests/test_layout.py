@@ -32,6 +32,7 @@ ROW = {name: i for i, row in enumerate(ORDER) for name in row.split()}
 HEAVY = {"distributed", "importlib.metadata", "matplotlib", "numba", "pandas", "psutil", "rich"}
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
+HEAVY |= {"harness.judging.foreign_answer"}
 
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STORED = ROOT / "tests" / "stored" / "1"
 PUBLIC = {
     "solvers": "Certificate Incremental InputError InputWarning Result Status System Verdict check "
-    "read read_certificate solve write write_certificate",
+    "on_arrays read read_certificate solve write write_certificate",
     "solvers.clock": "Circuit Schedule circuit_system plot_schedule read_circuit schedule_any "
     "schedule_domains schedule_shifts write_sdc",
     "generators": "Instance generate",

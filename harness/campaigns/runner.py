@@ -1,18 +1,21 @@
 """One job, from instance to judged row. It runs beside the worker, here or on a cluster."""
 
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from numbers import Real
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...generators import Instance
-from ...generators.families import Spec
 from ...solvers import InputError, Result, Status, System
-from ...solvers.internals import ANSWERS, columns_of, registry
+from ...solvers.internals import ANSWERS, columns_of, excerpt, registry
 from ..isolation.limits import Limits
+from ..isolation.measuring import Timing
 from ..isolation.worker import Worker
-from ..judging.cases import Case, shrunk
+from ..judging.cases import Case, case_of, shrunk
 from ..judging.evidence import Evidence, Fault, failure
 from ..labels import scrub
 from ..store.environment import processor
@@ -26,7 +29,7 @@ _SHRINK_S = 10
 class Job:
     entry: Entry
     label: str
-    solver: str
+    solver: registry.Choice
     version: str
     goal: str
     repeat: int
@@ -36,7 +39,7 @@ class Job:
     def row(self) -> Row:
         """The columns that are known before the run."""
         entry, limits = self.entry, self.limits
-        spec = entry.source if isinstance(entry.source, Spec) else None
+        spec = None if isinstance(entry.source, System) else entry.source
         return Row(
             instance=entry.name,
             family=spec.family if spec else "file",
@@ -58,6 +61,7 @@ class JudgedRun(NamedTuple):
     row: Row
     failed: System | None = None  # the instance, after a wrong answer or a crash
     case: Case | None = None
+    details: str = ""
 
 
 class Runner:
@@ -65,31 +69,39 @@ class Runner:
 
     def __init__(self) -> None:
         self._workers: dict[str, Worker] = {}
+        self._versions: dict[str, tuple[str, dict[Path, int]]] = {}  # and when each file changed
         self._name: str | None = None
         self._lock, self._closed = threading.Lock(), False
 
-    def worker(self, solver: str, version: str, threads: int) -> Worker:
+    def version(self, label: str, solver: registry.Choice, threads: int) -> str:
+        """Loads a user's solver, to see what it is made of. If it cannot be, that is bad input."""
         with self._lock:
             if self._closed:
                 raise RuntimeError("the runner is closed")
-            if solver not in self._workers:
-                if (here := registry.version(solver)) != version:
-                    raise InputError(
-                        f"solver {solver} is {here} here, and {version} in the campaign"
-                    )
-                self._workers[solver] = Worker(solver, threads)
-            return self._workers[solver]
+            worker = self._workers.setdefault(label, Worker(solver, threads))
+        if label in self._versions:
+            version, stamps = self._versions[label]
+            if stamps == _stamps(stamps):
+                return version
+        if not solver.is_built_in or solver.options:
+            worker.start()
+        files = registry.files(solver, worker.loaded)
+        self._versions[label] = registry.version(solver, files), _stamps(files)
+        return self._versions[label][0]
 
     def run(self, job: Job) -> JudgedRun:
         self._prepare(job.entry)
-        system, worker = (
-            self._evidence.system,
-            self.worker(job.solver, job.version, job.limits.threads),
+        if (here := self.version(job.label, job.solver, job.limits.threads)) != job.version:
+            raise InputError(
+                f"solver {job.label} is {here} here and now, and {job.version} in the campaign"
+            )
+        system, worker = self._evidence.system, self._workers[job.label]
+        result, timing, peak_mb, others = worker.run(system, job.goal, job.limits, timed=True)
+        faults = (
+            self._evidence.fault(each, job.goal) or self._against_construction(each, job)
+            for each in (result, *others)
         )
-        result, seconds, peak_mb = worker.run(system, job.goal, job.limits)
-        wrong = self._evidence.fault(result, job.goal) or self._against_construction(
-            result, job.goal
-        )
+        wrong = next(filter(None, faults), None)
         row = replace(
             job.row(),
             n=system.n,
@@ -102,19 +114,15 @@ class Runner:
             processor=processor(),
             message=scrub(wrong.message if wrong else str(result.message))[:400],
         )
-        if seconds is not None and result.status in ANSWERS:
-            stated = result.encode_s if isinstance(result.encode_s, int | float) else 0
-            encode_s = min(stated, seconds) if stated > 0 else 0.0
-            row = replace(row, encode_s=encode_s, solve_s=seconds - encode_s, total_s=seconds)
-            counted = isinstance(result.work, int | np.integer) and 0 <= result.work < 2**63
-            row = replace(row, work=int(result.work or 0) if counted else None)
+        if timing is not None and result.status in ANSWERS:
+            row = _timed(row, result, timing)
         fault = wrong or (failure(result) if result.status == Status.ERROR else None)
         if fault is None:
             return JudgedRun(row)
-        case = Case(job.solver, job.goal, system, *fault)
-        return JudgedRun(
-            row, system, shrunk(case, worker, job.limits, _SHRINK_S) if job.shrink else None
-        )
+        case = case_of(job.label, worker, system, job.goal, fault)
+        shrinkable = job.shrink and fault.kind != "construction"
+        small = shrunk(case, fault, worker, job.limits, _SHRINK_S) if shrinkable else None
+        return JudgedRun(row, system, small, fault.details)
 
     def close(self) -> None:
         with self._lock:
@@ -124,20 +132,58 @@ class Runner:
 
     def _prepare(self, entry: Entry) -> None:
         if entry.name != self._name:
-            self._instance: Instance | None = None
-            if isinstance(system := entry.source, Spec):
-                self._instance = system.build()
-                system = self._instance.system
+            made = entry.source if isinstance(entry.source, System) else entry.source.build()
+            self._instance = made if isinstance(made, Instance) else None
+            system = made.system if isinstance(made, Instance) else made
             self._name, self._evidence = entry.name, Evidence(system)
             self._digest = columns_of(system).digest()
 
-    def _against_construction(self, result: Result, goal: str) -> Fault | None:
+    def _against_construction(self, result: Result, job: Job) -> Fault | None:
         instance = self._instance
-        if instance is None or result.status not in ANSWERS:
+        if result.status not in ANSWERS:
+            return None
+        if result.status != (job.entry.expected or result.status):
+            return Fault(
+                "construction",
+                f"the instance is stated to be {job.entry.expected}, "
+                f"but is certified {result.status}",
+            )
+        if instance is None:
             return None
         if result.status != instance.status:
             return Fault("construction", f"the instance was built to be {instance.status}")
-        fixed = goal == "greatest" and instance.greatest is not None
-        if fixed and result.to_numpy().tolist() != instance.greatest.tolist():  # type: ignore
+        fixed = job.goal == "greatest" and instance.greatest is not None
+        if fixed and not np.array_equal(result.to_numpy(), instance.greatest):  # type: ignore
             return Fault("construction", "the instance was built with another greatest solution")
         return None
+
+
+def _stamps(files: Iterable[Path]) -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns if path.exists() else 0 for path in files}
+
+
+def _timed(row: Row, result: Result, timing: Timing) -> Row:
+    """A time that the solver states divides the measured one, if it can be true."""
+    total, encode, stated = timing.seconds, timing.encode_s, timing.stated_s
+    untrue = ""
+    if stated is not None:
+        # A solution cannot be found in less time than it takes to read the constraints.
+        least = 1e-11 * (row.m or 0) * (result.status == Status.FEASIBLE)
+        encode = total - stated
+        untrue = "" if least < stated <= total else f"a solving time of {stated:g} s"
+    elif not isinstance(encode, Real) or not 0 <= float(encode) < total:
+        untrue = f"an encoding time of {excerpt(encode)} s"
+    if untrue:
+        note = f"states {untrue}, which cannot be true of a run of {total:.3g} s and is not used"
+        row, encode = replace(row, message="; ".join(filter(None, (row.message, note)))), 0
+    counted = isinstance(result.work, int | np.integer) and 0 <= result.work < 2**63
+    return replace(
+        row,
+        encode_s=float(encode),
+        solve_s=total - float(encode),
+        total_s=total,
+        work=int(result.work or 0) if counted else None,
+        calls=timing.calls,
+        cpu_s=timing.cpu_seconds,
+        self_reported=int(stated is not None and not untrue),
+    )

@@ -19,7 +19,7 @@ _COMMANDS = {
     "solve": ("solve", "check"),
     "convert": ("generate", "convert"),
     "bench": ("bench", "report", "compare"),
-    "fuzz": ("fuzz",),
+    "fuzz": ("fuzz", "c-header"),
     "skew": ("skew", "sta-script"),
 }
 

@@ -1,8 +1,10 @@
 """Declaring a command, and the arguments that several commands take."""
 
 import argparse
+import json
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ...solvers import InputError
@@ -10,10 +12,46 @@ from ...solvers.internals import checked_goal, registry
 
 Options = argparse.Namespace
 
-SOLVER_HELP = (
-    f"{', '.join([*registry.SOLVERS, *registry.ALIASES])}, your own as FILE.py:FUNCTION or "
-    "MODULE:FUNCTION, or smtlib:COMMAND"
-)
+_SOLVER_HELP = ", ".join([*registry.SOLVERS, *registry.ALIASES, *registry.OTHER_FORMS])
+
+
+class _OfTheLastSolver(argparse.Action):
+    """`--solver`, and the `--name` and `--option` that follow it, as one table."""
+
+    def __call__(self, parser: Any, options: Options, word: Any, flag: str | None = None) -> None:
+        if flag == "--solver":
+            options.solver = [*(options.solver or ()), {"use": word}]
+            return
+        if not options.solver:
+            parser.error(f"{flag} belongs after the --solver that it is for")
+        if flag == "--name":
+            options.solver[-1]["name"] = word
+            return
+        key, equals, text = word.partition("=")
+        if not key or not equals:
+            parser.error(f"--option {word!r}: expected KEY=VALUE")
+        try:
+            value = json.loads(text.lower() if text in ("True", "False") else text)
+        except ValueError:
+            value = text
+        options.solver[-1].setdefault("options", {})[key] = value
+
+
+def add_solvers(parser: Any, how_many: str, named: bool = True) -> None:
+    add = partial(parser.add_argument, action=_OfTheLastSolver, dest="solver")
+    add("--solver", metavar="S", help=f"{how_many}: {_SOLVER_HELP}")
+    add("--option", metavar="KEY=VALUE", help="an option for the solver before it")
+    if named:
+        add("--name", metavar="NAME", help="the label of the solver before it")
+
+
+def solvers(options: Options) -> list[Any] | None:
+    """As `bench` and `fuzz` take them."""
+    given = []
+    for table in map(dict, options.solver or ()):
+        name = table.pop("name", None)
+        given.append({name: table} if name else table if "options" in table else table["use"])
+    return given or None
 
 
 def command(commands: Any, name: str, run: Callable[[Options], int], example: str) -> Any:

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..campaigns.campaign import bench
-from ..labels import solver_label
+from ..labels import public_name
 from ..reports import report
 from ..reports.comparison import compare
 from ..reports.summary import Summary
 from ..reports.text import print_summary
-from .arguments import SOLVER_HELP, Options, add_reading, command, goal, positive, reading
+from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
@@ -26,9 +26,9 @@ def register(commands: Any) -> None:
         metavar="SUITE or FILE",
         nargs="*",
         help="quick (the default), reference, scaling or targets; a .toml suite; a result folder, "
-        "to run it again; or instance files",
+        "to run it again; or instance files, folders of them or patterns",
     )
-    add("--solver", metavar="S", action="append", help=f"repeat for each solver: {SOLVER_HELP}")
+    add_solvers(parser, "repeat for each solver")
     add("--goal", type=goal, action="append", help="repeat for each: greatest, least or any")
     add_reading(parser)
     add("--timeout", metavar="S", type=positive(float), help="seconds for each run")
@@ -45,6 +45,14 @@ def register(commands: Any) -> None:
     )
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--out", metavar="DIR", help="the result folder (default: a new one under results/)")
+    add(
+        "--extend",
+        metavar="DIR",
+        nargs="?",
+        const="",
+        help="add these solvers, instances, goals or repeats to a result folder (default: that of "
+        "--out), and run only what it lacks",
+    )
 
     parser = command(commands, "report", _report, "results/quick-1")
     parser.add_argument("folder", metavar="DIR", help="a result folder")
@@ -60,17 +68,23 @@ def _bench(options: Options) -> int:
     Options replace the suite's own settings. After an interruption, the same command resumes."""
 
     same = ("timeout", "memory", "repeats", "threads", "jobs", "scheduler")
+    suite, out = options.suite, options.out
+    if options.extend and out is None and Path(options.extend).is_dir():
+        out = options.extend
+    elif options.extend:  # the flag stood before the suite
+        suite = [options.extend, *suite]
     with _progress() as progress:
         folder = bench(
-            options.suite,
-            options.out,
-            solvers=options.solver,
+            suite,
+            out,
+            solvers=solvers(options),
+            extend=options.extend is not None,
             goals=options.goal,
             progress=progress,
             **{key: getattr(options, key) for key in same},
             **reading(options),
         )
-    return _show(folder, {solver_label(name): name for name in options.solver or ()})
+    return _show(folder, {public_name(each["use"]): each["use"] for each in options.solver or ()})
 
 
 def _report(options: Options) -> int:
@@ -94,10 +108,10 @@ def _compare(options: Options) -> int:
     return NO if found.regressions else YES
 
 
-def _show(folder: Path, solvers: dict[str, str]) -> int:
+def _show(folder: Path, names: dict[str, str]) -> int:
 
     summary = Summary(folder)
-    print_summary(summary, folder, solvers)
+    print_summary(summary, folder, names)
     print(f"Results are in {folder}; open {folder / 'report.html'}")
     return NO if summary.failures else YES if summary.verified else NO_ANSWER
 

@@ -2,27 +2,25 @@
 
 import os
 import tempfile
+from importlib.resources import files
 from typing import Any
 
 from ...generators.strategies import systems
-from ...solvers.internals import columns_of, dc, registry
+from ...solvers.internals import columns_of, counted, dc, registry
 from ..fuzzing.search import fuzz, replay
-from .arguments import SOLVER_HELP, Options, command, positive
+from ..fuzzing.trial import Findings
+from ..judging.cases import Case
+from .arguments import Options, add_solvers, command, positive, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
-_FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets"}
+_FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets", "large": "large"}
 
 
 def register(commands: Any) -> None:
     parser = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
     add = parser.add_argument
-    add(
-        "--solver",
-        metavar="S",
-        action="append",
-        help=f"repeat for each (default: ours): {SOLVER_HELP}",
-    )
+    add_solvers(parser, "repeat for each (default: ours)")
     add("--seconds", metavar="S", type=positive(float), help="how long to search (default: 10)")
     add("--examples", metavar="N", type=positive(int), help="stop after so many drawn examples")
     add("--seed", metavar="S", type=int, default=0, help="(default: 0)")
@@ -40,6 +38,8 @@ def register(commands: Any) -> None:
     )
     add("--replay", metavar="PATH", nargs="+", help="try saved cases or folders of them instead")
 
+    command(commands, "c-header", _c_header, "> fishburn.h")
+
 
 def _fuzz(options: Options) -> int:
     """Search for a wrong answer, a crash or a hang.
@@ -52,36 +52,57 @@ def _fuzz(options: Options) -> int:
 
 
 def _run(options: Options) -> int:
-
-    solvers = list(dict.fromkeys(options.solver or registry.SOLVERS))
+    chosen = solvers(options) or list(registry.SOLVERS)
     if options.replay:
-        found = replay(options.replay, solvers, options.timeout, options.memory)
+        found = replay(options.replay, chosen, options.timeout, options.memory)
     else:
+        wanted = {name: feature not in options.without for feature, name in _FEATURES.items()}
         found = fuzz(
-            solvers,
+            chosen,
             seconds=options.seconds or (None if options.examples else 10),
-            strategy=systems(**{_FEATURES[feature]: False for feature in options.without}),
+            large=wanted.pop("large"),
+            own_sets=wanted["own_sets"],
+            strategy=systems(**wanted),
             **{
                 key: getattr(options, key)
                 for key in ("examples", "seed", "out", "timeout", "memory")
             },
         )
-    for case in found.cases:
-        print_lines(
-            [f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}"]
-        )
-        if case.system.m <= 20:
-            lines = "".join(dc.render(columns_of(case.system))).splitlines()
-            print("".join(f"    {line}\n" for line in lines if not line.startswith("#")), end="")
-        print(f"  replay: {case.command}")
     failed = {case.solver for case in found.cases}
-    for solver in (solver for solver in solvers if solver not in failed):
-        answered = found.answered[solver]
-        print(
-            f"ok {solver}: {answered:,} answers verified"
-            if answered
-            else f"no answer from {solver}"
-        )
-    rate = found.systems / max(found.seconds, 1e-3)
-    print(f"{found.systems:,} systems in {found.seconds:.1f} s, {rate:,.0f} a second")
-    return NO if failed else YES if all(found.answered[solver] for solver in solvers) else NO_ANSWER
+    lines = [line for case in found.cases for line in _failure(case)]
+    lines += [
+        line for solver in found.largest if solver not in failed for line in _success(found, solver)
+    ]
+    every = counted(found.systems + found.large, "system")
+    lines.append(f"{every} in {found.seconds:.1f} s, {found.large:,} of them large")
+    print_lines(lines)
+    return NO if failed else YES if all(found.answered[x] for x in found.largest) else NO_ANSWER
+
+
+def _failure(case: Case) -> list[str]:
+    lines = [f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}"]
+    if case.system.n + case.system.m <= 40:
+        text = "".join(dc.render(columns_of(case.system)))
+        lines += [f"    {line[:200]}" for line in text.splitlines() if not line.startswith("#")]
+    lines += [f"  | {line}" for line in case.details.splitlines()]
+    return [*lines, *[f"  {case.shrinking}"] * bool(case.shrinking), f"  replay: {case.command}"]
+
+
+def _success(found: Findings, solver: str) -> list[str]:
+    counts = f"{found.unsupported[solver]:,} unsupported"
+    if slow := found.too_slow[solver]:
+        counts += f"; too slow for {counted(slow, 'large system')}"
+    if not found.answered[solver]:
+        return [f"no answer from {solver}: {counts}"]
+    return [
+        f"ok {solver}: {found.answered[solver]:,} answers verified",
+        f"  largest: {found.largest[solver]}; {counts}",
+    ]
+
+
+def _c_header(options: Options) -> int:
+    """Print the C header for a solver in a shared library.
+
+    It declares the function, and says what its arguments mean."""
+    print(files("fishburn.solvers").joinpath("plugins/fishburn.h").read_text(), end="")
+    return YES

@@ -2,7 +2,6 @@
 
 import json
 import sys
-from contextlib import redirect_stdout
 from typing import Any
 
 from ...solvers import (
@@ -20,14 +19,14 @@ from ...solvers.internals import (
     DamagedCertificate,
     citations,
     ensure_writable,
+    printable,
     quote,
     registry,
     show,
     to_json,
 )
-from ..judging.evidence import Evidence
 from ..suites.instance_files import read_instance
-from .arguments import SOLVER_HELP, Options, add_reading, command, goal, positive, reading
+from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
 from .exit_codes import NO, YES, exit_code
 from .listing import cut_short, print_lines
 
@@ -41,10 +40,10 @@ def register(commands: Any) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help=_FILE_HELP)
     add_reading(parser)
-    add("--solver", metavar="S", default=registry.DEFAULT, help=f"{SOLVER_HELP} (default: ordered)")
+    add_solvers(parser, "by default ordered", named=False)
     add("--goal", type=goal, default="greatest", help="greatest (the default), least or any")
     add("--certificate", metavar="OUT", help="write a proof of the answer, for 'fishburn check'")
-    add("--timeout", metavar="S", type=positive(float), help="seconds, for cpsat and SMT solvers")
+    add("--timeout", metavar="S", type=positive(float), help="seconds, for any solver but ours")
     add("--json", action="store_true", help="print the answer as JSON")
 
     parser = command(commands, "check", _check, "examples/small.dc proof.json")
@@ -57,21 +56,24 @@ def _solve(options: Options) -> int:
     """Solve one system.
 
     Prints its greatest or least solution, or the constraints that are to blame."""
-    registry.validate(options.solver)
+    choice = registry.Choice.of((solvers(options) or [registry.DEFAULT])[-1])
+    registry.validate(choice)
     wanted = options.certificate is not None
     if wanted:
         able = [name for name, entry in registry.SOLVERS.items() if entry.certifies]
-        if options.solver not in able:
-            raise InputError(f"{options.solver} gives no certificates; {', '.join(able)} do")
+        if choice.use not in able:
+            raise InputError(f"{choice.use} gives no certificates; {', '.join(able)} do")
         ensure_writable(options.certificate)
     system = read_instance(options.file, **reading(options))
-    with redirect_stdout(sys.stderr):  # what a user's solver prints is not the answer
-        result = solve(
-            system, options.solver, options.goal, certificate=wanted, timeout=options.timeout
-        )
-    foreign = options.solver not in registry.SOLVERS
-    if foreign and (fault := Evidence(system).fault(result, options.goal)):
-        result = Result(Status.ERROR, message=f"wrong answer: {fault.message}")
+    asked = {"certificate": wanted, "timeout": options.timeout, "options": choice.options}
+    if choice.is_built_in:
+        result = solve(system, choice.use, options.goal, **asked)
+    else:
+        from ..judging.foreign_answer import judged_answer  # which loads psutil
+
+        result = judged_answer(system, choice, options.goal, options.timeout)
+    if result.status == Status.ERROR or choice.command is None:  # what it printed is not the answer
+        sys.stderr.writelines(printable(line) + "\n" for line in result.details.splitlines())
     if wanted and result.certificate is not None:
         write_certificate(result.certificate, options.certificate)
     print_lines([json.dumps(_as_json(result))] if options.json else _as_text(result))

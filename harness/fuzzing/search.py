@@ -1,44 +1,32 @@
-"""Drives Hypothesis against solvers, and replays the cases that it saved."""
+"""Drives Hypothesis and the families against solvers, and replays the cases that were saved."""
 
 import time
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count, islice
 from pathlib import Path
 from random import Random
+from typing import Any
 
 import hypothesis
 from hypothesis import strategies as st
 
 from ...generators import strategies
-from ...solvers import InputError, Result, System, read
-from ...solvers.internals import ANSWERS, GOALS, PathLike, make_folder, registry
+from ...solvers import InputError, System, read
+from ...solvers.internals import PathLike, columns_of, make_folder, registry
 from ..isolation.limits import Limits
-from ..isolation.worker import Worker
-from ..judging.cases import Case, save, shrunk
-from ..judging.evidence import Evidence, Fault, failure
-from .enumeration import assignments, by_enumeration
-from .relations import RELATIONS, Answer
+from ..judging.cases import save, shrunk
+from .large import rungs
+from .trial import Findings, Trial, trial_of
 
 _BATCH = 100  # examples that Hypothesis draws under one seed
-_ENUMERATED = 64  # assignments up to which enumeration is an oracle too
 _SHRINK_S = 30
-
-
-@dataclass
-class Findings:
-    """The cases found, at most one for each solver when fuzzing, and how much was tried."""
-
-    cases: list[Case] = field(default_factory=list)
-    systems: int = 0
-    seconds: float = 0.0  # without starting workers and shrinking
-    answered: Counter[str] = field(default_factory=Counter)
+_HEAD_START = 0.1  # of the time, for small systems alone: they make the plainer cases
+_EXAMPLES_FOR_A_LARGE_ONE = 20
 
 
 def fuzz(
-    solvers: Sequence[str] = tuple(registry.SOLVERS),
+    solvers: Any = tuple(registry.SOLVERS),
     *,
     seconds: float | None = 10,
     examples: int | None = None,
@@ -47,115 +35,91 @@ def fuzz(
     timeout: float = 5,
     memory: int = 2048,
     strategy: st.SearchStrategy[System] | None = None,
+    systems: Iterable[System] = (),
+    large: bool | None = None,
+    own_sets: bool = True,
 ) -> Findings:
     """Search for wrong answers, crashes and hangs, for so many seconds or drawn examples.
 
-    Each example is tried with two of its relatives. Cases are shrunk, and saved under `out`.
+    Solvers are given as to `bench`. The `systems` are tried first, for every goal, and then each
+    example with two of its relatives. Half the time goes to `large` systems, by default unless
+    there is a `strategy`. Cases are shrunk, and saved under `out`.
     """
     if seconds is None and examples is None:
         raise InputError("give seconds or examples, or the search would never end")
+    given = [systems] if isinstance(systems, System) else list(systems)
+    for system in given:
+        columns_of(system)
     if out is not None:
         make_folder(Path(out))
-    with _trial(solvers, Limits(timeout, memory)) as trial:
-        started, random = time.monotonic(), Random(seed)
-        for drawn, system in enumerate(
-            _draw(strategies.systems() if strategy is None else strategy, seed), 1
-        ):
-            trial.attack(system, random)
-            trial.findings.seconds = time.monotonic() - started
-            if (
-                not trial.active
-                or drawn == examples
-                or trial.findings.seconds >= (seconds or float("inf"))
-            ):
-                break
+    drawn = _draw(strategies.systems(own_sets=own_sets) if strategy is None else strategy, seed)
+    with trial_of(solvers, Limits(timeout, memory)) as trial:
+        started = time.monotonic()
+        for system in given:
+            trial.for_every_goal(system)
+        if large is None:
+            large = strategy is None
+        _search(trial, drawn, seconds, examples, seed, large, own_sets)
+        trial.findings.seconds = time.monotonic() - started
         cases = [
-            shrunk(c, trial.workers[c.solver], trial.limits, _SHRINK_S)
-            for c in trial.findings.cases
+            shrunk(
+                case, trial.faults[case.solver], trial.workers[case.solver], trial.limits, _SHRINK_S
+            )
+            for case in trial.findings.cases
         ]
     trial.findings.cases = cases if out is None else [save(case, Path(out)) for case in cases]
     return trial.findings
 
 
-def replay(
-    paths: Sequence[PathLike], solvers: Sequence[str], timeout: float, memory: int
-) -> Findings:
-    """Try saved cases, or the `.dc` files in folders, for every goal."""
-    files = [f for p in map(Path, paths) for f in (sorted(p.rglob("*.dc")) if p.is_dir() else [p])]
+def _search(
+    trial: Trial,
+    drawn: Iterator[System],
+    seconds: float | None,
+    examples: int | None,
+    seed: int,
+    large: bool,
+    own_sets: bool,
+) -> None:
+    """With a number of examples, the large systems follow them, so that a seed repeats a search."""
+    random, other = Random(seed), Random(f"large {seed}")
+    ladder, started = rungs(other, own_sets), time.monotonic()
+    deadline = started + (seconds or float("inf"))
+    owed = -_HEAD_START * (seconds or 0)  # seconds, to the large systems
+
+    def over() -> bool:
+        return not trial.active or time.monotonic() >= deadline
+
+    def climb() -> None:
+        trial.climb(next(ladder), other.choice(["greatest"] * 3 + ["least"]))
+
+    for system in islice(drawn, examples):
+        trial.attack(system, random)
+        owed, started = owed + time.monotonic() - started, time.monotonic()
+        while large and examples is None and owed > 0 and not over():
+            climb()
+            owed, started = owed - (time.monotonic() - started), time.monotonic()
+        if over():
+            return
+    for _ in range(large * (examples or 0) // _EXAMPLES_FOR_A_LARGE_ONE):
+        if not over():
+            climb()
+
+
+def replay(paths: Sequence[PathLike], solvers: Any, timeout: float, memory: int) -> Findings:
+    """Try saved cases, or those in folders, for every goal."""
+    files = []
+    for path in map(Path, paths):
+        files += sorted([*path.rglob("*.dc"), *path.rglob("*.npz")]) if path.is_dir() else [path]
     if not files:
         raise InputError(f"{paths[0]}: holds no .dc files to replay")
     systems, cases = [read(file) for file in files], []
-    with _trial(solvers, Limits(timeout, memory)) as trial:
+    with trial_of(solvers, Limits(timeout, memory)) as trial:
         started = time.monotonic()
         for file, system in zip(files, systems, strict=True):
             trial.findings.cases, trial.active = [], list(trial.workers)
-            trial.findings.systems += 1
-            for goal in GOALS:
-                trial.ask(system, goal)
+            trial.for_every_goal(system)
             cases += [replace(case, path=file) for case in trial.findings.cases]
     return replace(trial.findings, cases=cases, seconds=time.monotonic() - started)
-
-
-class _Trial:
-    def __init__(self, workers: dict[str, Worker], limits: Limits) -> None:
-        self.workers, self.limits = workers, limits
-        self.active = list(workers)
-        self.findings = Findings()
-
-    def attack(self, system: System, random: Random) -> None:
-        self.findings.systems += 1
-        before = self.ask(system, "greatest")
-        if random.random() < 0.25:
-            self.ask(system, random.choice(["least", "any"]))
-        for relation in random.sample(RELATIONS, 2):
-            relative = relation(system, random)
-            self.findings.systems += 1
-            for solver, new in self.ask(relative.system, relative.goal).items():
-                if solver in before and not relative.holds(before[solver], new):
-                    fault = Fault("relation", f"its answer does not follow '{relation.__name__}'")
-                    self._convict(solver, relative.system, relative.goal, fault)
-
-    def ask(self, system: System, goal: str) -> dict[str, Answer]:
-        """The answers of the solvers that are not caught on this system."""
-        evidence, answers = Evidence(system), {}
-        enumerable = goal != "any" and assignments(system) <= _ENUMERATED
-        truth = by_enumeration(system, goal) if enumerable else None
-        for solver in list(self.active):
-            result = self.workers[solver].run(system, goal, self.limits).result
-            fault = failure(result) or evidence.fault(result, goal)
-            if result.status in ANSWERS:
-                self.findings.answered[solver] += 1
-                if fault is None and enumerable and _answer(result) != truth:
-                    fault = Fault("enumeration", f"trying every assignment gives {truth}")
-                if fault is None:
-                    answers[solver] = _answer(result)
-            if fault is not None:
-                self._convict(solver, system, goal, fault)
-        return answers
-
-    def _convict(self, solver: str, system: System, goal: str, fault: Fault) -> None:
-        self.active.remove(solver)
-        self.findings.cases.append(Case(solver, goal, system, *fault))
-
-
-def _answer(result: Result) -> Answer:
-    return (
-        dict(result.solution.items())
-        if result.status == "feasible" and result.solution is not None
-        else None
-    )
-
-
-@contextmanager
-def _trial(solvers: Sequence[str], limits: Limits) -> Iterator[_Trial]:
-    names = [solvers] if isinstance(solvers, str) else list(dict.fromkeys(solvers))
-    for name in names:
-        registry.validate(name)
-    with ExitStack() as stack:
-        workers = {name: stack.enter_context(Worker(name, warm_up=False)) for name in names}
-        for worker in workers.values():
-            worker.start()
-        yield _Trial(workers, limits)
 
 
 def _draw(strategy: st.SearchStrategy[System], seed: int) -> Iterator[System]:

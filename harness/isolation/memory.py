@@ -1,20 +1,32 @@
 """Resident memory. Where Linux's counters are missing, psutil's nearest figures stand in."""
 
+import ctypes
+import re
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
+_COUNTER = re.compile(rb"\n(VmRSS|VmHWM|RssFile|Pss_Anon|Pss_Shmem):\s+([0-9]+)")
+
 
 def reset_peak() -> int:
     """Start counting this process's peak afresh, and return the bytes resident now."""
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
-    return psutil.Process().memory_info().rss
+    with suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
+        file.write(b"5")
+    return now_and_peak()[0]
 
 
-def peak() -> int:
-    return _counters("self/status").get("VmHWM") or psutil.Process().memory_info().rss
+def release() -> None:
+    """Give freed memory back, or a solver could use it without being seen to grow."""
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def now_and_peak() -> tuple[int, int]:
+    counters = _counters("self/status")
+    now = counters.get("VmRSS") or psutil.Process().memory_info().rss
+    return now, counters.get("VmHWM", now)
 
 
 def resident(process: psutil.Process) -> int:
@@ -50,7 +62,7 @@ def _share(process: psutil.Process) -> int:
 
 def _counters(name: str) -> dict[str, int]:
     try:
-        rows = [line.split() for line in Path("/proc", name).read_text().splitlines()]
+        with open(f"/proc/{name}", "rb", buffering=0) as file:
+            return {key.decode(): int(size) * 1024 for key, size in _COUNTER.findall(file.read())}
     except OSError:
         return {}
-    return {row[0].rstrip(":"): int(row[1]) * 1024 for row in rows if row[2:] == ["kB"]}

@@ -3,45 +3,58 @@
 import os
 import pickle
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import cloudpickle
 import psutil
 
 from ...solvers import InputError, Result, Status, System
-from ...solvers.internals import Solution, SolveSettings, registry
+from ...solvers.internals import (
+    ANSWERS,
+    Solution,
+    describe,
+    exit_status,
+    last_output,
+    registry,
+)
 from . import guard, memory
 from .limits import MB, Limits
+from .measuring import Timing
+from .stopwatch import Dial
 
 _POLL_S = 0.02
-_GRACE_S = 0.25  # lets a back end that stops by itself keep its warm process
-_START_S = 300  # for imports and compilation, and for moving an instance
-_IMPORT_S = 60  # for a user's solver
-_WARM_UP_S = 5
+_GRACE_S = 0.25  # lets a solver that is only just late keep its warm process
+_OUR_WORK_S = 600  # for imports and compilation, and for moving or preparing an instance
+_IMPORT_S = _WARM_UP_S = 60  # for a user's solver
+_OUTPUT_BYTES = 2**24  # of a solver's output, past which the older part is dropped
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
 class Run(NamedTuple):
+    """`others` are the answers of repeated calls that differed from the first."""
+
     result: Result
-    total_s: float | None
-    peak_mb: float | None
+    timing: Timing | None = None
+    peak_mb: float | None = None
+    others: Sequence[Result] = ()
 
 
 class Worker:
     """Starts when first used, and again after each kill."""
 
-    def __init__(self, solver: str, threads: int = 1, warm_up: bool = True) -> None:
-        self._solver, self._threads = solver, threads
-        self._warm_up = warm_up and solver not in registry.SOLVERS
+    def __init__(self, solver: registry.Choice, threads: int = 1, warm_up: bool = True) -> None:
+        self.solver, self._threads = solver, threads
+        self.loaded: set[Path] = set()  # the user's files that loading the solver brought in
+        self._warm_up = warm_up and not solver.is_built_in
         self._process: subprocess.Popen[bytes] | None = None
         self._system: System | None = None
         self._lock, self._closed = threading.Lock(), False
@@ -50,28 +63,35 @@ class Worker:
         """Raises InputError if the solver cannot be loaded."""
         if self._process is not None:
             return
+        name = f"solver {self.solver.name}"
+        try:
+            pickled = cloudpickle.dumps(self.solver)
+        except Exception as error:
+            raise InputError(f"{name}: cannot be sent to a worker: {describe(error)}") from None
         self._spawn()
         try:
-            ready = self._connection.poll(
-                _START_S if self._solver in registry.SOLVERS else _IMPORT_S
+            # A function is found where this process found it.
+            self._connection.send(
+                (pickled, [*map(os.path.abspath, sys.path)] * callable(self.solver.use))
             )
-            refusal = (
-                self._connection.recv() if ready else f"solver {self._solver}: loading it hangs"
-            )
+            ready = self._connection.poll(_OUR_WORK_S if self.solver.is_built_in else _IMPORT_S)
+            reply = self._connection.recv() if ready else f"{name}: loading it hangs"
         except (EOFError, OSError):
-            refusal = f"solver {self._solver}: loading it failed: {self._cause_of_death()}"
-        if refusal is not None:
+            reply = f"{name}: loading it failed: {self._death().message}"
+        if isinstance(reply, str):
             self._stop()
-            raise InputError(refusal)
+            raise InputError(reply)
+        self.loaded = reply
 
-    def run(self, system: System, goal: str, limits: Limits) -> Run:
+    def run(self, system: System, goal: str, limits: Limits, timed: bool = False) -> Run:
+        """A run that is `timed` is repeated if it is too short to measure."""
         self.start()
         if self._warm_up and self._cold:  # a user's solver may compile on its first call
             small = System([("x", "y", -1), ("y", "z", 1)], [0, 1, 3])
-            self._run(small, "greatest", replace(limits, timeout=_WARM_UP_S))
+            self._run(small, "greatest", Limits(_WARM_UP_S, max(limits.memory, 2048)), False)
             self._warm_up, self._cold = self._process is not None, False  # not again if it died
             self.start()
-        return self._run(system, goal, limits)
+        return self._run(system, goal, limits, timed)
 
     def close(self) -> None:
         """Safe from any thread."""
@@ -92,13 +112,14 @@ class Worker:
             self._connection, theirs = Pipe()
             settings = {f"{name}_NUM_THREADS": str(self._threads) for name in _THREAD_SETTINGS}
             settings |= {"TMPDIR": str(self._scratch), "PYTHONHASHSEED": "0"}
+            self._dial = Dial.create(dial := self._scratch / "dial")
             module = f"{__package__}.worker_process"
-            with theirs, open(self._scratch / "stderr", "ab") as errors:
+            with theirs, open(self._scratch / "output", "ab") as output:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", module, str(theirs.fileno()), self._solver],
+                    [sys.executable, "-P", "-m", module, str(theirs.fileno()), dial],
                     stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=errors,
+                    stdout=output,
+                    stderr=output,
                     pass_fds=[theirs.fileno()],
                     env=os.environ | settings,
                     start_new_session=True,
@@ -125,63 +146,73 @@ class Worker:
             shutil.rmtree(self._scratch, ignore_errors=True)
             self._process = self._system = None
 
-    def _run(self, system: System, goal: str, limits: Limits) -> Run:
+    def _run(self, system: System, goal: str, limits: Limits, timed: bool) -> Run:
         payload = None if system is self._system else pickle.dumps(system, pickle.HIGHEST_PROTOCOL)
-        settings = SolveSettings(goal == "any", timeout=limits.timeout, threads=limits.threads)
         try:
-            os.truncate(self._scratch / "stderr", 0)
-            self._connection.send((payload, goal, settings))
+            os.truncate(self._scratch / "output", 0)
+            self._connection.send((payload, goal, limits.threads, timed))
             self._system = system
             reply, growth = self._watch(limits)
         except (EOFError, OSError, pickle.UnpicklingError, ImportError):
-            reply, growth = Result(Status.ERROR, message=self._cause_of_death()), 0
+            reply, growth = self._death(), 0
         except BaseException:
             self._stop()
             raise
         if isinstance(reply, Result):
+            reply.details += last_output(self._scratch / "output")
             self._stop()
             return Run(reply, None, growth / MB if growth else None)
 
-        result, levels, seconds, own_growth = reply
-        if levels is not None:
-            result.solution = Solution(system, levels)
-        peak_mb = max(growth, own_growth) / MB
-        if peak_mb > limits.memory or result.status == Status.MEMOUT:
+        answers, timing = reply
+        said = last_output(self._scratch / "output")
+        for result, levels in answers:
+            result.details = f"{result.details}{said}"
+            if levels is not None:
+                result.solution = Solution(system, levels)
+        results = sorted((answer.result for answer in answers), key=lambda r: r.status in ANSWERS)
+        peak_mb = max(growth, timing.growth) / MB
+        if peak_mb > limits.memory or results[0].status == Status.MEMOUT:
             self._stop()
-            return Run(_over_memory(limits), None, peak_mb)
-        if seconds > limits.timeout or result.status == Status.TIMEOUT:
+            return Run(
+                _over_memory(limits) if peak_mb > limits.memory else results[0], None, peak_mb
+            )
+        if timing.seconds > limits.timeout:
             return Run(_over_time(limits), None, peak_mb)
-        return Run(result, seconds, peak_mb)
+        return Run(results[0], timing, peak_mb, results[1:])
 
-    def _watch(self, limits: Limits) -> tuple[Any, int]:
+    def _watch(self, limits: Limits) -> tuple[Any, float]:
         """The worker's reply, or a result that says why there is none, and its growth in bytes."""
-        deadline, resident, growth = time.monotonic() + _START_S, None, 0
-        while True:
-            if self._connection.poll(_POLL_S):
-                message = self._connection.recv()
-                if not isinstance(message, int):
-                    return message, growth
-                resident, growth = message, 0  # its clock starts now
-                deadline = time.monotonic() + limits.timeout + _GRACE_S
-                continue
+        turn, since, growth = None, time.monotonic(), 0.0
+        while not self._connection.poll(_POLL_S):
             if self._process is None or self._process.poll() is not None:
                 raise EOFError  # a child of its own may be holding the pipe open
-            if resident is not None:
-                growth = max(growth, memory.resident(self._watched) - resident)
+            now, reading = time.monotonic(), self._dial.read()
+            if reading.turn != turn:
+                turn, since = reading.turn, now
+            if reading.turn % 2:
+                resident = memory.resident(self._watched)
+                if self._dial.read() == reading:
+                    growth = max(growth, resident - reading.baseline)
+                    if now - reading.zero > limits.timeout + _GRACE_S:
+                        return _over_time(limits), growth
+            elif now - since > _OUR_WORK_S:
+                return Result(
+                    Status.TIMEOUT, message="compiling or preparing its input hangs"
+                ), growth
             if growth > limits.memory * MB:
                 return _over_memory(limits), growth
-            if time.monotonic() > deadline:
-                return _over_time(limits), growth
+            if (output := self._scratch / "output").stat().st_size > _OUTPUT_BYTES:
+                output.write_text(last_output(output, "(cut)"))
+        return self._connection.recv(), growth
 
-    def _cause_of_death(self) -> str:
-        code, said = None, ""
+    def _death(self) -> Result:
+        code = None
         with suppress(subprocess.TimeoutExpired, OSError):
             code = self._process.wait(1) if self._process else None
-            with open(self._scratch / "stderr", "rb") as errors:
-                errors.seek(max(errors.seek(0, os.SEEK_END) - 300, 0))
-                said = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        how = f"exit code {code}" if code is None or code >= 0 else signal.strsignal(-code)
-        return f"the process ended: {how}" + f": {said}" * bool(said)
+        own = last_output(self._scratch / "output").partition("Fatal Python error")[0]
+        said = "".join(own.strip().splitlines()[1:][-1:])[:200]
+        message = f"the process ended: {exit_status(code)}" + f": {said}" * bool(said)
+        return Result(Status.ERROR, message=message, details=f"Exit status: {exit_status(code)}\n")
 
 
 def _over_time(limits: Limits) -> Result:

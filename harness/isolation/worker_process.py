@@ -1,94 +1,67 @@
-"""What runs inside a worker: one solver, kept warm, timed one request at a time."""
+"""What runs inside a worker: one solver, kept warm, answering one request at a time."""
 
 import ctypes
+import faulthandler
 import gc
 import pickle
 import sys
 from contextlib import suppress
-from dataclasses import replace
 from multiprocessing.connection import Connection
-from typing import Any
-
-import psutil
+from pathlib import Path
 
 from ...generators import generate
-from ...solvers import InputError, Result, Status, System
-from ...solvers.internals import (
-    Solution,
-    Solver,
-    SolveSettings,
-    describe,
-    jit,
-    registry,
-    solve_for_goal,
-    without_blame,
-)
-from . import memory
-from .stopwatch import Stopwatch
-
-_LARGE = 16 * 2**20
+from ...solvers import InputError, Result, Status
+from ...solvers.internals import Solver, SolveSettings, describe, jit, loaded_files, registry
+from .measuring import Answer, Meter
+from .stopwatch import Dial
 
 
-def serve(connection: Connection, name: str) -> None:
+def serve(connection: Connection, dial: Dial) -> None:
+    _keep_last_words()
+    sys.dont_write_bytecode = True  # Python trusts it after an edit within the same second
     jit.force_compiling(True)
+    before = loaded_files()
     try:
-        solver = registry.find(name)
+        choice = _choice(*connection.recv())
+        solver = registry.find(choice)
     except InputError as error:
         connection.send(str(error))
         return
-    if name in registry.SOLVERS:
-        _warm_up(solver, compiled=registry.SOLVERS[name].packages == ("numba",))
+    if choice.is_built_in:
+        _warm_up(solver, compiled=registry.SOLVERS[choice.name].packages == ("numba",))
     gc.collect()
     gc.freeze()  # so that no run pays for collecting the imported modules
-    connection.send(None)
+    connection.send(set() if choice.is_built_in else loaded_files() - before)
 
-    payload = b""
+    meter, payload = Meter(solver, dial), b""
     while True:
-        fresh, goal, settings = connection.recv()
+        fresh, *request = connection.recv()
         payload = fresh or payload
-        compilations = jit.compilations()
-        reply = _timed(connection, solver, pickle.loads(payload), goal, settings)
-        if jit.compilations() > compilations:  # that was no timing, so it is made again
-            reply = _timed(connection, solver, pickle.loads(payload), goal, settings)
+        answers, timing = meter.measure(payload, *request)
+        sys.stdout.flush()
         try:
-            connection.send(reply)
+            connection.send((answers, timing))
         except (pickle.PicklingError, TypeError, AttributeError) as error:
             failed = Result(Status.ERROR, message=f"its answer cannot be sent: {describe(error)}")
-            connection.send((failed, None, *reply[2:]))
-        if reply[3] > _LARGE:
-            with suppress(AttributeError, OSError):  # or the next run's memory would go uncounted
-                ctypes.CDLL(None).malloc_trim(0)
+            connection.send(([Answer(failed, None)], timing._replace(encode_s=0)))
+        del answers
 
 
-def _timed(
-    connection: Connection,
-    solver: Solver,
-    system: System,
-    goal: str,
-    settings: SolveSettings,
-) -> tuple[Result, Any, float, int]:
-    """Each run gets a system of its own, so none gains from what another left on it."""
-    gc.collect()
-    resident = memory.reset_peak()
-    connection.send(memory.resident(psutil.Process()))
-    watch = Stopwatch()
+def _choice(pickled: bytes, search_path: list[str]) -> registry.Choice:
+    sys.path += [place for place in search_path if place not in sys.path]
     try:
-        result = solve_for_goal(solver, system, goal, replace(settings, off_the_clock=watch.paused))
-    except MemoryError:
-        result = Result(Status.MEMOUT, message="MemoryError")
+        return pickle.loads(pickled)
     except Exception as error:
-        result = Result(Status.ERROR, message=describe(error))
-    seconds = watch.seconds
-    growth = max(memory.peak() - resident, 0)
+        raise InputError(f"the function cannot be loaded in a worker: {describe(error)}") from None
 
-    levels = None
-    result = without_blame(result)
-    result.real_solution = None
-    if result.certificate is not None:
-        result.certificate = replace(result.certificate, solution=None)
-    if isinstance(result.solution, Solution) and result.solution.belongs_to(system):
-        levels, result.solution = result.solution.levels, None
-    return result, levels, seconds, growth
+
+def _keep_last_words() -> None:
+    """So that a crash loses no whole line that was printed, from Python or from C."""
+    faulthandler.enable()
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[attr-defined]
+    with suppress(AttributeError, OSError, ValueError):
+        libc = ctypes.CDLL(None)
+        libc.setvbuf(ctypes.c_void_p.in_dll(libc, "stdout"), None, 1, 0)  # _IOLBF
 
 
 def _warm_up(solver: Solver, compiled: bool) -> None:
@@ -102,4 +75,4 @@ def _warm_up(solver: Solver, compiled: bool) -> None:
 
 if __name__ == "__main__":
     with suppress(EOFError, ConnectionError):
-        serve(Connection(int(sys.argv[1])), sys.argv[2])
+        serve(Connection(int(sys.argv[1])), Dial(Path(sys.argv[2])))

@@ -25,10 +25,13 @@ from ...solvers.internals import (
 
 
 class Fault(NamedTuple):
-    """`kind` names the test that failed."""
+    """`kind` names the test that failed. The numbers say where, if a wrong answer shows that."""
 
     kind: str
     message: str
+    details: str = ""
+    unknown: int | None = None
+    constraint: int | None = None
 
 
 class Evidence:
@@ -68,8 +71,8 @@ class Evidence:
             and result.certificate is not None
             and not (proof := check(self.system, result))
         ):
-            return Fault("certificate", f"its certificate is rejected at {proof.message}")
-        return fault
+            fault = Fault("certificate", f"its certificate is rejected at {proof.message}")
+        return fault and fault._replace(details=result.details)
 
     def _in_solution(
         self, solution: Mapping[Any, Any] | None, right: Result, goal: str
@@ -88,10 +91,15 @@ class Evidence:
             return Fault(
                 "set",
                 f"{shown(columns.names[x])} = {show(sets.value(levels[x]))} is not in its set",
+                unknown=x,
             )
         if (e := first_violated(columns, levels)) is not None:
             x, y = (show(sets.value(levels[side[e]])) for side in (columns.left, columns.right))
-            return Fault("constraint", f"breaks {columns.describe(e)}, with the values {x} and {y}")
+            return Fault(
+                "constraint",
+                f"breaks {columns.describe(e)}, with the values {x} and {y}",
+                constraint=e,
+            )
         if best is None or (levels < best if goal == "least" else levels > best).any():
             raise RuntimeError("a valid solution contradicts a verified certificate")
         if goal == "any":
@@ -101,6 +109,7 @@ class Evidence:
             "optimum",
             f"is a solution, but not the {goal}: {shown(columns.names[x])} = "
             f"{show(sets.value(levels[x]))} could be {show(sets.value(best[x]))}",
+            unknown=x,
         )
 
     def _levels(self, solution: Mapping[Any, Any] | None) -> Array | Fault:
@@ -155,4 +164,4 @@ def failure(result: Result) -> Fault | None:
     kind = {Status.ERROR: "crash", Status.TIMEOUT: "hang", Status.MEMOUT: "memory"}.get(
         result.status
     )
-    return Fault(kind, result.message or str(result.status)) if kind else None
+    return Fault(kind, result.message or str(result.status), result.details) if kind else None

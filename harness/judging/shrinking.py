@@ -1,132 +1,153 @@
-"""Makes a failing system small, for as long as it keeps failing."""
+"""Makes a failing system small, for as long as it keeps failing.
+
+A fault of scale needs many unknowns or many constraints, but seldom both. So constraints are
+dropped with their unknowns and also without, and idle unknowns are dropped in a step of their own.
+"""
 
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import reduce
-from itertools import permutations
-from typing import Any
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
-from ...solvers import InputError, System
-from ...solvers.internals import Number, columns_of, system_of
+from ...solvers import System, solve
+from ...solvers.internals import Array, columns_of, system_of
+from .evidence import Fault
+from .rewriting import rewritings
 
-Constraints = list[tuple[Any, Any, Number]]
-Sets = dict[Any, list[Number]]
+_LARGE = 2000  # constraints and unknowns past which only deletion is tried, and not one by one
+_FINEST = 32  # blocks into which a large system is cut
+_MOST_VALUES = 2_000_000  # of all the unknowns together, for rewriting
 
-_REWRITTEN = 2000  # constraints and unknowns up to which more than deletion is tried
+
+class Shrunk(NamedTuple):
+    system: System
+    out_of_time: bool
 
 
-def shrink(system: System, fails: Callable[[System], bool], seconds: float) -> System:
-    deadline = time.monotonic() + seconds
-
-    def still_fails(candidate: System) -> bool:
-        if time.monotonic() > deadline:
-            raise TimeoutError
-        return fails(candidate)
-
-    try:
+def shrink(
+    system: System,
+    fails: Callable[[System], bool],
+    seconds: float,
+    goal: str = "greatest",
+    fault: Fault | None = None,
+) -> Shrunk:
+    shrinker = _Shrinker(system, fails, time.monotonic() + seconds)
+    with suppress(TimeoutError):
+        shrinker.follow_the_proof(goal, fault)
         while True:
-            for smaller in _deletions(system, still_fails):
-                system = smaller
-            small = system.n + system.m <= _REWRITTEN and system.k <= 10_000
-            simpler = next(filter(still_fails, _rewritings(system)), None) if small else None
-            if simpler is None:
-                return system
-            system = simpler
-    except TimeoutError:
-        return system
+            shrinker.delete()
+            if not shrinker.rewrite():
+                return Shrunk(shrinker.system, False)
+    return Shrunk(shrinker.system, True)
 
 
-def _deletions(system: System, fails: Callable[[System], bool]) -> Iterator[System]:
-    """Delta debugging: drop ever smaller blocks of constraints. Yields each smaller system."""
-    size = system.m
-    while size:
-        start = 0
-        while start < system.m:
-            kept = np.r_[:start, min(start + size, system.m) : system.m].astype(np.int64)
-            candidate = system_of(columns_of(system).subsystem(kept))
-            if candidate.n and fails(candidate):
-                yield (system := candidate)
-            else:
-                start += size
-        size //= 2
+class _Shrinker:
+    def __init__(self, system: System, fails: Callable[[System], bool], deadline: float) -> None:
+        self.system, self._fails, self._deadline = system, fails, deadline
+
+    def follow_the_proof(self, goal: str, fault: Fault | None) -> None:
+        """Keep what the right answer rests on where the solver went wrong, or else anywhere. Then
+        bisect for the shortest stretch, in the order in which the proof takes the constraints."""
+        if self.system.m <= 8:
+            return
+        whole, steps = self.system, _proof(self.system, goal)
+        others = np.setdiff1d(np.arange(whole.m), steps)
+        order = np.concatenate([steps[np.sort(np.unique(steps, return_index=True)[1])], others])
+        for wanted in (_cone(whole, goal, steps, fault), steps):
+            if self._keeps(whole, np.unique(wanted)):
+                order = order[np.isin(order, wanted)]
+                break
+        for _ in range(2):
+            low, high = 0, len(order)
+            while high - low > 1:
+                middle = (low + high) // 2
+                low, high = (
+                    (low, middle) if self._keeps(whole, np.sort(order[:middle])) else (middle, high)
+                )
+            order = order[:high][::-1]
+
+    def delete(self) -> None:
+        """Delta debugging: drop ever smaller blocks of constraints, and then of idle unknowns."""
+        self._in_blocks(lambda: self.system.m, lambda kept: self._keeps(self.system, kept))
+        self._in_blocks(lambda: len(_idle(self.system)), self._keeps_idle)
+
+    def rewrite(self) -> bool:
+        n, m, k = self.system.n, self.system.m, self.system.k
+        return (
+            n + m <= _LARGE
+            and n * k <= _MOST_VALUES
+            and any(map(self._takes, rewritings(self.system)))
+        )
+
+    def _in_blocks(self, count: Callable[[], int], keeps: Callable[[Array], bool]) -> None:
+        size = count()
+        while size:
+            start, total = 0, count()
+            # Where many must stay, only the ends are tried finely: that finds a threshold.
+            ends_only = total > _LARGE and size * _FINEST < total
+            while start < total:
+                if keeps(np.r_[:start, min(start + size, total) : total].astype(np.int64)):
+                    total = count()
+                else:
+                    start = max(start + size, (total - size) * ends_only)
+            size //= 2
+
+    def _keeps(self, system: System, constraints: Array) -> bool:
+        """Go on with only these constraints, if they fail without or with the idle unknowns."""
+        columns = columns_of(system)
+        compact = columns.subsystem(constraints)
+        if compact.n and self._takes(system_of(compact)):
+            return True
+        worth_trying = system.n > 100 and compact.n < system.n
+        return worth_trying and self._takes(
+            system_of(columns.subsystem(constraints, np.arange(system.n)))
+        )
+
+    def _keeps_idle(self, kept: Array) -> bool:
+        columns = columns_of(self.system).subsystem(
+            np.arange(self.system.m), _idle(self.system)[kept]
+        )
+        return columns.n > 0 and self._takes(system_of(columns))
+
+    def _takes(self, candidate: System) -> bool:
+        if time.monotonic() > self._deadline:
+            raise TimeoutError
+        if failed := self._fails(candidate):
+            self.system = candidate
+        return failed
 
 
-def _rewritings(system: System) -> Iterator[System]:
-    """Systems that are each simpler in one way, the greatest gains first."""
-    constraints = list(system.constraints)
-    sets = {name: list(system.values_of(name)) for name in system.unknowns}
-    for changed in (_shorter_paths, _fewer_unknowns, _fewer_values, _plainer_numbers):
-        for new_constraints, new_sets in changed(constraints, sets):
-            if new_sets and all(new_sets.values()):
-                try:
-                    yield System(new_constraints, value_sets=new_sets, unknowns=new_sets)
-                except InputError:  # a sum of bounds went past the limit on digits
-                    continue
+def _idle(system: System) -> Array:
+    columns, idle = columns_of(system), np.ones(system.n, np.bool_)
+    idle[columns.left] = idle[columns.right] = False
+    return np.flatnonzero(idle)
 
 
-def _shorter_paths(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
-    """Bridge half of a long path at once, since each crash on the way costs a new process."""
-    lefts, rights = (Counter(c[side] for c in constraints) for side in (0, 1))
-    inner = [name for name in sets if lefts[name] == rights[name] == 1]
-    for half in (inner[::2], inner[1::2]) if len(inner) > 8 else ():
-        yield reduce(_bridged, half, constraints), _without(sets, half)
+def _proof(system: System, goal: str) -> Array:
+    proof = solve(
+        system, goal="least" if goal == "least" else "greatest", certificate=True
+    ).certificate
+    assert proof is not None
+    return np.asarray(proof.steps, np.int64)
 
 
-def _bridged(constraints: Constraints, name: Any) -> Constraints:
-    """Without an unknown: x - name <= a and name - y <= b give x - y <= a + b."""
-    out = [(y, b) for x, y, b in constraints if x == name != y]
-    return [
-        (x, end, a + b)
-        for x, y, a in constraints
-        if x != name
-        for end, b in (out if y == name else [(y, 0)])
-    ]
-
-
-def _without(sets: Sets, names: list[Any]) -> Sets:
-    return {name: values for name, values in sets.items() if name not in names}
-
-
-def _fewer_unknowns(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
-    for name in sets:
-        rest = [c for c in constraints if name not in c[:2]]
-        yield rest, _without(sets, [name])
-        if len(rest) < len(bridged := _bridged(constraints, name)) <= len(constraints):
-            yield bridged, _without(sets, [name])
-    for i, constraint in enumerate(constraints):
-        for gone, kept in permutations(constraint[:2]):
-            if gone != kept:
-                others = constraints[:i] + constraints[i + 1 :]
-                merged = [
-                    (kept if x == gone else x, kept if y == gone else y, b) for x, y, b in others
-                ]
-                yield merged, _without(sets, [gone])
-
-
-def _fewer_values(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
-    distinct = {tuple(values) for values in sets.values()}
-    if len(distinct) > 1:
-        for values in sorted(distinct):
-            yield constraints, {name: list(values) for name in sets}
-    every = sorted({value for values in distinct for value in values})
-    size = len(every) // 2
-    while size:
-        for start in range(0, len(every), size):
-            gone = set(every[start : start + size])
-            yield (
-                constraints,
-                {x: [v for v in values if v not in gone] for x, values in sets.items()},
-            )
-        size //= 2
-
-
-def _plainer_numbers(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
-    if low := min(min(values) for values in sets.values()):
-        yield constraints, {name: [v - low for v in values] for name, values in sets.items()}
-    for i, (x, y, bound) in enumerate(constraints):
-        for plainer in dict.fromkeys((0, -1, 1, bound // 1)):
-            if (1, abs(plainer)) < (bound.denominator, abs(bound)):
-                yield [*constraints[:i], (x, y, plainer), *constraints[i + 1 :]], sets
+def _cone(system: System, goal: str, steps: Array, fault: Fault | None) -> Array:
+    """The steps behind the right values of the unknowns at which an answer was found wrong."""
+    columns = columns_of(system)
+    moved, other = (
+        (columns.right, columns.left) if goal == "least" else (columns.left, columns.right)
+    )
+    if fault is None or (fault.unknown is None and fault.constraint is None):
+        return steps
+    cone = [] if fault.constraint is None else [fault.constraint]
+    needed = {fault.unknown, *moved[cone].tolist(), *other[cone].tolist()}
+    for e, x, y in zip(
+        *(a[::-1].tolist() for a in (steps, moved[steps], other[steps])), strict=True
+    ):
+        if x in needed:
+            cone.append(e)
+            needed.remove(x)
+            needed.add(y)
+    return np.array(cone, np.int64)

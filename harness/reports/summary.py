@@ -78,6 +78,20 @@ class Summary:
             f"Threads: {all_of('threads')}. Processor: {all_of('processor')}."
         )
 
+    @property
+    def remarks(self) -> list[str]:
+        untrue = Counter(row.solver for row in self.rows if "cannot be true" in row.message)
+        remarks = [
+            f"{solver} stated a time that cannot be true in {counted(number, 'run')}; "
+            "the measured time is used."
+            for solver, number in untrue.items()
+        ]
+        if "ran" in self.record:
+            remarks.append(
+                f"Ran {counted(self.record['ran'], 'row')} and reused {self.record['reused']:,}."
+            )
+        return remarks
+
     def tables(self) -> list[Table]:
         tables = [
             self.solver_table(),

@@ -55,16 +55,18 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
     for row in summary.failures[:_SHOWN_FAILURES]:
         cause, _, rest = describe_failure(row).rpartition(" | reproduce: ")
         print(cause or rest)
-        for label, words in zip(
-            ("reproduce", "shrunk"), rest.split(" | shrunk: ") if cause else (), strict=False
+        for label, _, words in (
+            part.partition(": ") for part in f"reproduce: {rest}".split(" | ") if cause
         ):
+            words, bracket, note = words.partition(" (") if label == "shrunk" else (words, "", "")
             full = (
                 str(folder / w) if w.startswith("wrong/") else solvers.get(w, w)
                 for w in shlex.split(words)
             )
-            print(f"    {label}: {shlex.join(full)}")
+            print(f"    {label}: {shlex.join(full)}{bracket}{note}")
     if len(summary.failures) > _SHOWN_FAILURES:
         print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
+    print(*summary.remarks, sep="\n", end="\n" * bool(summary.remarks))
     console.print(summary.verdict, style="bold red" if summary.failures else "bold", soft_wrap=True)
 
 
@@ -73,6 +75,7 @@ def markdown(summary: Summary) -> str:
         f"# {_plain(summary.record['name'])}",
         f"**{_plain(summary.verdict)}**",
         _plain(summary.setting),
+        *map(_plain, summary.remarks),
     ]
     if summary.failures:
         parts += [

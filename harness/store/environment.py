@@ -11,15 +11,15 @@ from typing import Any
 import psutil
 
 from ... import generators
-from ...solvers.internals import PACKAGES, package_version, registry, source_hash
+from ...solvers.internals import PACKAGES, package_version, source_hash
+
+_OF_ONE_RUN = ("started", "campaign", "ran", "reused")
 
 
-def environment(solvers: dict[str, str]) -> dict[str, Any]:
-    """`solvers` maps labels to names."""
+def environment() -> dict[str, Any]:
     files = Path(generators.__file__).parent.glob("*.py")
     sources = sorted(path for path in files if path.name != "strategies.py")
     return {
-        "solvers": {label: registry.version(name) for label, name in solvers.items()},
         "generators": source_hash(*sources),
         "commit": _commit(),
         "python": platform.python_version(),
@@ -32,9 +32,9 @@ def environment(solvers: dict[str, str]) -> dict[str, Any]:
 
 
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
-    """One line for each item that both record and that differs, but for the date and the hash."""
+    """One line for each item that both record and that differs, but for dates and counts."""
     lines = []
-    for key in (key for key in old if key in new and key not in ("started", "campaign")):
+    for key in (key for key in old if key in new and key not in _OF_ONE_RUN):
         if isinstance(old[key], dict) and isinstance(new[key], dict):
             lines += differences(old[key], new[key])
         elif old[key] != new[key]:

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import count
@@ -9,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError, System, write
-from ...solvers.internals import make_folder, replacing, unwritable, warn, write_text
+from ...solvers.internals import counted, make_folder, replacing, unwritable, warn, write_text
 from ..labels import slug
-from ..suites.suite import Suite, input_file
+from ..suites.suite import Suite
 from .environment import differences
 from .record import NAME, read_record, write_record
 from .rows import HEADER, Row, format_row, read_rows
@@ -51,8 +52,8 @@ def default_folder(record: dict[str, Any]) -> Path:
 
 
 @contextmanager
-def opened(path: Path, suite: Suite, record: dict[str, Any]) -> Iterator[Folder]:
-    """Start the campaign in an empty folder, or resume it in its own."""
+def opened(path: Path, suite: Suite, record: dict[str, Any], extend: bool) -> Iterator[Folder]:
+    """Start the campaign in an empty folder, resume it in its own, or extend an earlier one."""
     make_folder(path)
     lock = os.open(path, os.O_RDONLY)
     try:
@@ -60,9 +61,16 @@ def opened(path: Path, suite: Suite, record: dict[str, Any]) -> Iterator[Folder]
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # released however the process ends
         except BlockingIOError:
             raise InputError(f"{path}: is in use by another campaign") from None
-        _claim(path, suite, record)
+        if not extend:
+            _claim(path, suite, record)
         rows = read_rows(path)
+        if extend:
+            rows = _still_valid(path, rows, record)
         _restore_form(path / "runs.csv", rows)
+        if extend or not (path / "suite.toml").exists():
+            _store_suite(path, suite)
+        if extend:
+            write_record(path, record)
         with _journal(path / "runs.csv") as descriptor:
             folder = Folder(path, descriptor, rows)
             if not os.fstat(descriptor).st_size:
@@ -80,19 +88,45 @@ def _claim(path: Path, suite: Suite, record: dict[str, Any]) -> None:
             stored = path / "suite.toml"
             same_suite = stored.is_file() and stored.read_bytes() == suite.text.encode()
             cause = changes[0] if same_suite and changes else "its suite, limits or files differ"
-            raise InputError(f"{path}: holds a different campaign ({cause}); choose another --out")
+            raise InputError(
+                f"{path}: holds a different campaign ({cause}); "
+                "choose another --out, or --extend it"
+            )
         for change in changes:
             warn(f"{path}: resuming, though {change}")
     elif any(not entry.name.endswith(".part") for entry in path.iterdir()):
         raise InputError(f"{path}: holds other files; choose a new or empty folder")
     else:
         write_record(path, record)
-    if not (path / "suite.toml").exists():  # written last, so it shows that the inputs are whole
-        for entry in suite.entries:
-            if isinstance(entry.source, System):
-                make_folder(path / "inputs")
-                write(entry.source, path / input_file(entry.source))
-        write_text(path / "suite.toml", suite.text)
+
+
+def _still_valid(path: Path, rows: list[Row], record: dict[str, Any]) -> list[Row]:
+    """Without the rows of solvers and generators that have changed since."""
+    earlier = read_record(path)
+    conditions = {key: record[key] for key in ("python", "system", "processor", "cores", "jobs")}
+    for change in differences(earlier, conditions):
+        warn(f"{path}: extending it, though {change}")
+    before, now = (each.get("own_generators", {}) for each in (earlier, record))
+
+    def changed(row: Row) -> str | None:
+        if row.version != record["solvers"].get(row.solver, row.version):
+            return row.solver
+        return row.family if before.get(row.family) != now.get(row.family) else None
+
+    for name, number in Counter(filter(None, map(changed, rows))).items():
+        warn(f"{path}: {name} has changed, so its {counted(number, 'row')} will be run again")
+    return [row for row in rows if changed(row) is None]
+
+
+def _store_suite(path: Path, suite: Suite) -> None:
+    for block in (block for block in suite.blocks if "file" in block.table):
+        make_folder(path / "inputs")
+        if (
+            isinstance(system := block.entries[0].source, System)
+            and not (path / block.table["file"]).exists()
+        ):
+            write(system, path / block.table["file"])
+    write_text(path / "suite.toml", suite.text)  # last, so it shows that the inputs are whole
 
 
 def _restore_form(path: Path, rows: list[Row]) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from ...solvers import InputError
 from ...solvers.internals import at, check_version, read_text, write_text
 
-VERSION = 1  # of the folder as a whole
+VERSION = 2  # of the folder as a whole
 NAME = "environment.json"
 
 _REQUIRED = {"campaign": str, "name": str, "runs": int, "solvers": dict}

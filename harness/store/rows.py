@@ -45,6 +45,11 @@ class Row:
     memory_mb: int | None = None
     threads: int | None = None
     processor: str = ""
+    calls: int | None = None
+    cpu_s: float | None = None
+    load: float | None = None
+    calibration_s: float | None = None
+    self_reported: int | None = None
     message: str = ""
 
     @property
@@ -54,7 +59,8 @@ class Row:
 
 
 COLUMNS: dict[str, Any] = {f.name: (get_args(f.type) or [f.type])[0] for f in fields(Row)}
-_ALWAYS = list(COLUMNS)
+_SINCE_FORMAT_2 = ("calls", "cpu_s", "load", "calibration_s", "self_reported")
+_ALWAYS = [name for name in COLUMNS if name not in _SINCE_FORMAT_2]
 HEADER = ",".join(COLUMNS) + "\n"
 
 # A spreadsheet would run text that starts like a formula. An apostrophe keeps it text.

@@ -58,7 +58,7 @@ def write(system: System, path: PathLike) -> None:
     else:
         module = {".dc": dc, ".csv": constraint_table, ".smt2": smtlib}[kind]
         pieces = module.render(columns)
-        write_text(path, pieces if module is smtlib else _readable(pieces, path))
+        write_text(path, pieces if module is smtlib else readable(pieces, path))
 
 
 def output_format(path: PathLike) -> str:
@@ -78,7 +78,7 @@ def picture_format(path: PathLike) -> str:
     return extension(path)[1:]
 
 
-def _readable(pieces: Iterable[str], path: PathLike) -> Iterator[str]:
+def readable(pieces: Iterable[str], path: PathLike) -> Iterator[str]:
     """Stops at a text that `read` would refuse. Each piece is whole lines."""
     size = lines = 0
     for piece in pieces:

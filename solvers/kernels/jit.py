@@ -17,7 +17,6 @@ SMALL_WORK = 200_000
 
 _helpers: list[Callable[..., Any]] = []
 _lock = threading.Lock()
-_dispatchers: list[Any] = []
 _forced: bool | None = None
 _interpreted = 0
 
@@ -42,7 +41,6 @@ class Kernel(Generic[P, R]):
             with _lock:
                 if self._compiled is None:
                     self._compiled = compiler.dispatcher(self.interpreted, _helpers)
-                    _dispatchers.append(self._compiled)
         return self._compiled
 
 
@@ -68,8 +66,3 @@ def force_compiling(on: bool | None) -> None:
     """Compile at every size, so that timings compare; or never; or with None, when it pays."""
     global _forced
     _forced = on
-
-
-def compilations() -> int:
-    """How many specialisations this process has compiled or loaded."""
-    return sum(len(dispatcher.signatures) for dispatcher in _dispatchers)

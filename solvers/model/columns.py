@@ -43,11 +43,13 @@ class Columns:
         sets, source = self.sets.mirrored(), self.source and self.source.mirrored()
         return replace(self, left=self.right, right=self.left, sets=sets, source=source)
 
-    def subsystem(self, positions: Array) -> "Columns":
-        """The given constraints, in the given order, with only the unknowns that they name."""
+    def subsystem(self, positions: Array, also: Array | None = None) -> "Columns":
+        """These constraints, in this order, with the unknowns that they name and `also`."""
         both = np.concatenate([self.left[positions], self.right[positions]])
-        used, renumbered = np.unique(both, return_inverse=True)
-        left, right = np.split(renumbered.astype(np.uint32), 2)
+        used, renumbered = np.unique(
+            both if also is None else np.append(both, also), return_inverse=True
+        )
+        left, right = np.split(renumbered[: len(both)].astype(np.uint32), 2)
         names = tuple(self.names[i] for i in used.tolist())
         return Columns(names, left, right, self.bounds.take(positions), self.sets.take(used))
 

@@ -68,7 +68,8 @@ class Result:
     """A solver's answer. Infeasible is an answer; giving up is not, and has its own status.
 
     `work` counts constraint visits, `encode_s` is the time spent before solving began, and
-    `message` says why there is no answer. `real_solution` is set by `bellman-ford` alone.
+    `message` says why there is no answer, and `details` has a crash's traceback, exit status and
+    last output. `real_solution` is set by `bellman-ford` alone.
     """
 
     def __init__(
@@ -82,6 +83,7 @@ class Result:
         encode_s: float = 0.0,
         message: str = "",
         real_solution: Mapping[Any, Number] | None = None,
+        details: str = "",
     ) -> None:
         if status not in list(Status):
             raise not_known("status", status, Status)
@@ -92,6 +94,7 @@ class Result:
         self.encode_s = encode_s
         self.message = message
         self.real_solution = real_solution
+        self.details = details
         self._conflict = None if conflict is None else tuple(conflict)
         self._blame: Blame | None = None
 

@@ -4,11 +4,11 @@ The least solution is the greatest of the mirrored system, so no solver knows ab
 """
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from .result import Result
-from .system import System
+from .system import OffTheClock, System
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class SolveSettings:
     timeout: float | None = None  # seconds, for back ends that can stop themselves
     threads: int = 1
     # Work inside `with off_the_clock():` is ours and not the solver's, so no timing counts it.
-    off_the_clock: Callable[[], AbstractContextManager[object]] = nullcontext
+    off_the_clock: OffTheClock = nullcontext
 
 
 Solver = Callable[[System, SolveSettings], Result]

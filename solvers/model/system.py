@@ -1,6 +1,7 @@
 """A system of difference constraints whose unknowns take values from finite sets."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,8 @@ from .value_sets import ValueSets
 
 OwnSets = Mapping[Any, Values] | None
 
+OffTheClock = Callable[[], AbstractContextManager[object]]
+
 _ROW = "(x, y, bound)"
 
 
@@ -34,6 +37,7 @@ class System:
     """
 
     _columns: Columns
+    _building: OffTheClock = nullcontext  # what is built on demand is built inside this
 
     def __init__(
         self,
@@ -139,15 +143,22 @@ class System:
     def constraints(self) -> Sequence[tuple[Any, Any, Number]]:
         """Each constraint as `(x, y, bound)`."""
         columns = self._columns
-        x, y = (map(self.unknowns.__getitem__, a.tolist()) for a in (columns.left, columns.right))
-        return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
+        with self._building():
+            x, y = (
+                map(self.unknowns.__getitem__, a.tolist()) for a in (columns.left, columns.right)
+            )
+            return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
 
     def values_of(self, name: Hashable) -> Sequence[Number]:
         """The values that an unknown may take, in ascending order."""
         sets = self._columns.sets
         window = sets.window(number_of(self, name))
         if window not in self._members:
-            self._members[window] = tuple(sets.members(window).tolist())
+            with self._building():
+                # Someone who asks for many sets will ask for all, and each pause has a cost.
+                every = len(self._members) >= 100 and self._building is not nullcontext
+                for each in {*map(sets.window, range(self.n))} if every else [window]:
+                    self._members[each] = tuple(sets.members(each).tolist())
         return self._members[window]
 
     @property
@@ -171,7 +182,8 @@ class System:
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
-        return {name: i for i, name in enumerate(self.unknowns)}
+        with self._building():
+            return {name: i for i, name in enumerate(self.unknowns)}
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -200,9 +212,9 @@ def columns_of(system: System) -> Columns:
     return system._columns
 
 
-def system_of(columns: Columns) -> System:
+def system_of(columns: Columns, building: OffTheClock = nullcontext) -> System:
     system = System.__new__(System)
-    system._columns = columns
+    system._columns, system._building = columns, building
     return system
 
 

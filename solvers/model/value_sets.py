@@ -105,6 +105,27 @@ class ValueSets:
 
         return (outline(*self.window(i)) for i in range(n))
 
+    def as_windows(self, n: int) -> tuple[Array, Array, Array, Array]:
+        """`first`, `last`, `low` and `high`, with each run of neighbouring levels as a window."""
+        ends, which = np.unique(
+            np.stack(self.ends(n if self.windows else 1), 1), axis=0, return_inverse=True
+        )
+        lows, highs, seen, spans = [], [], {}, []
+        for a, b in ends.tolist():
+            points = self.points[a : b + 1]
+            if (key := points.tobytes()) not in seen:
+                gaps = np.flatnonzero(np.diff(points) > 1)
+                start = sum(map(len, lows))
+                lows.append(points[np.append(0, gaps + 1)])
+                highs.append(points[np.append(gaps, -1)])
+                seen[key] = (start, start + len(gaps))
+            spans.append(seen[key])
+        table = np.array(spans, np.int64).reshape(-1, 2)[
+            which if self.windows else np.zeros(n, int)
+        ]
+        low, high = (np.concatenate([np.empty(0, np.int64), *each]) for each in (lows, highs))
+        return table[:, 0].copy(), table[:, 1].copy(), low, high
+
     def positions(self, levels: Array) -> Array:
         """Where each unknown's level stands in `points`, if it is in the unknown's set."""
         if self.windows is None:

@@ -1,12 +1,9 @@
-"""A user's own solver: a function from a `System` to a mapping, None or a `Result`."""
+"""A user's Python function as a solver: on a `System`, or with `on_arrays` on the integer form."""
 
-import importlib.util
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from importlib.machinery import PathFinder
-from pathlib import Path
-from types import ModuleType
+import inspect
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from functools import partial, update_wrapper
 from typing import Any
 
 from ..model.errors import InputError, excerpt
@@ -14,73 +11,74 @@ from ..model.numbers import exact
 from ..model.result import Result, Status
 from ..model.solution import Solution
 from ..model.solver import Solver, SolveSettings
-from ..model.system import System
-from .versions import source_hash
+from ..model.system import System, columns_of, system_of
+from .failures import guarded
+from .integer_form import Arrays, in_integer_form
 
 
-def locate(name: str) -> Path:
-    """The source file behind `path/to/file.py:function` or `module:function`, found unrun."""
-    place, _, function = name.rpartition(":")
-    if not place or not function.isidentifier():
-        raise InputError(f"solver {excerpt(name)}: expected FILE.py:FUNCTION or MODULE:FUNCTION")
-    if place.endswith(".py"):
-        if not Path(place).is_file():
-            raise InputError(f"solver {excerpt(name, 200)}: there is no such file")
-        return Path(place)
-    top, *rest = place.split(".")
-    spec = None
-    with _importing_from(Path.cwd()), suppress(ImportError, ValueError):
-        spec = importlib.util.find_spec(top)
-        for part in rest:
-            inside = spec and spec.submodule_search_locations
-            spec = PathFinder.find_spec(part, list(inside)) if inside else None
-        spec = spec or importlib.util.find_spec(place)
-    if spec is None or not spec.origin or not Path(spec.origin).is_file():
-        raise InputError(f"solver {excerpt(name)}: there is no module {place}")
-    return Path(spec.origin)
+class _OnArrays:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        update_wrapper(self, function, updated=())
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self.function(*arguments, **options)
 
 
-def load(name: str) -> Solver:
-    place, _, attribute = name.rpartition(":")
-    path = locate(name)
+def on_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a solver that takes a system as arrays, and returns `n` integers or None.
+
+    Its argument is a named tuple, which Numba can take too: `n`, `m`, and the read-only arrays
+    `left`, `right`, `bound`, `first`, `last`, `low` and `high`.
+    """
+    return _OnArrays(function)
+
+
+def function_solver(function: Callable[..., Any], options: Mapping[str, Any]) -> Solver:
+    inner = function
+    while isinstance(inner, partial):
+        inner = inner.func
+    _refuse_other_options(function, options)
+    call = partial(function, **options) if options else function
+    if isinstance(inner, _OnArrays):
+        return guarded(in_integer_form(partial(_call_on_arrays, call)))
+    return guarded(partial(_call_on_system, call))
+
+
+def _refuse_other_options(function: Callable[..., Any], options: Mapping[str, Any]) -> None:
     try:
-        if place.endswith(".py"):
-            module = _import_file(path.resolve())
-        else:
-            with _importing_from(Path.cwd()):
-                module = importlib.import_module(place)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"solver {name}: importing it failed: {describe(error)}") from None
-    function = getattr(module, attribute, None)
-    if not callable(function):
-        raise InputError(f"solver {name}: {place} has no function {attribute}")
-    return adapt(function)
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # a function from native code has none
+        return
+    try:
+        if options:
+            signature.bind(None, **options)
+    except TypeError as error:
+        raise InputError(f"its options do not fit it: {error}") from None
 
 
-def adapt(function: Callable[[System], Any]) -> Solver:
-    def solve(system: System, settings: SolveSettings) -> Result:
-        try:
-            with settings.off_the_clock():  # building its input and reading its output are ours
-                _ = system.constraints
-            answer = function(system)
-            if isinstance(answer, Mapping):
-                answer = Result(Status.FEASIBLE, answer)
-            if isinstance(answer, Result) and not isinstance(
-                answer.solution, dict | Solution | None
-            ):
-                answer.solution = dict(answer.solution.items())  # it may work when it is read
-            with settings.off_the_clock():
-                return _as_result(system, answer)
-        except MemoryError:
-            return Result(Status.MEMOUT, message="MemoryError")
-        except (Exception, SystemExit) as error:
-            return Result(Status.ERROR, message=describe(error))
-
-    return solve
+def _call_on_arrays(function: Callable[[Arrays], Any], arrays: Arrays, _: SolveSettings) -> Result:
+    answer = function(arrays)
+    if isinstance(answer, Result):
+        return answer
+    return Result(Status.INFEASIBLE if answer is None else Status.FEASIBLE, answer)
 
 
-def describe(error: BaseException) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split())[:300]
+def _call_on_system(
+    function: Callable[[System], Any], system: System, settings: SolveSettings
+) -> Result:
+    if settings.off_the_clock is not nullcontext:
+        # It is given a system whose tuples are built if it asks for them, and then at our cost.
+        system = system_of(columns_of(system), settings.off_the_clock)
+    answer = function(system)
+    if isinstance(answer, Mapping):
+        answer = Result(Status.FEASIBLE, answer)
+    if isinstance(answer, Result) and not isinstance(answer.solution, dict | Solution | None):
+        answer.solution = dict(answer.solution.items())  # it may work when it is read
+    with settings.off_the_clock():
+        result = _as_result(system, answer)
+        del system, answer  # freeing its input takes time too
+    return result
 
 
 def _as_result(system: System, answer: object) -> Result:
@@ -88,6 +86,7 @@ def _as_result(system: System, answer: object) -> Result:
         return Result(Status.INFEASIBLE)
     if not isinstance(answer, Result):
         message = f"returned {excerpt(answer)}, not a mapping, None or a Result"
+        message += "; a solver that returns a list needs @on_arrays" * hasattr(answer, "__len__")
         return Result(Status.ERROR, message=message)
     solution = answer.solution
     if solution is None or (isinstance(solution, Solution) and solution.belongs_to(system)):
@@ -99,29 +98,3 @@ def _as_result(system: System, answer: object) -> Result:
         for name, value in (order | dict(solution.items())).items()
     }
     return answer
-
-
-def _import_file(path: Path) -> ModuleType:
-    name = f"fishburn_plugin_{path.stem}_{source_hash(path)}"
-    if name in sys.modules:
-        return sys.modules[name]
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec is not None and spec.loader is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    if str(path.parent) not in sys.path:  # for its neighbours, which it may import at any time
-        sys.path.append(str(path.parent))
-    try:
-        spec.loader.exec_module(module)
-    except BaseException:
-        del sys.modules[name]
-        raise
-    return module
-
-
-@contextmanager
-def _importing_from(folder: Path) -> Iterator[None]:
-    sys.path.append(str(folder))
-    try:
-        yield
-    finally:
-        sys.path.remove(str(folder))

@@ -16,4 +16,9 @@ def package_version(package: str) -> str:
 
 
 def source_hash(*paths: Path) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:8]
+    """Of the files' contents alone, so that it is the same wherever they lie."""
+    return text_hash(*sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in paths))
+
+
+def text_hash(*texts: str) -> str:
+    return hashlib.sha256("\n".join(texts).encode(errors="replace")).hexdigest()[:8]

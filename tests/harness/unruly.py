@@ -47,6 +47,7 @@ def waits_for_a_gate(system):
     """Notes each call. Sizes from 9 wait for the file `gate`."""
     if system.n >= 7:
         note("calls", f"{system.n} {os.getpid()}")
+        time.sleep(0.03)  # long enough to be called once
     while system.n >= 9 and not Path("gate").exists():
         time.sleep(0.02)
     return solve(system)

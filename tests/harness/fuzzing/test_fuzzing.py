@@ -14,7 +14,7 @@ from fishburn.solvers import read, solve
 
 EXAMPLES_ALLOWED = 1000
 TABLE = re.findall(
-    r"^\| `(\w+)` \|.*\| ([a-z, ]+) \|$", (ROOT / "docs" / "fuzzing.md").read_text(), re.M
+    r"^\| `(\w+)` \|.*\|.*\| ([a-z, ]+) \|$", (ROOT / "docs" / "fuzzing.md").read_text(), re.M
 )
 
 
@@ -41,7 +41,7 @@ def test_a_seeded_fault_is_caught_and_shrunk(tmp_path, fault, kinds):
 
 def test_harmless_variants_and_our_solvers_pass():
     solvers = [f"{FAULTY}:harmless_stack", f"{FAULTY}:harmless_chatter", "ordered", "two-sat"]
-    found = fuzz(solvers, seconds=None, examples=300, timeout=60)
+    found = fuzz(solvers, seconds=None, examples=300, timeout=60, large=False)
     assert found.cases == []
     assert found.answered[solvers[0]] >= found.systems == 900
 

@@ -1,11 +1,15 @@
-import pytest
-from support import is_gone
+import pickle
+
+import numba
+from support import EXAMPLES, is_gone
 
 from fishburn.generators import generate
 from fishburn.harness import bench, load
-from fishburn.solvers import registry
-from fishburn.solvers.kernels import jit
-from fishburn.solvers.model.solver import SolveSettings
+from fishburn.harness.isolation import stopwatch
+from fishburn.harness.isolation.limits import Limits
+from fishburn.harness.isolation.measuring import Meter
+from fishburn.harness.isolation.worker import Worker
+from fishburn.solvers import Result, System, registry, solve
 
 
 def test_a_hang_a_hog_and_a_crash_are_one_row_each(run, here, suite):
@@ -23,20 +27,47 @@ def test_a_hang_a_hog_and_a_crash_are_one_row_each(run, here, suite):
     assert all(is_gone(int(pid)) for pid in (here / "pids").read_text().split())
 
 
-@pytest.mark.parametrize("name", ["ordered", "worklist", "naive", "two-sat", "bellman-ford"])
-def test_the_warm_up_leaves_nothing_to_compile(name):
-    from fishburn.harness.isolation.worker_process import _warm_up
+def test_only_the_solvers_own_work_is_on_its_clock_and_under_its_limits():
+    system = generate("random", 200_000).system  # whose tuples take 100 MB and more
 
-    jit.force_compiling(True)
-    try:
-        _warm_up(solver := registry.find(name), compiled=True)
-        before = jit.compilations()
-        for family in ("random", "chain", "cycle", "worst-case"):
-            for k in (2, 16, 300):
-                solver(generate(family, 60, k, spacing="uneven").system, SolveSettings())
-        assert jit.compilations() == before
-    finally:
-        jit.force_compiling(None)
+    def asks_for_nothing(system):
+        return solve(system) if "constraints" not in vars(system) else None
+
+    def asks_for_tuples(system):
+        return solve(system) if system.constraints else None
+
+    for solver in (asks_for_nothing, asks_for_tuples):
+        with Worker(registry.Choice(solver)) as worker:
+            run = worker.run(system, "least", Limits(memory=40))
+        assert run.result.status == "feasible" and run.peak_mb < 40
+
+
+def test_the_clock_stands_still_for_our_work_and_for_compiling(tmp_path, monkeypatch):
+    ticks = []  # a clock that only the solver and the compiler move
+    monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: float(sum(ticks)))
+
+    def solver(system, settings):
+        ticks.append(1)
+        with settings.off_the_clock():
+            ticks.append(10)
+        with numba.core.event.trigger_event("numba:compiler_lock"):
+            ticks.append(100)
+        return Result("infeasible")
+
+    meter = Meter(solver, stopwatch.Dial.create(tmp_path / "dial"))
+    _, timing = meter.measure(pickle.dumps(System([], [0])), "greatest", 1, repeat=True)
+    assert (timing.seconds, timing.calls, sum(ticks)) == (1, 1, 222)
+
+
+def test_a_short_run_is_repeated_and_every_answer_is_judged(here):
+    calls = []
+
+    def tires(system):
+        calls.append(system.n)
+        return solve(system) if len(calls) != 4 else None
+
+    runs = load(bench(EXAMPLES / "small.dc", solvers=["naive", tires]))
+    assert list(runs.check) == ["ok", "wrong"] and runs.calls[0] >= 3 and runs.cpu_s[0] > 0
 
 
 def test_pages_that_forked_children_share_count_once(suite):

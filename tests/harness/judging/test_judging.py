@@ -13,7 +13,7 @@ def test_a_long_chain_shrinks_in_few_failing_runs():
         failing.append(solve(system).status == "infeasible")
         return failing[-1]
 
-    assert shrink(generate("chain", 300, feasible=False).system, infeasible, 600).m == 1
+    assert shrink(generate("chain", 300, feasible=False).system, infeasible, 600).system.m == 1
     assert sum(failing) < 40
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fishburn.harness.suites.suite import find_suite, shipped
+from fishburn.harness.suites.reading import find_suite, shipped
 
 
 @pytest.mark.parametrize("name", shipped())

@@ -7,7 +7,7 @@ from support import CASES
 
 from fishburn.solvers import System, solve, write
 from fishburn.solvers.formats import dc
-from fishburn.solvers.smt.program import command_line
+from fishburn.solvers.plugins.commands import command_line
 
 SYSTEM = System([("x", "y", -1)], [0, 2, 5])
 

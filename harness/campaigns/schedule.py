@@ -1,0 +1,137 @@
+"""Which job runs when, and what is stored of it."""
+
+import shlex
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
+from typing import Any
+
+from ...solvers import InputError, Status, write
+from ...solvers.internals import make_folder, warn
+from ..judging.cases import save, write_log
+from ..labels import slug
+from ..store.folder import Folder
+from ..store.rows import Row
+from ..suites.roster import as_arguments
+from ..suites.suite import Suite
+from . import backends
+from .runner import Job, JudgedRun
+
+# Called with the number of runs done, the number in all, and what runs now.
+Progress = Callable[[int, int, str], None]
+
+_SHRUNK_PER_SOLVER = 3
+
+
+def jobs_of(suite: Suite, versions: dict[str, str]) -> Iterator[Job]:
+    """Repeats are interleaved, and each starts with another solver, so that drift favours none."""
+    for entry in suite.entries:
+        for goal in suite.goals:
+            labels = [label for label in entry.solvers if label in versions]
+            for repeat in range(suite.repeats):
+                turn = repeat % max(len(labels), 1)
+                for label in labels[turn:] + labels[:turn]:
+                    solver = suite.solvers[label]
+                    yield Job(entry, label, solver, versions[label], goal, repeat, suite.limits)
+
+
+class Campaign:
+    def __init__(self, suite: Suite, folder: Folder, earlier: dict[str, str]) -> None:
+        self._suite, self._folder, self._earlier = suite, folder, earlier
+        self._stopped: dict[tuple[str, ...], Row] = {}  # the first row of a series at a limit
+        self._sizes: dict[str, Row] = {}
+        self._failures: Counter[str] = Counter()
+        for row in folder.rows:
+            self._note(row)
+
+    def run(self, jobs: list[Job], backend: backends.Backend, progress: Progress) -> None:
+        pending = missing(jobs, self._folder.rows)[::-1]
+        total = len(self._folder.rows) + len(pending)
+        running: dict[Future[JudgedRun], Job] = {}
+        while pending or running:
+            while (
+                pending and len(running) < backend.slots and not self._waits(pending[-1], running)
+            ):
+                job = pending.pop()
+                progress(len(self._folder.rows), total, f"{job.entry.name}: {job.label}")
+                if (skipped := self._skipped(job)) is not None:
+                    self._folder.append(skipped)
+                    continue
+                shrink = job.repeat == 0 and self._failures[job.label] < _SHRUNK_PER_SOLVER
+                running[backend.submit(replace(job, shrink=shrink))] = job
+            finished = wait(running, 1, FIRST_COMPLETED).done
+            if running and not finished:
+                backend.watch()
+            for future in finished:
+                self._store(running.pop(future), future.result())
+        progress(len(self._folder.rows), total, "")
+
+    def _waits(self, job: Job, running: dict[Future[JudgedRun], Job]) -> bool:
+        """Whether a job is skipped must not depend on which of two finishes first."""
+        series = _series(job.row())
+        return self._suite.skip_larger and any(_series(j.row()) == series for j in running.values())
+
+    def _skipped(self, job: Job) -> Row | None:
+        row = job.row()
+        stop = self._stopped.get(_series(row)) if self._suite.skip_larger else None
+        if stop is None or not (
+            stop.instance == job.entry.name or job.entry.size > (stop.size or 0)
+        ):
+            return None
+        message = f"after {stop.status} on {stop.instance}"
+        if (known := self._sizes.get(job.entry.name)) is not None:
+            row = replace(row, n=known.n, m=known.m, k=known.k, digest=known.digest)
+        return replace(row, status=Status.SKIPPED.value, message=message)
+
+    def _store(self, job: Job, run: JudgedRun) -> None:
+        row, name = run.row, job.entry.name
+        if self._sizes.get(name, row).digest != row.digest:
+            raise InputError(f"{name} is not the same instance as in earlier rows of this folder")
+        if self._earlier.pop(name, row.digest) != row.digest:
+            warn(f"differs from the record: {name} is another instance")
+        if run.failed is not None:
+            row = replace(row, message=f"{row.message} | reproduce: {self._keep(job, run)}")
+        self._folder.append(row)
+        self._note(row)
+
+    def _keep(self, job: Job, run: JudgedRun) -> str:
+        """Save a failing instance and return the command that reproduces the failure."""
+        assert run.failed is not None
+        wrong = self._folder.path / "wrong"
+        make_folder(wrong)
+        large = run.failed.m > 100_000 or run.failed.k > 100_000
+        path = wrong / f"{slug(job.entry.name)}-{run.row.digest[:8]}{'.npz' if large else '.dc'}"
+        write(run.failed, path)
+        words = ["fishburn", "bench", f"wrong/{path.name}", *as_arguments(job.solver, public=True)]
+        notes = [shlex.join([*words, "--goal", job.goal])]
+        if run.details:
+            log = path.with_name(f"{path.stem}-{slug(job.label)}.log")
+            write_log(log, [f"# {job.label}: {run.row.message}\n"], run.details)
+            notes.append(f"details: wrong/{log.name}")
+        if run.case is not None:
+            small = save(run.case, wrong).path
+            notes.append(f"shrunk: wrong/{small and small.name} ({run.case.shrinking})")
+        return " | ".join(notes)
+
+    def _note(self, row: Row) -> None:
+        if row.status in (Status.TIMEOUT, Status.MEMOUT):
+            self._stopped.setdefault(_series(row), row)
+        if row.digest:
+            self._sizes[row.instance] = row
+        if row.repeat == 0 and row.failed:
+            self._failures[row.solver] += 1
+
+
+def missing(jobs: list[Job], rows: list[Row]) -> list[Job]:
+    done = set(map(_key, rows))
+    return [job for job in jobs if _key(job.row()) not in done]
+
+
+def _key(row: Row) -> tuple[Any, ...]:
+    """The campaign's identity has already fixed each instance's content."""
+    return row.instance, row.solver, row.version, row.goal, row.repeat
+
+
+def _series(row: Row) -> tuple[str, ...]:
+    return row.series or row.instance, row.axis, row.solver, row.goal

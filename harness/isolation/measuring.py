@@ -1,0 +1,130 @@
+"""Timing one solver on one instance, inside its worker."""
+
+import pickle
+import sys
+import time
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...solvers import Result
+from ...solvers.internals import (
+    ANSWERS,
+    Array,
+    SelfTimed,
+    Solution,
+    Solver,
+    SolveSettings,
+    guarded,
+    solve_for_goal,
+    without_blame,
+)
+from .stopwatch import Dial, Stopwatch
+
+# A call that takes less than this is repeated until the calls together take as long, since a cold
+# start would otherwise decide its time. Preparing each copy may end the repeats sooner.
+MEASURABLE_S = 0.02
+MOST_CALLS, FEWEST_CALLS, _PATIENCE_S = 100, 3, 0.2
+
+
+class Answer(NamedTuple):
+    """A result without its system, to be sent."""
+
+    result: Result
+    levels: Array | None
+
+
+class Timing(NamedTuple):
+    """The times of the call of median time. `growth` is in bytes."""
+
+    seconds: float
+    cpu_seconds: float
+    encode_s: Any  # as the solver stated it
+    stated_s: float | None
+    calls: int
+    growth: int
+
+
+class Meter:
+    def __init__(self, solver: Solver, dial: Dial) -> None:
+        self._solver, self._dial = guarded(solver), dial
+        self._watch: Stopwatch | None = None
+        self._compiled = self._listening = False
+
+    def measure(
+        self, payload: bytes, goal: str, threads: int, repeat: bool
+    ) -> tuple[list[Answer], Timing]:
+        """The first answer, and those of later calls that differ from it."""
+        settings = SolveSettings(goal == "any", threads=threads)
+        answer, first = self._call(payload, goal, settings, counts_memory=True)
+        if self._compiled and repeat and answer.result.status in ANSWERS:  # that was no timing
+            answer, first = self._call(payload, goal, settings, counts_memory=True)
+        answers, timings, started = [answer], [first], time.monotonic()
+        while repeat and answer.result.status in ANSWERS and _too_short(timings, started):
+            answer, timing = self._call(payload, goal, settings, counts_memory=False)
+            timings.append(timing)
+            if not _same(answer, answers[0]) and (
+                len(answers) < 4 or answer.result.status not in ANSWERS
+            ):
+                answers.append(answer)
+        middle = sorted(timings, key=lambda each: each.seconds)[(len(timings) - 1) // 2]
+        return answers, middle._replace(calls=len(timings), growth=first.growth)
+
+    def _call(
+        self, payload: bytes, goal: str, settings: SolveSettings, counts_memory: bool
+    ) -> tuple[Answer, Timing]:
+        """Each call gets a system of its own, so none gains from what another left on it."""
+        system, watch = pickle.loads(payload), Stopwatch(self._dial, counts_memory)
+        settings = replace(settings, off_the_clock=watch.paused)
+        self._listen_to_numba()
+        self._watch, self._compiled = watch, False
+        watch.start()
+        result = solve_for_goal(self._solver, system, goal, settings)
+        watch.stop()
+        self._watch = None
+
+        result, levels = without_blame(result), None
+        result.real_solution = None
+        if result.certificate is not None:
+            result.certificate = replace(result.certificate, solution=None)
+        if isinstance(result.solution, Solution) and result.solution.belongs_to(system):
+            levels, result.solution = result.solution.levels, None
+        stated = result.seconds if isinstance(result, SelfTimed) else None
+        timing = Timing(watch.seconds, watch.cpu_seconds, result.encode_s, stated, 1, watch.growth)
+        return Answer(result, levels), timing
+
+    def _listen_to_numba(self) -> None:
+        """Compiling, ours or a user's, stops the clock whenever it happens."""
+        if self._listening or "numba" not in sys.modules:
+            return
+        from numba.core import event
+
+        meter = self
+
+        class Listener(event.Listener):
+            def on_start(self, event: object) -> None:
+                meter._compiled = True
+                if meter._watch is not None:
+                    meter._watch.stop()
+
+            def on_end(self, event: object) -> None:
+                if meter._watch is not None:
+                    meter._watch.start()
+
+        event.register("numba:compiler_lock", Listener())
+        self._listening = True
+
+
+def _too_short(timings: list[Timing], started: float) -> bool:
+    if timings[0].seconds >= MEASURABLE_S and len(timings) == 1:
+        return False
+    patient = time.monotonic() - started < _PATIENCE_S * (1 if len(timings) >= FEWEST_CALLS else 5)
+    short = sum(each.seconds for each in timings) < MEASURABLE_S and len(timings) < MOST_CALLS
+    return patient and (short or len(timings) < FEWEST_CALLS)
+
+
+def _same(one: Answer, other: Answer) -> bool:
+    a, b = one.result, other.result
+    x, y = (() if each.levels is None else each.levels for each in (one, other))
+    return (a.status, a.solution) == (b.status, b.solution) and np.array_equal(x, y)

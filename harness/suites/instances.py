@@ -1,0 +1,116 @@
+"""From an `[[instances]]` table to its instances: a family, a user's generator, or files."""
+
+import glob
+import hashlib
+import math
+import os
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ...generators import Instance
+from ...generators.families import Spec
+from ...solvers import InputError, Status, System
+from ...solvers.internals import ANSWERS, at, columns_of, excerpt, locate
+from ..labels import public_name
+from .instance_files import READ_OPTIONS, read_instance
+from .own_families import OwnSpec
+from .roster import located
+from .suite import Block, Entry
+from .toml_text import listed, refuse_other_keys
+
+MOST_INSTANCES = 100_000
+
+_PARAMETERS = ("family", "variant", "feasible", "spacing", "seed", "k", "m", "n")
+_SYSTEM_FILES = (".dc", ".csv", ".tsv", ".npz", ".sch")
+_CIRCUIT_FILES = (".bench", ".blif", ".eblif", ".csv", ".tsv")
+
+
+def blocks_of(table: dict[str, Any], base: Path) -> list[Block]:
+    return _from_files(table, base) if "file" in table else [_generated(table, base)]
+
+
+def held(name: str, given: System | Instance, expected: Status | None = None) -> Block:
+    """An instance that a result folder keeps a copy of."""
+    if isinstance(given, Instance):
+        given, expected = given.system, given.status
+    if not isinstance(given, System):
+        raise InputError(f"instance {excerpt(name)}: {excerpt(given)} is not a System")
+    columns = columns_of(given)
+    names = hashlib.sha256(ascii(columns.names).encode()).hexdigest()[:6]
+    table = {"file": f"inputs/{columns.digest()}-{names}.npz", "name": name}
+    if expected is not None:
+        table["expect"] = expected.value
+    return Block(table, [Entry(name, given, expected=expected)])
+
+
+def _from_files(table: dict[str, Any], base: Path) -> list[Block]:
+    refuse_other_keys(table, ["file", "name", "expect", "solvers", *READ_OPTIONS])
+    if table.get("expect", Status.FEASIBLE) not in ANSWERS:
+        raise InputError(f"expect must be feasible or infeasible, not {excerpt(table['expect'])}")
+    expected = Status(table["expect"]) if "expect" in table else None
+    reading = {key: table[key] for key in READ_OPTIONS if key in table}
+    kinds = _CIRCUIT_FILES if "period" in table else _SYSTEM_FILES
+    files = [
+        found for pattern in listed(table["file"]) for found in _files(base, str(pattern), kinds)
+    ]
+    blocks = []
+    for path, name in files:
+        if "name" in table:
+            name = str(table["name"]) + f"/{name}" * (len(files) > 1)
+        blocks.append(held(name, read_instance(path, **reading), expected))
+    return blocks
+
+
+def _files(base: Path, pattern: str, kinds: tuple[str, ...]) -> list[tuple[Path, str]]:
+    """One file, those in a folder, or those that match. Each with a name that tells it apart."""
+    path = base / pattern
+    if path.is_dir():
+        top, paths = path, [p for p in path.rglob("*") if not p.name.startswith(".")]
+        paths = [p for p in paths if p.name.lower().removesuffix(".gz").endswith(kinds)]
+    elif path.exists() or not set("*?[") & set(pattern):
+        return [(Path("-") if pattern == "-" else path, path.name)]
+    else:
+        paths = [base / found for found in glob.glob(pattern, root_dir=base, recursive=True)]
+        top = Path(os.path.commonpath([each.parent for each in paths] or [base]))
+    if not (paths := sorted(filter(Path.is_file, paths))):
+        cause = (
+            f"holds no suite.toml and no {', '.join(kinds)} file"
+            if path.is_dir()
+            else "matches no file"
+        )
+        raise InputError(f"{path}: {cause}")
+    return [(each, str(each.relative_to(top))) for each in paths]
+
+
+def _generated(table: dict[str, Any], base: Path) -> Block:
+    refuse_other_keys(table, [*_PARAMETERS, "options", "solvers"])
+    if "family" not in table:
+        raise InputError("needs a family or a file")
+    options = table.get("options", {})
+    if not isinstance(options, dict) or set(options) & set(_PARAMETERS):
+        raise InputError("options must be a table of a generator's further parameters")
+    choices = {key: listed(table[key]) for key in _PARAMETERS if key in table}
+    choices["family"] = families = [located(str(name), base) for name in choices["family"]]
+    for family in families:
+        if ":" in family:
+            with at(f"generator {public_name(family)}"):
+                locate(family)
+        elif options:
+            raise InputError(f"options are for your own generators, and not for {family}")
+    choices |= {key: listed(value) for key, value in options.items()}
+    if math.prod(map(len, choices.values())) > MOST_INSTANCES:
+        raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
+    rows = (dict(zip(choices, row, strict=True)) for row in product(*choices.values()))
+    specs = [(OwnSpec if ":" in row["family"] else Spec).of(**row) for row in rows]
+    axis = next((key for key in "nmk" if len(choices.get(key, ())) > 1), "n")
+    series = {spec: spec.name(without=(axis, "seed")) for spec in specs}
+    order = {name: i for i, name in enumerate(series.values())}
+    entries = [
+        Entry(spec.name(), spec, (), series[spec], axis, getattr(spec, axis))
+        for spec in sorted(series, key=lambda spec: (order[series[spec]], getattr(spec, axis)))
+    ]
+    public = [*map(public_name, families)]
+    return Block(
+        table | {"family": public if isinstance(table["family"], list) else public[0]}, entries
+    )

@@ -1,0 +1,167 @@
+"""From what `bench` is given to a suite: a TOML file, a result folder, files or systems."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...generators import Instance
+from ...solvers import InputError, System
+from ...solvers.internals import at, check_version, checked_goal, excerpt, not_known, read_text
+from ..isolation.limits import Limits
+from .instances import MOST_INSTANCES, blocks_of, held
+from .roster import Roster
+from .suite import VERSION, Block, Suite
+from .toml_text import listed, refuse_other_keys
+
+SHIPPED = Path(__file__).parent
+
+_DEFAULTS = {
+    "solvers": ["ordered", "worklist", "naive", "cpsat", "smt"],
+    "goals": ["greatest"],
+    **vars(Limits()),
+    "repeats": 1,
+    "skip_larger": False,
+}
+
+
+def shipped() -> list[str]:
+    return sorted(path.stem for path in SHIPPED.glob("*.toml"))
+
+
+def find_suite(
+    given: Any, settings: dict[str, Any], reading: dict[str, Any], earlier: Suite | None = None
+) -> Suite:
+    """`settings` replace the suite's own, and `reading` says how to read files. What neither the
+    suite nor they state is as in `earlier`, the suite of a folder that is to be extended."""
+    if isinstance(given, Mapping):
+        items = [held(str(name), each) for name, each in given.items()]
+    else:
+        items = list(given) if isinstance(given, list | tuple) else [given]
+    if not items and earlier is not None:
+        return _build({"name": earlier.name}, settings, Path(), [], earlier)
+    items = items or ["quick"]
+    if len(items) == 1 and (path := _suite_file(items[0])) is not None:
+        with at(str(path)):
+            if reading:
+                raise InputError(f"--{next(iter(reading))} is for instance files, not for a suite")
+            try:
+                table = {"name": path.stem} | tomllib.loads(read_text(path))
+            except (ValueError, RecursionError) as error:
+                raise InputError(str(error)) from None
+            tables = table.pop("instances", None)
+            _check_keys(table)
+            _checked(_DEFAULTS | table | settings)
+            if (
+                not tables
+                or not isinstance(tables, list)
+                or not all(type(t) is dict for t in tables)
+            ):
+                raise InputError("a suite needs at least one [[instances]] table")
+            return _build(table, settings, path.parent, tables, earlier)
+    tables = [_table_or_block(item, reading) for item in items]
+    name = "files" if any(isinstance(each, dict) for each in tables) else "systems"
+    return _build({"name": name}, settings, Path(), tables, earlier)
+
+
+def _suite_file(item: Any) -> Path | None:
+    if not isinstance(item, str | os.PathLike):
+        return None
+    path = Path(item)
+    if (path / "suite.toml").exists() or (path / "environment.json").exists():
+        return path / "suite.toml"
+    if str(item) in shipped() and not path.is_file():
+        return SHIPPED / f"{item}.toml"
+    if not path.exists() and not path.suffix and not re.search(r"^-$|[*?\[]", str(item)):
+        raise not_known("suite", str(path), shipped())
+    return path if path.suffix.lower() == ".toml" else None
+
+
+def _table_or_block(item: Any, reading: dict[str, Any]) -> dict[str, Any] | Block:
+    if isinstance(item, System | Instance):
+        return held(getattr(item, "name", "system"), item)
+    if not isinstance(item, Block | str | os.PathLike):
+        raise InputError(f"{excerpt(item)} is not a suite, a file or a System")
+    return item if isinstance(item, Block) else {"file": str(item), **reading}
+
+
+def _check_keys(table: dict[str, Any]) -> None:
+    check_version(table.get("format", VERSION), VERSION)
+    if not isinstance(table.get("solver", {}), dict):
+        raise not_known("key", "solver", _DEFAULTS)
+    refuse_other_keys(table, ["format", "name", *_DEFAULTS, "solver", "instances"])
+
+
+def _checked(settings: dict[str, Any]) -> dict[str, Any]:
+    for key, kind in (("timeout", float), ("memory", int), ("threads", int), ("repeats", int)):
+        value = settings[key]
+        if type(value) not in (int, kind) or not 0 < value < 1e9:
+            raise InputError(
+                f"{key} must be a positive {'whole ' * (kind is int)}number, not {excerpt(value)}"
+            )
+        settings[key] = kind(value)
+    if not isinstance(settings["skip_larger"], bool):
+        raise InputError("skip_larger must be true or false")
+    return settings | {"goals": [checked_goal(goal) for goal in listed(settings["goals"])]}
+
+
+def _build(
+    table: dict[str, Any],
+    overrides: dict[str, Any],
+    base: Path,
+    tables: list[Any],
+    earlier: Suite | None,
+) -> Suite:
+    roster = Roster(table.get("solver"), base)
+    if earlier is not None:
+        roster.named = earlier.solvers | roster.named
+    elif roster.named and "solvers" not in table:
+        table = table | {"solvers": list(roster.named)}
+    settings = _checked((earlier.settings if earlier else _DEFAULTS) | table | overrides)
+    replaced = "solvers" in overrides
+    default = roster.enter(settings["solvers"], Path() if replaced else base)
+    blocks: list[Block] = []
+    for number, each in enumerate(tables, 1):
+        if isinstance(each, Block):
+            blocks.append(each)
+            continue
+        own, merge = each.pop("solvers", None), bool(each.pop("merge", False))
+        with at(f"instances table {number}" if "file" not in each else ""):
+            labels = None if own is None or replaced else roster.enter(own, base)
+            blocks += [replace(b, solvers=labels, merge=merge) for b in blocks_of(each, base)]
+        if sum(len(block.entries) for block in blocks) > MOST_INSTANCES:
+            raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
+    limits = Limits(settings["timeout"], settings["memory"], settings["threads"])
+    more = (settings["goals"], limits, settings["repeats"], settings["skip_larger"], blocks)
+    suite = Suite(str(table["name"]), roster.solvers, default, *more)
+    return suite if earlier is None else _extended(earlier, suite, default * replaced)
+
+
+def _extended(old: Suite, new: Suite, everywhere: list[str]) -> Suite:
+    """All that either suite asks for. The solvers `everywhere` join each table's own too."""
+    for key, was in vars(old.limits).items():
+        if (now := getattr(new.limits, key)) != was:
+            raise InputError(
+                f"{key} is {now:g}, and {was:g} in the folder to extend, "
+                "whose rows would not compare"
+            )
+
+    def united(*lists: list[str]) -> list[str]:
+        return list(dict.fromkeys(item for each in lists for item in each))
+
+    blocks = [replace(b, solvers=b.solvers and united(b.solvers, everywhere)) for b in old.blocks]
+    known = {repr((block.table, block.solvers)) for block in blocks}
+    blocks += [
+        replace(b, merge=True) for b in new.blocks if repr((b.table, b.solvers)) not in known
+    ]
+    return replace(
+        old,
+        solvers=old.solvers | new.solvers,
+        default_solvers=united(old.default_solvers, new.default_solvers),
+        goals=united(old.goals, new.goals),
+        repeats=max(old.repeats, new.repeats),
+        blocks=blocks,
+    )

@@ -1,0 +1,132 @@
+"""The solvers of a suite or a search, each under the label that tables show."""
+
+import glob
+import json
+import os
+import shlex
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...solvers import InputError
+from ...solvers.internals import at, excerpt, registry
+from ..labels import public_name, public_path, unique
+
+Choice = registry.Choice
+
+IN_MEMORY = "<function>"  # what a stored suite has in place of a function that came from Python
+
+
+class Roster:
+    """`named` are a suite's `[solver.NAME]` tables. Files are sought from `base`, and then
+    from the working folder."""
+
+    def __init__(self, named: Any = None, base: Path = Path()) -> None:
+        self.solvers: dict[str, Choice] = {}
+        self.named = {label: _chosen(label, table, base) for label, table in (named or {}).items()}
+
+    def enter(self, given: Any, base: Path = Path()) -> list[str]:
+        """Take a solver, a list of them or a mapping from label to solver, and return the labels."""
+        if isinstance(given, Mapping) and "use" not in given:
+            labelled = {str(label): _chosen(label, each, base) for label, each in given.items()}
+            self.named |= labelled
+            given = list(labelled)
+        items = list(given) if isinstance(given, list | tuple) else [given]
+        if not items:
+            raise InputError("solvers: the list is empty")
+        labels = []
+        for item in items:
+            if isinstance(item, Mapping) and "use" not in item:
+                labels += self.enter(item, base)
+            elif isinstance(item, str) and item in self.named:
+                self.solvers[item] = self.named[item]
+                labels.append(item)
+            else:
+                labels.append(self._unnamed(Choice.of(item), base))
+        return list(dict.fromkeys(labels))
+
+    def _unnamed(self, given: Choice, base: Path) -> str:
+        choice = _located(given, base)
+        for label in (label for label, other in self.solvers.items() if other == choice):
+            return label
+        as_spelt = base == Path() or _located(given, Path()) == choice
+        name = (
+            public_name((given if as_spelt else choice).name)
+            if isinstance(given.use, str)
+            else given.name
+        )
+        options = " ".join(f"{key}={value}" for key, value in choice.options.items())
+        label = unique(f"{name} {options}".strip(), self.solvers)
+        self.solvers[label] = choice
+        return label
+
+
+def refuse_missing(label: str, choice: Choice) -> None:
+    if choice.use == IN_MEMORY:
+        raise InputError(f"solver {label} was a function in Python; give it to bench again")
+    registry.validate(choice)
+
+
+def stored(choice: Choice) -> dict[str, Any]:
+    """Its `[solver.NAME]` table, with no absolute path."""
+    table: dict[str, Any] = {
+        "use": public_name(choice.use) if isinstance(choice.use, str) else IN_MEMORY
+    }
+    if choice.options:
+        table["options"] = json.loads(json.dumps(choice.options, default=repr))
+    if choice.files:
+        table["files"] = [public_path(file) for file in choice.files]
+    return table
+
+
+def as_arguments(choice: Choice, public: bool = False) -> list[str]:
+    """The words that name it on a command line."""
+    words = ["--solver", public_name(choice.name) if public else _from_here(choice.name)]
+    for key, value in choice.options.items():
+        words += ["--option", f"{key}={json.dumps(value, default=repr)}"]
+    return words
+
+
+def located(name: str, base: Path) -> str:
+    """With the absolute paths of its files, which a worker on a cluster needs."""
+
+    def found(word: str) -> str:
+        places = (path for path in (base / word, Path(word)) if os.path.isfile(path))
+        return next((os.path.abspath(path) for path in places), word)
+
+    prefix, _, command = name.partition(":")
+    if prefix in ("program", "smtlib"):
+        try:
+            return f"{prefix}:{shlex.join(map(found, shlex.split(command)))}"
+        except ValueError:
+            raise InputError(f"cannot read the command {excerpt(command)}") from None
+    place, _, function = name.rpartition(":")
+    return f"{found(place)}:{function}" if "." in place else name
+
+
+def _from_here(name: str) -> str:
+    here = os.path.join(os.getcwd(), "")
+    return (
+        name.replace(f":{here}", ":./").replace(f" {here}", " ./").removeprefix(here)
+        if here != "/"
+        else name
+    )
+
+
+def _chosen(label: object, table: Any, base: Path) -> Choice:
+    with at(f"solver {label}"):
+        if not str(label).isprintable() or str(label) != str(label).strip() or not label:
+            raise InputError("a name must be printable, with no space at its ends")
+        if isinstance(table, Mapping) and "use" not in table:
+            table = {"use": label, **table}
+        return _located(Choice.of(table), base)
+
+
+def _located(choice: Choice, base: Path) -> Choice:
+    def found(pattern: str) -> str:
+        beside = (base / pattern).exists() or glob.glob(str(base / pattern), recursive=True)
+        return os.path.abspath(base / pattern if beside else pattern)
+
+    use = located(choice.use, base) if isinstance(choice.use, str) else choice.use
+    return replace(choice, use=use, files=tuple(map(found, choice.files)))

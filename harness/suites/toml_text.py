@@ -1,0 +1,42 @@
+"""Checking what a TOML table holds, and writing one."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ...solvers import InputError
+from ...solvers.internals import excerpt, not_known
+
+
+def listed(value: Any) -> list[Any]:
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    if not items or not all(isinstance(item, str | int | float) for item in items):
+        raise InputError(f"{excerpt(value)} is not a value or a list of values")
+    return list(dict.fromkeys(items))
+
+
+def refuse_other_keys(table: Mapping[str, Any], keys: Iterable[str]) -> None:
+    known = list(keys)
+    for key in table:
+        if key not in known:
+            raise not_known("key", key, known)
+
+
+def pairs(table: Mapping[str, Any]) -> str:
+    return "".join(f"{as_key(key)} = {_value(value)}\n" for key, value in table.items())
+
+
+def as_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(pairs(value).split("\n")[:-1]) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, float):
+        return repr(value)
+    # Strings, integers and truth values are written alike in JSON and TOML, which has no null.
+    return json.dumps("None" if value is None else value, ensure_ascii=False)

@@ -1,0 +1,32 @@
+/* A solver for fishburn in a shared library:  fishburn fuzz --solver ./libmine.so:solve */
+#ifndef FISHBURN_H
+#define FISHBURN_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { FISHBURN_UNSUPPORTED = -1, FISHBURN_INFEASIBLE = 0, FISHBURN_FEASIBLE = 1 };
+
+/* Find the greatest solution, and write it to value[0] ... value[n - 1].
+ *
+ * Constraint e, of m, is value[left[e]] - value[right[e]] <= bound[e]; its two sides may be the
+ * same unknown. Unknown v takes the integers of the windows low[s]..high[s], for s from first[v] to
+ * last[v]. All ends are included, and the windows ascend. A value plus a bound cannot overflow.
+ *
+ * The function may have any name. It is called many times in one process. */
+int solve(int64_t n, int64_t m, const uint32_t *left, const uint32_t *right, const int64_t *bound,
+          const int64_t *first, const int64_t *last, const int64_t *low, const int64_t *high,
+          int64_t *value);
+
+/* Needed only for options, and named after the solver's function. It is called with each option
+ * before solving, and returns 0 to accept it. */
+int solve_option(const char *name, const char *value);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,90 @@
+"""Finding and importing a user's function, named as `FILE.py:FUNCTION` or `MODULE:FUNCTION`."""
+
+import importlib.util
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..model.errors import InputError, excerpt
+from .failures import describe
+from .versions import source_hash
+
+
+def locate(name: str) -> Path:
+    """The source file behind a name, found unrun."""
+    importlib.invalidate_caches()  # the file may be newer than Python's listing of its folder
+    place, _, function = name.rpartition(":")
+    if not place or not function.isidentifier():
+        raise InputError("expected FILE.py:FUNCTION, MODULE:FUNCTION or LIBRARY.so:FUNCTION")
+    if place.endswith(".py"):
+        if not Path(place).is_file():
+            raise InputError("there is no such file")
+        return Path(place)
+    spec = find_module(place, Path.cwd())[-1:]
+    if not spec or spec[0].name != place:  # a package that an import hook provides, as ours is
+        with suppress(ImportError, ValueError):
+            spec = list(filter(None, [importlib.util.find_spec(place)]))
+    if not spec or spec[0].name != place or not Path(spec[0].origin or "").is_file():
+        raise InputError(f"there is no module {excerpt(place)}")
+    return Path(spec[0].origin or "")
+
+
+def find_module(name: str, folder: Path) -> list[ModuleSpec]:
+    """A module and the packages above it, as far as they are found. None of them is run."""
+    top, *rest = name.split(".")
+    found: list[ModuleSpec] = []
+    with _importing_from(folder), suppress(ImportError, ValueError, KeyError):
+        spec = PathFinder.find_spec(top) or importlib.util.find_spec(top)
+        while spec is not None:
+            found.append(spec)
+            inside = list(spec.submodule_search_locations or ())
+            spec = PathFinder.find_spec(f"{spec.name}.{rest.pop(0)}", inside) if rest else None
+    return found
+
+
+def load_function(name: str) -> Callable[..., Any]:
+    place, _, attribute = name.rpartition(":")
+    path = locate(name)
+    try:
+        if place.endswith(".py"):
+            module = _import_file(path.resolve())
+        else:
+            with _importing_from(Path.cwd()):
+                module = importlib.import_module(place)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"importing it failed: {describe(error)}") from None
+    function = getattr(module, attribute, None)
+    if not callable(function):
+        raise InputError(f"{place} has no function {attribute}")
+    return function
+
+
+def _import_file(path: Path) -> ModuleType:
+    name = f"fishburn_plugin_{path.stem}_{source_hash(path)}"
+    if name in sys.modules:
+        return sys.modules[name]
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    if str(path.parent) not in sys.path:  # for its neighbours, which it may import at any time
+        sys.path.append(str(path.parent))
+    try:
+        # From the source, since Python trusts its bytecode after an edit within the same second.
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
+
+
+@contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    sys.path.append(str(folder))
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))

@@ -1,0 +1,74 @@
+"""The one integer form in which array functions, libraries and programs get a system."""
+
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.errors import InputError, excerpt
+from ..model.grid import Grid
+from ..model.rationals import Array, integers
+from ..model.result import Result, Status
+from ..model.solution import Solution
+from ..model.solver import Solver, SolveSettings
+from ..model.system import System, columns_of
+
+
+class Arrays(NamedTuple):
+    """Constraint `e` is `value[left[e]] - value[right[e]] <= bound[e]`. Unknown `v` takes the
+    integers `low[s]..high[s]` for `s` in `first[v]..last[v]`. All ends are included."""
+
+    n: int
+    m: int
+    left: Array
+    right: Array
+    bound: Array
+    first: Array
+    last: Array
+    low: Array
+    high: Array
+
+
+# Returns a result whose solution, if it has one, is still the solver's own list of integers.
+Carrier = Callable[[Arrays, SolveSettings], Result]
+
+
+def in_integer_form(carrier: Carrier) -> Solver:
+    def solve(system: System, settings: SolveSettings) -> Result:
+        with settings.off_the_clock():
+            grid = Grid.of(columns_of(system))
+            if grid.wide:
+                return Result(Status.UNSUPPORTED, message="the values span more than 61 bits")
+            arrays = _arrays(grid)
+        result = carrier(arrays, settings)
+        with settings.off_the_clock():
+            del arrays
+            if result.solution is not None:
+                result.solution = Solution(system, _levels(result.solution, grid.n))
+        return result
+
+    return solve
+
+
+def _arrays(grid: Grid) -> Arrays:
+    """Copies, since nothing can stop native code from writing to them."""
+    bound = np.clip(grid.bound, -grid.sets.span - 1, grid.sets.span)
+    arrays = [grid.left.copy(), grid.right.copy(), bound, *grid.sets.as_windows(grid.n)]
+    for array in arrays:
+        array.flags.writeable = False
+    return Arrays(grid.n, grid.m, *arrays)
+
+
+def _levels(values: object, n: int) -> Array:
+    array = np.asarray(values)
+    if array.shape != (n,):
+        got = f"{len(array):,} values" if array.ndim == 1 else excerpt(values)
+        raise InputError(f"returned {got}, and not the {n:,} integers of a solution, or None")
+    if array.dtype.kind not in "iu":
+        items: Any = values if isinstance(values, list | tuple) else array.tolist()
+        for value in items:
+            if isinstance(value, bool) or not isinstance(value, Real) or value % 1:
+                raise InputError(f"returned {excerpt(value)}, which is not an integer")
+        array = np.array([int(value) for value in items], object)
+    return integers(array.copy())

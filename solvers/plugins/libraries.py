@@ -1,0 +1,83 @@
+"""A function in a shared library as a solver. `fishburn.h` declares it."""
+
+import ctypes
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import InputError, excerpt
+from ..model.result import Result, Status
+from ..model.solver import Solver, SolveSettings
+from .commands import option_text
+from .failures import guarded
+from .integer_form import Arrays, in_integer_form
+from .versions import source_hash
+
+_STATUSES = {1: Status.FEASIBLE, 0: Status.INFEASIBLE, -1: Status.UNSUPPORTED}
+_SPARE = 64  # cells behind the solution, which show a write past its end
+
+_loaded: dict[Path, dict[str, ctypes.CDLL]] = {}  # by content and options
+
+
+def is_library(name: str) -> bool:
+    return bool(re.search(r"\.(so(\.[0-9]+)*|dylib):[^:]*$", name))
+
+
+def library_file(name: str) -> Path:
+    if not (path := Path(name.rpartition(":")[0])).is_file():
+        raise InputError("there is no such file")
+    return path.resolve()
+
+
+def library_solver(name: str, options: Mapping[str, Any]) -> Solver:
+    library, symbol = _open(library_file(name), options), name.rpartition(":")[2]
+    function = _function(library, symbol, "")
+    function.argtypes = [ctypes.c_int64] * 2 + [ctypes.c_void_p] * 8
+    for key, value in options.items():
+        setter = _function(library, f"{symbol}_option", " to take its options")
+        if setter(key.encode(), option_text(value).encode()):
+            raise InputError(f"it refuses the option {key} = {excerpt(value)}")
+
+    def call(arrays: Arrays, settings: SolveSettings) -> Result:
+        with settings.off_the_clock():
+            value = np.full(arrays.n + _SPARE, -1)  # no level, so one that is not written shows
+            addresses = [array.ctypes.data for array in (*arrays[2:], value)]
+        code = function(arrays.n, arrays.m, *addresses)
+        with settings.off_the_clock():
+            if code not in _STATUSES:
+                raise InputError(f"returned {code}, and not 1, 0 or -1")
+            if (value[arrays.n :] != -1).any():
+                raise InputError(f"wrote past the end of value, which has {arrays.n:,} items")
+            solution: Any = value[: arrays.n] if code == 1 else None
+            return Result(_STATUSES[code], solution)
+
+    return guarded(in_integer_form(call))
+
+
+def _open(path: Path, options: Mapping[str, Any]) -> ctypes.CDLL:
+    """The loader would answer a second request for a path with the code and the state that it has.
+    So a library that was rebuilt, or is given other options, is loaded from a copy."""
+    known, key = _loaded.setdefault(path, {}), f"{source_hash(path)} {options}"
+    try:
+        if not known:
+            known[key] = ctypes.CDLL(str(path))
+        elif key not in known:
+            with tempfile.TemporaryDirectory() as folder:
+                known[key] = ctypes.CDLL(str(shutil.copy(path, folder)))
+    except OSError as error:
+        raise InputError(f"loading it failed: {error}") from None
+    return known[key]
+
+
+def _function(library: ctypes.CDLL, symbol: str, purpose: str) -> Any:
+    try:
+        return library[symbol]
+    except AttributeError:
+        raise InputError(
+            f'it exports no function {symbol}{purpose}; in C++, declare it extern "C"'
+        ) from None

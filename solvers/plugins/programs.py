@@ -1,0 +1,164 @@
+"""A stand-alone program as a solver: the integer form on its input, the answer on its output."""
+
+import re
+import subprocess
+import tempfile
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from ..kernels.jit import Kernel, worth_compiling
+from ..model.errors import InputError, excerpt
+from ..model.rationals import Array
+from ..model.result import Result, Status
+from ..model.solver import Solver, SolveSettings
+from .commands import command_line, option_text
+from .failures import exit_status, guarded, last_output
+from .integer_form import Arrays, in_integer_form
+
+_VERDICT = re.compile(rb"(?:^|^\s*seconds\s+\S+\s)\s*(feasible|infeasible|unsupported)(?!\S)", re.M)
+_SECONDS = re.compile(rb"^\s*seconds[ \t]+(\S+)", re.M)
+_CHATTER = 2**28  # bytes of output, beyond a solution, at which a program is stopped
+
+
+class SelfTimed(Result):
+    """The answer of a program that stated how long its solving took."""
+
+    seconds: float
+
+
+def program_solver(command: str, options: Mapping[str, Any]) -> Solver:
+    words = command_line(command)
+    words += [f"--{key}={option_text(value)}" for key, value in options.items()]
+
+    def call(arrays: Arrays, settings: SolveSettings) -> Result:
+        # Files, and not pipes, so that it never waits for us to write or to read.
+        with ExitStack() as stack:
+            with settings.off_the_clock():
+                folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+                source, out, errors = (
+                    stack.enter_context(open(folder / name, "w+b"))
+                    for name in ("in", "out", "errors")
+                )
+                _write(arrays, source)
+                watchdog = stack.enter_context(_Watchdog(folder, arrays.n, settings.timeout))
+            process = watchdog.process = subprocess.Popen(
+                words, stdin=source, stdout=out, stderr=errors
+            )
+            code = process.wait()  # with a time-out it would poll, and be late by up to 50 ms
+            with settings.off_the_clock():
+                result = watchdog.verdict or _answer(folder, code)
+                if result.status != Status.UNSUPPORTED:
+                    result.details = f"Exit status: {exit_status(code)}\n" + "".join(
+                        last_output(folder / name, f"The end of its standard {what}")
+                        for name, what in (("out", "output"), ("errors", "error"))
+                    )
+                stack.close()
+                return result
+
+    return guarded(in_integer_form(call))
+
+
+class _Watchdog:
+    """Ends a program that passes its time limit, or that would fill the disk."""
+
+    def __init__(self, folder: Path, n: int, timeout: float | None) -> None:
+        self.process: subprocess.Popen[bytes] | None = None
+        self.verdict: Result | None = None
+        self._done, self._files = threading.Event(), [folder / "out", folder / "errors"]
+        deadline = time.monotonic() + (timeout or float("inf"))
+        self._thread = threading.Thread(target=self._watch, args=(_CHATTER + 32 * n, deadline))
+
+    def __enter__(self) -> "_Watchdog":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._thread.join()
+        if self.process is not None:
+            self.process.kill()
+            self.process.wait()
+
+    def _watch(self, most: int, deadline: float) -> None:
+        while not self._done.wait(0.05):
+            if sum(path.stat().st_size for path in self._files) > most:
+                self.verdict = Result(Status.ERROR, message=f"printed more than {most >> 20} MB")
+            elif time.monotonic() > deadline:
+                self.verdict = Result(Status.TIMEOUT)
+            if self.verdict is not None and self.process is not None:
+                self.process.kill()
+
+
+def _answer(folder: Path, code: int) -> Result:
+    if code:
+        said = last_output(folder / "errors").strip().rpartition("\n")[2][:200]
+        return Result(
+            Status.ERROR,
+            message=f"the program ended: {exit_status(code)}" + f": {said}" * bool(said),
+        )
+    out = (folder / "out").read_bytes()
+    try:
+        if (verdict := _VERDICT.search(out)) is None:
+            raise InputError(
+                f"printed no verdict, but {excerpt(out[:200].decode(errors='replace'))}"
+            )
+        status, rest = verdict[1].decode(), _SECONDS.sub(b"", out[verdict.end() :])
+        if status != Status.FEASIBLE and rest.strip():
+            raise InputError(
+                f"printed more after {status}: {excerpt(rest.decode(errors='replace').strip())}"
+            )
+        values: Any = list(map(int, rest.split())) if status == Status.FEASIBLE else None
+    except ValueError as error:
+        cause = (
+            error if isinstance(error, InputError) else f"printed what is not an integer: {error}"
+        )
+        return Result(Status.ERROR, message=str(cause)[:300])
+    if (stated := _SECONDS.search(out)) is None:
+        return Result(status, values)
+    result = SelfTimed(status, values)
+    try:
+        result.seconds = float(stated[1])
+    except ValueError:
+        result.seconds = float("nan")
+    return result
+
+
+def _write(arrays: Arrays, file: IO[bytes]) -> None:
+    file.write(f"{arrays.n} {arrays.m} {len(arrays.low)}\n".encode())
+    for columns in (arrays[2:5], arrays[5:7], arrays[7:9]):
+        for start in range(0, len(columns[0]), 2**18):
+            rows = np.stack(
+                [column[start : start + 2**18] for column in columns], 1, dtype=np.int64
+            )
+            if rows.size > 100_000 and worth_compiling(10 * rows.size):
+                text = np.empty(21 * rows.size, np.uint8)
+                file.write(text[_spell.pick(True)(rows, text) :].data)
+            else:
+                line = " ".join(["%d"] * len(columns)) + "\n"
+                file.write((line * len(rows) % tuple(rows.ravel().tolist())).encode())
+    file.seek(0)
+
+
+@Kernel
+def _spell(rows: Array, text: Array) -> int:
+    """Write the rows in decimal, from the end of `text` backwards, and return where they start."""
+    at = len(text)
+    for i in range(len(rows) - 1, -1, -1):
+        for j in range(rows.shape[1] - 1, -1, -1):
+            at -= 1
+            text[at], rest = 10 if j == rows.shape[1] - 1 else 32, abs(rows[i, j])
+            while True:
+                at -= 1
+                text[at], rest = 48 + rest % 10, rest // 10
+                if rest == 0:
+                    break
+            if rows[i, j] < 0:
+                at -= 1
+                text[at] = 45
+    return at

@@ -1,0 +1,75 @@
+import re
+from itertools import islice
+from random import Random
+
+import pytest
+from support import EXAMPLES, FAULTY, ROOT
+
+from fishburn.generators import generate
+from fishburn.harness import fuzz
+from fishburn.harness.fuzzing.large import LADDERS, RUNGS, Pace, Rung, Sizes, rungs
+from fishburn.harness.fuzzing.trial import trial_of
+from fishburn.harness.isolation.limits import Limits
+from fishburn.solvers import read
+
+AT_SCALE = FAULTY.with_name("faulty_at_scale.py")
+FAULTS = re.findall(r"^def (\w+)\(a\):", AT_SCALE.read_text(), re.M)
+EARLY = list(islice(rungs(Random(0), True), len(LADDERS) + 4 * (len(RUNGS) - 1)))
+
+
+def test_the_first_ladders_pass_every_threshold():
+    sizes = Sizes()
+    for rung in EARLY:
+        sizes = sizes.including(rung.build())
+    assert min(sizes) > 2**16
+
+
+def test_every_rung_can_be_built():
+    for rung in islice(rungs(Random(1), True), 4 * len(LADDERS) * len(RUNGS)):
+        assert rung.size > 6000 or rung.build().n
+
+
+def test_every_fault_of_scale_is_caught():
+    assert all(f"`{name}`" in (ROOT / "docs" / "fuzzing.md").read_text() for name in FAULTS)
+    with trial_of(
+        [f"{AT_SCALE}:{name}" for name in FAULTS if "endless" not in name], Limits()
+    ) as trial:
+        for rung in islice(rungs(Random(0), True), len(LADDERS) * len(RUNGS)):
+            trial.climb(rung, "greatest")
+    assert len(FAULTS) > 8 and trial.active == []
+
+
+def test_slowness_is_no_fault_unless_the_rung_below_rules_it_out():
+    pace, (low, high) = Pace(), (Rung(0, size, 0, {}) for size in (36_000, 70_000))
+    assert pace.could_finish(low, 2) and not pace.should_finish(low, 5)
+    for seconds, could, should in ((0.01, True, True), (0.5, True, False), (1.5, False, False)):
+        pace.note(low, seconds)
+        assert (pace.could_finish(high, 2), pace.should_finish(high, 5)) == (could, should)
+
+
+@pytest.mark.parametrize(
+    ("fault", "system", "most"),
+    [
+        ("short_index", lambda: generate("two-value", 70_000, m=1).system, (65_600, 3)),
+        ("byte_degree", lambda: generate("two-register", 3000, feasible=False).system, (2, 260)),
+    ],
+)
+def test_a_large_case_shrinks_to_what_matters(tmp_path, fault, system, most):
+    (case,) = fuzz([f"{AT_SCALE}:{fault}"], systems=[system()], examples=0, out=tmp_path).cases
+    assert case.system.n <= most[0] or "time ran out" in case.shrinking
+    assert case.system.m <= most[1] and case.shrinking.startswith("shrunk from n = ")
+    assert read(case.path).n == case.system.n
+
+
+def test_the_summary_gives_the_largest_sizes_and_what_was_unsupported(run, here):
+    (here / "shy.py").write_text(
+        "from fishburn.solvers import Result, solve\n"
+        "f = lambda s: Result('unsupported') if s.k > 200 else solve(s)"
+    )
+    code, out, _ = run("fuzz", "--solver", "shy.py:f", "--examples", 100)
+    assert code == 0 and re.search(r"largest: n = 300, m = \d+, k = .*; [1-9]\d* unsupported", out)
+    solver = f"{EXAMPLES / 'my_solver.py'}:solve"
+    assert (
+        "0 of them large"
+        in run("fuzz", "--solver", solver, "--examples", 40, "--without", "large")[1]
+    )

@@ -1,0 +1,137 @@
+"""The one integer form, in a function on arrays, a library and a program."""
+
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from support import EXAMPLES, c_function, solution_of
+
+from fishburn.generators import generate
+from fishburn.generators.strategies import systems
+from fishburn.solvers import InputError, System, on_arrays, solve
+
+SYSTEM = System([("x", "y", -1)], [0, 2, 5])
+
+
+@pytest.fixture(params=["arrays", "library", "program"])
+def carrier(request):
+    if request.param == "arrays":
+        return f"{EXAMPLES / 'array_solver.py'}:solve"
+    compile_cpp, library = request.getfixturevalue("compile_cpp"), EXAMPLES / "library.cpp"
+    if request.param == "library":
+        return compile_cpp("libqueue.so", library)
+    return compile_cpp("queue", library, EXAMPLES / "program.cpp")
+
+
+def test_each_example_solves_for_every_goal(carrier):
+    @settings(max_examples=60)
+    @given(systems())
+    def agrees(system):
+        for goal in ("greatest", "least", "any"):
+            result = solve(system, carrier, goal)
+            if result.status == "unsupported":
+                assert "61 bits" in result.message
+            else:
+                assert solution_of(result) == solution_of(solve(system, goal=goal))
+
+    agrees()
+    large = generate("random", 20_000, 300, spacing="uneven").system
+    assert (solve(large, carrier).to_numpy() == solve(large).to_numpy()).all()
+
+
+def test_the_form_is_as_documented():
+    seen = []
+    own = {"x": [10, 12, 14, 20], "z": [20, 14, 12, 10]}
+    solve(System([("x", "y", -3), ("y", "z", 10**30)], [10, 12], own), on_arrays(seen.append))
+    (a,) = seen
+    assert (a.n, a.m, a.left.tolist(), a.right.tolist(), a.bound.tolist()) == (
+        3,
+        2,
+        [0, 1],
+        [1, 2],
+        [-2, 5],
+    )
+    windows = [
+        list(zip(a.low[s : t + 1], a.high[s : t + 1], strict=True))
+        for s, t in zip(a.first, a.last, strict=True)
+    ]
+    assert windows == [[(0, 2), (5, 5)], [(0, 1)], [(0, 2), (5, 5)]] and a.first[0] == a.first[2]
+    assert [each.dtype for each in a[2:]] == [np.uint32] * 2 + [np.int64] * 5
+    assert not any(each.flags.writeable for each in a[2:])
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ([2], "returned 1 values"),
+        ([2, 4.5], "4.5, which is not an integer"),
+        (True, "returned True"),
+        ({0: 2}, "not the 2 integers"),
+    ],
+)
+def test_what_is_no_list_of_integers_is_an_error(values, message):
+    result = solve(SYSTEM, on_arrays(lambda a: values))
+    assert result.status == "error" and message in result.message
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [("return 2;", "returned 2, and not 1, 0 or -1"), ("value[n] = 0; return 1;", "past the end")],
+)
+def test_a_library_that_breaks_the_contract(compile_cpp, body, message):
+    assert message in solve(SYSTEM, compile_cpp("a.so", c_function(body))).message
+
+
+def test_a_rebuilt_library_is_loaded_anew(compile_cpp):
+    for code, status in ((0, "infeasible"), (-1, "unsupported")):
+        assert solve(SYSTEM, compile_cpp("a.so", c_function(f"return {code};"))).status == status
+    with pytest.raises(InputError, match='no function solve; in C.., declare it extern "C"'):
+        solve(SYSTEM, compile_cpp("b.so", "int solve() { return 0; }"))
+
+
+@pytest.mark.parametrize(
+    ("script", "status", "message"),
+    [
+        ("print('starting\\nseconds 1e-6\\nfeasible 2\\r\\n5')", "feasible", ""),
+        ("print('unsupported')", "unsupported", ""),
+        ("print('not infeasible')", "error", "printed no verdict"),
+        ("print('infeasible so far')", "error", "printed more after infeasible"),
+        ("print('feasible 2')", "error", "returned 1 values"),
+        ("print('feasible 2 5.5')", "error", "not an integer"),
+        ("print('infeasible'); exit('lost my licence')", "error", "exit code 1: lost my licence"),
+        ("import time; time.sleep(600)", "timeout", ""),
+    ],
+)
+def test_what_a_program_prints(file, script, status, message):
+    program = f"program:{sys.executable} {file('a.py', script)}"
+    result = solve(SYSTEM, program, timeout=0.3 if status == "timeout" else None)
+    assert result.status == status and message in result.message
+
+
+def test_options_reach_every_carrier(compile_cpp, file):
+    def function(a, say="feasible"):
+        return None if say == "infeasible" else [2, 5]
+
+    setter = """static int say = -1;
+    extern "C" int solve_option(const char *key, const char *value) {
+        say = *value != 'i';
+        return *key != 's';
+    }
+    """
+    library = compile_cpp("a.so", setter, c_function("return say;"))
+    script = file("a.py", "import sys; print(sys.argv[1].removeprefix('--say='))")
+    for solver in (on_arrays(function), library, f"program:{sys.executable} {script}"):
+        assert solve(SYSTEM, solver, options={"say": "infeasible"}).status == "infeasible"
+    assert solve(SYSTEM, library).status == "unsupported"
+    assert solve(SYSTEM, partial(on_arrays(function), say="infeasible")).status == "infeasible"
+    for solver in (on_arrays(function), library, "naive", "cpsat", "smt"):
+        with pytest.raises(InputError, match="option|parameter"):
+            solve(SYSTEM, solver, options={"batch": 8})
+
+
+def test_a_crash_in_native_code_is_an_answer_of_the_command(run, compile_cpp):
+    library = compile_cpp("a.so", c_function('puts("so far so good"); return *(volatile int *)0;'))
+    code, out, errors = run("solve", EXAMPLES / "small.dc", "--solver", library)
+    assert code == 1 and "Segmentation fault" in out and "so far so good" in errors
