@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fishburn.harness.isolation import memory
-from fishburn.harness.reports.summary import Table
+from fishburn.harness.reports.tables import Table
 from fishburn.harness.reports.text import markdown_table
 from fishburn.harness.store.environment import processor
 

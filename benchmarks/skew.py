@@ -10,7 +10,7 @@ import psutil
 from measure import data_folder, in_new_process, medians, met, peak_growth, show
 from ortools.sat.python import cp_model
 
-from fishburn.harness.reports.outcomes import duration, three_digits
+from fishburn.harness.reports.number_text import duration, three_digits
 from fishburn.solvers.clock import (
     Circuit,
     read_circuit,

@@ -15,7 +15,8 @@ from numba import njit
 
 from fishburn.generators import generate
 from fishburn.harness import bench
-from fishburn.harness.reports.outcomes import Outcome, duration, three_digits
+from fishburn.harness.reports.number_text import duration, three_digits
+from fishburn.harness.reports.outcomes import Outcome
 from fishburn.harness.reports.summary import Summary
 from fishburn.solvers import Incremental, System, check, solve
 from fishburn.solvers.model.grid import Grid

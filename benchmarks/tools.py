@@ -11,7 +11,7 @@ from measure import in_new_process, medians, met, peak_growth, show
 
 from fishburn.generators import generate
 from fishburn.harness import bench, fuzz, load
-from fishburn.harness.reports.outcomes import duration
+from fishburn.harness.reports.number_text import duration
 from fishburn.solvers import System, check, read, solve, write
 
 Rows = Iterator[list[str]]

@@ -14,6 +14,16 @@ import numpy as np
 
 from .kernels.adjacency import Lists, lists_by
 from .kernels.jit import Kernel, worth_compiling
+from .kernels.tight_tree import (
+    DEPTH,
+    OUT,
+    QUEUED,
+    Start,
+    all_under_the_root,
+    attach,
+    cycle_closed_by,
+    detach,
+)
 from .model.certificate import Certificate
 from .model.columns import Columns
 from .model.errors import InputError
@@ -121,58 +131,30 @@ def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Path
     compiled = distance.dtype != object and worth_compiling(n + min(n, 100) * len(weight))
     lists = lists_by(right, left, weight, n, compiled)
     parent = np.full(n, len(weight), np.uint32)
-    closing, work = _relax.pick(compiled)(lists, distance, parent)
+    closing, work = _relax.pick(compiled)(lists, distance, parent, all_under_the_root(n))
     if closing < 0:
         return Paths(distance, None, len(weight) + work, parent)
-    cycle = [int(closing)]
-    while right[cycle[-1]] != left[closing]:
-        cycle.append(int(parent[right[cycle[-1]]]))
-    return Paths(distance, np.array(cycle[::-1]), len(weight) + work, parent)
+    return Paths(
+        distance, cycle_closed_by(closing, left, right, parent), len(weight) + work, parent
+    )
 
 
 @Kernel
-def _relax(lists: Lists, distance: Array, parent: Array) -> tuple[int, int]:
-    """Returns the arc that closes a negative cycle, or -1, and the visits.
-
-    The tree of parents is kept as a pre-order ring through the root `n`. When an unknown falls,
-    its subtree is out of date and leaves the tree; if the scanned one is in it, that is a cycle.
-    """
-    start, arcs, target, weight = lists
-    n = len(distance)
-    after, before = np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint32)
-    depth, queued = np.ones(n + 1, np.int32), np.ones(n, np.bool_)
-    queue = np.empty(n + 1, np.uint32)
-    for x in range(n + 1):
-        queue[x], after[x], before[x] = x, x + 1 if x < n else 0, x - 1 if x else n
-    depth[n] = 0
+def _relax(lists: Lists, distance: Array, parent: Array, begun: Start) -> tuple[int, int]:
+    """Returns the arc that closes a negative cycle, or -1, and the visits."""
+    (start, arcs, target, weight), (tree, queue), n = lists, begun, len(distance)
     head, tail, work = 0, n, 0
     while head != tail:
-        y = queue[head]
-        head = head + 1 if head < n else 0
-        queued[y] = False
-        if depth[y] < 0:
-            continue
-        for slot in range(start[y], start[y + 1]):
+        y, head = queue[head], head + 1 if head < n else 0
+        tree[y, QUEUED] = False
+        for slot in range(start[y], start[y] if tree[y, DEPTH] == OUT else start[y + 1]):
             work += 1
             x, reached = target[slot], distance[y] + weight[slot]
-            if reached >= distance[x]:
-                continue
-            e = arcs[slot]
-            if x == y:
-                return int(e), work
-            if depth[x] > 0:
-                z = after[x]
-                while depth[z] > depth[x]:
-                    if z == y:
-                        return int(e), work
-                    depth[z] = -1
-                    z = after[z]
-                after[before[x]], before[z] = z, before[x]
-            distance[x], parent[x], depth[x] = reached, e, depth[y] + 1
-            after[x], before[x] = after[y], y
-            before[after[y]] = x
-            after[y] = x
-            if not queued[x]:
-                queued[x], queue[tail] = True, x
-                tail = tail + 1 if tail < n else 0
+            if reached < distance[x]:
+                if not detach(tree, x, y):
+                    return int(arcs[slot]), work
+                distance[x], parent[x] = reached, arcs[slot]
+                attach(tree, x, y)
+                if not tree[x, QUEUED]:
+                    tree[x, QUEUED], queue[tail], tail = True, x, tail + 1 if tail < n else 0
     return -1, work

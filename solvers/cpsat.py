@@ -1,19 +1,42 @@
 """OR-Tools CP-SAT, with the sets as domains. The greatest solution is the one of greatest sum."""
 
 import time
+from collections.abc import Mapping
+from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from .model.errors import InputError, excerpt
 from .model.grid import Grid
 from .model.result import Result, Status
 from .model.solution import Solution
-from .model.solver import SolveSettings
+from .model.solver import Solver, SolveSettings
 from .model.system import System, columns_of
 
+# Propagation alone solves these models, so the rest is overhead. The old linear propagator is 7 to
+# 50 times faster on chains and cycles, and as fast elsewhere. benchmarks/peers.py has the search.
+PARAMETERS = {
+    "cp_model_presolve": False,
+    "new_linear_propagation": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "linearization_level": 0,
+}
 
-def solve(system: System, settings: SolveSettings) -> Result:
+
+def with_options(options: Mapping[str, Any]) -> Solver:
+    """The options are CP-SAT's own parameters."""
+    for name, value in options.items():
+        _set(cp_model.CpSolver(), name, value)
+    return partial(solve, options=options)
+
+
+def solve(
+    system: System, settings: SolveSettings, options: Mapping[str, Any] | None = None
+) -> Result:
     started = time.perf_counter()
     grid = Grid.of(columns_of(system))
     if (grid.n + 2) * (grid.sets.span + 1) >= 2**62:
@@ -21,18 +44,21 @@ def solve(system: System, settings: SolveSettings) -> Result:
     model = _encode(grid.binding(), maximise=not settings.any_solution)
     encode_s = time.perf_counter() - started
 
-    solver = exact_solver(settings.threads)
-    # Propagation alone solves these models, in about 0.6 of the time that it takes after presolve.
-    # But CP-SAT compares objectives as doubles in places, and more so without presolve.
+    # CP-SAT compares objectives as doubles in places, and more so without presolve.
     imprecise = grid.n * grid.sets.span >= 2**53
-    solver.parameters.cp_model_presolve = imprecise
+    solver = exact_solver(
+        settings.threads, PARAMETERS | {"cp_model_presolve": imprecise} | dict(options or {})
+    )
     if settings.timeout is not None:
         solver.parameters.max_time_in_seconds = max(settings.timeout - encode_s, 0)
     status = solver.solve(model)
     if status == cp_model.OPTIMAL:
         levels = np.array(list(solver.response_proto.solution), np.int64)
         while imprecise and not settings.any_solution:  # "optimal" once no larger sum is left
-            _require(model, range(grid.n), [-1] * grid.n, -sum(levels.tolist()) - 1)
+            larger = model.proto.constraints.add().linear
+            larger.vars.extend(range(grid.n))
+            larger.coeffs.extend([1] * grid.n)
+            larger.domain.extend([sum(levels.tolist()) + 1, cp_model.INT_MAX])
             if (status := solver.solve(model)) != cp_model.OPTIMAL:
                 break
             levels = np.array(list(solver.response_proto.solution), np.int64)
@@ -43,38 +69,48 @@ def solve(system: System, settings: SolveSettings) -> Result:
     if status == cp_model.MODEL_INVALID:
         message = f"CP-SAT refuses the model: {model.validate()[:200]}"
         return Result(Status.UNSUPPORTED, message=message, encode_s=encode_s)
-    gave_up = Status.UNKNOWN if settings.timeout is None else Status.TIMEOUT
+    limited = solver.parameters.max_time_in_seconds < float("inf")
+    gave_up = Status.TIMEOUT if limited else Status.UNKNOWN
     return Result(gave_up, message="CP-SAT stopped without a proof", encode_s=encode_s)
 
 
-def exact_solver(threads: int) -> cp_model.CpSolver:
+def exact_solver(threads: int, parameters: Mapping[str, Any]) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = threads
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False  # or a later Ctrl-C kills Python outright
+    for name, value in parameters.items():
+        _set(solver, name, value)
     return solver
 
 
+def _set(solver: cp_model.CpSolver, name: str, value: Any) -> None:
+    present = getattr(solver.parameters, name, None)
+    if present is None or callable(present):
+        raise InputError(f"CP-SAT has no parameter {excerpt(name)}")
+    try:
+        members = getattr(present, "__members__", {})  # of an enumeration
+        setattr(solver.parameters, name, members.get(value, value) if members else value)
+    except (TypeError, AttributeError):
+        raise InputError(f"CP-SAT's parameter {name} cannot be {excerpt(value)}") from None
+
+
 def _encode(grid: Grid, maximise: bool) -> cp_model.CpModel:
-    """Fill in the model's message directly, which is faster than building expressions."""
-    model = cp_model.CpModel()
-    for low, gaps, high in grid.sets.outlines(grid.n):
-        model.proto.variables.add().domain.extend([low, *chain.from_iterable(gaps), high])
-    for x, y, b in zip(grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True):
-        if x == y:
-            _require(model, [], [], b)
-        else:
-            _require(model, [x, y], [1, -1], b)
+    """As text, which CP-SAT parses in half the time that filling in its message takes."""
+    domains = (
+        f"variables{{domain:{[low, *chain.from_iterable(gaps), high]}}}"
+        for low, gaps, high in grid.sets.outlines(grid.n)
+    )
+    # A difference cannot be lower than this, and CP-SAT refuses a term that appears twice.
+    apart, least = grid.left != grid.right, -grid.sets.span - 1
+    rows = np.stack([grid.left, grid.right, grid.bound], axis=1)[apart]
+    row = f"constraints{{linear{{vars:[%d,%d] coeffs:[1,-1] domain:[{least},%d]}}}}"
+    parts = [*domains, row * len(rows) % tuple(rows.ravel().tolist())]
+    if not apart.all():
+        parts.append("constraints{bool_or{}}")
     if maximise and grid.n:
-        model.proto.objective.vars.extend(range(grid.n))
-        model.proto.objective.coeffs.extend([-1] * grid.n)
+        parts.append(f"objective{{vars:{list(range(grid.n))} coeffs:{[-1] * grid.n}}}")
+    model = cp_model.CpModel()
+    if not model.proto.parse_text_format("".join(parts)):
+        raise RuntimeError("CP-SAT cannot parse its model")
     return model
-
-
-def _require(
-    model: cp_model.CpModel, unknowns: range | list[int], signs: list[int], b: int
-) -> None:
-    linear = model.proto.constraints.add().linear
-    linear.vars.extend(unknowns)
-    linear.coeffs.extend(signs)
-    linear.domain.extend([cp_model.INT_MIN, b])

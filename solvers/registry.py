@@ -50,6 +50,7 @@ SOLVERS = {
     "ordered": Entry("ordered", certifies=True),
     "worklist": Entry("worklist", certifies=True),
     "naive": Entry("naive", certifies=True),
+    "tarjan": Entry("tarjan", certifies=True),
     "two-sat": Entry("two_sat"),
     "bellman-ford": Entry("bellman_ford"),
     "cpsat": Entry("cpsat", ("ortools",)),

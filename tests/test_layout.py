@@ -22,14 +22,23 @@ ORDER = [
     "solvers.dispatch solvers.registry solvers.incremental",
     "solvers.diagnosis",
     "solvers.naive solvers.worklist solvers.ordered solvers.two_sat solvers.bellman_ford "
-    "solvers.cpsat solvers.smt",
+    "solvers.tarjan solvers.cpsat solvers.smt",
     "solvers.plugins",
     "solvers.formats",
     "solvers.kernels",
     "solvers.model",
 ]
 ROW = {name: i for i, row in enumerate(ORDER) for name in row.split()}
-HEAVY = {"distributed", "importlib.metadata", "matplotlib", "numba", "pandas", "psutil", "rich"}
+HEAVY = {
+    "distributed",
+    "importlib.metadata",
+    "matplotlib",
+    "numba",
+    "pandas",
+    "psutil",
+    "rich",
+    "scipy",
+}
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
 HEAVY |= {"harness.judging.foreign_answer"}

@@ -12,6 +12,7 @@ from support import EXAMPLES, ROOT
 
 from fishburn.harness import bench, compare, load, report
 from fishburn.harness.reports.summary import Summary
+from fishburn.harness.reports.tables import solver_table
 from fishburn.harness.reports.text import markdown_table
 from fishburn.solvers import check, read, read_certificate, solve
 from fishburn.solvers.formats import dc
@@ -59,7 +60,7 @@ def test_the_sample_of_the_text_format_is_valid():
 
 
 def test_the_headline_table_is_that_of_the_reference_campaign():
-    table = markdown_table(Summary(ROOT / "results" / "reference").solver_table())
+    table = markdown_table(solver_table(Summary(ROOT / "results" / "reference")))
     assert table in (ROOT / "README.md").read_text()
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import date
 from pathlib import Path
@@ -74,7 +75,7 @@ def bench(
     plan = find_suite(suite, settings, _stated(values=values, shifts=shifts, period=period), before)
 
     with closing(Runner()) as runner:
-        versions, lost = _versions(plan, runner, before, Path(out or ""))
+        versions, lost = _versions(plan, runner, before, Path(out or ""), not scheduler)
         todo = list(jobs_of(plan, versions))
         record = _record(plan, versions | lost, len(todo), "cluster" if scheduler else jobs or 1)
         digests = _earlier(source, record) if source else {}
@@ -94,7 +95,7 @@ def bench(
 
 
 def _versions(
-    plan: Suite, runner: Runner, before: Suite | None, out: Path
+    plan: Suite, runner: Runner, before: Suite | None, out: Path, local: bool
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Of the solvers that can run, and as recorded of those that only an extended folder has."""
     lost = {}
@@ -106,10 +107,19 @@ def _versions(
                 raise
             warn(f"{error}; its rows stay as they are, and it gets no more")
             lost[label] = read_record(out)["solvers"].get(label, "")
-    present = {label: choice for label, choice in plan.solvers.items() if label not in lost}
-    return {
-        x: runner.version(x, choice, plan.limits.threads) for x, choice in present.items()
-    }, lost
+    present = [label for label in plan.solvers if label not in lost]
+
+    def version(label: str) -> str:
+        return runner.version(
+            label, plan.solvers[label], plan.limits.threads, local and before is None
+        )
+
+    # Workers start and compile side by side, and all before any clock runs.
+    threads = ThreadPoolExecutor(os.cpu_count())
+    try:
+        return dict(zip(present, threads.map(version, present), strict=True)), lost
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
 
 
 def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """One job, from instance to judged row. It runs beside the worker, here or on a cluster."""
 
+import os
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -73,7 +74,9 @@ class Runner:
         self._name: str | None = None
         self._lock, self._closed = threading.Lock(), False
 
-    def version(self, label: str, solver: registry.Choice, threads: int) -> str:
+    def version(
+        self, label: str, solver: registry.Choice, threads: int, start: bool = False
+    ) -> str:
         """Loads a user's solver, to see what it is made of. If it cannot be, that is bad input."""
         with self._lock:
             if self._closed:
@@ -83,7 +86,7 @@ class Runner:
             version, stamps = self._versions[label]
             if stamps == _stamps(stamps):
                 return version
-        if not solver.is_built_in or solver.options:
+        if start or not solver.is_built_in or solver.options:
             worker.start()
         files = registry.files(solver, worker.loaded)
         self._versions[label] = registry.version(solver, files), _stamps(files)
@@ -112,10 +115,13 @@ class Runner:
             check="wrong" if wrong else "ok" if result.status in ANSWERS else "unchecked",
             peak_mb=None if peak_mb is None else round(peak_mb, 1),
             processor=processor(),
+            load=round(os.getloadavg()[0], 2),
             message=scrub(wrong.message if wrong else str(result.message))[:400],
         )
         if timing is not None and result.status in ANSWERS:
             row = _timed(row, result, timing)
+            if job.entry.series:
+                row = replace(row, fixed_s=worker.fixed_cost)
         fault = wrong or (failure(result) if result.status == Status.ERROR else None)
         if fault is None:
             return JudgedRun(row)
@@ -185,5 +191,6 @@ def _timed(row: Row, result: Result, timing: Timing) -> Row:
         work=int(result.work or 0) if counted else None,
         calls=timing.calls,
         cpu_s=timing.cpu_seconds,
+        calibration_s=timing.calibration_s,
         self_reported=int(stated is not None and not untrue),
     )

@@ -90,7 +90,7 @@ def _bench(options: Options) -> int:
 def _report(options: Options) -> int:
     """Make the reports of a result folder again.
 
-    Writes summary.md, tables.tex, figures/ and report.html, and runs no solver."""
+    Writes summary.md, tables.tex, tables/, figures/ and report.html, and runs no solver."""
 
     return _show(report(options.folder).parent, {})
 
@@ -98,12 +98,14 @@ def _report(options: Options) -> int:
 def _compare(options: Options) -> int:
     """List what changed between two runs.
 
-    A changed verdict, a lost instance, more work or a clear slow-down is a regression."""
+    A changed verdict, a lost instance, more work or a clear slow-down is a regression. Each
+    solver's new time over its old is given with its 95% confidence interval."""
 
     found = compare(options.old, options.new)
     for label, lines in (("note", found.notes), ("REGRESSION", found.regressions)):
         for line in lines:
             print_lines([f"{label}: {line}"])
+    print_lines(found.overall)
     print(f"{found.compared:,} results compared; regressions: {len(found.regressions) or 'none'}")
     return NO if found.regressions else YES
 

@@ -20,6 +20,7 @@ from ...solvers.internals import (
     solve_for_goal,
     without_blame,
 )
+from .calibration import Calibration
 from .stopwatch import Dial, Stopwatch
 
 # A call that takes less than this is repeated until the calls together take as long, since a cold
@@ -44,6 +45,7 @@ class Timing(NamedTuple):
     stated_s: float | None
     calls: int
     growth: int
+    calibration_s: float | None = None
 
 
 class Meter:
@@ -51,6 +53,7 @@ class Meter:
         self._solver, self._dial = guarded(solver), dial
         self._watch: Stopwatch | None = None
         self._compiled = self._listening = False
+        self._calibration = Calibration()
 
     def measure(
         self, payload: bytes, goal: str, threads: int, repeat: bool
@@ -69,7 +72,10 @@ class Meter:
             ):
                 answers.append(answer)
         middle = sorted(timings, key=lambda each: each.seconds)[(len(timings) - 1) // 2]
-        return answers, middle._replace(calls=len(timings), growth=first.growth)
+        speed = self._calibration.seconds() if repeat else None
+        return answers, middle._replace(
+            calls=len(timings), growth=first.growth, calibration_s=speed
+        )
 
     def _call(
         self, payload: bytes, goal: str, settings: SolveSettings, counts_memory: bool

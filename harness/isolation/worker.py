@@ -10,6 +10,7 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,7 +36,9 @@ _POLL_S = 0.02
 _GRACE_S = 0.25  # lets a solver that is only just late keep its warm process
 _OUR_WORK_S = 600  # for imports and compilation, and for moving or preparing an instance
 _IMPORT_S = _WARM_UP_S = 60  # for a user's solver
+_FIXED_S = 5  # for a system of two constraints
 _OUTPUT_BYTES = 2**24  # of a solver's output, past which the older part is dropped
+_SMALL = System([("x", "y", -1), ("y", "z", 1)], [0, 1])
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 
 
@@ -87,11 +90,16 @@ class Worker:
         """A run that is `timed` is repeated if it is too short to measure."""
         self.start()
         if self._warm_up and self._cold:  # a user's solver may compile on its first call
-            small = System([("x", "y", -1), ("y", "z", 1)], [0, 1, 3])
-            self._run(small, "greatest", Limits(_WARM_UP_S, max(limits.memory, 2048)), False)
+            self._run(_SMALL, "greatest", Limits(_WARM_UP_S, max(limits.memory, 2048)), False)
             self._warm_up, self._cold = self._process is not None, False  # not again if it died
             self.start()
         return self._run(system, goal, limits, timed)
+
+    @cached_property
+    def fixed_cost(self) -> float | None:
+        """The time of a system so small that its size plays no part."""
+        timing = self.run(_SMALL, "greatest", Limits(_FIXED_S), timed=True).timing
+        return timing and timing.seconds
 
     def close(self) -> None:
         """Safe from any thread."""

@@ -1,4 +1,4 @@
-"""The cactus plot, the performance profile and the scaling plots."""
+"""The cactus plot, the performance profile, the head-to-head and the scaling plots."""
 
 import io
 import warnings
@@ -11,10 +11,22 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ...solvers.internals import make_folder, replacing
-from .summary import MEASURES, Series, Summary, points, slope
+from .outcomes import Outcome
+from .series import MEASURES, Series
+from .summary import Summary
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
-_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000", "#999999"]
+_COLOURS = [
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#000000",
+    "#999999",
+    "#882255",
+]
 _MARKERS = "os^Dv<>P*"
 _STYLE: Any = {
     "text.parse_math": False,  # a user's name is text
@@ -56,12 +68,29 @@ def draw_figures(summary: Summary, folder: Path) -> list[Picture]:
                 _profile(summary),
             ),
         }
+        if len(summary.solvers) > 1:
+            figures["head-to-head"] = (
+                "Head to head",
+                f"Each point is an instance. Above the diagonal, {summary.solvers[0]} is faster; "
+                "dotted lines mark factors of 10. A cross is a run that hit a limit.",
+                _head_to_head(summary),
+            )
         for name in MEASURES if summary.series else ():
+            if not any(
+                series.points(x, name) for series in summary.series for x in summary.solvers
+            ):
+                continue
             shown = f" The first {_MOST_PANELS} series are shown." * (
                 len(summary.series) > _MOST_PANELS
             )
-            crosses = " A cross marks a run that hit a limit." * (name == "time")
-            caption = f"The numbers are the fitted slopes.{crosses}{shown}"
+            crosses = (
+                " Hollow points are too near the fixed cost to be fitted. A cross marks a limit."
+                * (name == "time")
+            )
+            caption = (
+                "The numbers are the fitted slopes. Bars span the seeds, or one seed's repeats."
+                f"{crosses}{shown}"
+            )
             figures[f"scaling-{name}"] = (f"Scaling of {name}", caption, _scaling(summary, name))
         return [
             Picture(*figure[:2], _save(figure[2], folder / name))
@@ -105,7 +134,7 @@ def _logarithmic(*axes: Any) -> None:
             lambda value, _: f"{value:g}".replace("e+0", "e").replace("e-0", "e-")
         )
         low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1,) if high > 30 * low else (1, 2, 5), numticks=9))
+        axis.set_major_locator(LogLocator(subs=(1,) if high > 30 * low else (1, 2, 5), numticks=6))
         axis.set_minor_locator(NullLocator())
 
 
@@ -152,33 +181,73 @@ def _profile(summary: Summary) -> Figure:
     return figure
 
 
+def _head_to_head(summary: Summary) -> Figure:
+    first, *others = summary.solvers[: _MOST_PANELS + 1]
+    figure, panels = _sheet(len(others), 3.1, 3)
+
+    def seconds(outcome: Outcome | None) -> float | None:
+        if outcome is not None and outcome.state in ("timeout", "memout"):
+            return outcome.row.timeout_s
+        return outcome.time if outcome is not None and outcome.solved else None
+
+    for axes, solver in zip(panels, others, strict=True):
+        look, seen = _look(summary, solver) | {"linestyle": "none", "alpha": 0.7}, []
+        pairs = [(by.get(first), by.get(solver)) for by in summary.tasks.values()]
+        for solved, marks in ((True, {}), (False, {"marker": "x", "markersize": 6})):
+            chosen = [
+                (seconds(a), seconds(b))
+                for a, b in pairs
+                if a and b and (a.solved and b.solved) == solved
+            ]
+            if times := [(a, b) for a, b in chosen if a and b]:
+                axes.plot(*zip(*times, strict=True), **(look | marks))
+                seen += [time for pair in times for time in pair]
+        ends = min(seen, default=1) / 2, max(seen, default=1) * 2
+        for factor, style in ((1, "-"), (10, ":"), (0.1, ":")):
+            axes.plot(ends, [end * factor for end in ends], style, color="#666666", linewidth=0.8)
+        axes.set(
+            xlim=ends,
+            ylim=ends,
+            xlabel=f"{first[-28:]}, seconds",
+            ylabel=f"{solver[-28:]}, seconds",
+        )
+        _logarithmic(axes.xaxis, axes.yaxis)
+    return figure
+
+
+def _sheet(count: int, width: float, height: float) -> tuple[Figure, list[Any]]:
+    columns = min(count, 3)
+    rows = -(-count // columns)
+    figure = Figure(
+        figsize=(max(width * columns, 1.6 * width), height * rows + 0.6), layout="constrained"
+    )
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
 def _scaling(summary: Summary, measure: str) -> Figure:
     shown = summary.series[:_MOST_PANELS]
-    columns = min(len(shown), 3)
-    rows = -(-len(shown) // columns)
-    figure = Figure(figsize=(max(3.7 * columns, 6), 2.6 * rows + 0.6), layout="constrained")
-    for i, series in enumerate(shown):
-        _panel(figure.add_subplot(rows, columns, i + 1), summary, series, measure)
+    figure, panels = _sheet(len(shown), 3.7, 2.6)
+    for axes, series in zip(panels, shown, strict=True):
+        _panel(axes, summary, series, measure)
     _legend(
         figure,
         summary,
         loc="outside upper center",
-        ncols=min(len(summary.solvers), 2 * columns + 2),
+        ncols=min(len(summary.solvers), 2 * min(len(shown), 3) + 2),
     )
     return figure
 
 
 def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
     for solver, sizes in series.by_solver.items():
-        look, curve = _look(summary, solver), points(sizes, MEASURES[measure])
-        if curve:
-            fitted = slope(curve)
-            axes.plot(
-                [*curve],
-                [*curve.values()],
-                label=None if fitted is None else f"{fitted:z.2f}",
-                **look,
-            )
+        look, points = _look(summary, solver), series.points(solver, measure)
+        if points:
+            slope, fitted = series.slope(solver, measure), series.fitted(solver, measure)
+            x, y, spreads, _ = zip(*points, strict=True)
+            axes.plot(x, y, markerfacecolor="white", **look)
+            axes.vlines(x, [*map(min, spreads)], [*map(max, spreads)], color=look["color"])
+            label = None if slope is None else f"{slope.value:z.2f}"
+            axes.plot([p.size for p in fitted], [p.value for p in fitted], label=label, **look)
         for size, seeds in sizes.items() if measure == "time" else ():
             for outcome in (o for o in seeds if o.state in ("timeout", "memout")):
                 # Each solver's cross has its own size, so that none hides another.

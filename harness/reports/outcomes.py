@@ -16,8 +16,15 @@ UNSOLVED = ("wrong", "error", "memout", "timeout", "unknown", "unsupported", "sk
 class Outcome:
     row: Row  # of the worst repeat
     state: str  # "solved", or one of UNSOLVED
-    times: list[float]  # of every repeat, if solved
-    solve_times: list[float]
+    runs: list[Row]  # every repeat, if solved
+
+    @property
+    def times(self) -> list[float]:
+        return [max(run.total_s or 0, 1e-9) for run in self.runs]
+
+    @property
+    def solving_time(self) -> float:
+        return max(median(run.solve_s or 0 for run in self.runs), 1e-9)
 
     @property
     def solved(self) -> bool:
@@ -25,7 +32,7 @@ class Outcome:
 
     @property
     def time(self) -> float:
-        return max(median(self.times), 1e-9)
+        return median(self.times)
 
 
 def outcomes(rows: list[Row]) -> dict[Task, dict[str, Outcome]]:
@@ -39,24 +46,11 @@ def task_name(task: Task) -> str:
     return task[0] if task[1] == "greatest" else f"{task[0]} ({task[1]})"
 
 
-def duration(seconds: float) -> str:
-    scale, unit = next(
-        ((s, u) for s, u in ((1, "s"), (1e3, "ms")) if seconds * s >= 0.9995), (1e6, "µs")
-    )
-    return f"{three_digits(seconds * scale)} {unit}"
-
-
-def three_digits(number: float) -> str:
-    return f"{float(f'{number:.3g}'):,.0f}" if number >= 99.95 else f"{number:#.3g}"
-
-
 def _outcome(runs: list[Row]) -> Outcome:
     for state in UNSOLVED:
         for row in runs:
             if state in (row.check, row.status):
-                return Outcome(row, state, [], [])
+                return Outcome(row, state, [])
     if any(row.total_s is None or row.check != "ok" for row in runs):
-        return Outcome(runs[0], Status.UNKNOWN.value, [], [])
-    return Outcome(
-        runs[0], "solved", [r.total_s or 0 for r in runs], [r.solve_s or 0 for r in runs]
-    )
+        return Outcome(runs[0], Status.UNKNOWN.value, [])
+    return Outcome(runs[0], "solved", runs)

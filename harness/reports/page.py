@@ -6,13 +6,14 @@ from pathlib import Path
 from jinja2 import Environment
 
 from .figures import Picture
-from .outcomes import duration
+from .number_text import duration
 from .summary import Summary
+from .tables import tables
 from .text import describe_failure
 
 _RUN_COLUMNS = (
     *("instance", "solver", "goal", "repeat", "status", "check"),
-    *("n", "m", "k", "encode_s", "solve_s", "total_s", "peak_mb", "work"),
+    *("n", "m", "k", "encode_s", "solve_s", "total_s", "cpu_s", "calls", "peak_mb", "work"),
 )
 
 
@@ -26,7 +27,7 @@ def page(summary: Summary, pictures: list[Picture]) -> str:
         summary=summary,
         tone="bad" if summary.failures else "good" if summary.verified else "none",
         failures=[describe_failure(row) for row in summary.failures],
-        tables=summary.tables(),
+        tables=tables(summary),
         pictures=[(p.title, p.caption, b64encode(p.svg).decode()) for p in pictures],
         columns=[name.removesuffix("_s") for name in _RUN_COLUMNS],
         runs=[[_cell(name, getattr(row, name)) for name in _RUN_COLUMNS] for row in summary.rows],

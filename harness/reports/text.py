@@ -1,4 +1,4 @@
-"""A summary for the terminal, in Markdown and in LaTeX. Users' names stay text in each."""
+"""A summary for the terminal and in Markdown. Users' names stay text in each."""
 
 import re
 import shlex
@@ -7,21 +7,17 @@ from pathlib import Path
 
 from ..store.rows import Row
 from .outcomes import task_name
-from .summary import Summary, Table
+from .summary import Summary
+from .tables import (
+    Table,
+    family_table,
+    instance_table,
+    size_table,
+    slope_table,
+    solver_table,
+    tables,
+)
 
-_LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "µ": r"$\mu$",
-    "±": r"$\pm$",
-}
 _SHOWN_INSTANCES, _SHOWN_FAILURES = 40, 5
 
 
@@ -37,12 +33,11 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
     from rich.text import Text
 
     console = Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200)
-    instances = summary.instance_table()
-    families = summary.family_table()
-    detail = (
-        instances if len(instances.rows) <= _SHOWN_INSTANCES and not families.rows else families
-    )
-    for table in (detail, summary.slope_table(), summary.solver_table()):
+    instances, families, sizes = instance_table(summary), family_table(summary), size_table(summary)
+    detail = [table for table in (families, sizes) if 0 < len(table.rows) <= _SHOWN_INSTANCES]
+    if not detail and len(instances.rows) <= _SHOWN_INSTANCES:
+        detail = [instances]
+    for table in (*detail, slope_table(summary, "time"), solver_table(summary)):
         if table.rows:
             grid = Grid(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
             for i, heading in enumerate(table.header):
@@ -82,7 +77,7 @@ def markdown(summary: Summary) -> str:
             "## Failures",
             "\n".join(f"- {_plain(describe_failure(r))}" for r in summary.failures),
         ]
-    for table in summary.tables():
+    for table in tables(summary):
         parts += [f"## {table.title}", markdown_table(table), _plain(table.note)]
     return "\n\n".join(parts) + "\n"
 
@@ -94,30 +89,6 @@ def markdown_table(table: Table) -> str:
     return "\n".join([header, "|---" + "|--:" * (len(table.header) - 1) + "|", *rows])
 
 
-def latex(summary: Summary) -> str:
-    """Tables to `\\input`, which need the packages booktabs and longtable."""
-    lines = ["% Needs \\usepackage{booktabs,longtable}", f"% {_latex(summary.verdict)}"]
-    for table in summary.tables():
-        header, *rows = (
-            " & ".join(map(_latex, row)) + r" \\" for row in (table.header, *table.rows)
-        )
-        lines += [
-            "",
-            r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
-            rf"\begin{{longtable}}{{l{'r' * (len(table.header) - 1)}}}",
-            rf"\caption{{{table.title}. {_latex(table.note)}}} \\",
-            *(r"\toprule", header, r"\midrule", r"\endfirsthead"),
-            *(r"\toprule", header, r"\midrule", r"\endhead"),
-            *rows,
-            *(r"\bottomrule", r"\end{longtable}", r"\endgroup"),
-        ]
-    return "\n".join(lines) + "\n"
-
-
 def _plain(text: str) -> str:
     escaped = re.sub(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(c, c) for c in " ".join(text.split()))

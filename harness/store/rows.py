@@ -49,6 +49,7 @@ class Row:
     cpu_s: float | None = None
     load: float | None = None
     calibration_s: float | None = None
+    fixed_s: float | None = None
     self_reported: int | None = None
     message: str = ""
 
@@ -59,7 +60,7 @@ class Row:
 
 
 COLUMNS: dict[str, Any] = {f.name: (get_args(f.type) or [f.type])[0] for f in fields(Row)}
-_SINCE_FORMAT_2 = ("calls", "cpu_s", "load", "calibration_s", "self_reported")
+_SINCE_FORMAT_2 = ("calls", "cpu_s", "load", "calibration_s", "fixed_s", "self_reported")
 _ALWAYS = [name for name in COLUMNS if name not in _SINCE_FORMAT_2]
 HEADER = ",".join(COLUMNS) + "\n"
 

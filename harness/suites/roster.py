@@ -19,15 +19,14 @@ IN_MEMORY = "<function>"  # what a stored suite has in place of a function that 
 
 
 class Roster:
-    """`named` are a suite's `[solver.NAME]` tables. Files are sought from `base`, and then
-    from the working folder."""
+    """`named` are a suite's `[solver.NAME]` tables. A file is sought from `base` first."""
 
     def __init__(self, named: Any = None, base: Path = Path()) -> None:
         self.solvers: dict[str, Choice] = {}
         self.named = {label: _chosen(label, table, base) for label, table in (named or {}).items()}
 
     def enter(self, given: Any, base: Path = Path()) -> list[str]:
-        """Take a solver, a list of them or a mapping from label to solver, and return the labels."""
+        """Take a solver, a list of them or a mapping from label to solver. Returns the labels."""
         if isinstance(given, Mapping) and "use" not in given:
             labelled = {str(label): _chosen(label, each, base) for label, each in given.items()}
             self.named |= labelled

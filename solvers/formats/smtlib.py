@@ -16,13 +16,14 @@ def render(columns: Columns) -> Iterator[str]:
     yield f"; An unknown's value is {origin} + {step} * (its variable - zero).\n"
     for i, name in enumerate(as_text(columns.names)):
         yield f"; x{i} is {json.dumps(name)}\n"
+    yield "(set-option :produce-models true)\n(set-logic QF_IDL)\n"
     yield from assertions(grid, [f"x{i}" for i in range(grid.n)])
     yield "(check-sat)\n"
 
 
 def assertions(grid: Grid, names: Sequence[str]) -> Iterator[str]:
     """The logic compares only differences, so a level is a variable less the variable `zero`."""
-    yield "(set-option :produce-models true)\n(set-logic QF_IDL)\n(declare-fun zero () Int)\n"
+    yield "(declare-fun zero () Int)\n"
     for name, (low, gaps, high) in zip(names, grid.sets.outlines(grid.n), strict=True):
         x = f"(- {name} zero)"
         yield f"(declare-fun {name} () Int)\n(assert (>= {x} {low}))\n(assert (<= {x} {high}))\n"

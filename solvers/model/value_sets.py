@@ -126,6 +126,17 @@ class ValueSets:
         low, high = (np.concatenate([np.empty(0, np.int64), *each]) for each in (lows, highs))
         return table[:, 0].copy(), table[:, 1].copy(), low, high
 
+    def floor_positions(self, unknowns: Array, ceilings: Array) -> Array:
+        """Where each unknown's greatest level under its ceiling stands, or before its first."""
+        if self.windows is None:
+            return np.searchsorted(self.points, ceilings, "right") - 1
+        low, high = self.windows[0][unknowns] - 1, self.windows[1][unknowns]
+        while (low < high).any():
+            middle = (low + high + 1) // 2
+            fits = (self.points[middle] <= ceilings) | (low == high)
+            low, high = np.where(fits, middle, low), np.where(fits, high, middle - 1)
+        return low
+
     def positions(self, levels: Array) -> Array:
         """Where each unknown's level stands in `points`, if it is in the unknown's set."""
         if self.windows is None:

@@ -18,14 +18,14 @@ import numpy as np
 from ..kernels.adjacency import Constraints
 from ..kernels.descent import Outcome, answer
 from ..kernels.jit import worth_compiling
+from ..kernels.lowering import SETTLED, UNFINISHED, State
+from ..kernels.rounding import prepare
 from ..model.grid import Grid
 from ..model.rationals import Array
 from ..model.result import Result
 from ..model.solver import SolveSettings
 from ..model.system import System
-from .lowering import SETTLED, UNFINISHED, State
 from .passes import NEVER_ORDER, propagate
-from .rounding import prepare
 from .sweeps import sweep_while_it_pays
 
 STALLS = 3  # sweeps that may fail to gain before phase 2 takes over

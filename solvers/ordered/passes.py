@@ -7,11 +7,11 @@ import numpy as np
 from ..kernels.adjacency import Lists, lists_by
 from ..kernels.descent import Outcome
 from ..kernels.jit import Kernel, helper, worth_compiling
+from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..kernels.parent_cycle import negative_parent_cycle
+from ..kernels.rounding import next_below
 from ..model.grid import Grid
 from ..model.rationals import Array
-from .lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
-from .rounding import next_below
 
 NEVER_ORDER = -1  # as an allowance: every pass is first in, first out
 ORDERING_SHARE = 16  # past its allowance, ordering gets one visit for so many that scans make

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..kernels.adjacency import Constraints
 from ..kernels.jit import Kernel, helper
+from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..model.rationals import Array
-from .lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 
 MAX_SWEEPS = 32
 BLOCK = 1024

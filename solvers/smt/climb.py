@@ -1,20 +1,27 @@
-"""What the SMT solvers share: the facts to assert, and the climb to the greatest solution.
-
-The SMT unknown `d_i` is the depth of unknown `i`: how far its level lies under the top of the span.
-SMT solvers tend to give small values, so that way round takes fewer rounds.
-"""
+"""What the SMT solvers share: the choice of an encoding, and the climb to the greatest solution."""
 
 import re
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from typing import Any, Protocol
 
 import numpy as np
 
+from ..model.errors import not_known
 from ..model.grid import Grid
 from ..model.rationals import Array
-from ..model.result import Status
+from ..model.result import Result, Status
+from ..model.solution import Solution
+from ..model.solver import SolveSettings
+from ..model.system import System, columns_of
+from .arithmetic import Arithmetic
+from .order_literals import OrderLiterals
 
-# Finds depths that satisfy the system, are at most the given ones, and differ from them.
-Improve = Callable[[list[int] | None], list[int] | None]
+Encoding = Arithmetic | OrderLiterals
+
+ENCODINGS = ("auto", "order", "arithmetic")
+_MOST_CLAUSES = 20_000_000
 
 
 class GaveUp(Exception):
@@ -31,17 +38,67 @@ class GaveUp(Exception):
         return Status.TIMEOUT if late else Status.UNKNOWN
 
 
-def depths(grid: Grid) -> Grid:
-    """The binding constraints on the depths."""
-    grid = grid.binding()
-    return Grid(grid.n, grid.right, grid.left, grid.bound, grid.sets.mirrored())
+class Misbehaved(Exception):
+    """The SMT solver said what no solver may."""
 
 
-def climb(grid: Grid, improve: Improve, any_solution: bool) -> Array | None:
-    """Ask for a solution above the last until there is none, which proves it the greatest."""
-    best = improve(None)
+class Session(Protocol):
+    """A solver that has been told the system."""
+
+    def solution_above(self, levels: Array | None) -> Array | None:
+        """One that is nowhere below these levels and differs from them, if there is one."""
+        ...
+
+
+# Takes the encoding and the deadline, on the clock of `time.perf_counter`.
+Opener = Callable[[Encoding, float], AbstractContextManager[Session]]
+
+
+def encoding_option(options: Mapping[str, Any]) -> str:
+    if (name := options.get("encoding", "auto")) not in ENCODINGS:
+        raise not_known("encoding", name, ENCODINGS)
+    return name
+
+
+def climb(
+    system: System, settings: SolveSettings, encoding: str, opener: Opener, times_larger: int = 16
+) -> Result:
+    """Ask for a solution above the last until there is none, which proves it the greatest.
+
+    Order literals are worth an encoding that is up to `times_larger`.
+    """
+    started = time.perf_counter()
+    grid = Grid.of(columns_of(system)).binding()
+    if encoding == "auto":
+        encoding = _chosen_encoding(grid, times_larger)
+    elif encoding == "order" and OrderLiterals.size(grid) > 5 * _MOST_CLAUSES:
+        return Result(Status.UNSUPPORTED, message="order literals would take over 10^8 clauses")
+    deadline = started + (settings.timeout or np.inf)
+    try:
+        with opener(
+            (OrderLiterals if encoding == "order" else Arithmetic)(grid), deadline
+        ) as session:
+            encode_s = time.perf_counter() - started
+            best = session.solution_above(None)
+            while best is not None and grid.n and not settings.any_solution:
+                if (better := session.solution_above(best)) is None:
+                    break
+                if (better < best).any() or (better == best).all():
+                    raise Misbehaved("sat, with values that break an assertion")
+                best = better
+    except GaveUp as reason:
+        return Result(reason.status, message=f"the solver said {reason}")
+    except (Misbehaved, OSError, OverflowError) as error:
+        return Result(Status.ERROR, message=str(error))
     if best is None:
-        return None
-    while not any_solution and grid.n and (better := improve(best)) is not None:
-        best = better
-    return np.array([grid.sets.span - depth for depth in best], grid.sets.points.dtype)
+        return Result(Status.INFEASIBLE, encode_s=encode_s)
+    return Result(Status.FEASIBLE, Solution(system, best), encode_s=encode_s)
+
+
+def _chosen_encoding(grid: Grid, times_larger: int) -> str:
+    """The rule of "auto", which looks at sizes alone. Order literals need no search, but number up
+    to k(n + m) clauses. Arithmetic takes one assertion for each unknown, gap and constraint."""
+    first, last, *_ = grid.sets.as_windows(grid.n)
+    assertions = grid.m + int((last - first + 1).sum())
+    fits = OrderLiterals.size(grid) <= min(times_larger * assertions, _MOST_CLAUSES)
+    return "order" if fits else "arithmetic"

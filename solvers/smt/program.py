@@ -1,94 +1,71 @@
-"""Any SMT-LIB 2 program as a solver. It is started without a shell, with a file to read."""
+"""Any SMT-LIB 2 program as a solver."""
 
+import os
 import re
-import subprocess
-import tempfile
-import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from typing import Any
 
-from ..formats.smtlib import assertions, integer
 from ..model.errors import excerpt
-from ..model.grid import Grid
-from ..model.result import Result, Status
-from ..model.solution import Solution
-from ..model.solver import Solver, SolveSettings
-from ..model.system import System, columns_of
+from ..model.rationals import Array
+from ..model.result import Status
+from ..model.solver import Solver
 from ..plugins.commands import command_line, option_text
-from .climb import GaveUp, climb, depths
+from .climb import Encoding, GaveUp, Misbehaved, climb, encoding_option
+from .dialogue import Afresh, Alive, stays_alive
+from .order_literals import OrderLiterals
 
-_VALUE = re.compile(r"\(\s*\|?(d\d+|zero)\|?\s+(\(\s*-\s*)?(\d+)")
-
-
-class _Misbehaved(Exception):
-    pass
+_VALUE = re.compile(r"\(\s*\|?([dp]\d+|zero)\|?\s+(\(\s*-\s*)?(\d+|true|false)")
 
 
 def smtlib_solver(command: str, options: Mapping[str, Any]) -> Solver:
-    words = command_line(command)
+    """The options are `encoding`, `logic`, and those of the program's `set-option`."""
+    words, name = command_line(command), encoding_option(options)
+    version = str([os.stat(word).st_mtime_ns for word in words if os.path.isfile(word)])
+    dialogue = Alive if stays_alive(tuple(words), version) else Afresh
+    theirs = {"produce-models": True} | {
+        k: v for k, v in options.items() if k not in ("encoding", "logic")
+    }
+    opening = "".join(f"(set-option :{key} {option_text(v)})\n" for key, v in theirs.items())
 
-    def solve(system: System, settings: SolveSettings) -> Result:
-        started = time.perf_counter()
-        grid = depths(Grid.of(columns_of(system)))
-        names = [f"d{i}" for i in range(grid.n)]
-        script = "".join(f"(set-option :{k} {option_text(v)})\n" for k, v in options.items())
-        script += "".join(assertions(grid, names))
-        encode_s = time.perf_counter() - started
-        deadline = None if settings.timeout is None else started + settings.timeout
-        try:
-            levels = climb(
-                grid, lambda best: _ask(words, script, names, best, deadline), settings.any_solution
-            )
-        except subprocess.TimeoutExpired:
-            return Result(Status.TIMEOUT, encode_s=encode_s)
-        except GaveUp as reason:
-            return Result(reason.status, message=f"the program said {reason}", encode_s=encode_s)
-        except (_Misbehaved, OSError, OverflowError) as error:
-            return Result(Status.ERROR, message=str(error), encode_s=encode_s)
-        if levels is None:
-            return Result(Status.INFEASIBLE, encode_s=encode_s)
-        if not columns_of(system).sets.allow(levels):  # to be judged by its values
-            values = columns_of(system).sets.values(levels).tolist()
-            return Result(Status.FEASIBLE, dict(zip(system.unknowns, values, strict=True)))
-        return Result(Status.FEASIBLE, Solution(system, levels), encode_s=encode_s)
+    @contextmanager
+    def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+        logic = f"(set-logic {options.get('logic', 'QF_IDL')})\n"
+        with closing(dialogue(words, deadline)) as program:
+            yield _Session(program, encoding, opening + logic + encoding.smtlib())
 
-    return solve
+    # In arithmetic, Yices takes hundreds of rounds to climb where z3 takes two or three.
+    return lambda system, settings: climb(
+        system, settings, name, opened, 16 if settings.any_solution else 300
+    )
 
 
-def _ask(
-    words: list[str], script: str, names: list[str], best: list[int] | None, deadline: float | None
-) -> list[int] | None:
-    if best is not None:
-        rows = [(f"(- {x} zero)", depth) for x, depth in zip(names, best, strict=True)]
-        script += "".join(f"(assert (<= {x} {integer(depth)}))\n" for x, depth in rows)
-        script += f"(assert (or false {' '.join(f'(< {x} {integer(d)})' for x, d in rows)}))\n"
-    script += f"(check-sat)\n(get-value (zero {' '.join(names)}))\n" if names else "(check-sat)\n"
-    with tempfile.NamedTemporaryFile("w", suffix=".smt2") as file:
-        file.write(script)
-        file.flush()
-        done = subprocess.run(
-            [*words, file.name],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=None if deadline is None else max(deadline - time.perf_counter(), 0),
-        )
-    verdict = re.search(r"^\s*(sat|unsat|unknown|\(error)\b", done.stdout, re.MULTILINE)
-    # A verdict after an error is about another system.
-    if verdict is None or verdict[1] == "(error":
-        said = excerpt(" ".join((done.stdout or done.stderr).split()), 200)
-        if GaveUp(words_said := done.stdout + done.stderr).status != Status.UNKNOWN:
-            raise GaveUp(" ".join(words_said.split())[:200])
-        raise _Misbehaved(f"exit code {done.returncode} and no verdict: {said}")
-    if verdict[1] == "unknown":
-        raise GaveUp("unknown")
-    if verdict[1] == "unsat":
-        return None
-    model = {x: -int(v) if minus else int(v) for x, minus, v in _VALUE.findall(done.stdout)}
-    if names and set(model) != {"zero", *names}:
-        raise _Misbehaved(f"sat, with values for {len(model)} of {len(names) + 1} variables")
-    found = [model[x] - model["zero"] for x in names]
-    if best is not None and sum(found) >= sum(best):
-        raise _Misbehaved("sat, with values that break an assertion")
-    return found
+class _Session:
+    def __init__(self, program: Alive | Afresh, encoding: Encoding, script: str) -> None:
+        self._program, self._encoding, self._script = program, encoding, script
+        self._names = encoding.variables
+        self._question = f"(get-value ({' '.join(self._names)}))\n" * bool(self._names)
+
+    def solution_above(self, levels: Array | None) -> Array | None:
+        encoding = self._encoding
+        commands = self._script if levels is None else encoding.smtlib_above(levels)
+        said = self._program.check(commands, self._question)
+        verdict = re.search(r"^\s*(sat|unsat|unknown|\(error)\b", said, re.MULTILINE)
+        # A verdict after an error is about another system.
+        if verdict is None or verdict[1] == "(error":
+            if (limit := GaveUp(" ".join(said.split())[:200])).status != Status.UNKNOWN:
+                raise limit
+            raise Misbehaved(f"no verdict: {excerpt(' '.join(said.split()), 200)}")
+        if verdict[1] == "unknown":
+            raise GaveUp("unknown")
+        if verdict[1] == "unsat":
+            return None
+        model = {
+            name: word == "true" if word.isalpha() else -int(word) if minus else int(word)
+            for name, minus, word in _VALUE.findall(said)
+        }
+        if set(model) != set(self._names):
+            raise Misbehaved(f"sat, with values for {len(model)} of {len(self._names)} variables")
+        if isinstance(encoding, OrderLiterals):
+            return encoding.levels(lambda variable: model[f"p{variable}"])
+        return encoding.levels(model.__getitem__)

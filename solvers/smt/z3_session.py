@@ -1,84 +1,96 @@
-"""Integer arithmetic, through pysmt and z3."""
+"""z3 in this process. It is handed text, which it reads far faster than Python can build terms."""
 
 import threading
 import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
-from pysmt.environment import Environment
-from pysmt.exceptions import SolverReturnedUnknownResultError
-from pysmt.typing import INT
+import z3
 
-from ..model.grid import Grid
-from ..model.result import Result, Status
-from ..model.solution import Solution
-from ..model.solver import SolveSettings
-from ..model.system import System, columns_of
-from .climb import GaveUp, climb, depths
+from ..model.errors import InputError
+from ..model.rationals import Array
+from ..model.result import Result
+from ..model.solver import Solver, SolveSettings
+from ..model.system import System
+from .climb import Encoding, GaveUp, climb, encoding_option
+from .order_literals import OrderLiterals
 
-# pysmt's environments and z3's context belong to the whole process.
-_lock = threading.Lock()
-
-
-def solve(system: System, settings: SolveSettings) -> Result:
-    with _lock:
-        return _solve(system, settings)
+# What each encoding is fastest with. benchmarks/peers.py has the search.
+_ORDER = {"logic": "QF_FD", "phase": "always_false"}
+_ARITHMETIC = {"logic": "QF_IDL"}
 
 
-def _solve(system: System, settings: SolveSettings) -> Result:
-    started = time.perf_counter()
-    grid = depths(Grid.of(columns_of(system)))
-    deadline = None if settings.timeout is None else started + settings.timeout
-    # In a shared environment, memory would grow from one instance to the next.
-    with Environment() as environment:
-        # Told QF_IDL, z3 takes up to a hundred times as many rounds on small systems.
-        solver: Any = environment.factory.Solver(name="z3", logic="QF_LIA")
-        with solver:
-            session = _Session(environment.formula_manager, solver, grid, deadline)
-            encode_s = time.perf_counter() - started
-            try:
-                levels = climb(grid, session.improve, settings.any_solution)
-            except GaveUp as reason:
-                late = deadline is not None and time.perf_counter() >= deadline - 0.002
-                status = Status.TIMEOUT if late else Status.UNKNOWN
-                return Result(status, message=f"z3 gave up: {reason}", encode_s=encode_s)
-    if levels is None:
-        return Result(Status.INFEASIBLE, encode_s=encode_s)
-    return Result(Status.FEASIBLE, Solution(system, levels), encode_s=encode_s)
+def with_options(options: Mapping[str, Any]) -> Solver:
+    """The options are `encoding`, `logic`, and the parameters of a z3 solver."""
+    encoding_option(options)
+    try:
+        _solver(z3.Context(), _ARITHMETIC | dict(options)).check()
+    except z3.Z3Exception as error:
+        said = error.value.decode() if isinstance(error.value, bytes) else str(error.value)
+        raise InputError(f"z3 refuses its options: {said.splitlines()[0]}") from None
+    return partial(solve, options=options)
+
+
+def solve(
+    system: System, settings: SolveSettings, options: Mapping[str, Any] | None = None
+) -> Result:
+    @contextmanager
+    def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+        yield _Session(encoding, deadline, options or {})
+
+    return climb(system, settings, encoding_option(options or {}), opened)
+
+
+def _solver(context: z3.Context, options: Mapping[str, Any]) -> z3.Solver:
+    solver = z3.SolverFor(options["logic"], ctx=context)
+    # Its handler of Ctrl-C belongs to the whole process.
+    solver.set("ctrl_c", threading.current_thread() is threading.main_thread())
+    for name in set(options) - {"encoding", "logic"}:
+        solver.set(name, options[name])
+    return solver
 
 
 class _Session:
-    def __init__(self, formulas: Any, solver: Any, grid: Grid, deadline: float | None) -> None:
-        self._f, self._solver, self._deadline = formulas, solver, deadline
-        f = formulas
-        d = self._d = [f.Symbol(f"d{i}", INT) for i in range(grid.n)]
-        self._asserted: list[int | None] = [None] * grid.n
-        facts = []
-        for x, (low, gaps, high) in zip(d, grid.sets.outlines(grid.n), strict=True):
-            facts += [f.GE(x, f.Int(low)), f.LE(x, f.Int(high))]
-            facts += [f.Or(f.LE(x, f.Int(a)), f.GE(x, f.Int(b))) for a, b in gaps]
-        for x, y, b in zip(
-            grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True
-        ):
-            facts.append(f.FALSE() if x == y else f.LE(f.Minus(d[x], d[y]), f.Int(b)))
-        solver.add_assertion(f.And(facts))
-        self._terms = [solver.converter.convert(x) for x in d]
+    """Has a context of its own, so that threads share nothing and memory is freed."""
 
-    def improve(self, best: list[int] | None) -> list[int] | None:
-        f, solver = self._f, self._solver
-        if best is not None:
-            rows = list(zip(self._d, best, self._asserted, strict=True))
-            solver.add_assertion(f.And([f.LE(x, f.Int(new)) for x, new, old in rows if new != old]))
-            solver.add_assertion(f.Or([f.LE(x, f.Int(new - 1)) for x, new, _ in rows]))
-            self._asserted = list(best)
-        if self._deadline is not None:
-            left = self._deadline - time.perf_counter()
-            if left <= 0:
-                raise GaveUp("timeout")
-            solver.z3.set("timeout", min(int(left * 1000) + 1, 2**31))
-        try:
-            if not solver.solve():
-                return None
-        except SolverReturnedUnknownResultError:
-            raise GaveUp(solver.z3.reason_unknown()) from None
-        model = solver.z3.model()  # pysmt's own model would cost more than the round
-        return [model.eval(term, True).as_long() for term in self._terms]
+    def __init__(self, encoding: Encoding, deadline: float, options: Mapping[str, Any]) -> None:
+        self._encoding, self._deadline, self._context = encoding, deadline, z3.Context()
+        ordered = isinstance(encoding, OrderLiterals)
+        self._solver = _solver(self._context, (_ORDER if ordered else _ARITHMETIC) | dict(options))
+        self._solver.from_string(encoding.dimacs() if ordered else encoding.smtlib())
+
+    def solution_above(self, levels: Array | None) -> Array | None:
+        encoding, solver = self._encoding, self._solver
+        ordered = isinstance(encoding, OrderLiterals)
+        if levels is not None:
+            solver.from_string(
+                encoding.dimacs_above(levels) if ordered else encoding.smtlib_above(levels)
+            )
+        if (left := self._deadline - time.perf_counter()) <= 0:
+            raise GaveUp("timeout")
+        if left < 2**21:
+            solver.set("timeout", int(left * 1000) + 1)
+        if (verdict := solver.check()) == z3.unknown:
+            late = time.perf_counter() >= self._deadline - 0.002
+            raise GaveUp("timeout" if late else solver.reason_unknown())
+        if verdict == z3.unsat:
+            return None
+        model, context = solver.model(), self._context.ref()
+        sort = z3.BoolSort(self._context) if ordered else z3.IntSort(self._context)
+
+        def value(symbol: Any) -> Any:
+            """Through the C interface, since z3's Python objects would cost more than the round."""
+            constant = z3.Z3_mk_func_decl(context, symbol, 0, None, sort.ast)
+            return z3.Z3_model_get_const_interp(context, model.model, constant)
+
+        def holds(variable: int) -> bool:
+            found = value(z3.Z3_mk_int_symbol(context, variable))
+            return bool(found) and z3.Z3_get_bool_value(context, found) == z3.Z3_L_TRUE
+
+        def number(name: str) -> int:
+            found = value(z3.Z3_mk_string_symbol(context, name))
+            return int(z3.Z3_get_numeral_string(context, found)) if found else 0
+
+        return encoding.levels(holds) if ordered else encoding.levels(number)

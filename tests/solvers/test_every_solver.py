@@ -14,7 +14,7 @@ from fishburn.harness.fuzzing.enumeration import assignments, by_enumeration
 from fishburn.solvers import InputError, System, read, solve
 from fishburn.solvers.formats import dc
 
-OURS = ["ordered", "worklist", "naive", "two-sat"]
+OURS = ["ordered", "worklist", "naive", "tarjan", "two-sat"]
 PEERS = ["cpsat", "smt", "yices"]
 enumerable = systems().filter(lambda system: assignments(system) <= 2000)
 
@@ -91,7 +91,7 @@ def test_giving_up_is_not_infeasible(solver):
     assert (result.status, result.solution, result.conflict) == ("timeout", None, None)
 
 
-@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive"])
+@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive", "tarjan"])
 def test_values_past_64_bits_are_exact(solver):
     big = 10**40
     system = System([("x", "y", -big), ("z", "x", Fraction(-1, 3))], [-1, 0, 1, big, big + 1])

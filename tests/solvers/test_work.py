@@ -15,6 +15,7 @@ VARIANTS = [(name, v) for name, family in FAMILIES.items() for v in family.varia
 def within_bounds(system):
     n, m, k = system.n, system.m, system.k
     assert solve(system, "worklist").work <= 4 * (n + k * m)
+    assert solve(system, "tarjan").work <= 2 * (n + k * m)
     assert solve(system, "ordered").work <= 3 * (n + k * m) + (MAX_SWEEPS + 6) * m
 
 

@@ -22,6 +22,13 @@ def test_the_quick_suite_covers_every_family_and_solver(run):
     assert {"naive", "worklist", "cpsat", "smt"} <= set(runs.solver)
     assert set(runs.check) == {"ok"} and set(runs.status) == {"feasible", "infeasible"}
     assert ((runs.encode_s + runs.solve_s - runs.total_s).abs() < 1e-4).all()
+    work = runs[(runs.series == "chain-shuffled-k8") & (runs.n > 200)].groupby("solver").work
+    assert (
+        work.last()["naive"] / work.first()["naive"]
+        > 500
+        > 50
+        > work.last()["worklist"] / work.first()["worklist"]
+    )
     assert (runs.work.dtype, runs.total_s.dtype) == ("Int64", "float64")
 
 

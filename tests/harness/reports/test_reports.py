@@ -6,11 +6,14 @@ import shutil
 import subprocess
 
 import matplotlib
+import numpy as np
 import pytest
-from support import EXAMPLES
+from scipy import stats
+from support import EXAMPLES, ROOT
 
 from fishburn.harness import bench, compare, load, report
 from fishburn.harness.reports.summary import Summary
+from fishburn.harness.reports.tables import instance_table, size_table, slope_table, solver_table
 from fishburn.harness.store.record import write_record
 from fishburn.harness.store.rows import HEADER, Row, format_row
 
@@ -47,12 +50,12 @@ def test_a_time_out_is_never_a_time(tmp_path):
     rows += [row("a", "slow", 4.0), row("b", "fast", 3.0), row("b", "slow", 2.0)]
     rows += [row("b", "slow", None, repeat=1)]
     summary = Summary(folder(tmp_path / "a", rows))
-    assert summary.solver_table().rows == [
-        ["fast", "2/2", "2", "2.00 s", "1.00x", "1.00x", "-"],
-        ["slow", "1/2", "0", "12.0 s", "4.00x", "4.00x", "1 timeout"],
+    assert solver_table(summary).rows == [
+        ["fast", "2/2", "2", "0", "2.00 s", "1.00x", "1.00x", "-"],
+        ["slow", "1/2", "0", "0", "12.0 s", "4.00x", "4.00x", "1 timeout"],
     ]
-    assert [cells[2:] for cells in summary.instance_table().rows] == [
-        ["1.00 s ±275%", "4.00 s"],
+    assert [cells[2:] for cells in instance_table(summary).rows] == [
+        ["1.00 s (0.500–6.00)", "4.00 s"],
         ["3.00 s", "timeout"],
     ]
 
@@ -60,17 +63,26 @@ def test_a_time_out_is_never_a_time(tmp_path):
 def test_a_wrong_answer_is_not_solved(tmp_path):
     summary = Summary(folder(tmp_path / "a", [row(check="wrong")]))
     assert summary.verdict.startswith("FAILED: 1 wrong answer, by fast")
-    assert summary.solver_table().rows[0][1:4] == ["0/1", "0", "20.0 s"]
+    assert solver_table(summary).rows[0][1:5] == ["0/1", "0", "0", "20.0 s"]
 
 
 def test_slopes_are_fitted_to_solved_sizes(tmp_path):
     rows = [
-        row(f"n{n}", total_s=n**2 / 1e4, work=7 * n, series="s", axis="n", size=n)
-        for n in (10, 20, 80)
+        row(
+            f"n{n}",
+            total_s=0.01 + n**2 / 1e4,
+            fixed_s=0.01,
+            work=7 * n,
+            series="s",
+            axis="n",
+            size=n,
+        )
+        for n in (1, 2, 20, 40, 80)
     ]
     rows.append(row("n999", total_s=None, series="s", axis="n", size=999))
     path = report(folder(tmp_path / "a", rows)).parent
-    assert Summary(path).slope_table().rows == [["s", "n", "2.00 / 1.00"]]
+    assert slope_table(Summary(path), "time").rows == [["s", "n", "2.00 (2.00 to 2.00)"]]
+    assert slope_table(Summary(path), "work").rows == [["s", "n", "1.00 (1.00 to 1.00)"]]
     assert {p.name for p in path.glob("figures/*.pdf")} == {
         "cactus.pdf",
         "profile.pdf",
@@ -88,7 +100,8 @@ def test_names_stay_text(tmp_path):
     assert (
         "<img src=x" not in (path / "summary.md").read_text() + (path / "report.html").read_text()
     )
-    assert r"\_\$\textbackslash{}frac\$\&\%\textbar{}" in (path / "tables.tex").read_text()
+    tex = (path / "tables.tex").read_text()
+    assert r"\$\&\%\textbar{}" in tex and r"\frac" not in tex
 
 
 def test_the_page_in_a_browser(tmp_path):
@@ -123,7 +136,7 @@ def test_the_page_in_a_browser(tmp_path):
     assert json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1])) == {
         "first": "No wrong answer: 3 answers verified against certificates. 1 run gave no answer.",
         "title": "made: fishburn report",
-        "images": [True, True],
+        "images": [True, True, True],
         "up": ["d", HOSTILE, "a", "b"],
         "down": ["a", HOSTILE, "d", "b"],
         "filtered": ["b"],
@@ -178,3 +191,69 @@ def test_a_matplotlibrc_that_asks_for_latex_is_not_heeded(run, here, monkeypatch
     with matplotlib.rc_context({"text.usetex": True}):
         assert run("report", folder(here / "a", [row()]))[0] == 0
         assert run("skew", EXAMPLES / "paths.csv", "--shifts", "0", "--plot", "a.png")[0] == 0
+
+
+def test_ratios_are_paired_and_have_students_interval(tmp_path):
+    ratios = [1.05, 2.0, 3.0, 8.0]
+    rows = [row(f"i{i}", "fast", 10.0**-i) for i in range(4)]
+    rows += [row(f"i{i}", "slow", 10.0**-i * r, self_reported=1) for i, r in enumerate(ratios)]
+    table = solver_table(Summary(folder(tmp_path / "a", rows)))
+    low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
+    assert table.rows[1][5:7] == [f"2.66x ({low:.3f}–{high:.1f})" + mark for mark in ("", " †")]
+    assert [cells[2:4] for cells in table.rows] == [["3", "1"], ["0", "1"]]
+    assert "self-reported" in table.note
+
+
+def test_seeds_are_brought_together_by_size(tmp_path):
+    place = {"series": "s", "axis": "n"}
+    rows = [row(f"a{t}", total_s=t, size=10, **place) for t in (1.0, 4.0)]
+    rows += [row(f"b{t}", total_s=t, size=20, **place) for t in (1.0, None)]
+    assert size_table(Summary(folder(tmp_path / "a", rows))).rows == [
+        ["s", "n = 10", "2.00 s (1.00–4.00)"],
+        ["s", "n = 20", "timeout, 1/2 solved"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("factors", "machine", "verdict"),
+    [
+        ([2.0] * 6, 1, "2.00x (1.92–2.08) the time on 6 instances: slower"),
+        ([1.25, 1.3, 1.35, 1.2, 1.4, 1.3], 1, ": slower"),
+        ([0.95, 1.0, 1.05, 1.1, 0.9, 1.0], 1, ": no clear change"),
+        ([0.6, 1.0, 1.9, 1.1, 2.2, 0.8], 1, ": too noisy to tell"),
+        ([1.3] * 6, 1.3, "allowing for a machine at 1.30x: no clear change"),
+        ([3.0] * 6, 3, ": too noisy to tell"),
+        ([1.0] * 6, 0.5, ": too noisy to tell"),
+        ([2.6] * 6, 1.3, ": slower"),
+        ([0.5] * 6, 1, ": faster"),
+        ([1.5], 1, ": too noisy to tell"),
+    ],
+)
+def test_each_solver_gets_an_overall_ratio(run, here, factors, machine, verdict):
+    old = [row(f"i{i}", total_s=0.1, calibration_s=0.01) for i in range(len(factors))]
+    new = [
+        row(f"i{i}", total_s=0.1 * f, calibration_s=0.01 * machine) for i, f in enumerate(factors)
+    ]
+    code, out, _ = run("compare", folder(here / "old", old), folder(here / "new", new))
+    assert f"{verdict}\n" in out and code == verdict.endswith("slower")
+
+
+@pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
+def test_every_table_fits_its_page(here, columns):
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    names = [HOSTILE, "решатель é 求解器", "W" * 70, "examples/my_solver.py:solve_hastily batch=8"]
+    folder(here / "odd", [row(a, b, family=a) for a in names for b in names])
+    shutil.copytree(ROOT / "results" / "reference", here / "large")
+    for name in ("odd", "large"):
+        parts = list(report(name).parent.glob("tables/*.tex"))
+        assert len(parts) >= 3 and all(r"\label{tab:" in part.read_text() for part in parts)
+        inputs = "".join(rf"\input{{{part}}}\clearpage" for part in parts)
+        for body in (inputs, rf"\input{{{name}/tables.tex}}"):
+            (here / "a.tex").write_text(
+                rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs}}"
+                rf"\begin{{document}}Text.{body}\end{{document}}"
+            )
+            command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "a.tex"]
+            done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+            assert done.returncode == 0 and not re.search(rb"Overfull.*|too large.*", done.stdout)

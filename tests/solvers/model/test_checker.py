@@ -14,7 +14,7 @@ CHAIN = System([("a", "b", -1), ("b", "c", -1), ("d", "c", 5)], range(3))
 TOP = {"a": 0, "b": 1, "c": 2, "d": 2}
 
 
-@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive"])
+@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive", "tarjan"])
 @given(system=systems(), goal=st.sampled_from(["greatest", "least"]))
 def test_every_answer_is_proved_and_every_step_matters(solver, both_modes, system, goal):
     proof = solve(system, solver, goal, certificate=True).certificate
@@ -95,7 +95,7 @@ def test_certificates_through_files(run, here, name, status):
     assert run("check", EXAMPLES / name, "proof.json")[0] == 1
 
 
-@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive"])
+@pytest.mark.parametrize("solver", ["ordered", "worklist", "naive", "tarjan"])
 @pytest.mark.parametrize("goal", ["greatest", "least"])
 @pytest.mark.parametrize(
     "lines",

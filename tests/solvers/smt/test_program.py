@@ -3,8 +3,11 @@ import subprocess
 import sys
 
 import pytest
+from hypothesis import given, settings
 from support import CASES
 
+from fishburn.generators.strategies import systems
+from fishburn.harness import judge
 from fishburn.solvers import System, solve, write
 from fishburn.solvers.formats import dc
 from fishburn.solvers.plugins.commands import command_line
@@ -19,7 +22,7 @@ SYSTEM = System([("x", "y", -1)], [0, 2, 5])
         ("", "error"),
         ("(error x)\nunsat", "error"),
         ("sat", "error"),
-        ("sat\n((zero 0) (d0 3) (d1 0))", "error"),  # the same model for ever
+        ("sat\n((p1 false) (p2 true) (p3 false) (p4 false))", "error"),  # the same model for ever
     ],
 )
 def test_a_program_that_gives_no_verdict_is_not_believed(file, output, status):
@@ -55,3 +58,22 @@ def test_every_atom_is_one_that_qf_idl_allows(tmp_path, case):
     assert lines and all(
         re.fullmatch(rf"\(assert ({atom}|\(or {atom} {atom}\))\)", x) for x in lines
     )
+
+
+@pytest.mark.parametrize("encoding", ["order", "arithmetic"])
+@pytest.mark.parametrize("solver", ["smt", "yices", "smtlib:z3"])
+@settings(max_examples=25)
+@given(system=systems())
+def test_both_encodings_are_right(solver, encoding, system):
+    assert judge(system, solve(system, solver, options={"encoding": encoding})) is None
+
+
+@pytest.mark.parametrize(("arguments", "starts"), [("--incremental", 1), ('"${1:?}"', 2)])
+def test_a_program_is_kept_alive_if_it_allows_that(here, arguments, starts):
+    yices = command_line("yices-smt2")[0]
+    (here / "mine").write_text(f"#!/bin/sh\necho >> starts\nexec {yices} {arguments}\n")
+    (here / "mine").chmod(0o755)
+    for _ in range(2):  # the first time, it is also tried out
+        (here / "starts").write_text("")
+        assert solve(SYSTEM, "smtlib:./mine").solution == {"x": 2, "y": 5}
+    assert len((here / "starts").read_text()) == starts

@@ -1,9 +1,9 @@
-"""The one step that both phases of `ordered` take, and the state that it changes."""
+"""The one step that `ordered` and `tarjan` take, and the state that it changes."""
 
 from typing import Any, NamedTuple
 
-from ..kernels.jit import helper
 from ..model.rationals import Array
+from .jit import helper
 from .rounding import Rounding, round_down
 
 SETTLED, RAN_OUT, UNFINISHED = 0, 1, 2  # how a phase ends

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.gallop import gallop_down
-from ..kernels.jit import helper
 from ..model.grid import Grid
 from ..model.rationals import Array
+from .gallop import gallop_down
+from .jit import helper
 
 
 class Rounding(NamedTuple):

@@ -1,0 +1,69 @@
+"""Whether a solver has become slower over all its instances, as far as the noise lets one tell."""
+
+import math
+from statistics import fmean, median, variance
+from typing import NamedTuple
+
+from ...solvers.internals import counted
+from .estimates import margin, ratio_within
+from .number_text import ratio_text
+from .outcomes import Outcome
+
+# A slow-down counts if the whole interval lies above the first, and is ruled out if it lies under
+# the second. benchmarks/comparing.py measures what these and the two below catch and miss.
+TOLERATED, SOUGHT = 1.1, 1.3
+# Two campaigns differ in ways that no repeat shows, such as where a process lies in memory.
+_BETWEEN_CAMPAIGNS = 0.04
+# Code feels a slower machine in different degrees, so calibration is trusted only this far.
+_TRUSTED = math.log(1.25)
+
+
+class Trend(NamedTuple):
+    slower: bool
+    text: str
+
+
+def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
+    """`pairs` are the old and the new outcome of each instance."""
+    if not pairs:
+        return Trend(False, "no instance was solved both times")
+    machines = [math.log(machine_ratio(*pair)) for pair in pairs]
+    changes = [
+        math.log(new.time / old.time) - m for (old, new), m in zip(pairs, machines, strict=True)
+    ]
+    machine = fmean(machines)
+    ratio = ratio_within(fmean(changes), math.hypot(_margin(pairs, changes), _BETWEEN_CAMPAIGNS))
+    doubt = math.exp(max(abs(machine) - _TRUSTED, 0))
+    ratio = (
+        ratio._replace(high=ratio.high * doubt)
+        if machine > 0
+        else ratio._replace(low=ratio.low / doubt)
+    )
+
+    if ratio.low > TOLERATED:
+        verdict = "slower"
+    elif ratio.high < 1 / TOLERATED:
+        verdict = "faster"
+    else:
+        verdict = "no clear change" if ratio.high < SOUGHT else "too noisy to tell"
+    text = f"{ratio_text(ratio)} the time on {counted(len(pairs), 'instance')}"
+    if abs(machine) > 0.02:
+        text += f", allowing for a machine at {math.exp(machine):.2f}x"
+    return Trend(verdict == "slower", f"{text}: {verdict}")
+
+
+def machine_ratio(old: Outcome, new: Outcome) -> float:
+    """The time of the calibration beside the new runs, over that beside the old ones."""
+    before, after = ([run.calibration_s for run in o.runs if run.calibration_s] for o in (old, new))
+    return median(after) / median(before) if before and after else 1
+
+
+def _margin(pairs: list[tuple[Outcome, Outcome]], changes: list[float]) -> float:
+    """From the scatter of the instances, or where they are too few, from that of the repeats."""
+    repeats = [[*map(math.log, outcome.times)] for pair in pairs for outcome in pair]
+    if len(pairs) < 3 and min(map(len, repeats)) > 1:
+        error = math.sqrt(sum(variance(each) / len(each) for each in repeats)) / len(pairs)
+        return margin(error, sum(len(each) - 1 for each in repeats))
+    return (
+        margin(math.sqrt(variance(changes) / len(pairs)), len(pairs) - 1) if pairs[1:] else math.inf
+    )
