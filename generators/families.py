@@ -7,7 +7,19 @@ import numpy as np
 
 from ..solvers import InputError, Status, System
 from ..solvers.internals import Array, at, excerpt, not_known, warn
-from . import chain, clock, cycle, grid, random, two_register, two_value, worst_case
+from . import (
+    adversarial,
+    chain,
+    clock,
+    cycle,
+    grid,
+    potential,
+    random,
+    two_register,
+    two_value,
+    windows,
+    worst_case,
+)
 from .draw import Draw
 from .recipe import Draft, Recipe
 
@@ -23,6 +35,7 @@ class Family:
     takes_m: bool = False
     only_k: int | None = None
     never_feasible: tuple[str, ...] = ()
+    usual_k: int = 8
 
 
 FAMILIES = {
@@ -38,6 +51,9 @@ FAMILIES = {
     "two-register": Family(two_register.build, smallest=1),
     "grid": Family(grid.build, smallest=4),
     "worst-case": Family(worst_case.build, ("ratchet", "ladder"), smallest=4, takes_m=True),
+    "windows": Family(windows.build, ("random", "grid", "path"), smallest=4, usual_k=1000),
+    "adversarial": Family(adversarial.build, adversarial.VARIANTS, smallest=6),
+    "potential": Family(potential.build, ("random", "grid", "path"), smallest=4, usual_k=10**6),
 }
 
 
@@ -92,7 +108,7 @@ class Spec:
             if m is not None and not kind.takes_m:
                 raise InputError("m follows from n, and cannot be set")
             most = 200_000 if variant == "dense" and m is None else MAX_N
-            k = _count("k", (kind.only_k or 8) if k is None else k, 2, MAX_K)
+            k = _count("k", (kind.only_k or kind.usual_k) if k is None else k, 2, MAX_K)
             least = {"embedded": 6, "ladder": k + 3}.get(variant, kind.smallest)
             n = _count("n", n, least, most)
             m = None if m is None else _count("m", m, 1, MAX_M)
@@ -123,7 +139,7 @@ class Spec:
         values = np.concatenate([[0], np.cumsum(gaps)])
         recipe = Recipe(self.n, self.m, self.variant, self.feasible, values, draw)
         draft = FAMILIES[self.family].build(recipe)
-        system = System.from_arrays(*draft[:5], draft.value_sets)
+        system = System.from_arrays(*draft[:5], draft.value_sets, windows=draft.windows)
         if self.feasible:
             return Instance(self.name(), system, Status.FEASIBLE, draft.greatest)
         return Instance(self.name(), system, Status.INFEASIBLE, None)

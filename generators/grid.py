@@ -4,17 +4,12 @@ import math
 
 import numpy as np
 
-from .recipe import Draft, Recipe, plant, slack
+from .recipe import Draft, Recipe, neighbours, plant, slack
 
 
 def build(recipe: Recipe) -> Draft:
     n, width = recipe.n, math.isqrt(recipe.n)
-    cell = np.repeat(np.arange(n), 2)
-    downward = np.tile([False, True], n)
-    neighbour = cell + np.where(downward, width, 1)
-    inside = (neighbour < n) & (downward | (neighbour % width != 0))
-    pairs = np.stack([cell[inside], neighbour[inside]], axis=1)
-    left, right = pairs.ravel(), pairs[:, ::-1].ravel()
+    left, right = neighbours(n, width)
     hidden, spare = plant(recipe, n), slack(recipe, len(left))
     if not recipe.feasible:
         # The border of a square in the middle is tight clockwise, but for one bound 1 too small.

@@ -6,15 +6,14 @@ import numpy as np
 
 from ..solvers import Status, System, solve
 from ..solvers.internals import Array
-from .recipe import Draft, Recipe, plant, slack
+from .recipe import Draft, Recipe, plant, random_pairs, slack
 
 
 def build(recipe: Recipe) -> Draft:
     n, draw = recipe.n, recipe.draw
     m = recipe.m or n * (max(5, math.isqrt(n)) if recipe.variant == "dense" else 5)
     hidden = plant(recipe, n)
-    left = draw.below(n, m)
-    right = (left + 1 + draw.below(n - 1, m)) % n
+    left, right = random_pairs(draw, n, m)
     spare = slack(recipe, m)
     if recipe.variant == "threshold" or not recipe.feasible:
         # A tight path from the top value to the bottom one, which leaves no room to spare.

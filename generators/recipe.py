@@ -28,9 +28,10 @@ class Draft(NamedTuple):
     left: Array
     right: Array
     bounds: Array
-    values: Array
+    values: Array | range
     greatest: Array | None = None  # if the construction fixes it, for a feasible recipe
     value_sets: dict[int, Array] | None = None
+    windows: tuple[Array, Array, Array] | None = None  # in place of the values
 
 
 def plant(recipe: Recipe, n: int) -> Array:
@@ -58,3 +59,19 @@ def shuffled(draw: Draw, draft: Draft) -> Draft:
         bounds=draft.bounds[order],
         greatest=None if draft.greatest is None else draft.greatest[np.argsort(number)],
     )
+
+
+def random_pairs(draw: Draw, n: int, m: int) -> tuple[Array, Array]:
+    """Of two different unknowns each."""
+    left = draw.below(n, m)
+    return left, (left + 1 + draw.below(n - 1, m)) % n
+
+
+def neighbours(n: int, width: int) -> tuple[Array, Array]:
+    """The pairs of a grid, row by row, each way."""
+    cell = np.repeat(np.arange(n), 2)
+    downward = np.tile([False, True], n)
+    neighbour = cell + np.where(downward, width, 1)
+    inside = (neighbour < n) & (downward | (neighbour % width != 0))
+    pairs = np.stack([cell[inside], neighbour[inside]], axis=1)
+    return pairs.ravel(), pairs[:, ::-1].ravel()

@@ -7,17 +7,18 @@
 ...     assert solve(system, "naive").solution == solve(system, "worklist").solution
 """
 
-import math
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import accumulate
 
 from hypothesis import strategies as st
 
 from ..solvers import System
-from ..solvers.internals import Number
+from ..solvers.internals import Number, number_set
 
-__all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets"]
+__all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets", "windows"]
 
-Sets = st.SearchStrategy[list[Number]]
+Sets = st.SearchStrategy[Sequence[Number]]  # ascending; a range costs the same at any length
 
 _SMALL = st.lists(st.integers(-6, 9), min_size=1, max_size=6, unique=True)
 _STEPS = [Fraction(1, 10), Fraction(1, 3), Fraction(7, 100), Fraction(1, 10**12)]
@@ -45,7 +46,7 @@ def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
     """A few unknowns with any constraints between them, so self-loops and parallel ones too.
     Each bound is at or just beside a difference of two values."""
     shared, n = draw(value_sets() if values is None else values), draw(st.integers(1, 5))
-    unknown, value = st.integers(0, n - 1), st.sampled_from(shared)
+    unknown, value = st.integers(0, n - 1), _member(shared)
     rows = draw(st.lists(st.tuples(unknown, unknown, value, value, _nudges(shared)), max_size=8))
     constraints = [(x, y, (a - b) * (x != y) + nudge) for x, y, a, b, nudge in rows]
     return _system(draw, n, constraints, shared, own_sets)
@@ -55,7 +56,7 @@ def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
 def margins(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
     """Constraints that a hidden solution meets exactly, or meets or misses by one step."""
     shared = draw(value_sets() if values is None else values)
-    hidden = draw(st.lists(st.sampled_from(shared), min_size=2, max_size=6))
+    hidden = draw(st.lists(_member(shared), min_size=2, max_size=6))
     unknown = st.integers(0, len(hidden) - 1)
     rows = draw(st.lists(st.tuples(unknown, unknown, _nudges(shared)), min_size=2, max_size=12))
     constraints = [(x, y, hidden[x] - hidden[y] + nudge) for x, y, nudge in rows if x != y]
@@ -67,7 +68,7 @@ def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -
     """Long chains, listed backwards or shuffled, that just fit or just do not, some closed."""
     shared, n = draw(value_sets() if values is None else values), draw(st.integers(2, 44))
     n = n if n <= 40 else 35 * (n - 40)  # now and then past the width of a machine word
-    heights = sorted(shared[::-1][min(i * len(shared) // n, len(shared) - 1)] for i in range(n))
+    heights = sorted(shared[-1 - i * len(shared) // n] for i in range(n))
     constraints = [(i, i + 1, heights[i] - heights[i + 1]) for i in range(n - 1)]
     x, y, bound = constraints[spot := draw(st.integers(0, n - 2))]
     constraints[spot] = (x, y, bound + draw(_nudges(shared)))
@@ -88,6 +89,25 @@ def ratchets(draw: st.DrawFn, own_sets: bool = True) -> System:
     return System([("x0", "x1", 1), ("x1", "x0", -1)], [*[-1] * meet, *range(0, top, 2)])
 
 
+@st.composite
+def windows(draw: st.DrawFn, own_sets: bool = True, longest: int = 6) -> System:
+    """A few unknowns on windows and gaps of up to `longest`, with bounds at or beside the
+    differences of their ends."""
+    length = st.integers(1, 3) | st.integers(1, longest)
+    n = draw(st.integers(1, 5))
+    ends = [
+        list(accumulate(draw(st.lists(length, min_size=2, max_size=8))))
+        for _ in range(n if own_sets else 1)
+    ]
+    sets = [[range(*pair) for pair in zip(each[::2], each[1::2], strict=False)] for each in ends]
+    unknown, constraints = st.integers(0, n - 1), []
+    for x, y in draw(st.lists(st.tuples(unknown, unknown), max_size=8)):
+        a, b = (draw(st.sampled_from(ends[i % len(ends)])) for i in (x, y))
+        constraints.append((f"x{x}", f"x{y}", (a - b) * (x != y) + draw(st.integers(-1, 1))))
+    own = {f"x{i}": sets[i % len(sets)] for i in range(n)}
+    return System(constraints, value_sets=own, unknowns=own)
+
+
 def systems(
     *, fractions: bool = True, huge: bool = True, own_sets: bool = True
 ) -> st.SearchStrategy[System]:
@@ -96,6 +116,7 @@ def systems(
     shapes = [shape(values, own_sets) for shape in (tangles, margins, chains)]
     rare = [
         ratchets(own_sets),
+        windows(own_sets),
         *[_with_far_bound(margins(value_sets(fractions=fractions, huge=False), own_sets))] * huge,
     ]
     every = st.sampled_from([*shapes, *shapes, *rare]).flatmap(lambda shape: shape)
@@ -110,8 +131,14 @@ def _with_far_bound(draw: st.DrawFn, base: st.SearchStrategy[System]) -> System:
     return _with_constraints(system, [*system.constraints, far])
 
 
-def _nudges(values: list[Number]) -> st.SearchStrategy[Number]:
-    step = Fraction(1, math.lcm(*(value.denominator for value in values)))
+def _member(values: Sequence[Number]) -> st.SearchStrategy[Number]:
+    if isinstance(values, list):
+        return st.sampled_from(values)
+    return st.integers(0, len(values) - 1).map(values.__getitem__)
+
+
+def _nudges(values: Sequence[Number]) -> st.SearchStrategy[Number]:
+    step = Fraction(1, number_set(values).scale)
     return st.sampled_from([0, 0, 0, 0, step, step, -step, step / 2, -step / 2])
 
 
@@ -119,13 +146,13 @@ def _system(
     draw: st.DrawFn,
     n: int,
     constraints: list[tuple[int, int, Number]],
-    shared: list[Number],
+    shared: Sequence[Number],
     own_sets: bool,
 ) -> System:
     own = {}
     if own_sets and draw(st.integers(0, 2)) == 2:
         outside = [shared[0] - 1, shared[-1] + 1]
-        subset = st.lists(st.sampled_from(shared + outside), min_size=1, max_size=4)
+        subset = st.lists(_member(shared) | st.sampled_from(outside), min_size=1, max_size=4)
         own = dict(draw(st.lists(st.tuples(st.integers(0, n - 1), subset), max_size=3)))
     return System(
         [(f"x{x}", f"x{y}", bound) for x, y, bound in constraints],

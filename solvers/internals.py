@@ -16,10 +16,10 @@ from .formats.text.table import find_header
 from .kernels import jit
 from .model.checker import first_violated
 from .model.errors import at, counted, excerpt, not_known, printable, shown, warn
-from .model.number_set import Values
 from .model.numbers import Number, exact, show, to_json
 from .model.rationals import Array, integers
 from .model.result import ANSWERS, GOALS, Citation, checked_goal, citations, without_blame
+from .model.set_text import Values, number_set
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings
 from .model.system import columns_of, system_of
@@ -43,7 +43,7 @@ __all__ = [  # noqa: RUF022
     "columns_of", "first_violated",
     "integers", "system_of",
     # Exact numbers
-    "Number", "Values", "exact", "show", "to_json",
+    "Number", "Values", "exact", "number_set", "show", "to_json",
     # Files
     "find_header",
     "DamagedCertificate", "PathLike", "check_version", "dc", "ensure_writable",

@@ -15,7 +15,7 @@ from .model.system import System
 
 
 def solve(system: System, settings: SolveSettings) -> Result:
-    return answer(descend, system, settings)
+    return answer(descend, system, settings, by_value=True)
 
 
 def descend(grid: Grid, log: Array) -> Outcome:

@@ -26,7 +26,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     grid = Grid.of(columns_of(system))
     compiled = not grid.wide and worth_compiling(20 * (grid.n + grid.m))
-    low, high = (grid.sets.points[end] for end in grid.sets.ends(grid.n))
+    low, high = grid.sets.lowest(grid.n), grid.sets.highest(grid.n)
     tails, heads = np.empty((2, 2 * grid.m), np.uint32)
     size = _implications.pick(compiled)(grid.left, grid.right, grid.bound, low, high, tails, heads)
     encode_s = time.perf_counter() - started

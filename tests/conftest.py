@@ -4,7 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from support import ROOT
 
 from fishburn.harness.cli import main
@@ -16,6 +16,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=int(os.environ.get("FISHBURN_EXAMPLES", 100)),
+    phases=[p for p in Phase if p.name != "shrink" or "FISHBURN_NO_SHRINK" not in os.environ],
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

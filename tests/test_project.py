@@ -25,7 +25,7 @@ PUBLIC = {
     "solvers.clock": "Circuit Schedule circuit_system plot_schedule read_circuit schedule_any "
     "schedule_domains schedule_shifts write_sdc",
     "generators": "Instance generate",
-    "generators.strategies": "chains margins ratchets systems tangles value_sets",
+    "generators.strategies": "chains margins ratchets systems tangles value_sets windows",
     "harness": "bench compare fuzz judge load report",
 }
 

@@ -20,7 +20,7 @@ def register(commands: Any) -> None:
     add = parser.add_argument
     add("family", metavar="FAMILY", help=", ".join(FAMILIES))
     add("-n", type=int, default=100, help="unknowns, or paths for two-register (default: 100)")
-    add("-k", type=int, help="values (default: 8)")
+    add("-k", type=int, help="values (default: 8; for windows 1,000, for potential 10^6)")
     add("-m", type=int, help="constraints, for random, two-value and worst-case")
     add("--seed", metavar="S", type=int, default=0, help="(default: 0)")
     add("--variant", metavar="V", help=f"the first is the default. {variants}")

@@ -30,7 +30,7 @@ from .arguments import Options, add_reading, add_solvers, command, goal, positiv
 from .exit_codes import NO, YES, exit_code
 from .listing import cut_short, print_lines
 
-_FILE_HELP = "a .dc, .csv, .npz or .sch file, perhaps gzipped; - for standard input"
+_FILE_HELP = "a .dc, .csv, .npz, .sch or .json file, perhaps gzipped; - for standard input"
 _SHOWN = 40  # constraints of a conflict
 _OVER = {"reals": ", even over the reals", "set": " over these values, though not over the reals"}
 
@@ -69,7 +69,7 @@ def _solve(options: Options) -> int:
     if choice.is_built_in:
         result = solve(system, choice.use, options.goal, **asked)
     else:
-        from ..judging.foreign_answer import judged_answer  # which loads psutil
+        from ..judging.foreign_answer import judged_answer
 
         result = judged_answer(system, choice, options.goal, options.timeout)
     if result.status == Status.ERROR or choice.command is None:  # what it printed is not the answer

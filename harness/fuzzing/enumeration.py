@@ -5,11 +5,11 @@ from itertools import product
 from typing import Any
 
 from ...solvers import System
-from ...solvers.internals import Number
+from ...solvers.internals import Number, columns_of
 
 
 def assignments(system: System) -> int:
-    return math.prod(len(system.values_of(name)) for name in system.unknowns)
+    return math.prod(columns_of(system).sets.sizes(system.n).tolist())
 
 
 def by_enumeration(system: System, goal: str = "greatest") -> dict[Any, Number] | None:

@@ -38,6 +38,7 @@ LADDERS = (
     Ladder("chain", "nk", {"variant": "friendly"}),
     Ladder("cycle", "k", {"n": 4, "variant": "gaps", "spacing": "uneven"}),
     Ladder("random", "m", {"n": 40, "k": 300}),
+    Ladder("windows", "n", {"k": 100}, own_sets=True),
     Ladder("cycle", "n", {"k": 8}),
     Ladder("grid", "n", {"k": 16}),
     Ladder("clock", "n", {"k": 6}),

@@ -6,7 +6,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from ...solvers import System
-from ...solvers.internals import Number
+from ...solvers.internals import Number, columns_of, number_set
 
 Answer = dict[Any, Number] | None
 
@@ -37,7 +37,9 @@ def translate(system: System, random: Random) -> Relative:
 
 
 def scale(system: System, random: Random) -> Relative:
-    whole = all(v.denominator == 1 for name in system.unknowns for v in system.values_of(name))
+    whole = (
+        columns_of(system).sets.origin.denominator == columns_of(system).sets.step.denominator == 1
+    )
     return _mapped(
         system, lambda name: name, random.choice([2, 3, 10 if whole else Fraction(1, 7)]), 0
     )
@@ -83,7 +85,7 @@ def _mapped(system: System, name: Callable[[Any], Any], factor: Number, offset: 
         for x, y, b in system.constraints
     ]
     images = {
-        s: [v * factor + offset for v in s] for s in set(map(system.values_of, system.unknowns))
+        s: number_set(s).mapped(factor, offset) for s in set(map(system.values_of, system.unknowns))
     }
     sets = {name(x): images[system.values_of(x)] for x in system.unknowns}
 

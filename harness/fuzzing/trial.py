@@ -119,7 +119,7 @@ class Trial:
 
 @contextmanager
 def trial_of(solvers: Any, limits: Limits) -> Iterator[Trial]:
-    roster = Roster()
+    roster = Roster(public=False)
     roster.enter(solvers)
     for label, choice in roster.solvers.items():
         refuse_missing(label, choice)

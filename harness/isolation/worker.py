@@ -19,14 +19,7 @@ import cloudpickle
 import psutil
 
 from ...solvers import InputError, Result, Status, System
-from ...solvers.internals import (
-    ANSWERS,
-    Solution,
-    describe,
-    exit_status,
-    last_output,
-    registry,
-)
+from ...solvers.internals import ANSWERS, Solution, describe, exit_status, last_output, registry
 from . import guard, memory
 from .limits import MB, Limits
 from .measuring import Timing

@@ -45,7 +45,7 @@ class Evidence:
         """An answer that the checker accepted. Which solver proposed it does not matter."""
         goal = "least" if goal == "least" else "greatest"
         if goal not in self._answers:
-            for solver in ("ordered", "worklist"):
+            for solver in ("ordered", "tarjan"):
                 result = solve(self.system, solver, goal, certificate=True)
                 if verdict := check(self.system, result):
                     result.certificate = None
@@ -86,7 +86,7 @@ class Evidence:
             return None  # the checker has tried this very assignment on every constraint
 
         sets = columns.sets
-        if len(outside := np.flatnonzero(sets.points[sets.positions(levels)] != levels)):
+        if len(outside := np.flatnonzero(~sets.allow(levels))):
             x = int(outside[0])
             return Fault(
                 "set",

@@ -16,7 +16,7 @@ class Estimate(NamedTuple):
 
     @property
     def bounded(self) -> bool:
-        return self.high < math.inf
+        return bool(self.high < math.inf)
 
 
 def mean_ratio(ratios: Sequence[float]) -> Estimate | None:

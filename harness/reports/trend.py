@@ -1,7 +1,7 @@
 """Whether a solver has become slower over all its instances, as far as the noise lets one tell."""
 
 import math
-from statistics import fmean, median, variance
+from statistics import fmean, variance
 from typing import NamedTuple
 
 from ...solvers.internals import counted
@@ -11,10 +11,11 @@ from .outcomes import Outcome
 
 # A slow-down counts if the whole interval lies above the first, and is ruled out if it lies under
 # the second. benchmarks/comparing.py measures what these and the two below catch and miss.
-TOLERATED, SOUGHT = 1.1, 1.3
+TOLERATED, SOUGHT = 1.05, 1.3
 # Two campaigns differ in ways that no repeat shows, such as where a process lies in memory.
 _BETWEEN_CAMPAIGNS = 0.04
 # Code feels a slower machine in different degrees, so calibration is trusted only this far.
+# Beyond it the interval widens, until it holds the ratio without the calibration too.
 _TRUSTED = math.log(1.25)
 
 
@@ -29,11 +30,12 @@ def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
         return Trend(False, "no instance was solved both times")
     machines = [math.log(machine_ratio(*pair)) for pair in pairs]
     changes = [
-        math.log(new.time / old.time) - m for (old, new), m in zip(pairs, machines, strict=True)
+        _typical(new, len(pairs)) - _typical(old, len(pairs)) - m
+        for (old, new), m in zip(pairs, machines, strict=True)
     ]
     machine = fmean(machines)
     ratio = ratio_within(fmean(changes), math.hypot(_margin(pairs, changes), _BETWEEN_CAMPAIGNS))
-    doubt = math.exp(max(abs(machine) - _TRUSTED, 0))
+    doubt = math.exp(min(max(2 * (abs(machine) - _TRUSTED), 0), abs(machine)))
     ratio = (
         ratio._replace(high=ratio.high * doubt)
         if machine > 0
@@ -55,7 +57,12 @@ def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
 def machine_ratio(old: Outcome, new: Outcome) -> float:
     """The time of the calibration beside the new runs, over that beside the old ones."""
     before, after = ([run.calibration_s for run in o.runs if run.calibration_s] for o in (old, new))
-    return median(after) / median(before) if before and after else 1
+    return min(after) / min(before) if before and after else 1
+
+
+def _typical(outcome: Outcome, instances: int) -> float:
+    """Noise only adds, so the best repeat is steadiest. The repeats' interval is for their mean."""
+    return (min if instances >= 3 else fmean)(map(math.log, outcome.times))
 
 
 def _margin(pairs: list[tuple[Outcome, Outcome]], changes: list[float]) -> float:

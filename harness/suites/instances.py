@@ -22,7 +22,7 @@ from .toml_text import listed, refuse_other_keys
 MOST_INSTANCES = 100_000
 
 _PARAMETERS = ("family", "variant", "feasible", "spacing", "seed", "k", "m", "n")
-_SYSTEM_FILES = (".dc", ".csv", ".tsv", ".npz", ".sch")
+_SYSTEM_FILES = (".dc", ".csv", ".tsv", ".npz", ".sch", ".json")
 _CIRCUIT_FILES = (".bench", ".blif", ".eblif", ".csv", ".tsv")
 
 
@@ -37,6 +37,7 @@ def held(name: str, given: System | Instance, expected: Status | None = None) ->
     if not isinstance(given, System):
         raise InputError(f"instance {excerpt(name)}: {excerpt(given)} is not a System")
     columns = columns_of(given)
+    expected = expected or (Status(columns.stated) if columns.stated else None)
     names = hashlib.sha256(ascii(columns.names).encode()).hexdigest()[:6]
     table = {"file": f"inputs/{columns.digest()}-{names}.npz", "name": name}
     if expected is not None:
@@ -68,6 +69,7 @@ def _files(base: Path, pattern: str, kinds: tuple[str, ...]) -> list[tuple[Path,
     if path.is_dir():
         top, paths = path, [p for p in path.rglob("*") if not p.name.startswith(".")]
         paths = [p for p in paths if p.name.lower().removesuffix(".gz").endswith(kinds)]
+        paths = [p for p in paths if not (p.parent / "environment.json").exists()]  # of a result
     elif path.exists() or not set("*?[") & set(pattern):
         return [(Path("-") if pattern == "-" else path, path.name)]
     else:

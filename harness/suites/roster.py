@@ -21,7 +21,8 @@ IN_MEMORY = "<function>"  # what a stored suite has in place of a function that 
 class Roster:
     """`named` are a suite's `[solver.NAME]` tables. A file is sought from `base` first."""
 
-    def __init__(self, named: Any = None, base: Path = Path()) -> None:
+    def __init__(self, named: Any = None, base: Path = Path(), public: bool = True) -> None:
+        self._public = public  # whether labels must do without absolute paths
         self.solvers: dict[str, Choice] = {}
         self.named = {label: _chosen(label, table, base) for label, table in (named or {}).items()}
 
@@ -52,7 +53,7 @@ class Roster:
         as_spelt = base == Path() or _located(given, Path()) == choice
         name = (
             public_name((given if as_spelt else choice).name)
-            if isinstance(given.use, str)
+            if isinstance(given.use, str) and self._public
             else given.name
         )
         options = " ".join(f"{key}={value}" for key, value in choice.options.items())

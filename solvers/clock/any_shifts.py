@@ -35,7 +35,7 @@ def schedule_any(
     pairs = with_margin(circuit, margin)
     pins = {}
     for register, own in own_shifts(pairs, register_shifts).items():
-        if len(own) > 1:
+        if own.count > 1:
             raise InputError(
                 f"with any shifts, {pairs.names[register]} can be pinned but not given a set"
             )

@@ -15,11 +15,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..model.errors import InputError, at, excerpt
-from ..model.number_set import NumberSet, number_set, refuse_large
+from ..model.number_set import NumberSet
 from ..model.numbers import Number, exact, show
 from ..model.rationals import Array, affine
 from ..model.result import Status
-from ..model.value_sets import ValueSets
+from ..model.value_sets import Parts, ValueSets
+from ..model.windows import refuse_large
 from .any_shifts import schedule_any
 from .circuit import Circuit, Pairs, circuit_of
 from .fixed_shifts import refusal, success, with_evidence
@@ -79,7 +80,7 @@ def schedule_domains(
     bound = timing.time(relaxed[0])
     ticks, levels = search.best
     used = search.positions_used(levels)
-    shifts = timing.sets.values(timing.sets.points[used]).tolist()
+    shifts = timing.sets.values(search.candidates[used]).tolist()
     if asked is not None:
         return success(timing, asked, levels, shifts)
     found = success(timing, timing.time(ticks), levels, shifts)
@@ -97,14 +98,10 @@ def _candidates(pairs: Pairs, own: dict[int, NumberSet], domains: int, step: Num
     gap = -(-max(asked, Fraction(-int(pairs.shortest.min(initial=0)), pairs.scale)) // step)
     low, high = 0, (domains - 1) * gap
     if own:  # these fix where time 0 is, so the chosen shifts may lie on either side
-        ends = [
-            Fraction(int(each.scaled[end]), each.scale) for each in own.values() for end in (0, -1)
-        ]
+        ends = [end for each in own.values() for end in each.ends]
         low, high = min(ends) // step - domains * gap, -(-max(ends) // step) + domains * gap
     refuse_large(high - low + 1, 0)
-    return NumberSet(
-        affine(number_set(range(low, high + 1)).scaled, step.numerator), step.denominator
-    )
+    return NumberSet.range(low * step, high * step, step)
 
 
 class _Search:
@@ -112,10 +109,13 @@ class _Search:
         self, pairs: Pairs, own: dict[int, NumberSet], candidates: NumberSet, deadline: float
     ) -> None:
         n = len(pairs.names)
-        # One more unknown keeps the candidates at the head of the points, even if all have sets.
-        sets = ValueSets.build(n + 1, candidates, own).take(np.arange(n))
+        # One more unknown keeps the candidates among the sets, even if every register has its own.
+        sets = ValueSets.build(n + 1, candidates, own)
+        lowest, spacing = sets.part(n)[2], max(int(sets.spacings(np.array([n]))[0]), 1)
+        self.candidates = affine(np.arange(candidates.count), spacing, lowest)  # as levels
+        sets = sets.take(np.arange(n))
         self.timing = Timing(pairs, sets)
-        self._count, self._deadline, self._anchored = len(candidates), deadline, bool(own)
+        self._count, self._deadline, self._anchored = candidates.count, deadline, bool(own)
         self._free = np.ones(n, np.bool_)
         self._free[list(own)] = False
         self.best: tuple[int, Array] | None = None
@@ -155,19 +155,17 @@ class _Search:
         inside = np.zeros(self._count, np.bool_)
         for low, high in box:
             inside[low : high + 1] = True
-        shared = sets.points[: self._count][inside]
-        # Windows always, since a shared set without them would have to fill the whole span.
-        first, last = sets.ends(len(self._free))
-        size = len(sets.points)
-        windows = (
-            np.where(self._free, size, first),
-            np.where(self._free, size + len(shared) - 1, last),
+        shared, size = self.candidates[inside].astype(sets.low.dtype), len(sets.low)
+        # Parts always, since a shared set without them would have to fill the whole span.
+        theirs = (size, size + len(shared) - 1, shared[:1], shared[-1:])
+        own = sets.ends(len(self._free))
+        parts = Parts(*(np.where(self._free, a, b) for a, b in zip(theirs, own, strict=True)))
+        return replace(
+            sets, low=np.append(sets.low, shared), high=np.append(sets.high, shared), parts=parts
         )
-        return replace(sets, points=np.concatenate([sets.points, shared]), windows=windows)
 
     def positions_used(self, levels: Array) -> list[int]:
-        candidates = self.timing.sets.points[: self._count]
-        return np.searchsorted(candidates, np.unique(levels[self._free])).tolist()
+        return np.searchsorted(self.candidates, np.unique(levels[self._free])).tolist()
 
 
 def _halves(box: Box) -> list[Box]:

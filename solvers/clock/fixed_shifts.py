@@ -6,10 +6,10 @@ from functools import partial
 from ..diagnosis.reduction import minimal_conflict
 from ..dispatch import solve
 from ..model.errors import at
-from ..model.number_set import Values, number_set
 from ..model.numbers import Number
 from ..model.rationals import Array
 from ..model.result import Status
+from ..model.set_text import Values, number_set
 from ..model.system import columns_of
 from ..model.value_sets import ValueSets
 from .circuit import Circuit, Pairs
@@ -36,8 +36,8 @@ def schedule_shifts(
     """
     pairs = with_margin(circuit, margin)
     with at("shifts"):
-        shifts = number_set(shifts)
-    timing, offered = Timing(pairs, shift_sets(pairs, shifts, register_shifts)), shifts.tolist()
+        offered = (shifts := number_set(shifts)).tolist()
+    timing = Timing(pairs, shift_sets(pairs, shifts, register_shifts))
     if period is None:
         if (best := timing.fastest(timing.sets)) is None:
             return refusal(timing, None, offered)

@@ -16,9 +16,10 @@ from ..kernels.descent import NO_LOG
 from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
 from ..model.grid import Grid
-from ..model.number_set import NumberSet, Values, number_set
+from ..model.number_set import NumberSet
 from ..model.numbers import Number, plain
 from ..model.rationals import Array, Rationals, affine, common_denominator, holding, peak
+from ..model.set_text import Values, number_set
 from ..model.system import System, system_of
 from ..model.value_sets import ValueSets
 from .circuit import Circuit, Pairs, duration, pairs_of
@@ -132,7 +133,7 @@ class Timing:
             bound = holding(np.clip(bound, -sets.span - 1, sets.span), sets.span)
         grid = Grid(len(self.pairs.names), self._right, self._left, bound, sets.mirrored())
         depths = ordered.descend(grid, NO_LOG).levels
-        return None if depths is None else sets.span - depths.astype(sets.points.dtype)
+        return None if depths is None else sets.span - depths.astype(sets.low.dtype)
 
     def needed(self, levels: Array) -> int:
         """The smallest period at which a schedule meets every setup constraint."""

@@ -1,23 +1,42 @@
-"""Constraints as CSV, one a row under `x,y,bound`. Comment rows may declare the sets."""
+"""Constraints as CSV, under `x,y,bound` or `x,y,min,max`. Comment rows may declare the sets."""
 
+import re
 from collections.abc import Iterator
 
 from ..model.columns import Columns
-from ..model.errors import about
-from ..model.number_set import Values
+from ..model.errors import about, warn
+from ..model.relations import AT_LEAST, AT_MOST
+from ..model.set_text import Values
 from ..model.system import System
 from .dc import constraint_lines
 from .text.comment_rows import read_comments
-from .text.declarations import Declarations, declare
-from .text.decoding import VERSION_LINE, is_ours
+from .text.declarations import Declarations
+from .text.declaring import declare
+from .text.decoding import is_ours, version_line
 from .text.names import as_text, quote
-from .text.table import read_table
+from .text.table import find_header, read_table
 
+VERSION = 2  # in which comment rows may hold bounds
 COLUMNS = ("x", "y", "bound")
+
+_ENDS = [("min", "max"), ("lower", "upper"), ("max",), ("min",)]
+
+
+def columns_in(text: str) -> tuple[str, ...] | None:
+    """The columns that hold its constraints, if it has a header with such."""
+    choices = (COLUMNS, *(("x", "y", *ends) for ends in _ENDS))
+    return next((columns for columns in choices if find_header(text, columns)), None)
 
 
 def parse(text: str, values: Values | None = None) -> System:
-    table = read_table(text, COLUMNS, with_relations=True)
+    columns = columns_in(text) or COLUMNS
+    sides = [AT_LEAST if name in ("min", "lower") else AT_MOST for name in columns[2:]]
+    table = read_table(text, columns, VERSION, sides)
+    header = find_header(text, columns)
+    if header and (
+        unread := [x for ends in _ENDS[:2] for x in ends if x in header.cells and x not in columns]
+    ):
+        warn(f"line {header.line}: the column {unread[0]} is not read, since there is {columns[2]}")
     declarations = Declarations(table.decimal_comma)
     with about(trusted=is_ours(text)):
         read_comments(table.comments, table.rows.names, declarations)
@@ -31,5 +50,8 @@ def render(columns: Columns) -> Iterator[str]:
     yield from constraint_lines(columns, cells, "{},{},{}\n".format)
     # With no comma or odd quote in it, a spreadsheet keeps a comment in one cell.
     words = [word.replace(",", r"\u002c") for word in words]
-    yield from (f"# {line}\n" for line in declare(columns, words, " "))
-    yield VERSION_LINE
+    version = 1
+    for line in declare(columns, words, " "):
+        version = 2 if re.search(r" [<>]= \S+(?<![\"}])$", line) else version
+        yield f"# {line}\n"
+    yield version_line(version)

@@ -5,11 +5,12 @@ from string import ascii_letters, digits
 
 from ..model.columns import Columns
 from ..model.errors import InputError, about
-from ..model.number_set import Values
 from ..model.numbers import show
+from ..model.set_text import Values
 from ..model.system import System, columns_of
-from .text.declarations import Declarations, declare
-from .text.decoding import VERSION_LINE, check_version_comment, is_ours, on_line
+from .text.declarations import Declarations
+from .text.declaring import declare
+from .text.decoding import check_version_comment, is_ours, on_line, version_line
 from .text.doubts import doubt_bound_line, doubt_names
 from .text.grammar import Comparison, has_decimal_commas, statement
 from .text.names import as_text, quote
@@ -24,12 +25,15 @@ def parse(text: str, values: Values | None = None) -> System:
     reader = RowReader(text, _ORDINARY._replace(decimal_mark=".,"[decimal_comma]), 1)
     declarations = Declarations(decimal_comma)
     with about(trusted=is_ours(text)):
+        if reader.others is not None:
+            reader.others = declarations.take_in_bulk(reader.others)
         for number, line in reader.lines:
             try:
                 if (said := statement(line, decimal_comma)) is None:
-                    check_version_comment(line.strip())
+                    check_version_comment(line.strip(), 1)
                 elif isinstance(said, Comparison) and said.y is not None:
-                    reader.add(number, said.x, said.y, [said.number], said.relation)
+                    for relation, bound in said.limits:
+                        reader.add(number, said.x, said.y, [bound], relation)
                 else:
                     declarations.take(number, said)
                     doubt_bound_line(number, line, said)
@@ -44,7 +48,7 @@ def render(columns: Columns) -> Iterator[str]:
     words = [quote(name) for name in as_text(columns.names)]
     yield from (line + "\n" for line in declare(columns, words, ", "))
     yield from constraint_lines(columns, words, "{} - {} <= {}\n".format)
-    yield VERSION_LINE
+    yield version_line(1)
 
 
 def constraint_lines(

@@ -4,40 +4,42 @@ from collections.abc import Iterable, Iterator
 
 from ..model import limits
 from ..model.errors import InputError, at, not_known
-from ..model.number_set import Values, number_set
+from ..model.set_text import Values, number_set
 from ..model.system import System, columns_of
-from . import constraint_table, dc, npz, sch, smtlib
+from . import constraint_table, dc, npz, sch, sdtp, smtlib
 from .circuit_kinds import circuit_kind
 from .text.decoding import PathLike, decode, extension, label, read_bytes
 from .text.names import warn_of_twins
 from .text.output import ensure_writable, replacing, write_text
-from .text.table import find_header
 
 _PARSERS = {
     ".dc": dc.parse,
     ".csv": constraint_table.parse,
     ".tsv": constraint_table.parse,
     ".sch": sch.parse,
+    ".json": sdtp.parse,
 }
 _PICTURES = (".png", ".svg", ".pdf")
 _WRITTEN = (".dc", ".csv", ".npz", ".smt2")
 
 
 def read(path: PathLike, values: Values | None = None) -> System:
-    """Read a `.dc`, CSV, `.npz` or `.sch` file, or standard input for `-`.
+    """Read a `.dc`, CSV, `.npz`, `.sch` or `.json` file, or standard input for `-`.
 
     `values` takes the place of the file's own shared set.
     """
     with at("values"):
         given = None if values is None else number_set(values)
     with at(label(path)):
-        data, kind = read_bytes(path), extension(path)
+        kind = extension(path)
+        data = read_bytes(path, in_lines=kind != ".json")
         if kind == ".npz" or (kind not in _PARSERS and data.startswith(b"PK") and b".npy" in data):
             return npz.parse(data, given)
-        text = decode(data)
+        text = decode(data, in_lines=not data[:1000].lstrip().startswith(b"{"))
         del data
         try:
-            system = _PARSERS[kind if kind in _PARSERS else _by_content(text)](text, given)
+            by_name = kind in _PARSERS and (kind != ".json" or text.lstrip()[:1] in "{[")
+            system = _PARSERS[kind if by_name else _by_content(text)](text, given)
         except InputError:
             if circuit_kind(text[: 2**16]):
                 raise InputError(
@@ -93,6 +95,8 @@ def readable(pieces: Iterable[str], path: PathLike) -> Iterator[str]:
 
 
 def _by_content(text: str) -> str:
-    if find_header(text, constraint_table.COLUMNS):
+    if sdtp.looks_like(text):
+        return ".json"
+    if constraint_table.columns_in(text):
         return ".csv"
     return ".sch" if sch.looks_like(text) else ".dc"

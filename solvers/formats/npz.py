@@ -11,18 +11,21 @@ from typing import IO, Any
 import numpy as np
 
 from ..model import limits
+from ..model.arrays import unknown_numbers
 from ..model.columns import Columns
 from ..model.errors import InputError, at, warn
-from ..model.number_set import Values, refuse_large
 from ..model.numbers import TOO_LARGE, exact
-from ..model.rationals import Array, Rationals, integers
-from ..model.system import System, gather_sets, system_of, unknown_numbers
-from ..model.value_sets import ValueSets
+from ..model.rationals import Array, Rationals, holding, integers
+from ..model.set_text import Values
+from ..model.system import System, gather_sets, system_of
+from ..model.value_sets import Parts, ValueSets
+from ..model.windows import refuse_large
 from .text.decoding import check_version
 from .text.names import as_text
 
-VERSION = 1
+VERSION = 2
 
+_WINDOWS = ("start", "low", "high")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, SyntaxError)
 
 
@@ -32,11 +35,11 @@ def write(columns: Columns, file: IO[bytes]) -> None:
     if not isinstance(columns.names, range):
         header["names"] = as_text(columns.names)
     arrays = {"left": columns.left, "right": columns.right, "bounds": bounds.num}
-    arrays["points"] = sets.points
+    arrays |= {"low": sets.low, "high": sets.high}
     if bounds.den is not None:
         arrays["denominators"] = bounds.den
-    if sets.windows is not None:
-        arrays["first"], arrays["last"] = sets.windows
+    if sets.parts is not None:
+        arrays |= sets.parts._asdict()
     stored: dict[str, Any] = {
         key: array.astype(str).astype("S") if array.dtype == object else array
         for key, array in arrays.items()
@@ -65,10 +68,10 @@ def parse(data: bytes, values: Values | None = None) -> System:
         raise InputError(f"is not a system: it has no {missing}") from None
     except InputError:
         raise
-    except (TypeError, ValueError, RecursionError) as error:
+    except (TypeError, ValueError, IndexError, RecursionError) as error:
         raise InputError(f"is damaged: {error}") from None
     if values is not None:
-        if sets.windows is not None:
+        if sets.parts is not None:
             raise InputError("gives unknowns their own sets, which other values cannot replace")
         sets = gather_sets(names, values, {})
     return system_of(Columns(names, left, right, Rationals.ratio(num, den), sets))
@@ -104,18 +107,16 @@ def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:
 
 def _plain(arrays: dict[str, Array], values: Values | None) -> System:
     """An archive that a user saved with the arguments of `System.from_arrays`."""
-    if unread := sorted(set(arrays) - {"n", "left", "right", "bounds", "values"}):
-        warn(f"only n, left, right, bounds and values are read, and not {', '.join(unread)}")
+    if unread := sorted(set(arrays) - {"n", "left", "right", "bounds", "values", *_WINDOWS}):
+        warn(f"only the arguments of from_arrays are read, and not {', '.join(unread)}")
     left, right = (
         unknown_numbers(side, arrays[side], limits.UNKNOWNS) for side in ("left", "right")
     )
-    n: Any = (
-        arrays["n"][()]
-        if "n" in arrays
-        else int(max(left.max(initial=0), right.max(initial=0))) + 1
-    )
+    windows: Any = [arrays[key] for key in _WINDOWS if key in arrays] or None
+    n: Any = int(max(left.max(initial=0), right.max(initial=0))) + 1
+    n = arrays["n"][()] if "n" in arrays else windows[0].size - 1 if windows else n
     given = arrays.get("values") if values is None else values
-    return System.from_arrays(n, left, right, arrays["bounds"], given)
+    return System.from_arrays(n, left, right, arrays["bounds"], given, windows=windows)
 
 
 def _names(header: dict[str, Any]) -> Sequence[Hashable]:
@@ -145,14 +146,48 @@ def _integers(arrays: dict[str, Array], key: str) -> Array:
 def _sets(header: dict[str, Any], arrays: dict[str, Array], n: int) -> ValueSets:
     with at("origin and step"):
         origin, step = exact(header["origin"]), exact(header["step"])
-    points, windows = _integers(arrays, "points"), None
-    refuse_large(len(points), 0)
-    sound = step > 0 and len(points) > 0 and points.min() == 0
-    run = np.concatenate([[0], np.cumsum(points[1:] <= points[:-1])])
-    if "first" in arrays:
-        windows = first, last = _integers(arrays, "first"), _integers(arrays, "last")
-        sound = sound and len(first) == len(last) == n
-        sound = sound and ((first >= 0) & (first <= last) & (last < len(points))).all()
-    if not sound or (run[windows[0]] != run[windows[1]] if windows else run).any():
+    low, high, parts = (_windows if arrays["format"] > 1 else _windows_of_points)(arrays)
+    refuse_large(len(low), 0)
+    sound = step > 0 and len(low) == len(high) > 0 and low.min() == 0 and (low <= high).all()
+    if sound:
+        run = np.concatenate([[0], np.cumsum(low[1:] <= high[:-1] + 1)])  # of ascending windows
+        first, last, bottom, top = parts or (
+            np.array([0]),
+            np.array([len(low) - 1]),
+            low[:1],
+            high[-1:],
+        )
+        sound = parts is None or len(first) == len(last) == len(bottom) == len(top) == n
+        sound = sound and ((first >= 0) & (first <= last) & (last < len(low))).all()
+        sound = sound and ((run[first] == run[last]) & (bottom <= top)).all()
+        for level, window in ((bottom, first), (top, last)):
+            sound = sound and ((low[window] <= level) & (level <= high[window])).all()
+    if not sound:
         raise InputError("its sets of values are damaged")
-    return ValueSets(origin, step, points, int(points.max()), windows)
+    span = int(high.max())
+    parts = parts and Parts(*parts[:2], *(holding(each, span) for each in parts[2:]))
+    return ValueSets(origin, step, holding(low, span), holding(high, span), span, parts)
+
+
+def _windows(arrays: dict[str, Array]) -> tuple[Array, Array, Parts | None]:
+    parts = Parts(*(_integers(arrays, key) for key in Parts._fields)) if "first" in arrays else None
+    return _integers(arrays, "low"), _integers(arrays, "high"), parts
+
+
+def _windows_of_points(arrays: dict[str, Array]) -> tuple[Array, Array, Parts | None]:
+    """Format 1 lists every level, and gives each unknown's first and last place in that list."""
+    points = _integers(arrays, "points")
+    opens = np.diff(points, prepend=points[:1]) != 1
+    low, high = points[opens], points[np.roll(opens, -1)]
+    if "first" not in arrays:
+        return low, high, None
+    window, first, last = (
+        np.cumsum(opens) - 1,
+        _integers(arrays, "first"),
+        _integers(arrays, "last"),
+    )
+    if len(first) and (
+        min(first.min(), last.min()) < 0 or max(first.max(), last.max()) >= len(points)
+    ):
+        raise InputError("its sets of values are damaged")
+    return low, high, Parts(window[first], window[last], points[first], points[last])

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..model.columns import Columns
 from ..model.errors import InputError
-from ..model.number_set import Values
 from ..model.numbers import Number, parse_number
 from ..model.rationals import Rationals
+from ..model.set_text import Values
 from ..model.source import Source
 from ..model.system import System, gather_sets, system_of
 from .text.decoding import on_line

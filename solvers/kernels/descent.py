@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.certificate import Certificate
+from ..model.errors import InputError
 from ..model.grid import Grid
 from ..model.rationals import Array
 from ..model.result import Result, Status
@@ -38,7 +39,7 @@ class Assignment(NamedTuple):
 
     @staticmethod
     def at_the_top(grid: Grid) -> "Assignment":
-        d, (first, last) = grid.sets.points, grid.sets.ends(grid.n)
+        d, first, last = grid.points
         return Assignment(d, first, last.copy(), d[last])
 
 
@@ -46,10 +47,17 @@ class Assignment(NamedTuple):
 Descent = Callable[[Grid, Array], Outcome]
 
 
-def answer(descent: Descent, system: System, settings: SolveSettings) -> Result:
+def answer(
+    descent: Descent, system: System, settings: SolveSettings, by_value: bool = False
+) -> Result:
+    """For a descent that needs the sets `by_value`, listing them is a part of the encoding."""
     started = time.perf_counter()
     columns = columns_of(system)
     grid = Grid.of(columns)
+    try:
+        _ = by_value and grid.points
+    except InputError as error:
+        return Result(Status.UNSUPPORTED, message=str(error))
     encode_s = time.perf_counter() - started
     outcome, steps = (
         traced(descent, grid) if settings.certificate else (descent(grid, NO_LOG), None)

@@ -112,14 +112,14 @@ def _rounded(
     sets = columns.sets
 
     @cache
-    def lattice(window: tuple[int, int]) -> tuple[int, int]:
+    def lattice(part: tuple[int, int, int, int]) -> tuple[int, int]:
         """One level of a set, and a number that divides the distance of every other from it."""
-        levels = sets.points[window[0] : window[1] + 1]
-        return int(levels[0]), int(np.gcd.reduce(levels - levels[0]))
+        low, high = sets.windows(part)
+        return int(low[0]), 1 if (low != high).any() else int(np.gcd.reduce(low - low[0]))
 
     rounded = []
     for x, y, bound in zip(lefts, rights, bounds, strict=True):
-        (a, g), (b, h) = lattice(sets.window(x)), lattice(sets.window(y))
+        (a, g), (b, h) = lattice(sets.part(x)), lattice(sets.part(y))
         rounded.append(bound - (bound - (a - b) * sets.step) % ((math.gcd(g, h) or 1) * sets.step))
     return rounded
 
@@ -144,25 +144,24 @@ def _check_replay(columns: Columns, claim: Certificate, steps: Array) -> Verdict
 def _replay(columns: Columns, steps: Array, upward: bool) -> tuple[Array, int]:
     """The levels at the end, and the step at which an unknown ran out of values, or 0."""
     sets = columns.sets
-    points = sets.points.tolist()
-    first, last = (ends.tolist() for ends in sets.ends(columns.n))
+    low, high = sets.low.tolist(), sets.high.tolist()
+    first, last, bottom, level = (each.tolist() for each in sets.ends(columns.n))
     moved, other = columns.left[steps].tolist(), columns.right[steps].tolist()
     if upward:  # x - y <= b is (-y) - (-x) <= b
-        end = len(points) - 1
-        points = [-point for point in reversed(points)]
+        end = len(low) - 1
+        low, high = [-each for each in reversed(high)], [-each for each in reversed(low)]
         first, last = [end - i for i in last], [end - i for i in first]
+        bottom, level = [-each for each in level], [-each for each in bottom]
         moved, other = other, moved
     p, q = sets.step.numerator, sets.step.denominator
     nums, dens = columns.bounds.num[steps].tolist(), columns.bounds.denominators()[steps].tolist()
     for number, (x, y, num, den) in enumerate(zip(moved, other, nums, dens, strict=True), 1):
-        # x - y <= num / den in levels of p / q, multiplied by q * den
-        unit = p * den
-        ceiling = points[last[y]] * unit + num * q
-        key = None if unit == 1 else unit.__mul__
-        last[x] = bisect_right(points, ceiling, first[x], last[x] + 1, key=key) - 1
-        if last[x] < first[x] or (x == y and num < 0):
+        # The greatest whole level at which x - y <= num / den, a level being p / q.
+        ceiling = min(level[x], level[y] + num * q // (den * p))
+        if ceiling < bottom[x] or (x == y and num < 0):
             return np.empty(0), number
-    return np.array([abs(points[i]) for i in last], sets.points.dtype), 0
+        level[x] = min(ceiling, high[bisect_right(low, ceiling, first[x], last[x] + 1) - 1])
+    return np.array([abs(each) for each in level], sets.low.dtype), 0
 
 
 def _difference(columns: Columns, levels: Array, claim: Certificate) -> str | None:

@@ -2,11 +2,11 @@
 
 import hashlib
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .errors import shown
+from .errors import InputError, shown
 from .numbers import show
 from .rationals import Array, Rationals
 from .source import Source
@@ -23,6 +23,9 @@ class Columns:
     bounds: Rationals
     sets: ValueSets
     source: Source | None = None
+    stated: str | None = None  # the verdict that its file claims
+    # An infinite bound is held as `x - x <= 0`. By position, the `y` that it was given with.
+    unbounded: dict[int, int] = field(default_factory=dict)
 
     @property
     def n(self) -> int:
@@ -57,8 +60,12 @@ class Columns:
         """A hash of the constraints and sets, the same on every machine. Names play no part."""
         sets = self.sets
         sha = hashlib.sha256(f"{self.n} {self.m} {sets.origin} {sets.step}".encode())
-        arrays = (self.left, self.right, self.bounds.num, self.bounds.den, sets.points)
-        for array in (*arrays, *(sets.windows or ())):
+        arrays = [self.left, self.right, self.bounds.num, self.bounds.den]
+        try:  # value by value, as the digests in stored result folders are
+            arrays += sets.by_value(0)[: 3 if sets.parts else 1]
+        except InputError:
+            arrays += [sets.low, sets.high, *(sets.parts or ())]
+        for array in arrays:
             if array is None or array.dtype == object:
                 sha.update(repr(array if array is None else array.tolist()).encode())
             else:

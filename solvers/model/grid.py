@@ -6,12 +6,13 @@ depends on the values alone.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from .columns import Columns
 from .rationals import SAFE, Array, holding
-from .value_sets import ValueSets
+from .value_sets import Points, ValueSets
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,10 @@ class Grid:
         """Whether the levels need Python integers."""
         return self.sets.span >= SAFE
 
+    @cached_property
+    def points(self) -> Points:
+        return self.sets.by_value(self.n)
+
     def only(self, positions: Array) -> "Grid":
         left, right, bound = (each[positions] for each in (self.left, self.right, self.bound))
         return replace(self, left=left, right=right, bound=bound)
@@ -49,7 +54,7 @@ class Grid:
         """With each bound rounded down to a difference that the spacing of its two sets allows,
         which can be coarser than the grid: evens and odds differ by an odd number."""
         sets, left, right = self.sets, self.left, self.right
-        if sets.windows is None:
+        if sets.parts is None:
             return self
         spacing = np.maximum(np.gcd(sets.spacings(left), sets.spacings(right)), 1)
         lowest = sets.lowest(self.n)
@@ -58,9 +63,9 @@ class Grid:
 
     def binding(self) -> "Grid":
         """Without the constraints that every assignment satisfies, and with small bounds."""
-        first, last = self.sets.ends(self.n)
-        points = self.sets.points
-        keep = points[last[self.left]] - points[first[self.right]] > self.bound
+        keep = (
+            self.sets.highest(self.n)[self.left] - self.sets.lowest(self.n)[self.right] > self.bound
+        )
         keep &= (self.left != self.right) | (self.bound < 0)
         bound = np.maximum(self.bound[keep], -self.sets.span - 1)
         return replace(self, left=self.left[keep], right=self.right[keep], bound=bound)

@@ -20,6 +20,7 @@ _TIMES = (np.timedelta64, np.datetime64, datetime.timedelta, datetime.date, date
 _MINUS = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"⁄": "/"})
 _DECIMAL = re.compile(r"([+-]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?)\s*([0-9]+)\s*/\s*([0-9]+)")
+_INFINITY = re.compile(r"([+-]?)\s*(?:inf|infinity|∞)", re.IGNORECASE)
 _COMMA = re.compile(r"[+-]?\s*[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 # Separators of thousands that cannot be decimal marks: 1,250.25, 1.250,25 and a no-break space.
 _THOUSANDS = re.compile(
@@ -50,6 +51,21 @@ def exact(value: object) -> Number:
     if isinstance(value, str | float | np.floating | Decimal):
         return parse_number(str(value))
     raise InputError(f"{excerpt(value)} is not a number")
+
+
+def infinity(value: object) -> int:
+    """1 or -1 for an infinite number or its text, and 0 for anything else."""
+    if type(value) is int or not isinstance(value, str | float | np.floating | Decimal):
+        return 0
+    match = _INFINITY.fullmatch(str(value).translate(_MINUS).strip())
+    return 0 if match is None else -1 if match[1] == "-" else 1
+
+
+def upper_bound(value: object) -> Number | None:
+    """As `exact`, but an infinite bound is None: no constraint."""
+    if (sign := infinity(value)) < 0:
+        raise InputError(f"no difference is at most {excerpt(value)}")
+    return None if sign else exact(value)
 
 
 def not_in_units(time: object) -> InputError:

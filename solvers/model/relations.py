@@ -2,8 +2,13 @@
 
 import re
 
+from .errors import InputError
+from .numbers import Number, infinity, parse_number
+
 RELATIONS = ("<=", ">=", "=", "<", ">")
 AT_MOST, AT_LEAST, EQUAL, BELOW, ABOVE = range(len(RELATIONS))
+UNBOUNDED = len(RELATIONS)  # stands for a comparison with infinity, which only names its unknowns
+TURNED = (AT_LEAST, AT_MOST, EQUAL, ABOVE, BELOW, UNBOUNDED)  # each with its sides exchanged
 
 _SPELLINGS = {
     AT_MOST: "<= =< ≤ ⩽ ≦ le leq lte l atmost lessequal lessorequal lessthanorequal",
@@ -29,3 +34,12 @@ RELATION_HEADINGS = {
 
 def relation_of(word: str) -> int | None:
     return SPELLINGS.get(re.sub(r"(?<=equal).to$|[\s_.'\\]|-(?=[a-z])", "", word.lower()))
+
+
+def compared(relation: int, text: str, decimal_comma: bool) -> tuple[int, Number]:
+    """A relation and its number, which may be infinite."""
+    if not (sign := infinity(text)):
+        return relation, parse_number(text, decimal_comma)
+    if relation not in ((AT_MOST, BELOW) if sign > 0 else (AT_LEAST, ABOVE)):
+        raise InputError(f"no finite number is {RELATIONS[relation]} {text}")
+    return UNBOUNDED, 0

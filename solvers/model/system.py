@@ -9,19 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
+from .arrays import finite_bounds, sets_of_windows, unknown_numbers
 from .columns import Columns
 from .errors import InputError, at, excerpt
 from .foreign import cells_of, flat_array, refuse_missing, rows_of
 from .frames_and_graphs import frame_rows, graph_rows
-from .number_set import NumberSet, Values, number_set, refuse_large
-from .numbers import Number, exact
-from .rationals import Array, Rationals
+from .number_set import Members, NumberSet
+from .numbers import Number, upper_bound
+from .rationals import Rationals
+from .set_text import Values, number_set
 from .value_sets import ValueSets
+from .windows import refuse_large
 
 OwnSets = Mapping[Any, Values] | None
 
 OffTheClock = Callable[[], AbstractContextManager[object]]
 
+_LISTED = 2**20  # values of all the sets together, and 8 times those of one, that tuples may hold
 _ROW = "(x, y, bound)"
 
 
@@ -29,7 +33,8 @@ class System:
     """Constraints `x - y <= bound` on unknowns that take `values`, or their own `value_sets`.
 
     A system does not change once made, and its numbers are exact. `unknowns` fixes the order of
-    the names that it lists, and may add unknowns that are in no constraint.
+    the names that it lists, and may add unknowns that are in no constraint. An infinite
+    bound is no constraint, and is held as `x - x <= 0`, so that the others keep their positions.
 
     >>> system = System([("x", "y", -1), ("y", "z", 3)], values=[0, 2, 5], value_sets={"x": [0, 2]})
     >>> system.unknowns, system.values_of("x")
@@ -54,13 +59,15 @@ class System:
                 raise InputError(f"{excerpt(unknowns)} is not a list of names") from None
         with at("constraints"):
             rows = rows_of(constraints, _ROW)
-        left, right, bounds = [], [], []
+        left, right, bounds, unbounded = [], [], [], {}
         for position, item in enumerate(rows):
             try:
                 x, y, bound = cells_of(item, 3, _ROW)
                 left.append(index.setdefault(x, len(index)))
                 right.append(index.setdefault(y, len(index)))
-                bounds.append(exact(bound))
+                if (number := upper_bound(bound)) is None:
+                    unbounded[position], right[-1] = right[-1], left[-1]
+                bounds.append(number or 0)
             except (TypeError, ValueError) as error:
                 cause = error if isinstance(error, InputError) else f"expected {_ROW}"
                 raise InputError(f"constraint {position}, {excerpt(item)}: {cause}") from None
@@ -74,6 +81,7 @@ class System:
             np.array(right, np.uint32),
             Rationals.of(bounds),
             gather_sets(names, values, numbered),
+            unbounded=unbounded,
         )
 
     @classmethod
@@ -85,8 +93,14 @@ class System:
         bounds: ArrayLike,
         values: Values | None = None,
         value_sets: OwnSets = None,
+        *,
+        windows: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
     ) -> "System":
-        """Unknowns named 0 to n - 1, with `left[e] - right[e] <= bounds[e]`. Arrays are copied."""
+        """Unknowns named 0 to n - 1, with `left[e] - right[e] <= bounds[e]`. Arrays are copied.
+
+        With `windows = (start, low, high)`, unknown `v` takes the integers of `low[s]..high[s]` for
+        `s` in `range(start[v], start[v + 1])`, or `values` if there are none.
+        """
         if not isinstance(n, int | np.integer) or not 0 <= n <= limits.UNKNOWNS:
             raise InputError(f"n: {excerpt(n)} is not a whole number from 0 to {limits.UNKNOWNS:,}")
         names = range(n)
@@ -94,18 +108,26 @@ class System:
         with at("bounds"):
             # NumPy would turn a list that mixes large integers and floats into floats.
             listed = isinstance(bounds, list | tuple)
-            numbers = Rationals.from_array(
+            numbers, absent = finite_bounds(
                 flat_array(np.array(bounds, object) if listed else bounds)
             )
         if not len(x) == len(y) == len(numbers):
             raise InputError(
                 f"left, right and bounds differ in length: {len(x)}, {len(y)} and {len(numbers)}"
             )
+        unbounded = dict(zip(absent.tolist(), y[absent].tolist(), strict=True))
+        y[absent] = x[absent]
         own = _own_sets(value_sets)
-        for name in own:
-            if not isinstance(name, int | np.integer) or not 0 <= name < n:
-                raise InputError(f"value_sets: {excerpt(name)} is not an unknown from 0 to {n - 1}")
-        return system_of(Columns(names, x, y, numbers, gather_sets(names, values, own)))
+        if windows is not None:
+            if own:
+                raise InputError("give windows or value_sets, and not both")
+            with at("values"):
+                shared = None if values is None else number_set(values)
+            with at("windows"):
+                sets = sets_of_windows(n, windows, shared)
+        else:
+            sets = gather_sets(names, values, _numbered(own, n))
+        return system_of(Columns(names, x, y, numbers, sets, unbounded=unbounded))
 
     @classmethod
     def from_dataframe(
@@ -116,7 +138,11 @@ class System:
         *,
         columns: Sequence[str] = ("x", "y", "bound"),
     ) -> "System":
-        """One constraint for each row of a pandas DataFrame."""
+        """One constraint for each row of a pandas DataFrame.
+
+        With the columns `min` and `max` in place of the bound, row `i` gives constraints `2i` and
+        `2i + 1`. An end that is missing is infinite.
+        """
         return cls(frame_rows(frame, columns), values, value_sets)
 
     @classmethod
@@ -150,16 +176,30 @@ class System:
             return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
 
     def values_of(self, name: Hashable) -> Sequence[Number]:
-        """The values that an unknown may take, in ascending order."""
+        """The values that an unknown may take, in ascending order. Where a tuple would be far
+        larger than the system, it is a sequence that compares and indexes as that tuple."""
         sets = self._columns.sets
-        window = sets.window(number_of(self, name))
-        if window not in self._members:
+        part = sets.part(number_of(self, name))
+        if part not in self._members:
             with self._building():
                 # Someone who asks for many sets will ask for all, and each pause has a cost.
                 every = len(self._members) >= 100 and self._building is not nullcontext
-                for each in {*map(sets.window, range(self.n))} if every else [window]:
-                    self._members[each] = tuple(sets.members(each).tolist())
-        return self._members[window]
+                for each in set(sets.every_part(self.n)) if every else [part]:
+                    self._members[each] = _listing(sets, each, self.n)
+        return self._members[part]
+
+    def windows_of(self, name: Hashable) -> list[tuple[Number, Number]]:
+        """An unknown's set as `(low, high)` pairs, in ascending order. A window holds both of its
+        ends, and the values between them on the grid that all the system's values share.
+
+        >>> System([], value_sets={"x": "0..86400, 90000"}).windows_of("x")
+        [(0, 86400), (90000, 90000)]
+        """
+        sets = self._columns.sets
+        low, high = (
+            sets.values(ends).tolist() for ends in sets.windows(sets.part(number_of(self, name)))
+        )
+        return list(zip(low, high, strict=True))
 
     @property
     def n(self) -> int:
@@ -177,7 +217,7 @@ class System:
         return self._columns.sets.k
 
     @cached_property
-    def _members(self) -> dict[tuple[int, int], tuple[Number, ...]]:
+    def _members(self) -> dict[tuple[int, ...], Sequence[Number]]:
         return {}
 
     @cached_property
@@ -204,6 +244,18 @@ class System:
             return f"<System of {self.n:,} unknowns, {self.m:,} constraints, {self.k:,} values>"
         sets = {name: list(self.values_of(name)) for name in self.unknowns}
         return f"System({list(self.constraints)}, value_sets={sets})"
+
+
+def _listing(sets: ValueSets, part: tuple[int, int, int, int], n: int) -> Sequence[Number]:
+    low, high = (ends.tolist() for ends in sets.windows(part))
+    count, copies = sum(high) - sum(low) + len(low), 8 if sets.parts is None else max(n, 8)
+    if count > 4 * len(low) and count * copies > _LISTED:
+        return Members(sets.members(part))
+    if count > 100 or type(sets.origin) is not int or type(sets.step) is not int:
+        return tuple(sets.members(part).tolist())
+    return tuple(
+        sets.origin + sets.step * i for a, z in zip(low, high, strict=True) for i in range(a, z + 1)
+    )
 
 
 def columns_of(system: System) -> Columns:
@@ -241,17 +293,6 @@ def gather_sets(
         return ValueSets.build(len(names), number_set([0] if values is None else values), own)
 
 
-def unknown_numbers(place: str, given: ArrayLike, n: int) -> Array:
-    with at(place):
-        array = flat_array(given)
-        if array.size and array.dtype.kind not in "iu":
-            raise InputError(f"expected integers, got {array.dtype}")
-        if array.size and (array.min() < 0 or array.max() >= n):
-            e = int(np.flatnonzero((array < 0) | (array >= n))[0])
-            raise InputError(f"item {e}: {array[e]} is not an unknown from 0 to {n - 1}")
-    return array.astype(np.uint32)
-
-
 def _own_sets(value_sets: OwnSets) -> dict[Any, NumberSet]:
     """Read each set, once for all the unknowns that were given the same object."""
     if value_sets is not None and not isinstance(value_sets, Mapping):
@@ -266,6 +307,13 @@ def _own_sets(value_sets: OwnSets) -> dict[Any, NumberSet]:
         if id(values) not in read:
             with at(f"value_sets[{excerpt(name)}]"):
                 read[id(values)] = number_set(values)
-                count += len(read[id(values)])
+                count += len(read[id(values)].low)
                 refuse_large(count, 0)
     return {name: read[id(values)] for name, values in items}
+
+
+def _numbered(own: dict[Any, NumberSet], n: int) -> dict[int, NumberSet]:
+    for name in own:
+        if not isinstance(name, int | np.integer) or not 0 <= name < n:
+            raise InputError(f"value_sets: {excerpt(name)} is not an unknown from 0 to {n - 1}")
+    return own

@@ -1,169 +1,229 @@
-"""The sets of all the unknowns of a system, as windows on one array of integers."""
+"""The sets of all the unknowns of a system, as windows on one grid of integers."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from . import limits
+from .errors import InputError, excerpt
 from .number_set import NumberSet, on_one_scale
 from .numbers import Number, plain
 from .rationals import Array, Rationals, affine, common_denominator, holding, integers
+from .windows import Runs, refuse_large, spread, windows_of
+
+
+class Parts(NamedTuple):
+    """Unknown `i` takes the windows `first[i]..last[i]`, from the level `bottom[i]` in the first to
+    the level `top[i]` in the last. So a bound narrows a shared set without copying it."""
+
+    first: Array
+    last: Array
+    bottom: Array
+    top: Array
+
+
+class Points(NamedTuple):
+    """The sets value by value: unknown `i` takes the levels `points[first[i] : last[i] + 1]`."""
+
+    points: Array
+    first: Array
+    last: Array
 
 
 @dataclass(frozen=True, eq=False)
 class ValueSets:
-    """Unknown `i` takes `origin + step * p`, for `p` in `points[first[i] : last[i] + 1]`.
+    """A value is `origin + step * level`. Window `s` holds the levels `low[s]..high[s]`.
 
-    Points run from 0 to `span`, and ascend within a window. `windows` holds `first` and `last`,
-    or is None when every unknown may take every point. A point that an unknown holds is its level.
+    Levels run from 0 to `span`. `parts` is None when every unknown takes every window. `shared` is
+    the set that an unknown takes if it is given none, where that is known.
     """
 
     origin: Number
     step: Number
-    points: Array
+    low: Array
+    high: Array
     span: int
-    windows: tuple[Array, Array] | None = None
+    parts: Parts | None = None
+    shared: NumberSet | None = None
 
     @staticmethod
     def build(n: int, shared: NumberSet | None, own: Mapping[int, NumberSet]) -> "ValueSets":
         """Unknowns in `own` take their own set and the others `shared`."""
-        if shared is None or (own and len(own) == n):
-            shared = next(iter(own.values()))
-        distinct = list(dict.fromkeys([shared, *own.values()]))
-        scaled, scale = on_one_scale(distinct)
-        low = int(scaled.min())
-        points = scaled - low
-        divisor = int(np.gcd.reduce(points)) or scale
-        points = integers(points // divisor if points.any() else points)
-        windows = None
-        if len(distinct) > 1:
-            ends = np.cumsum([len(each) for each in distinct])
-            number = {each: i for i, each in enumerate(distinct)}
-            which = np.zeros(n, np.int64)
-            which[list(own)] = [number[each] for each in own.values()]
-            windows = (np.concatenate([[0], ends[:-1]])[which], ends[which] - 1)
-        origin, step = plain(Fraction(low, scale)), plain(Fraction(divisor, scale))
-        return ValueSets(origin, step, points, int(points.max()), windows)
+        first = [] if shared is None or (own and len(own) == n) else [shared]
+        number = {each: i for i, each in enumerate(dict.fromkeys([*first, *own.values()]))}
+        which = np.zeros(n, np.int64)
+        which[list(own)] = [number[each] for each in own.values()]
+        return ValueSets.of_runs(*on_one_scale(list(number)), which, shared)
 
-    @property
+    @staticmethod
+    def of_runs(
+        runs: Runs, scale: int, which: Array, shared: NumberSet | None = None
+    ) -> "ValueSets":
+        """Unknown `i` takes the runs of the owner `which[i]`, over `scale`."""
+        origin, step, start, low, high = windows_of(runs)
+        first, last = start[:-1][which], start[1:][which] - 1
+        parts = Parts(first, last, low[first], high[last]) if len(start) > 2 else None
+        origin, step = (plain(Fraction(each, scale)) for each in (origin, step or scale))
+        return ValueSets(origin, step, low, high, int(high.max()), parts, shared)
+
+    @cached_property
     def k(self) -> int:
         """The size of the largest set."""
-        if self.windows is None:
-            return len(self.points)
-        return int((self.windows[1] - self.windows[0]).max(initial=0)) + 1
+        return int(self.sizes(1).max(initial=1))
 
-    def ends(self, n: int) -> tuple[Array, Array]:
-        """`first` and `last` for each of the `n` unknowns."""
-        return self.windows or (np.zeros(n, np.int64), np.full(n, len(self.points) - 1))
+    def sizes(self, n: int) -> Array:
+        first, last = self._ranks(n)
+        return last - first + 1
+
+    def ends(self, n: int) -> Parts:
+        if self.parts is not None:
+            return self.parts
+        return Parts(
+            np.zeros(n, np.int64), np.full(n, len(self.low) - 1), self.lowest(n), self.highest(n)
+        )
 
     def lowest(self, n: int) -> Array:
-        return self.points[self.ends(n)[0]]
+        return np.zeros(n, self.low.dtype) if self.parts is None else self.parts.bottom
 
     def highest(self, n: int) -> Array:
-        return self.points[self.ends(n)[1]]
+        return np.full(n, self.span, self.low.dtype) if self.parts is None else self.parts.top
 
-    def floor(self, i: int, ceiling: int) -> int | None:
-        """The greatest level of unknown `i` at or under a ceiling."""
-        first, last = self.window(i)
-        position = bisect_right(self.points, ceiling, first, last + 1, key=int) - 1
-        return int(self.points[position]) if position >= first else None
+    def part(self, i: int) -> tuple[int, int, int, int]:
+        """One unknown's `Parts`. Unknowns with the same have the same set."""
+        if self.parts is None:
+            return 0, len(self.low) - 1, 0, self.span
+        first, last, bottom, top = self.parts
+        return int(first[i]), int(last[i]), int(bottom[i]), int(top[i])
 
-    def spacings(self, unknowns: Array) -> Array:
-        """For each, the greatest common divisor of the differences between its levels."""
-        spacing = cache(lambda first, last: np.gcd.reduce(np.diff(self.points[first : last + 1])))
-        return integers([int(spacing(*self.window(i))) for i in unknowns.tolist()])
+    def every_part(self, n: int) -> list[tuple[int, int, int, int]]:
+        return list(zip(*(each.tolist() for each in self.ends(n)), strict=True))
 
-    def window(self, i: int) -> tuple[int, int]:
-        if self.windows is None:
-            return 0, len(self.points) - 1
-        return int(self.windows[0][i]), int(self.windows[1][i])
+    def windows(self, part: tuple[int, int, int, int]) -> tuple[Array, Array]:
+        first, last, bottom, top = part
+        low, high = self.low[first : last + 1].copy(), self.high[first : last + 1].copy()
+        low[0], high[-1] = bottom, top
+        return low, high
+
+    def members(self, part: tuple[int, int, int, int]) -> NumberSet:
+        low, high = self.windows(part)
+        return NumberSet(low, high, np.ones(len(low), np.int64)).mapped(self.step, self.origin)
 
     def value(self, level: int | Array) -> Number:
         return plain(self.origin + self.step * int(level))
 
     def values(self, levels: Array) -> Rationals:
-        return Rationals.ratio(*self._scaled(levels))
+        scale = common_denominator((self.origin.denominator, self.step.denominator))
+        return Rationals.ratio(
+            affine(levels, int(self.step * scale), int(self.origin * scale)), scale
+        )
 
-    def members(self, window: tuple[int, int]) -> NumberSet:
-        return NumberSet(*self._scaled(self.points[window[0] : window[1] + 1]))
+    def floor(self, i: int, ceiling: int) -> int | None:
+        """The greatest level of unknown `i` at or under a ceiling."""
+        first, last, bottom, top = self.part(i)
+        window = bisect_right(self.low, ceiling, first, last + 1, key=int) - 1
+        return min(ceiling, int(self.high[window]), top) if ceiling >= bottom else None
 
-    def outlines(self, n: int) -> Iterator[tuple[int, list[tuple[int, int]], int]]:
-        """Each set's lowest level, the levels on both sides of each of its gaps, and its highest.
+    def floors(self, unknowns: Array, ceilings: Array) -> tuple[Array, Array]:
+        """The same for many: each one's window, and its level or -1."""
+        if self.parts is None:
+            window = np.maximum(np.searchsorted(self.low, ceilings, "right") - 1, 0)
+            return window, np.where(ceilings < 0, -1, np.minimum(ceilings, self.high[window]))
+        window, last, bottom, top = (each[unknowns] for each in self.parts)
+        while (window < last).any():
+            middle = (window + last + 1) // 2
+            fits = (self.low[middle] <= ceilings) | (window == last)
+            window, last = np.where(fits, middle, window), np.where(fits, last, middle - 1)
+        level = np.minimum(np.minimum(ceilings, top), self.high[window])
+        return window, np.where(ceilings < bottom, -1, level)
 
-        For an SMT solver, one clause a gap is far easier than `Or(x = d)`.
-        """
+    def allow(self, levels: Array) -> Array:
+        """Whether each unknown's level is in its set."""
+        return (levels >= 0) & (self.floors(np.arange(len(levels)), levels)[1] == levels)
+
+    def spacings(self, unknowns: Array) -> Array:
+        """For each, the greatest common divisor of the differences between its levels."""
 
         @cache
-        def outline(first: int, last: int) -> tuple[int, list[tuple[int, int]], int]:
-            points = self.points[first : last + 1]
-            before = np.flatnonzero(np.diff(points) > 1)
-            gaps = zip(points[before].tolist(), points[before + 1].tolist(), strict=True)
-            return int(points[0]), list(gaps), int(points[-1])
+        def spacing(part: tuple[int, int, int, int]) -> int:
+            low, high = self.windows(part)
+            return 1 if (high > low).any() else int(np.gcd.reduce(np.diff(low)))
 
-        return (outline(*self.window(i)) for i in range(n))
+        return integers([spacing(self.part(i)) for i in unknowns.tolist()])
+
+    def outlines(self, n: int) -> Iterator[tuple[int, list[tuple[int, int]], int]]:
+        """Each set's lowest level, the levels on both sides of each gap, and its highest."""
+        low, high = self.low.tolist(), self.high.tolist()
+        gaps = cache(lambda a, z: list(zip(high[a:z], low[a + 1 : z + 1], strict=True)))
+        return ((bottom, gaps(first, last), top) for first, last, bottom, top in self.every_part(n))
 
     def as_windows(self, n: int) -> tuple[Array, Array, Array, Array]:
-        """`first`, `last`, `low` and `high`, with each run of neighbouring levels as a window."""
-        ends, which = np.unique(
-            np.stack(self.ends(n if self.windows else 1), 1), axis=0, return_inverse=True
+        """`first`, `last`, `low` and `high` with no bottoms and tops. Equal sets are held once."""
+        if self.parts is None:
+            return *self.ends(n)[:2], self.low.copy(), self.high.copy()  # type: ignore
+        every = self.every_part(n)
+        parts = np.array(list(number := dict.fromkeys(every)), self.low.dtype).reshape(-1, 4)
+        first, last = (parts[:, side].astype(np.int64) for side in (0, 1))
+        refuse_large(int((counts := last - first + 1).sum()), 0)
+        (owner, place), stop = spread(counts), np.cumsum(counts)
+        pairs = np.stack([each[first[owner] + place] for each in (self.low, self.high)], axis=1)
+        pairs[stop - counts, 0], pairs[stop - 1, 1] = parts[:, 2], parts[:, 3]
+        seen: dict[bytes, int] = {}
+        spans = zip((stop - counts).tolist(), stop.tolist(), strict=True)
+        twin = np.array(
+            [seen.setdefault(pairs[a:z].tobytes(), i) for i, (a, z) in enumerate(spans)], np.int64
         )
-        lows, highs, seen, spans = [], [], {}, []
-        for a, b in ends.tolist():
-            points = self.points[a : b + 1]
-            if (key := points.tobytes()) not in seen:
-                gaps = np.flatnonzero(np.diff(points) > 1)
-                start = sum(map(len, lows))
-                lows.append(points[np.append(0, gaps + 1)])
-                highs.append(points[np.append(gaps, -1)])
-                seen[key] = (start, start + len(gaps))
-            spans.append(seen[key])
-        table = np.array(spans, np.int64).reshape(-1, 2)[
-            which if self.windows else np.zeros(n, int)
-        ]
-        low, high = (np.concatenate([np.empty(0, np.int64), *each]) for each in (lows, highs))
-        return table[:, 0].copy(), table[:, 1].copy(), low, high
+        kept = twin == np.arange(len(twin))
+        number = dict(zip(number, twin.tolist(), strict=True))
+        which = np.fromiter(map(number.__getitem__, every), np.int64, n)
+        last = np.cumsum(counts * kept)[which] - 1
+        return last - counts[which] + 1, last, pairs[kept[owner], 0], pairs[kept[owner], 1]
 
-    def floor_positions(self, unknowns: Array, ceilings: Array) -> Array:
-        """Where each unknown's greatest level under its ceiling stands, or before its first."""
-        if self.windows is None:
-            return np.searchsorted(self.points, ceilings, "right") - 1
-        low, high = self.windows[0][unknowns] - 1, self.windows[1][unknowns]
-        while (low < high).any():
-            middle = (low + high + 1) // 2
-            fits = (self.points[middle] <= ceilings) | (low == high)
-            low, high = np.where(fits, middle, low), np.where(fits, high, middle - 1)
-        return low
+    @cached_property
+    def total(self) -> int:
+        """The number of values in all the windows."""
+        lengths = self.high - self.low + 1
+        return int(lengths.sum()) if self.span * len(lengths) < 2**62 else sum(lengths.tolist())
 
-    def positions(self, levels: Array) -> Array:
-        """Where each unknown's level stands in `points`, if it is in the unknown's set."""
-        if self.windows is None:
-            return np.minimum(np.searchsorted(self.points, levels), len(self.points) - 1)
-        # Number the ascending runs, so that (run, rank) ascends through the whole array.
-        distinct, rank = np.unique(self.points, return_inverse=True)
-        run = np.concatenate([[0], np.cumsum(rank[1:] <= rank[:-1])]) * len(distinct)
-        first, last = self.windows
-        wanted = run[first] + np.searchsorted(distinct, levels)
-        return np.clip(np.searchsorted(run + rank, wanted), first, last)
-
-    def allow(self, levels: Array) -> bool:
-        """Whether each unknown's level is in its set."""
-        return bool((self.points[self.positions(levels)] == levels).all())
+    def by_value(self, n: int) -> Points:
+        """Raises InputError if there are too many."""
+        if self.total > limits.VALUES or self.total * self.span.bit_length() > limits.VALUE_BITS:
+            raise InputError(
+                f"it needs all {excerpt(self.total)} values one by one, "
+                f"and the limit is {limits.VALUES:,}"
+            )
+        points = self.low
+        if len(points) == 1:
+            points = np.arange(self.total).astype(points.dtype, copy=False)
+        elif self.total > len(points):
+            window, place = spread((self.high - self.low + 1).astype(np.int64))
+            points = self.low[window] + place
+        return Points(points, *(each.astype(np.int64, copy=False) for each in self._ranks(n)))
 
     def take(self, unknowns: Array) -> "ValueSets":
-        if self.windows is None:
+        if self.parts is None:
             return self
-        return replace(self, windows=(self.windows[0][unknowns], self.windows[1][unknowns]))
+        return replace(self, parts=Parts(*(each[unknowns] for each in self.parts)))
 
     def mirrored(self) -> "ValueSets":
         """Every value negated. Level `p` becomes `span - p`."""
-        end = len(self.points) - 1
-        windows = self.windows and (end - self.windows[1], end - self.windows[0])
-        points = holding(self.span - self.points[::-1], self.span)
-        return ValueSets(-self.value(self.span), self.step, points, self.span, windows)
+        span, end, parts = self.span, len(self.low) - 1, self.parts
+        if parts is not None:
+            parts = Parts(
+                end - parts.last, end - parts.first, span - parts.top, span - parts.bottom
+            )
+        low, high = (holding(span - ends[::-1], span) for ends in (self.high, self.low))
+        return ValueSets(-self.value(span), self.step, low, high, span, parts)
 
-    def _scaled(self, levels: Array) -> tuple[Array, int]:
-        scale = common_denominator((self.origin.denominator, self.step.denominator))
-        return affine(levels, int(self.step * scale), int(self.origin * scale)), scale
+    def _ranks(self, n: int) -> tuple[Array, Array]:
+        """Where each unknown's bottom and top stand among the values of all the windows. The sums
+        may wrap around, and the difference of two is right all the same."""
+        if self.parts is None:
+            return np.zeros(n, np.int64), np.full(n, self.total - 1, self.low.dtype)
+        first, last, bottom, top = self.parts
+        through = np.cumsum(self.high - self.low + 1) - self.high - 1
+        return through[first] + bottom, through[last] + top

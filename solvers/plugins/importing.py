@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..model.errors import InputError, excerpt
+from ..model.errors import InputError
 from .failures import describe
 from .versions import source_hash
 
@@ -29,16 +29,17 @@ def locate(name: str) -> Path:
         with suppress(ImportError, ValueError):
             spec = list(filter(None, [importlib.util.find_spec(place)]))
     if not spec or spec[0].name != place or not Path(spec[0].origin or "").is_file():
-        raise InputError(f"there is no module {excerpt(place)}")
+        raise InputError(f"there is no module {place}")
     return Path(spec[0].origin or "")
 
 
-def find_module(name: str, folder: Path) -> list[ModuleSpec]:
+def find_module(name: str, folder: Path, only_there: bool = False) -> list[ModuleSpec]:
     """A module and the packages above it, as far as they are found. None of them is run."""
     top, *rest = name.split(".")
     found: list[ModuleSpec] = []
     with _importing_from(folder), suppress(ImportError, ValueError, KeyError):
-        spec = PathFinder.find_spec(top) or importlib.util.find_spec(top)
+        spec = PathFinder.find_spec(top, [str(folder)] if only_there else None)
+        spec = spec if spec or only_there else importlib.util.find_spec(top)
         while spec is not None:
             found.append(spec)
             inside = list(spec.submodule_search_locations or ())

@@ -40,7 +40,10 @@ def in_integer_form(carrier: Carrier) -> Solver:
             grid = Grid.of(columns_of(system))
             if grid.wide:
                 return Result(Status.UNSUPPORTED, message="the values span more than 61 bits")
-            arrays = _arrays(grid)
+            try:
+                arrays = _arrays(grid)
+            except InputError as error:
+                return Result(Status.UNSUPPORTED, message=str(error))
         result = carrier(arrays, settings)
         with settings.off_the_clock():
             del arrays

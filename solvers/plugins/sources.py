@@ -136,7 +136,12 @@ def _named_in_python(tree: ast.AST, path: Path, folders: list[Path]) -> Iterator
         for name in (
             name for name in names if name.partition(".")[0] not in sys.stdlib_module_names
         ):
-            specs = next(filter(None, (find_module(name, folder) for folder in folders)), [])
+            specs = [
+                spec
+                for folder in dict.fromkeys(folders)
+                for spec in find_module(name, folder, True)
+            ]
+            specs += find_module(name, Path.cwd())
             yield from (Path(spec.origin) for spec in specs if spec.has_location and spec.origin)
 
 

@@ -24,14 +24,17 @@ class Arithmetic:
     def smtlib(self) -> str:
         return "".join(assertions(self._depths, self._names))
 
-    def smtlib_above(self, levels: Array) -> str:
+    def smtlib_above(self, levels: Array, rise: int) -> tuple[str, str]:
+        """What holds from now on, and what is asked of this round alone."""
         depths = (self._depths.sets.span - levels).tolist()
-        rows = list(zip(self._names, map(integer, depths), depths, self._asserted, strict=True))
+        rows = list(zip(self._names, depths, self._asserted, strict=True))
         self._asserted = depths
-        held = "".join(f"(assert (<= (- {x} zero) {d}))\n" for x, d, new, old in rows if new != old)
-        return (
-            f"{held}(assert (or false {' '.join(f'(< (- {x} zero) {d})' for x, d, *_ in rows)}))\n"
+        held = "".join(
+            f"(assert (<= (- {x} zero) {integer(d)}))\n" for x, d, old in rows if d != old
         )
+        risen = " ".join(f"(<= (- {x} zero) {integer(d - rise)})" for x, d, _ in rows)
+        asked = f"(assert (or false {risen}))\n"
+        return (held, asked) if rise > 1 else (held + asked, "")
 
     def levels(self, value_of: Callable[[str], int]) -> Array:
         top = self._depths.sets.span + value_of("zero")

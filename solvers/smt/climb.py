@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from itertools import count
 from typing import Any, Protocol
 
 import numpy as np
@@ -45,8 +46,8 @@ class Misbehaved(Exception):
 class Session(Protocol):
     """A solver that has been told the system."""
 
-    def solution_above(self, levels: Array | None) -> Array | None:
-        """One that is nowhere below these levels and differs from them, if there is one."""
+    def solution_above(self, levels: Array | None, rise: int) -> Array | None:
+        """One that is nowhere below these levels, and somewhere `rise` above them, if any is."""
         ...
 
 
@@ -79,13 +80,9 @@ def climb(
             (OrderLiterals if encoding == "order" else Arithmetic)(grid), deadline
         ) as session:
             encode_s = time.perf_counter() - started
-            best = session.solution_above(None)
-            while best is not None and grid.n and not settings.any_solution:
-                if (better := session.solution_above(best)) is None:
-                    break
-                if (better < best).any() or (better == best).all():
-                    raise Misbehaved("sat, with values that break an assertion")
-                best = better
+            best = session.solution_above(None, 1)
+            if best is not None and grid.n and not settings.any_solution:
+                best = _greatest(session, best, grid.sets.span if encoding == "arithmetic" else 1)
     except GaveUp as reason:
         return Result(reason.status, message=f"the solver said {reason}")
     except (Misbehaved, OSError, OverflowError) as error:
@@ -95,10 +92,26 @@ def climb(
     return Result(Status.FEASIBLE, Solution(system, best), encode_s=encode_s)
 
 
+def _greatest(session: Session, best: Array, longest: int) -> Array:
+    """A solver may rise one level a round. So after a few rounds, the rise that is asked for
+    doubles until it is refused, which bounds the rounds by the logarithm of the span."""
+    rise = 1
+    for round_ in count():
+        if (better := session.solution_above(best, rise)) is not None:
+            if (better < best).any() or (better < best + rise).all():
+                raise Misbehaved("sat, with values that break an assertion")
+            best, rise = better, min(2 * rise, max(longest, 1)) if round_ >= 3 else 1
+        elif rise > 1:
+            rise = longest = rise // 2
+        else:
+            break
+    return best
+
+
 def _chosen_encoding(grid: Grid, times_larger: int) -> str:
     """The rule of "auto", which looks at sizes alone. Order literals need no search, but number up
     to k(n + m) clauses. Arithmetic takes one assertion for each unknown, gap and constraint."""
-    first, last, *_ = grid.sets.as_windows(grid.n)
+    first, last, *_ = grid.sets.ends(grid.n)
     assertions = grid.m + int((last - first + 1).sum())
     fits = OrderLiterals.size(grid) <= min(times_larger * assertions, _MOST_CLAUSES)
     return "order" if fits else "arithmetic"

@@ -26,12 +26,17 @@ _PROBE_S = 3
 class Alive:
     def __init__(self, words: list[str], deadline: float) -> None:
         flag = _FLAGS.get(Path(words[0]).name)
-        pipe, self._deadline = subprocess.PIPE, deadline
+        pipe, self._deadline, self._undo = subprocess.PIPE, deadline, ""
         words = [*words, flag] if flag and flag not in words else words
         self._process = subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT)
 
-    def check(self, commands: str, question: str) -> str:
-        """What it says to the commands and `check-sat`, and if that is sat, to the question."""
+    def check(self, commands: str, once: str, question: str) -> str:
+        """What it says to the commands and `check-sat`, and if that is sat, to the question.
+        The assertions in `once` are taken back before the next turn."""
+        commands, self._undo = (
+            self._undo + commands + f"(push 1)\n{once}" * bool(once),
+            "(pop 1)\n" * bool(once),
+        )
         said = self._turn(f"{commands}(check-sat)\n")
         return said + self._turn(question) if re.search(r"^\s*sat\b", said, re.M) else said
 
@@ -72,10 +77,10 @@ class Afresh:
     def __init__(self, words: list[str], deadline: float) -> None:
         self._words, self._deadline, self._script = words, deadline, ""
 
-    def check(self, commands: str, question: str) -> str:
+    def check(self, commands: str, once: str, question: str) -> str:
         self._script += commands
         with tempfile.NamedTemporaryFile("w", suffix=".smt2") as file:
-            file.write(f"{self._script}(check-sat)\n{question}")
+            file.write(f"{self._script}{once}(check-sat)\n{question}")
             file.flush()
             left = self._deadline - time.perf_counter()
             try:
@@ -104,8 +109,10 @@ def stays_alive(words: tuple[str, ...], version: str) -> bool:
             opening = (
                 "(set-option :produce-models true)\n(set-logic QF_IDL)\n(declare-fun p () Bool)\n"
             )
-            first = program.check(f"{opening}(assert p)\n", "(get-value (p))\n")
-            return "true" in first and program.check("(assert (not p))\n", "").split() == ["unsat"]
+            first = program.check(opening, "(assert p)\n", "(get-value (p))\n")
+            return "true" in first and program.check("(assert false)\n", "", "").split() == [
+                "unsat"
+            ]
         finally:
             program.close()
     return False

@@ -8,14 +8,18 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..model import limits
 from ..model.grid import Grid
 from ..model.rationals import Array
+from ..model.windows import spread
 
 
 class OrderLiterals:
     def __init__(self, grid: Grid) -> None:
-        self._grid, sets = grid, grid.sets
-        self._points, (self._first, last) = sets.points, sets.ends(grid.n)
+        self._grid = grid
+        self._points, self._first, last = grid.points
+        # Where level 0 would stand among the points, if each window reached down to it.
+        self._through = np.cumsum(grid.sets.high - grid.sets.low + 1) - grid.sets.high - 1
         self._tops = last - self._first  # the rank of each unknown's top value
         self._base = 1 + np.cumsum(self._tops) - self._tops  # the variable of its lowest
         self.count = int(self._tops.sum())
@@ -23,8 +27,9 @@ class OrderLiterals:
     @staticmethod
     def size(grid: Grid) -> int:
         """An upper limit on the clauses."""
-        first, last = grid.sets.ends(grid.n)
-        sizes = (last - first + 1).astype(float)
+        if grid.sets.total > limits.VALUES:
+            return grid.sets.total * limits.VALUES
+        sizes = grid.sets.sizes(grid.n).astype(np.int64)
         return int(sizes.sum() + sizes[grid.right].sum())
 
     @property
@@ -45,13 +50,14 @@ class OrderLiterals:
         clauses = self._clauses(("-%d %d 0\n", "-%d 0\n", "%d 0\n", "1 0\n-1 0\n"))
         return f"p cnf {max(self.count, 1)} {clauses.count(chr(10))}\n{clauses}"
 
-    def smtlib_above(self, levels: Array) -> str:
+    def smtlib_above(self, levels: Array, rise: int) -> tuple[str, str]:
+        """As for `Arithmetic`. The rise is always 1."""
         kept, risen = self._above(levels)
-        one_rises = "".join(f" (not p{i})" for i in risen)
-        return (
-            "".join(f"(assert (not p{i}))\n" for i in kept)
-            + f"(assert (or false false{one_rises}))\n"
+        held, asked = (
+            "".join(f"(assert (not p{i}))\n" for i in kept),
+            "".join(f" (not p{i})" for i in risen),
         )
+        return f"{held}(assert (or false false{asked}))\n", ""
 
     def dimacs_above(self, levels: Array) -> str:
         kept, risen = self._above(levels)
@@ -72,7 +78,9 @@ class OrderLiterals:
 
     def _rank(self, unknowns: Array, ceilings: Array) -> Array:
         """Of each unknown's greatest value at or under its ceiling, or -1."""
-        return self._grid.sets.floor_positions(unknowns, ceilings) - self._first[unknowns]
+        window, level = self._grid.sets.floors(unknowns, ceilings)
+        rank = self._through[window] + level - self._first[unknowns]
+        return np.where(level < 0, -1, rank).astype(np.int64)
 
     def _above(self, levels: Array) -> tuple[list[int], list[int]]:
         """The literals that must stay false, and those of which one must become so."""
@@ -83,13 +91,8 @@ class OrderLiterals:
     def _clauses(self, forms: tuple[str, str, str, str]) -> str:
         """`forms` are those of "a implies b", "not a", "b" and "false"."""
         grid, tops, base = self._grid, self._tops, self._base
-        sizes = tops[grid.right] + 1
-        e = np.repeat(np.arange(grid.m), sizes)
-        x, y, i = (
-            grid.left[e],
-            grid.right[e],
-            np.arange(len(e)) - np.repeat(np.cumsum(sizes) - sizes, sizes),
-        )
+        e, i = spread(tops[grid.right] + 1)
+        x, y = grid.left[e], grid.right[e]
         j = self._rank(x, self._points[self._first[y] + i] + grid.bound[e])
         at_top = i == tops[y]
         # Of the values of y that hold x to the same one, the greatest says it all.

@@ -46,11 +46,13 @@ class _Session:
         self._names = encoding.variables
         self._question = f"(get-value ({' '.join(self._names)}))\n" * bool(self._names)
 
-    def solution_above(self, levels: Array | None) -> Array | None:
+    def solution_above(self, levels: Array | None, rise: int) -> Array | None:
         encoding = self._encoding
-        commands = self._script if levels is None else encoding.smtlib_above(levels)
-        said = self._program.check(commands, self._question)
-        verdict = re.search(r"^\s*(sat|unsat|unknown|\(error)\b", said, re.MULTILINE)
+        held, asked = (self._script, "") if levels is None else encoding.smtlib_above(levels, rise)
+        said = self._program.check(held, asked, self._question)
+        verdict = re.search(
+            r"^\s*(sat|unsat|unknown|\(error)(?=\s*$|\s*[(\"]|(?<=error)\b)", said, re.MULTILINE
+        )
         # A verdict after an error is about another system.
         if verdict is None or verdict[1] == "(error":
             if (limit := GaveUp(" ".join(said.split())[:200])).status != Status.UNKNOWN:

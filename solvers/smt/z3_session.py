@@ -61,13 +61,19 @@ class _Session:
         self._solver = _solver(self._context, (_ORDER if ordered else _ARITHMETIC) | dict(options))
         self._solver.from_string(encoding.dimacs() if ordered else encoding.smtlib())
 
-    def solution_above(self, levels: Array | None) -> Array | None:
+    def solution_above(self, levels: Array | None, rise: int) -> Array | None:
         encoding, solver = self._encoding, self._solver
         ordered = isinstance(encoding, OrderLiterals)
-        if levels is not None:
-            solver.from_string(
-                encoding.dimacs_above(levels) if ordered else encoding.smtlib_above(levels)
-            )
+        if solver.num_scopes():
+            solver.pop()
+        if levels is not None and ordered:
+            solver.from_string(encoding.dimacs_above(levels))
+        elif levels is not None:
+            held, asked = encoding.smtlib_above(levels, rise)
+            solver.from_string(held)
+            if asked:
+                solver.push()
+                solver.from_string(asked)
         if (left := self._deadline - time.perf_counter()) <= 0:
             raise GaveUp("timeout")
         if left < 2**21:

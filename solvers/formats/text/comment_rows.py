@@ -70,7 +70,7 @@ def _looks_like_data(text: str, said: Statement | None, known: set[str]) -> str 
     if isinstance(said, Comparison) and said.y is not None:
         return "to apply it, write it as a row" if {said.x, said.y} & known else None
     if isinstance(said, Comparison):
-        return "no row has that unknown" if said.relation != EQUAL else None
+        return "no row has that unknown" if said.limits[0][0] != EQUAL else None
     if (
         isinstance(said, OwnSet)
         and re.search(r"[0-9] ?(\.\.|[\]})])", said.text)

@@ -18,9 +18,6 @@ from ...model.errors import InputError, excerpt, warn
 
 PathLike = str | os.PathLike[str]
 
-TEXT_VERSION = 1
-VERSION_LINE = f"# fishburn format {TEXT_VERSION}\n"
-
 _CHUNK = 2**24
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -121,9 +118,13 @@ def check_version(found: object, known: int) -> None:
         raise InputError(f"has format {found}, and this fishburn reads up to {known}: upgrade it")
 
 
-def check_version_comment(comment: str) -> None:
+def version_line(version: int) -> str:
+    return f"# fishburn format {version}\n"
+
+
+def check_version_comment(comment: str, known: int) -> None:
     if match := re.fullmatch(r"#\s*fishburn format ([0-9]{1,9})\s*", comment, re.IGNORECASE):
-        check_version(int(match[1]), TEXT_VERSION)
+        check_version(int(match[1]), known)
 
 
 def _unpacked(file: IO[bytes], in_lines: bool) -> bytes:

@@ -50,7 +50,7 @@ def doubt_names(columns: Columns, listed: Mapping[str, int]) -> None:
 
 
 def doubt_bound_line(number: int, line: str, said: Statement) -> None:
-    if not isinstance(said, Comparison) or said.relation != EQUAL:
+    if not isinstance(said, Comparison) or said.limits[0][0] != EQUAL:
         return
     if said.x.lower() in ("values", "unknowns") and '"' not in line:
         doubt(
@@ -60,7 +60,7 @@ def doubt_bound_line(number: int, line: str, said: Statement) -> None:
         a, b = listing.groups()
         doubt(
             "equal to two",
-            f"line {number}: {a},{b} is read as {show(said.number)}; "
+            f"line {number}: {a},{b} is read as {show(said.limits[0][1])}; "
             f"for two values, write {said.x} in {{{a}, {b}}}",
         )
 

@@ -4,20 +4,21 @@ import re
 from typing import NamedTuple
 
 from ...model.errors import InputError, excerpt
-from ...model.numbers import MINUS_SIGNS, SURELY_DECIMAL, Number, parse_number
-from ...model.relations import SPELLINGS
-from .names import NAME, unquote, without_comment
+from ...model.numbers import MINUS_SIGNS, SURELY_DECIMAL, Number
+from ...model.relations import SPELLINGS, compared
+from .names import NAME, QUOTED, unquote, without_comment
+from .sums import NUMBER, RELATION, comparison
 
-_RELATION = r"<\s*=|>\s*=|=<|==|[≤⩽≦≥⩾≧=<>]"
-_CONSTRAINT = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({_RELATION})(.*)")
+_PLAIN = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({RELATION})(.*)")
+_ONE_NUMBER = re.compile(rf"\s*+[-+{MINUS_SIGNS}]?\s*+(?:{NUMBER})\s*+")
+_DIFFERENCE_IN = re.compile(r"([^<>=]+?)(?:\s+in(?![^\s{\[(])|\s*∈)(.*)", re.IGNORECASE)
 _KEYWORD = re.compile(
     r"(values|unknowns)\s*(?::|=(?=\s*+(?:[{\[]|.*(?:,|\.\.|[0-9] +[-0-9]))))(.*)", re.IGNORECASE
 )
 _MEMBERSHIP = re.compile(rf"({NAME})(?:\s+in(?![^\s{{\[(])|\s*∈)(.*)", re.IGNORECASE)
 _LISTED = re.compile(rf"({NAME})(?:[\s,;]++|$)")
-_DECIMAL_COMMA = re.compile(
-    rf"[≤⩽≦≥⩾≧=<>][ \t]*+[-+{MINUS_SIGNS}]?[ \t]*+(?:{SURELY_DECIMAL % (',', ',')})(?!,[0-9])"
-)
+_COMPARING_LINE = re.compile(r"^(?=[^\n]*,[0-9])[^\n≤⩽≦≥⩾≧=<>]*+[≤⩽≦≥⩾≧=<>].*", re.MULTILINE)
+_DECIMAL_COMMA = re.compile(rf"(?<![\w.,])(?:{SURELY_DECIMAL % (',', ',')})(?!,[0-9]|[\w\])])")
 
 
 class SharedSet(NamedTuple):
@@ -34,12 +35,11 @@ class Unknowns(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """`x - y`, or `x` alone, in a relation to a number."""
+    """`x - y`, or `x` alone, in one relation to a number, or in two."""
 
     x: str
     y: str | None
-    relation: int
-    number: Number
+    limits: list[tuple[int, Number]]
 
 
 Statement = SharedSet | OwnSet | Unknowns | Comparison
@@ -54,44 +54,35 @@ def statement(line: str, decimal_comma: bool = False) -> Statement | None:
         return SharedSet(listed) if match[1].lower() == "values" else Unknowns(_name_list(listed))
     if match := _MEMBERSHIP.fullmatch(line):
         return OwnSet(unquote(match[1]), match[2].strip())
-    if not (match := _CONSTRAINT.fullmatch(line)):
-        raise InputError(_why_not(line))
-    x, y, spelling, rest = match.groups()
-    try:
-        number = parse_number(rest.strip(), decimal_comma)
-    except InputError as error:
-        hint = "; write a constraint as x - y <= 3" if "not a number" in str(error) else ""
-        raise InputError(f"{error}{hint}") from None
-    relation = SPELLINGS["".join(spelling.split())]
-    return Comparison(unquote(x), None if y is None else unquote(y), relation, number)
+    # In the plain form, all on the left is names, even those that look like numbers.
+    if (match := _PLAIN.fullmatch(line)) and _ONE_NUMBER.fullmatch(match[4]):
+        x, y, spelling, number = match.groups()
+        limit = compared(SPELLINGS["".join(spelling.split())], number.strip(), decimal_comma)
+        return Comparison(unquote(x), None if y is None else unquote(y), [limit])
+    if match := _DIFFERENCE_IN.fullmatch(line):
+        if not (
+            ends := re.fullmatch(r"\{?([^{}]+?)\.\.([^{}.][^{}]*|\.[0-9]+)\}?", match[2].strip())
+        ) or re.search(r"step|\.\..*\.\.|[,;] ", match[2]):
+            raise InputError("a difference can lie in one whole range, as in b - a in 10..20")
+        line = f"{ends[1]} <= {match[1]} <= {ends[2]}"
+    return Comparison(*comparison(line, decimal_comma))
 
 
 def has_decimal_commas(text: str) -> bool:
     """Whether some line compares with a number such as `1,5`."""
-    for match in _DECIMAL_COMMA.finditer(text) if re.search(",[0-9]", text) else ():
-        before = text[text.rfind("\n", 0, match.start()) + 1 : match.end()].strip()
-        if without_comment(before) == before and not _KEYWORD.fullmatch(before):
+    for match in _COMPARING_LINE.finditer(text) if re.search(",[0-9]", text) else ():
+        line = re.sub(rf"{QUOTED}|\([^)]*\)|\[[^\]]*\]", "", without_comment(match[0]))
+        if _DECIMAL_COMMA.search(line) and not _KEYWORD.fullmatch(line):
             return True
     return False
-
-
-def _why_not(line: str) -> str:
-    left = re.split(_RELATION, line[:1000])[0]
-    if "!=" in line or "≠" in line:
-        return "a disequality is not a difference constraint"
-    if left == line[:1000]:
-        return "expected 'x - y <= b', 'values: ...', 'unknowns: ...' or 'x in {...}'"
-    if "+" in left:
-        return "a sum is not a difference constraint"
-    if "*" in left:
-        return "a difference constraint has no coefficients"
-    return "expected 'x - y' or 'x' on the left; a name with spaces or signs needs double quotes"
 
 
 def _name_list(text: str) -> list[str]:
     text, names, position = text.strip(), [], 0
     if text.startswith("{") and text.endswith("}"):
         text = text[1:-1].strip()
+    if re.fullmatch(r"\w[\w.$/, ]*", text):
+        return text.replace(",", " ").split()
     while position < len(text):
         if not (match := _LISTED.match(text, position)):
             raise InputError(f"cannot read a name at {excerpt(text[position:])}; put it in quotes")

@@ -8,7 +8,7 @@ from ...kernels.jit import can_compile
 from ...model.numbers import Number
 from ...model.rationals import Rationals
 from .rows import Rows, Shape, by_appearance
-from .scanner import scan
+from .scanner import OtherLines, scan
 
 # Characters from which loading the compiled scanner pays.
 BULK_FROM = 400_000
@@ -26,11 +26,16 @@ class RowReader:
         self._index: dict[str, int] = {}
         self._rows: list[tuple[int, int, int, int]] = []
         self._numbers: list[Number] = []
-        self.lines: Iterable[tuple[int, str]]
+        self._text, self._skip = text, skip
+        self.others: OtherLines | None = None  # what the scanner has left, if it was used
         if shape is not None and len(text) >= BULK_FROM and can_compile():
-            self._bulk, self.lines = scan(text, shape, columns, skip)
-        else:
-            self.lines = enumerate(text.split("\n")[skip:], skip + 1)
+            self._bulk, self.others = scan(text, shape, columns, skip)
+
+    @property
+    def lines(self) -> Iterable[tuple[int, str]]:
+        if self.others is not None:
+            return self.others.numbered()
+        return enumerate(self._text.split("\n")[self._skip :], self._skip + 1)
 
     def add(self, line: int, x: str, y: str, numbers: Sequence[Number], relation: int = 0) -> None:
         index = self._index

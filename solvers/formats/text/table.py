@@ -3,12 +3,23 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from ...model import limits
 from ...model.errors import InputError, doubt, excerpt
 from ...model.numbers import SURELY_DECIMAL, Number, parse_number
-from ...model.relations import AT_MOST, RELATION_HEADINGS, RELATIONS, relation_of
+from ...model.rationals import Rationals
+from ...model.relations import (
+    AT_MOST,
+    RELATION_HEADINGS,
+    RELATIONS,
+    UNBOUNDED,
+    compared,
+    relation_of,
+)
 from .decoding import check_version_comment, on_line
 from .names import QUOTED, unquote
 from .row_reader import RowReader
@@ -53,8 +64,13 @@ class Table(NamedTuple):
     decimal_comma: bool  # whether some cell shows one
 
 
-def read_table(text: str, columns: Sequence[str], with_relations: bool = False) -> Table:
-    """Read two columns of names and then columns of numbers. Other columns are passed over."""
+def read_table(
+    text: str, columns: Sequence[str], version: int = 1, sides: Sequence[int] = ()
+) -> Table:
+    """Read two columns of names and then columns of numbers. Other columns are passed over.
+
+    With `sides`, the numbers are bounds in those relations, and each gives a row of its own.
+    """
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
     header = find_header(text, columns)
     if header is None:
@@ -63,7 +79,7 @@ def read_table(text: str, columns: Sequence[str], with_relations: bool = False) 
             f"has no header with the columns {','.join(columns)}"
             + (f"; it starts with {excerpt(first)}" if first else "; it is empty")
         )
-    table = _Reader(text, header, with_relations)
+    table = _Reader(text, header, version, sides)
     for number, line in enumerate(text.split("\n", header.line - 1)[:-1], 1):
         table.title(number, line)
     for number, line, cells in table.records():
@@ -72,14 +88,17 @@ def read_table(text: str, columns: Sequence[str], with_relations: bool = False) 
         except InputError as error:
             raise on_line(number, line, error) from None
     shown = _has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
-    return Table(table.reader.rows(), table.comments, shown)
+    return Table(table.rows(), table.comments, shown)
 
 
 class _Reader:
-    def __init__(self, text: str, header: Header, with_relations: bool) -> None:
-        self._header, self.comments = header, []
-        others = [i for i in range(len(header.cells)) if i not in header.wanted] * with_relations
+    def __init__(self, text: str, header: Header, version: int, sides: Sequence[int]) -> None:
+        self._header, self._version, self._sides, self.comments = header, version, sides, []
+        self._open_ended = bool(sides) and header.cells[header.wanted[2]] != "bound"
+        others = [i for i in range(len(header.cells)) if i not in header.wanted] * bool(sides)
         self._relation = next((i for i in others if header.cells[i] in RELATION_HEADINGS), None)
+        if self._open_ended and self._relation is not None:
+            raise InputError(f"line {header.line}: a column of relations needs the column bound")
         self._others = [i for i in others if i != self._relation]
         self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
         self._decimal_comma = _has_decimal_commas(text, header.delimiter)
@@ -138,18 +157,37 @@ class _Reader:
                 f"expected {self._width} cells, as in the header, and found {len(cells)}"
             )
         wanted = [cells[i] for i in header.wanted]
-        if not all(wanted):
+        if not all(wanted[:2] if self._open_ended else wanted):
             raise InputError(f"the {header.cells[header.wanted[wanted.index('')]]} cell is empty")
-        if wanted[2][0].isalpha() and [*map(_heading, cells)] == header.cells:
+        if wanted[2][:1].isalpha() and [*map(_heading, cells)] == header.cells:
             return  # the header again, as where files were joined
         x, y = (unquote(cell) if re.fullmatch(QUOTED, cell) else cell for cell in wanted[:2])
+        if not self._sides:
+            self.reader.add(number, x, y, [self._number(cell) for cell in wanted[2:]])
+            return
+        stated = self._relation_in(number, cells)
+        limits = [
+            compared(side or stated, cell, self._decimal_comma) if cell else (UNBOUNDED, 0)
+            for side, cell in zip(self._sides, wanted[2:], strict=True)
+        ]
+        # A bit for each end that is absent; the scanner reads only rows that have all their ends.
+        absent = sum((relation == UNBOUNDED) << i for i, (relation, _) in enumerate(limits))
         self.reader.add(
             number,
             x,
             y,
-            [self._number(cell) for cell in wanted[2:]],
-            self._relation_in(number, cells),
+            [bound for _, bound in limits],
+            absent if self._open_ended else limits[0][0],
         )
+
+    def rows(self) -> Rows:
+        rows = self.reader.rows()
+        if not self._open_ended:
+            return rows
+        row, end = np.divmod(np.arange(len(rows.lines) * len(self._sides)), len(self._sides))
+        relations = np.where(rows.relations[row] >> end & 1, UNBOUNDED, np.array(self._sides)[end])
+        numbers = reduce(Rationals.followed_by, rows.numbers).take(end * len(rows.lines) + row)
+        return Rows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
 
     def _relation_in(self, number: int, cells: list[str]) -> int:
         for i in (i for i in self._others if i < len(cells)):
@@ -183,7 +221,7 @@ class _Reader:
         return self._header.delimiter.join(cells).rstrip(self._header.delimiter)
 
     def _pass_on(self, number: int, comment: str) -> None:
-        check_version_comment(comment)
+        check_version_comment(comment, self._version)
         self.comments.append((number, comment.lstrip("# \t").rstrip()))
 
     def _ordinary(self) -> Shape | None:

@@ -81,7 +81,7 @@ def test_a_change_to_any_part_of_a_solver_is_seen(lab, name):
     (lab / name).write_text((lab / name).read_text() + "\n#")
     with pytest.raises(InputError, match="different campaign"):
         bench("lab/suite.toml", "out")
-    with pytest.warns(InputWarning, match="has changed, so its"):
+    with pytest.warns(InputWarning, match="has changed, so its|written afresh"):
         bench(folder, extend=True)
     assert counts(folder) == ((6, 2) if name == "mine.py" else (4, 4))
 

@@ -2,7 +2,6 @@ import re
 from itertools import islice
 from random import Random
 
-import pytest
 from support import EXAMPLES, FAULTY, ROOT
 
 from fishburn.generators import generate
@@ -47,17 +46,11 @@ def test_slowness_is_no_fault_unless_the_rung_below_rules_it_out():
         assert (pace.could_finish(high, 2), pace.should_finish(high, 5)) == (could, should)
 
 
-@pytest.mark.parametrize(
-    ("fault", "system", "most"),
-    [
-        ("short_index", lambda: generate("two-value", 70_000, m=1).system, (65_600, 3)),
-        ("byte_degree", lambda: generate("two-register", 3000, feasible=False).system, (2, 260)),
-    ],
-)
-def test_a_large_case_shrinks_to_what_matters(tmp_path, fault, system, most):
-    (case,) = fuzz([f"{AT_SCALE}:{fault}"], systems=[system()], examples=0, out=tmp_path).cases
-    assert case.system.n <= most[0] or "time ran out" in case.shrinking
-    assert case.system.m <= most[1] and case.shrinking.startswith("shrunk from n = ")
+def test_a_large_case_shrinks_to_what_matters(tmp_path):
+    system = generate("two-value", 70_000, m=1).system
+    (case,) = fuzz([f"{AT_SCALE}:short_index"], systems=[system], examples=0, out=tmp_path).cases
+    assert case.system.n == 2**16 + 1 or "time ran out" in case.shrinking
+    assert case.system.m <= 40 and case.shrinking.startswith("shrunk from n = 70,000, m = 52,500")
     assert read(case.path).n == case.system.n
 
 

@@ -28,10 +28,16 @@ PIECES = [
     "9" * 19,
     "values:",
     ".latch ",
+    "inf",
+    " step ",
 ]
 SAMPLES = {
     "a.dc": "values: 0..4\nunknowns: s\nx in {0, 2}\n"
     "x - y <= -1/3\nq[1] - x > 0.5 # c\ny - x = 2\ny <= 4\n",
+    "b.dc": "values: 0..9\na in {0..4, 7, 10..30 step 5}\nb in 1,2\nc in {1/2 3..6}\n1 <= a < 20\n"
+    "a - b in 0..5\nc <= a + 3\n2 = b\n7 >= 1\n",
+    "c.csv": "x,y,min,max\na,b,-1,2\nb,c,,3\n# values: 0..5\n# a in {1..2,4..5}\n",
+    "a.json": '{"variables": [{"id": 1, "domains": [{"l": 0, "u": 4}]}], "constraints": ["1 0 3"]}',
     "a.csv": 'x,y,bound,note\na,b,-1.5,ok\n"b","c",2,"d,e"\nc,a,1/3,\n# values: 0 1 2\n',
     "b.csv": "bound;y;x\n-1,5;a;b\n2;b;c\n# values: 0 1 2\n",
     "a.sch": (EXAMPLES / "project.sch").read_text(),
@@ -67,7 +73,7 @@ def outcome(reader, path):
             return str(error)
 
 
-@pytest.mark.parametrize("name", ["a.dc", "a.csv", "b.csv", "a.sch"])
+@pytest.mark.parametrize("name", ["a.dc", "b.dc", "a.csv", "b.csv", "c.csv", "a.sch", "a.json"])
 @many
 @given(changes=edits)
 def test_the_bulk_reader_agrees_with_the_slow_one(file, monkeypatch, name, changes):

@@ -149,7 +149,7 @@ def test_an_archive_of_plain_arrays(file):
         ("a.dc", "values: 0\nx - y <= 1/0", "divides by zero"),
         ("a.dc", "values: 0\nx - y <= 1e999999999", "exponent"),
         ("a.dc", "values: 0\nx - y <= " + "9" * 5000, "more than 1000 digits"),
-        ("a.dc", "values: 0..1e15", "more than the limit of 20,000,001"),
+        ("a.dc", "values: 0..1e15 step 2, 1", "more than the limit of 20,000,001: a range that is"),
         ("a.dc", "values: 1e-900, 0..9999999", "need more than the limit"),
         ("a.dc", "values:\nx - y <= 1", "line 1.*empty"),
         ("a.dc", "values: 0\nx in {}", "line 2.*empty"),

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishburn.solvers import InputError, System, solve
-from fishburn.solvers.model.number_set import number_set, show_set
 from fishburn.solvers.model.numbers import parse_number, show
+from fishburn.solvers.model.set_text import number_set, show_set
 
 
 def test_numbers_of_every_type_are_exact():
@@ -89,7 +89,7 @@ def test_a_dataframe_and_a_graph_convert_in_one_call():
         (lambda: System([("x", "y", 0)], 5), "not a collection"),
         (lambda: System([("x", "y", 0)], value_sets={"x": [1]}), "no values are given for 'y'"),
         (lambda: System([], [0], {"x": []}), r"value_sets\['x'\]: the set"),
-        (lambda: System([], range(10**30)), "more than the limit"),
+        (lambda: System([], range(0, 10**30, 2), {"x": [1]}, unknowns="y"), "more than the limit"),
         (lambda: System([], [10**5000]), "more than 1000 digits"),
         (lambda: System([], [Fraction(1, p) for p in range(1, 5000)]), "common denominator"),
         (lambda: System([], [0]).values_of("x"), "'x' is not an unknown"),
@@ -97,8 +97,11 @@ def test_a_dataframe_and_a_graph_convert_in_one_call():
         (lambda: System.from_arrays(2, [0], [-1], [0], [0]), "right: item 0: -1 is not"),
         (lambda: System.from_arrays(2, [0.5], [1], [0], [0]), "left: expected integers"),
         (lambda: System.from_arrays(2, [0], [1], [0, 0], [0]), "differ in length: 1, 1 and 2"),
-        (lambda: System.from_arrays(2, [0], [1], np.array([np.inf]), [0]), "bounds: item 0"),
-        (lambda: System.from_dataframe(pd.DataFrame({"x": [1]}), [0]), "needs one column 'y'"),
+        (lambda: System.from_arrays(2, [0], [1], np.array([-np.inf]), [0]), "bounds: item 0"),
+        (
+            lambda: System.from_dataframe(pd.DataFrame({"x": [1]}), [0]),
+            "needs one column 'y'",
+        ),
         (
             lambda: System.from_dataframe(pd.DataFrame({"x": [None], "y": 1, "bound": 1})),
             "row 0: x is",

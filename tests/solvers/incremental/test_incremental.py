@@ -14,17 +14,26 @@ from hypothesis.stateful import (
 from support import solution_of
 
 from fishburn.generators import generate
-from fishburn.generators.strategies import systems
+from fishburn.generators.strategies import systems, value_sets
 from fishburn.solvers import Incremental, InputError, System, solve
 
 picks = st.integers(0, 1000)
 
 
 class AgainstSolvingAfresh(RuleBasedStateMachine):
-    @initialize(system=systems().filter(lambda system: solve(system).status == "feasible"))
-    def start(self, system):
-        self.live, self.stack = Incremental(system), [list(system.constraints)]
+    @initialize(
+        system=systems().filter(lambda system: solve(system).status == "feasible"),
+        goal=st.sampled_from(["greatest", "least"]),
+    )
+    def start(self, system, goal):
+        self.live, self.stack = Incremental(system, goal), [list(system.constraints)]
         self.sets = {name: system.values_of(name) for name in system.unknowns}
+        self.goal, self.earlier_sets = goal, []
+
+    @rule(values=value_sets())
+    def add_unknown(self, values):
+        self.live.add_unknown(name := f"new{len(self.sets)}", values)
+        self.sets = self.sets | {name: values}
 
     @rule(
         picked=st.tuples(picks, picks, picks, picks), nudge=st.sampled_from([0, 1, Fraction(-1, 2)])
@@ -47,19 +56,21 @@ class AgainstSolvingAfresh(RuleBasedStateMachine):
     @rule()
     def push(self):
         self.live.push()
+        self.earlier_sets.append(self.sets)
         self.stack.append(list(self.stack[-1]))
 
     @precondition(lambda self: len(self.stack) > 1)
     @rule()
     def pop(self):
         self.live.pop()
+        self.sets = self.earlier_sets.pop()
         self.stack.pop()
 
     @invariant()
     def same_answer(self):
         system = System(self.stack[-1], value_sets=self.sets, unknowns=self.sets)
         assert self.live.system == system
-        assert solution_of(self.live.result()) == solution_of(solve(system, "naive"))
+        assert solution_of(self.live.result()) == solution_of(solve(system, "naive", self.goal))
 
 
 def test_it_matches_solving_afresh(both_modes):
@@ -97,9 +108,27 @@ def test_mistakes_are_refused_and_change_nothing():
         (live.pop, "without a push"),
         (lambda: live.tighten(0, 1), "1 is looser than 0"),
         (lambda: live.tighten(1, 0), "no constraint at position 1"),
+        (lambda: live.add_unknown("x"), "is an unknown already"),
         (lambda: live.add("x", "q", 0), "'q' is not an unknown"),
         (lambda: live.add("x", "y", float("nan")), "not a finite number"),
     ]:
         with pytest.raises(InputError, match=message):
             mistake()
     assert live.system == system
+
+
+def test_a_cycle_behind_a_long_gap_is_not_walked_down():
+    far = 10**12
+    sets = {"g": f"0..{far}, {3 * far}"}
+    live = Incremental(
+        System([("g", "x", 0), ("y", "g", far // 2), ("y", "x", 0)], range(3 * far + 1), sets)
+    )
+    live.add("x", "y", -1)
+    assert not live.feasible and live.work < 100
+
+
+def test_a_new_unknown_takes_the_shared_set():
+    live = Incremental(System([], range(5), {"x": [2, 9]}, unknowns=["y"]), "least")
+    live.add_unknown("z")
+    live.add("x", "z", -1)
+    assert live.result().solution == {"y": 0, "x": 2, "z": 3} and live.value("z") == 3

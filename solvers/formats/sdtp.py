@@ -1,0 +1,94 @@
+"""The JSON of Sartori, Smet and Vanden Berghe's set of simple disjunctive temporal problems."""
+
+import json
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import sets_of_windows
+from ..model.columns import Columns
+from ..model.errors import InputError, at, excerpt
+from ..model.numbers import exact
+from ..model.rationals import Rationals
+from ..model.result import ANSWERS
+from ..model.set_text import Values
+from ..model.system import System, system_of
+
+_CONSTRAINT = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})\s+(\S+)\s*")
+
+
+def looks_like(text: str) -> bool:
+    return bool(re.match(r'\s*\{\s*"', text[:1000]))
+
+
+def parse(text: str, values: Values | None = None) -> System:
+    """The unknowns are named by their ids. The origin, 0, comes last, if a constraint names it."""
+    if values is not None:
+        raise InputError("gives unknowns their own sets, which other values cannot replace")
+    try:
+        record = json.loads(text, parse_float=Decimal)
+    except (ValueError, RecursionError, ArithmeticError) as error:
+        raise InputError(f"is not valid JSON: {error}") from None
+    variables, constraints = (
+        _list(record, key, f"num-{key}") for key in ("variables", "constraints")
+    )
+
+    number: dict[int, int] = {}
+    start, low, high = [0], [], []
+    for place, variable in enumerate(variables):
+        with at(f"variables[{place}]"):
+            domains, given = _list(variable, "domains", "domain-size"), variable.get("id")
+            if type(given) is not int or given < 1 or number.setdefault(given, place) != place:
+                raise InputError(f"its id {excerpt(given)} is not a new whole number from 1 up")
+            try:
+                ends = [(domain["l"], domain["u"]) for domain in domains]
+            except (KeyError, TypeError):
+                raise InputError("each of its domains needs l and u") from None
+            for a, z in ends or [(None, None)]:
+                if type(a) is not int or type(z) is not int:
+                    a, z = (exact(end) for end in (a, z)) if ends else (1, 0)
+                if a > z or a % 1 or z % 1:
+                    raise InputError(
+                        f"{a}..{z} is no range of whole numbers" if ends else "it has no domains"
+                    )
+                low.append(int(a))
+                high.append(int(z))
+        start.append(len(low))
+
+    sides, bounds = [], []
+    for place, constraint in enumerate(constraints):
+        try:
+            if not (match := isinstance(constraint, str) and _CONSTRAINT.fullmatch(constraint)):
+                raise InputError("expected 'i j w', which means x_i - x_j <= w")
+            for side in map(int, match.groups()[:2]):
+                if side and side not in number:
+                    raise InputError(f"no variable has the id {side}")
+                sides.append(number.setdefault(side, len(variables)))
+            bounds.append(
+                int(word)
+                if (word := match[3]).removeprefix("-").isdecimal() and len(word) < 19
+                else exact(word)
+            )
+        except InputError as error:
+            raise InputError(f"constraints[{place}], {excerpt(constraint)}: {error}") from None
+    if 0 in number:
+        start, low, high = [*start, len(low) + 1], [*low, 0], [*high, 0]
+    sets = sets_of_windows(len(number), (start, low, high), None)
+    left, right = (np.array(sides[side::2], np.uint32) for side in (0, 1))
+    status = str(record.get("status")).strip().lower()
+    stated = status if status in ANSWERS else None
+    return system_of(
+        Columns(tuple(map(str, number)), left, right, Rationals.of(bounds), sets, None, stated)
+    )
+
+
+def _list(record: Any, key: str, count_key: str) -> list[Any]:
+    if not isinstance(record, dict) or not isinstance(record.get(key), list):
+        raise InputError(f"has no list {key!r}")
+    if record.get(count_key, len(record[key])) != len(record[key]):
+        raise InputError(
+            f"{count_key} is {excerpt(record[count_key])}, and {len(record[key]):,} are listed"
+        )
+    return record[key]
