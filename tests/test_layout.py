@@ -41,7 +41,7 @@ HEAVY = {
 }
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
-HEAVY |= {"harness.judging.foreign_answer"}
+HEAVY |= {"harness.judging.foreign_answer", "ortools"}
 
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

@@ -22,8 +22,8 @@ STORED = ROOT / "tests" / "stored" / "1"
 PUBLIC = {
     "solvers": "Certificate Incremental InputError InputWarning Result Status System Verdict check "
     "on_arrays read read_certificate solve write write_certificate",
-    "solvers.clock": "Circuit Schedule circuit_system plot_schedule read_circuit schedule_any "
-    "schedule_domains schedule_shifts write_sdc",
+    "solvers.clock": "Circuit Design Schedule circuit_system plot_schedule read_circuit "
+    "read_design schedule_any schedule_domains schedule_shifts write_sdc",
     "generators": "Instance generate",
     "generators.strategies": "chains margins ratchets systems tangles value_sets windows",
     "harness": "bench compare fuzz judge load report",

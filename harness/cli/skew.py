@@ -1,25 +1,32 @@
 """`skew` and `sta-script`."""
 
 import json
-from pathlib import Path
+import re
+import sys
+from importlib.resources import files
 from typing import Any
 
-from ... import solvers
-from ...solvers import InputError, clock, write_certificate
-from ...solvers.clock import Circuit, Schedule
+from ...solvers import InputError, clock, write, write_certificate
+from ...solvers.clock import Circuit, Design, Schedule
 from ...solvers.internals import ensure_writable, excerpt, picture_format, warn
 from .arguments import Options, command, positive
 from .exit_codes import YES, exit_code
 from .listing import print_lines
-from .skew_answer import as_json, as_text
+from .skew_answer import Proved, as_json, as_text
 
 
 def register(commands: Any) -> None:
     parser = command(
-        commands, "skew", _skew, "examples/pipeline.bench --shifts 0,1,2 --sdc skew.sdc"
+        commands,
+        "skew",
+        _skew,
+        "netlist.v --liberty cells.lib --constraints design.sdc --shifts 0,0.2",
     )
     parser.add_argument(
-        "file", metavar="FILE", help="a .bench or BLIF netlist, or a timing table (CSV)"
+        "file",
+        metavar="FILE",
+        help="a gate-level Verilog netlist, an OpenSTA script (.tcl) that loads a design, a .bench "
+        "or BLIF netlist, or a timing table (CSV)",
     )
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("--shifts", metavar="SET", help="the shifts on offer, such as 0,2 or '0..1 step 0.25'")
@@ -27,7 +34,11 @@ def register(commands: Any) -> None:
     add("--any-shifts", action="store_true", help="allow any shifts: the limit for every set")
     add = parser.add_argument
     add("--period", metavar="T", help="decide this period (default: find the smallest)")
-    add("--step", metavar="S", help="with --domains: shifts are multiples of S (default: 1)")
+    add(
+        "--step",
+        metavar="S",
+        help="with --domains: shifts are multiples of S (1; in a design, 50 ps)",
+    )
     add(
         "--timeout",
         metavar="S",
@@ -40,7 +51,7 @@ def register(commands: Any) -> None:
         metavar="REG=SET",
         action="append",
         default=[],
-        help="a register's own shift or shifts",
+        help="a register's own shift or shifts; REG may hold * and ?",
     )
     add(
         "--margin",
@@ -49,7 +60,18 @@ def register(commands: Any) -> None:
         help="slack to keep on every setup and hold constraint",
     )
 
-    add = parser.add_argument_group("timing model").add_argument
+    add = parser.add_argument_group("a synthesised design, which needs OpenSTA").add_argument
+    many = {"metavar": "FILE", "action": "extend", "nargs": "+", "default": []}
+    add("--liberty", **many, help="its cell libraries, perhaps gzipped")
+    add("--constraints", **many, help="its SDC files")
+    add("--top", metavar="NAME", help="its top module (default: the one that no other holds)")
+    add(
+        "--clock",
+        metavar="NAME",
+        help="the clock to schedule; for a table, the clock's name in --sdc",
+    )
+
+    add = parser.add_argument_group("the timing model of other circuits").add_argument
     add(
         "--gate-delay",
         metavar="TYPE=D",
@@ -64,8 +86,13 @@ def register(commands: Any) -> None:
 
     add = parser.add_argument_group("output").add_argument
     add("--sdc", metavar="OUT", help="write the period and each register's clock latency")
-    add("--clock-port", metavar="NAME", default="clk", help="for --sdc (default: clk)")
-    add("--clock-pin", metavar="NAME", default="CLK", help="for --sdc (default: CLK)")
+    add(
+        "--clock-port",
+        metavar="NAME",
+        default="clk",
+        help="for --sdc, but not of a design (default: clk)",
+    )
+    add("--clock-pin", metavar="NAME", default="CLK", help="likewise (default: CLK)")
     add("--plot", metavar="OUT", help="draw slack and shifts, as .png, .svg or .pdf")
     add(
         "--certificate",
@@ -90,19 +117,16 @@ def _skew(options: Options) -> int:
         ensure_writable(path)
     if options.plot:
         picture_format(options.plot)
-    circuit = clock.read_circuit(
-        options.file,
-        gate_delays=_assignments("--gate-delay", options.gate_delay),
-        clock_to_q=options.clock_to_q,
-        setup=options.setup,
-        hold=options.hold,
-        io=not options.no_io,
-    )
+    circuit = _circuit(options)
     found = _schedule(circuit, options)
     if found.schedule is not None:
         if options.sdc:
             clock.write_sdc(
-                found, options.sdc, clock_port=options.clock_port, clock_pin=options.clock_pin
+                found,
+                options.sdc,
+                clock_port=options.clock_port,
+                clock_pin=options.clock_pin,
+                clock_name=options.clock,
             )
         if options.plot:
             clock.plot_schedule(circuit, found, options.plot)
@@ -113,7 +137,10 @@ def _skew(options: Options) -> int:
         warn(f"nothing is infeasible here, so {options.certificate} is not written")
     elif options.certificate and found.proof is not None:
         write_certificate(found.proof.certificate, options.certificate)
-        proved = found.proof.period
+        proved = Proved(found.proof.period)
+        if isinstance(circuit, Design):  # nothing else holds the checks that the proof is about
+            proved = Proved(found.proof.period, f"{options.certificate}.dc")
+            write(found.proof.system, proved.system or "")
     print_lines([json.dumps(as_json(found, proved))] if options.json else as_text(found, proved))
     return exit_code(found.status)
 
@@ -122,11 +149,37 @@ def _sta_script(options: Options) -> int:
     """Print an OpenSTA script that exports timing tables.
 
     Its first lines say how to use it."""
-    print((Path(solvers.__file__).parent / "clock" / "export_timing.tcl").read_text(), end="")
+    print(files(clock).joinpath("opensta/export_timing.tcl").read_text(), end="")
     return YES
 
 
-def _schedule(circuit: Circuit, options: Options) -> Schedule:
+def _circuit(options: Options) -> Circuit | Design:
+    model: dict[str, Any] = {
+        "gate_delays": _assignments("--gate-delay", options.gate_delay),
+        "clock_to_q": options.clock_to_q,
+        "setup": options.setup,
+        "hold": options.hold,
+        "io": not options.no_io,
+    }
+    parts: dict[str, Any] = {
+        "liberty": options.liberty,
+        "constraints": options.constraints,
+        "top": options.top,
+    }
+    if not any(parts.values()) and not re.search(r"\.(tcl|s?v|vg)(\.gz)?$", options.file, re.I):
+        return clock.read_circuit(options.file, **model)
+    if model != {"gate_delays": {}, "clock_to_q": "0", "setup": "0", "hold": "0", "io": True}:
+        raise InputError(
+            "a design's times come from its libraries and constraints, and not from options"
+        )
+
+    def progress(line: str) -> None:
+        print(line, file=sys.stderr, flush=True)
+
+    return clock.read_design(options.file, **parts, clock=options.clock, progress=progress)
+
+
+def _schedule(circuit: Circuit | Design, options: Options) -> Schedule:
 
     shared: dict[str, Any] = {
         "register_shifts": _assignments("--pin", options.pin),
@@ -136,7 +189,7 @@ def _schedule(circuit: Circuit, options: Options) -> Schedule:
         return clock.schedule_shifts(circuit, options.shifts, options.period, **shared)
     if options.any_shifts:
         return clock.schedule_any(circuit, options.period, **shared)
-    shared |= {"step": options.step or 1, "time_limit": options.timeout}
+    shared |= {"step": options.step, "time_limit": options.timeout}
     return clock.schedule_domains(circuit, options.domains, options.period, **shared)
 
 

@@ -1,21 +1,22 @@
 """Clock skew scheduling."""
 
-from .any_shifts import schedule_any
+from .checks import circuit_system
 from .circuit import Circuit
-from .domains import schedule_domains
-from .fixed_shifts import schedule_shifts
+from .opensta.design import Design, read_design
 from .plot import plot_schedule
+from .questions import schedule_any, schedule_domains, schedule_shifts
 from .reading import read_circuit
 from .schedule import Schedule
 from .sdc import write_sdc
-from .timing import circuit_system
 
 __all__ = [
     "Circuit",
+    "Design",
     "Schedule",
     "circuit_system",
     "plot_schedule",
     "read_circuit",
+    "read_design",
     "schedule_any",
     "schedule_domains",
     "schedule_shifts",

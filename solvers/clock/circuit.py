@@ -1,5 +1,6 @@
 """A circuit as its register pairs, each with the delays of its shortest and longest path."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -27,6 +28,7 @@ class Pairs:
     shortest: Array
     longest: Array
     scale: int
+    absent: Array | None = None  # for each pair, whether it lacks its hold and its setup check
 
     @staticmethod
     def of(names: Iterable[str], ends: Array, shortest: Rationals, longest: Rationals) -> "Pairs":
@@ -81,10 +83,16 @@ class Circuit:
 
     @cached_property
     def pairs(self) -> Sequence[tuple[str, str, Number, Number]]:
-        """Each pair as `(launch, capture, min_delay, max_delay)`."""
+        """Each pair as `(launch, capture, min_delay, max_delay)`. A check that a timing table
+        leaves out has an infinite delay."""
         p = self._pairs
         ends = (map(p.names.__getitem__, side.tolist()) for side in (p.launch, p.capture))
         delays = (Rationals.ratio(side, p.scale).tolist() for side in (p.shortest, p.longest))
+        if p.absent is not None:
+            ends_of = zip(delays, p.absent.T, (math.inf, -math.inf), strict=True)
+            delays = (
+                np.where(gone, far, np.array(each, object)).tolist() for each, gone, far in ends_of
+            )
         return tuple(zip(*ends, *delays, strict=True))  # type: ignore[return-value]
 
     def __repr__(self) -> str:

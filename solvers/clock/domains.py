@@ -14,61 +14,44 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..model.errors import InputError, at, excerpt
+from ..model.errors import at
 from ..model.number_set import NumberSet
-from ..model.numbers import Number, exact, show
+from ..model.numbers import Number
 from ..model.rationals import Array, affine
 from ..model.result import Status
 from ..model.value_sets import Parts, ValueSets
 from ..model.windows import refuse_large
-from .any_shifts import schedule_any
-from .circuit import Circuit, Pairs, circuit_of
+from .any_shifts import with_any_shifts
+from .checks import Checks, OwnShifts
 from .fixed_shifts import refusal, success, with_evidence
-from .schedule import Schedule, zero_skew_period
-from .timing import OwnShifts, Timing, checked_period, own_shifts, with_margin
+from .nearest_zero import cost, distances, nearest_zero
+from .schedule import Schedule
+from .timing import Timing
 
 Box = list[tuple[int, int]]  # positions in the list of candidate shifts, both ends included
 
 
-def schedule_domains(
-    circuit: Circuit,
+def with_domains(
+    checks: Checks,
+    asked: Number | None,
+    register_shifts: OwnShifts,
     domains: int,
-    period: object = None,
-    *,
-    step: object = 1,
-    time_limit: float | None = 60,
-    register_shifts: OwnShifts = None,
-    margin: object = 0,
+    step: Number,
+    time_limit: float | None,
 ) -> Schedule:
-    """As `schedule_shifts`, with at most `domains` shifts chosen among the multiples of `step`.
-
-    After `time_limit` seconds it returns the best found, with `lower_bound`. Registers with shifts
-    of their own use up no domain.
-
-    >>> found = schedule_domains(Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)]), 2)
-    >>> found.period, found.shifts, found.optimal
-    (5, [0, 2], True)
-    """
-    if not isinstance(domains, int | np.integer) or domains < 1:
-        raise InputError(f"domains: {excerpt(domains)} is not a whole number from 1 up")
-    with at("step"):
-        if (spacing := exact(step)) <= 0:
-            raise InputError(f"{show(spacing)} is not positive")
     deadline = np.inf if time_limit is None else time.monotonic() + time_limit
-    asked = None if period is None else checked_period(period)
-    pairs = with_margin(circuit, margin)
-    own = own_shifts(pairs, register_shifts)
-    domains = min(int(domains), max(len(pairs.names) - len(own), 1))
+    own = checks.own_shifts(register_shifts)
+    domains = min(domains, max(len(checks.names) - len(own), 1))
     with at("domains and step"):
-        search = _Search(pairs, own, _candidates(pairs, own, domains, spacing), deadline)
+        search = _Search(checks, own, _candidates(checks, own, domains, step, asked), deadline)
     timing = search.timing
 
-    target = timing.ceiling if asked is None else asked * timing.ticks // 1
+    target = timing.ceiling if asked is None else asked // timing.tick
     relaxed = timing.fastest(timing.sets, target)
     if relaxed is not None:  # or else no multiples of the step will do, however many
-        search.run(domains, target, relaxed[0] if asked is None else target)
+        search.run(domains, target, relaxed[0] if asked is None else target, asked is not None)
     if relaxed is None or search.best is None:
-        no = Schedule(Status.INFEASIBLE, asked, zero_skew_period(pairs), [], hold_only=True)
+        no = Schedule(Status.INFEASIBLE, asked, checks.zero_skew_period(), [], hold_only=True)
         if not search.finished:
             return replace(no, status=Status.TIMEOUT, hold_only=False)
         if asked is not None:  # at the ceiling only hold constraints bind
@@ -79,23 +62,29 @@ def schedule_domains(
 
     bound = timing.time(relaxed[0])
     ticks, levels = search.best
+    levels = search.nearest_zero(domains, ticks if asked is None else target, levels)
     used = search.positions_used(levels)
     shifts = timing.sets.values(search.candidates[used]).tolist()
     if asked is not None:
         return success(timing, asked, levels, shifts)
     found = success(timing, timing.time(ticks), levels, shifts)
     if ticks and search.finished:
-        chosen = search.sets([(i, i) for i in used] or [(0, 0)])
-        found = with_evidence(found, pairs, chosen, timing.time(ticks - 1))
+        found = with_evidence(found, checks, search.only(used), timing.time(ticks - 1))
     bound = found.period if search.finished else bound
     return replace(found, optimal=search.finished, lower_bound=bound, _proof=None)
 
 
-def _candidates(pairs: Pairs, own: dict[int, NumberSet], domains: int, step: Number) -> NumberSet:
+def _candidates(
+    checks: Checks, own: dict[int, NumberSet], domains: int, step: Number, asked: Number | None
+) -> NumberSet:
     """The multiples of the step among which some best choice lies."""
-    limit = schedule_any(circuit_of(pairs)).period or 0
-    asked = max(Fraction(int(pairs.longest.max(initial=0)), pairs.scale) - limit, 0)
-    gap = -(-max(asked, Fraction(-int(pairs.shortest.min(initial=0)), pairs.scale)) // step)
+    periods = [with_any_shifts(checks, None, None).period or 0]
+    if (checks.slope < 0).any():  # then a longer period can ask for more
+        periods.append(asked or checks.zero_skew_period() or 4 * periods[0])
+    lowest = min(
+        Fraction(int(b.min(initial=0)), scale) for b, scale in map(checks.bounds_at, periods)
+    )
+    gap = -(lowest // step)
     low, high = 0, (domains - 1) * gap
     if own:  # these fix where time 0 is, so the chosen shifts may lie on either side
         ends = [end for each in own.values() for end in each.ends]
@@ -106,23 +95,23 @@ def _candidates(pairs: Pairs, own: dict[int, NumberSet], domains: int, step: Num
 
 class _Search:
     def __init__(
-        self, pairs: Pairs, own: dict[int, NumberSet], candidates: NumberSet, deadline: float
+        self, checks: Checks, own: dict[int, NumberSet], candidates: NumberSet, deadline: float
     ) -> None:
-        n = len(pairs.names)
+        n = len(checks.names)
         # One more unknown keeps the candidates among the sets, even if every register has its own.
         sets = ValueSets.build(n + 1, candidates, own)
         lowest, spacing = sets.part(n)[2], max(int(sets.spacings(np.array([n]))[0]), 1)
         self.candidates = affine(np.arange(candidates.count), spacing, lowest)  # as levels
         sets = sets.take(np.arange(n))
-        self.timing = Timing(pairs, sets)
+        self.timing = Timing(checks, sets)
         self._count, self._deadline, self._anchored = candidates.count, deadline, bool(own)
         self._free = np.ones(n, np.bool_)
         self._free[list(own)] = False
         self.best: tuple[int, Array] | None = None
         self.finished = True
 
-    def run(self, domains: int, target: int, enough: int) -> None:
-        """Find the best period up to `target`, and stop early at `enough`.
+    def run(self, domains: int, target: int, enough: int, exactly: bool = False) -> None:
+        """Find the best period up to `target`, or `exactly` that, and stop early at `enough`.
 
         Fewer domains are tried first. They are cheap, and each period found prunes what follows.
         """
@@ -134,16 +123,23 @@ class _Search:
                     self.finished = False
                     return
                 box = boxes.pop()
-                levels = self.timing.least(self.sets(box), target)
+                levels = self.timing.least(
+                    self.sets(box), target, target if exactly else self.timing.floor
+                )
                 if levels is None:
                     continue
                 used = self.positions_used(levels)
-                if len(used) > domains:
-                    boxes += _halves(box)
+                best = None
+                if len(used) <= domains:
+                    best = (
+                        (target, levels)
+                        if exactly
+                        else self.timing.fastest(self.only(used), target)
+                    )
+                if best is None:
+                    boxes += _halves(box) if any(low < high for low, high in box) else []
                     continue
-                chosen = self.sets([(i, i) for i in used] or [(0, 0)])
-                self.best = best = self.timing.fastest(chosen, target)
-                assert best is not None
+                self.best = best
                 if best[0] <= enough:
                     return
                 target = best[0] - 1
@@ -163,6 +159,24 @@ class _Search:
         return replace(
             sets, low=np.append(sets.low, shared), high=np.append(sets.high, shared), parts=parts
         )
+
+    def only(self, positions: list[int]) -> ValueSets:
+        return self.sets([(i, i) for i in positions] or [(0, 0)])
+
+    def nearest_zero(self, domains: int, period: int, levels: Array) -> Array:
+        """Where pins fix time 0, the same shifts may do as well moved, or with 0 among them."""
+        if not self._anchored:
+            return levels
+        timing, used = self.timing, self.positions_used(levels)
+        zero = int(distances(timing.sets, self.candidates).argmin())
+        choices = [[*{*used, zero}], used, *([i - j + zero for i in used] for j in used)]
+        found = []
+        for choice in (
+            c for c in choices if len(c) <= domains and all(0 <= i < self._count for i in c)
+        ):
+            if (least := timing.least(sets := self.only(choice), period)) is not None:
+                found.append(nearest_zero(timing.grid(sets, period), least))
+        return min(found, key=lambda each: cost(timing.sets, each))
 
     def positions_used(self, levels: Array) -> list[int]:
         return np.searchsorted(self.candidates, np.unique(levels[self._free])).tolist()

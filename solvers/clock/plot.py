@@ -1,6 +1,8 @@
 """A picture of a schedule: slack before and after, and the registers at each shift."""
 
+import re
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
@@ -8,59 +10,93 @@ from ..formats.files import picture_format
 from ..formats.text.decoding import PathLike
 from ..formats.text.output import replacing
 from ..model.errors import InputError
-from ..model.numbers import show
+from ..model.numbers import Number, show
 from .circuit import Circuit, pairs_of
+from .opensta.design import Design
+from .opensta.loop import slacks
 from .schedule import Schedule
 
 _BEFORE, _AFTER = "#D55E00", "#0072B2"
 
+Slacks = list[list[list[float]]]  # without and with the shifts; for setup and for hold
 
-def plot_schedule(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
-    """Draw each register's worst setup and hold slack at the schedule's period, with and without
+
+def plot_schedule(circuit: Circuit | Design, schedule: Schedule, path: PathLike) -> None:
+    """Draw each endpoint's worst setup and hold slack at the schedule's period, with and without
     the shifts, and how many registers take each shift."""
     from matplotlib import style
 
-    with style.context("default"):  # a matplotlibrc may ask for LaTeX, which may not be there
-        _draw(circuit, schedule, path)
+    kind = picture_format(path)
+    if schedule.schedule is None or schedule.period is None:
+        raise InputError(f"there is no schedule to draw: the status is {schedule.status}")
+    if not isinstance(circuit, Design):
+        timed = _slacks(circuit, schedule.period, dict(schedule.schedule))
+    elif schedule._sdc is None:
+        raise InputError("the schedule is not that of a design")
+    else:
+        timed = slacks(
+            circuit, re.sub(r"(?m)^set_clock_latency.*", "", schedule._sdc), schedule._sdc
+        )
+    with style.context("default"), replacing(path) as file:  # a matplotlibrc may ask for LaTeX
+        _figure(timed, schedule, schedule.period).savefig(file, format=kind, dpi=130)
 
 
-def _draw(circuit: Circuit, schedule: Schedule, path: PathLike) -> None:
+def _slacks(circuit: Circuit, period: Number, shifts: dict[str, Number]) -> Slacks:
+    pairs = pairs_of(circuit)
+    shift = np.array([float(shifts[name]) for name in pairs.names])
+    setup = float(period) - (pairs.longest / pairs.scale).astype(float)
+    hold = (pairs.shortest / pairs.scale).astype(float)
+    if pairs.absent is not None:
+        hold[pairs.absent[:, 0]] = setup[pairs.absent[:, 1]] = np.inf
+
+    def worst(slack: np.ndarray) -> list[float]:
+        least = np.full(len(shift), np.inf)
+        np.minimum.at(least, pairs.capture, slack)
+        return least[np.isfinite(least)].tolist()
+
+    return [
+        [worst(setup + skew), worst(hold - skew)]
+        for skew in (0, shift[pairs.capture] - shift[pairs.launch])
+    ]
+
+
+def _figure(timed: Slacks, schedule: Schedule, period: Number) -> Any:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    kind, pairs = picture_format(path), pairs_of(circuit)
-    if schedule.schedule is None or schedule.period is None:
-        raise InputError(f"there is no schedule to draw: the status is {schedule.status}")
-    shift = np.array([float(schedule.schedule[name]) for name in pairs.names])
-    skew = shift[pairs.capture] - shift[pairs.launch]
-    setup = float(schedule.period) - (pairs.longest / pairs.scale).astype(float)
-    hold = (pairs.shortest / pairs.scale).astype(float)
-
-    def worst(slack: np.ndarray) -> np.ndarray:
-        least = np.full(len(shift), np.inf)
-        np.minimum.at(least, pairs.capture, slack)
-        return np.sort(least[np.isfinite(least)])
-
-    figure = Figure(figsize=(12, 3.9), layout="constrained")
-    figure.suptitle(f"Period {show(schedule.period)}")
+    unit, zero = f" {schedule.unit}" * bool(schedule.unit), schedule.zero_skew_period
+    measured_in = f"({schedule.unit or 'time units'})"
+    figure = Figure(figsize=(12, 4), layout="constrained")
+    without = "meets no period" if zero is None else f"needs {show(zero)}{unit}"
+    figure.suptitle(f"Period {show(period)}{unit}; zero skew {without}")
     *panels, counts = figure.subplots(1, 3)
-    slacks = {"Setup": (setup, setup + skew), "Hold": (hold, hold - skew)}
-    for axes, (title, (before, after)) in zip(panels, slacks.items(), strict=True):
+    for axes, title, before, after in zip(panels, ("Setup", "Hold"), *timed, strict=True):
         axes.axhline(0, color="black", linewidth=0.8)
-        axes.stairs(worst(after), baseline=None, color=_AFTER, linewidth=2.5, label="scheduled")
-        axes.stairs(worst(before), baseline=None, color=_BEFORE, linewidth=1.5, label="zero skew")
-        axes.set(title=f"{title} slack", xlabel="capturing registers, worst first", ylabel="slack")
+        for name, each, colour, width in (
+            ("scheduled", after, _AFTER, 2.5),
+            ("zero skew", before, _BEFORE, 1.5),
+        ):
+            label = f"{name}: worst {min(each):z.3f}{unit}" if each else f"{name}: no checks"
+            axes.stairs(
+                sorted(each) or [np.nan], baseline=None, color=colour, linewidth=width, label=label
+            )
+        axes.set(
+            title=f"{title} slack at that period",
+            xlabel="endpoints, worst first",
+            ylabel=f"slack {measured_in}",
+        )
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        axes.legend(frameon=False)
-    used = Counter(schedule.schedule.values())
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False)
+    used = Counter((schedule.schedule or {}).values())
     shifts = sorted({*used, *schedule.shifts})
-    if len(shifts) <= 12:
-        bars = counts.bar([show(s) for s in shifts], [used[s] for s in shifts], color=_AFTER)
-        counts.bar_label(bars)
+    if len(shifts) <= 8:
+        counts.bar_label(
+            counts.bar([show(s) for s in shifts], [used[s] for s in shifts], color=_AFTER)
+        )
         counts.margins(y=0.1)
     else:
-        counts.hist(shift, bins=30, color=_AFTER)
-    counts.set(title="Registers per shift", xlabel="shift", ylabel="registers")
+        counts.hist([*map(float, used.elements())], bins=30, color=_AFTER)
+    title = f"{schedule.moved:,} of {used.total():,} registers moved"
+    counts.set(title=title, xlabel=f"shift {measured_in}", ylabel="registers")
     counts.yaxis.set_major_locator(MaxNLocator(integer=True))
-    with replacing(path) as file:
-        figure.savefig(file, format=kind, dpi=130)
+    return figure

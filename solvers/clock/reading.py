@@ -1,6 +1,7 @@
 """Reading a circuit from a netlist or a timing table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,10 @@ def read_circuit(
         kind = _KINDS.get(extension(path)) or circuit_kind(text)
         if kind is None:
             columns = ",".join(TIMING_COLUMNS)
-            raise InputError(f"is not a .bench or BLIF netlist, nor a table of {columns}")
+            raise InputError(
+                f"is not a .bench or BLIF netlist, nor a table of {columns}"
+                + "; Verilog goes to skew with --liberty" * ("module" in text)
+            )
         if kind != "table":
             netlist = iscas.parse(text) if kind == "bench" else blif.parse(text)
             pairs = register_pairs(netlist, delays, io)
@@ -55,7 +59,10 @@ def read_circuit(
 
 
 def _table(text: str, io: bool) -> Pairs:
-    rows = read_table(text, TIMING_COLUMNS).rows
+    rows, comments, _ = read_table(text, TIMING_COLUMNS)
+    for line, comment in comments:
+        if comment.startswith("left out: "):  # by the export from OpenSTA
+            warn(f"line {line}: {comment}; 'fishburn skew netlist.v' would count them")
     warn_of_twins(rows.names, ignoring_case=True)
     keep = np.ones(len(rows.lines), np.bool_)
     names, ends = rows.names, rows.pairs
@@ -67,7 +74,10 @@ def _table(text: str, io: bool) -> Pairs:
     if not keep.any():
         raise InputError("has no pairs of registers")
     pairs = Pairs.of(names, ends[keep], *(column.take(keep) for column in rows.numbers))
-    if (odd := pairs.shortest > pairs.longest).all():
+    lacks = rows.relations[keep]
+    if lacks.any():
+        pairs = replace(pairs, absent=np.stack([lacks & 1, lacks & 2], axis=1) > 0)
+    if (odd := (pairs.shortest > pairs.longest) & (lacks == 0)).all():
         raise InputError(
             f"line {rows.lines[keep][0]}: min_delay is above max_delay, as in every row"
         )

@@ -1,20 +1,21 @@
 """The answer to a scheduling question."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 from ..model.certificate import Certificate
-from ..model.numbers import Number, plain
+from ..model.numbers import Number
 from ..model.result import Status
 from ..model.system import System
-from .circuit import Pairs
 
 
 class TimingPath(NamedTuple):
-    """A pair to blame. `delay` is its longest for `"setup"` and its shortest for `"hold"`."""
+    """A pair to blame. `delay` is its longest for `"setup"` and its shortest for `"hold"`.
+
+    In a design, `kind` is OpenSTA's name for the check, whose own time is in the delay.
+    """
 
     launch: str
     capture: str
@@ -37,6 +38,9 @@ class Schedule:
     `optimal` says that no smaller period is possible, and `lower_bound` is what was proved where a
     search ran out of time. `hold_only` says that no period at all is feasible. `zero_skew_period`
     is None if zero skew violates a hold constraint.
+
+    For a synthesised design, `setup_slack` and `hold_slack` are the worst that OpenSTA finds with
+    the schedule's SDC, in the time `unit`, after so many `rounds` on the `clock`.
     """
 
     status: Status
@@ -47,8 +51,19 @@ class Schedule:
     optimal: bool = False
     lower_bound: Number | None = None
     hold_only: bool = False
+    setup_slack: Number | None = field(default=None, kw_only=True)
+    hold_slack: Number | None = field(default=None, kw_only=True)
+    unit: str | None = field(default=None, kw_only=True)
+    clock: str | None = field(default=None, kw_only=True)
+    rounds: int = field(default=0, kw_only=True)
+    _sdc: str | None = field(default=None, repr=False, kw_only=True)
     _paths: Callable[[], list[TimingPath]] = field(default=list, repr=False)
     _proof: Callable[[], Proof] | None = field(default=None, repr=False)
+
+    @property
+    def moved(self) -> int:
+        """How many registers have a shift other than 0."""
+        return sum(map(bool, (self.schedule or {}).values()))
 
     @cached_property
     def paths(self) -> list[TimingPath]:
@@ -59,18 +74,3 @@ class Schedule:
     def proof(self) -> Proof | None:
         """For a given set of shifts: that the period fails, or that any below the smallest does."""
         return None if self._proof is None else self._proof()
-
-
-def zero_skew_period(pairs: Pairs) -> Number | None:
-    if pairs.shortest.min(initial=0) < 0:
-        return None
-    return plain(Fraction(int(pairs.longest.max(initial=0)), pairs.scale))
-
-
-def blame(pairs: Pairs, constraints: Iterable[int]) -> list[TimingPath]:
-    paths = []
-    for i, is_hold in (divmod(int(e), 2) for e in constraints):
-        delay = plain(Fraction(int((pairs.longest, pairs.shortest)[is_hold][i]), pairs.scale))
-        launch, capture = pairs.names[pairs.launch[i]], pairs.names[pairs.capture[i]]
-        paths.append(TimingPath(launch, capture, "hold" if is_hold else "setup", delay))
-    return paths

@@ -204,6 +204,13 @@ class ValueSets:
             points = self.low[window] + place
         return Points(points, *(each.astype(np.int64, copy=False) for each in self._ranks(n)))
 
+    def between(self, floor: Array, ceiling: Array) -> "ValueSets":
+        """Each unknown's set cut to these levels, which must leave it a value."""
+        everyone = np.arange(len(floor))
+        last, top = self.floors(everyone, ceiling)
+        window, depth = self.mirrored().floors(everyone, self.span - floor)
+        return replace(self, parts=Parts(len(self.low) - 1 - window, last, self.span - depth, top))
+
     def take(self, unknowns: Array) -> "ValueSets":
         if self.parts is None:
             return self

@@ -1,6 +1,5 @@
 """From the `x in {...}` lines and the bound lines of a file to its sets."""
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 
@@ -12,7 +11,7 @@ from ...model.number_set import NumberSet, on_one_scale
 from ...model.rationals import Array, affine, common_denominator, holding, peak
 from ...model.set_text import number_set
 from ...model.source import BoundLines
-from ...model.value_sets import Parts, ValueSets
+from ...model.value_sets import ValueSets
 from ...model.windows import refuse_large
 from . import row_reader
 from .decoding import on_line
@@ -98,10 +97,7 @@ def narrowed(sets: ValueSets, bounds: BoundLines, n: int) -> tuple[ValueSets, di
         else:
             floor[x], ceiling[x] = low, high
 
-    last, top = sets.floors(everyone, ceiling)
-    window, depth = sets.mirrored().floors(everyone, sets.span - floor)
-    parts = Parts(len(sets.low) - 1 - window, last, sets.span - depth, top)
-    return replace(sets, parts=parts), emptying
+    return sets.between(floor, ceiling), emptying
 
 
 def _levels(sets: ValueSets, bounds: BoundLines) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model import limits
 from ...model.errors import InputError, doubt, excerpt
-from ...model.numbers import SURELY_DECIMAL, Number, parse_number
+from ...model.numbers import SURELY_DECIMAL, Number, infinity, parse_number
 from ...model.rationals import Rationals
 from ...model.relations import (
     AT_MOST,
@@ -70,6 +70,7 @@ def read_table(
     """Read two columns of names and then columns of numbers. Other columns are passed over.
 
     With `sides`, the numbers are bounds in those relations, and each gives a row of its own.
+    Without, they are two delays, and a row's relation has a bit for each that is absent.
     """
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
     header = find_header(text, columns)
@@ -163,7 +164,15 @@ class _Reader:
             return  # the header again, as where files were joined
         x, y = (unquote(cell) if re.fullmatch(QUOTED, cell) else cell for cell in wanted[:2])
         if not self._sides:
-            self.reader.add(number, x, y, [self._number(cell) for cell in wanted[2:]])
+            # A shortest delay of inf, or a longest of -inf, stands for no check.
+            absent = [
+                infinity(cell) == sign for cell, sign in zip(wanted[2:], (1, -1), strict=True)
+            ]
+            delays = [
+                0 if gone else self._number(cell)
+                for cell, gone in zip(wanted[2:], absent, strict=True)
+            ]
+            self.reader.add(number, x, y, delays, absent[0] + 2 * absent[1])
             return
         stated = self._relation_in(number, cells)
         limits = [

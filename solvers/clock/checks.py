@@ -1,0 +1,160 @@
+"""Timing checks in the one form that every search takes: `s[x] - s[y] <= c + a * T`.
+
+In a circuit, `a` is 1 for setup and 0 for hold. In a synthesised design, multicycle paths, falling
+edges and fixed delays give other values, negative ones too.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..model.columns import Columns
+from ..model.errors import InputError, at, excerpt
+from ..model.number_set import NumberSet
+from ..model.numbers import Number, plain
+from ..model.rationals import Array, Rationals, affine, common_denominator
+from ..model.set_text import Values, number_set
+from ..model.system import System, system_of
+from ..model.value_sets import ValueSets
+from .circuit import Circuit, Pairs, duration, pairs_of
+from .schedule import TimingPath
+
+OwnShifts = Mapping[str, Any] | None  # for each register or pattern a set, or one number
+
+FIXED = "<fixed>"  # the last name of a design's checks: all that cannot be shifted
+
+
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """Check `e` is `s[left[e]] - s[right[e]] <= constant[e] / scale + slope[e] / unit * T`.
+
+    With a `tick`, periods are multiples of it, and `scale * tick` is a multiple of `unit`. No
+    period is under `least / scale`.
+    """
+
+    names: tuple[str, ...]
+    left: Array
+    right: Array
+    constant: Array
+    slope: Array
+    scale: int
+    path: Callable[[int], TimingPath]
+    least: int = 0
+    unit: int = 1
+    tick: Number | None = None
+
+    @property
+    def registers(self) -> tuple[str, ...]:
+        return self.names if self.tick is None else self.names[:-1]
+
+    def bounds_at(self, period: Number) -> tuple[Array, int]:
+        """The bounds times a common denominator, and that."""
+        per_slope = Fraction(period) / self.unit
+        scale = common_denominator((self.scale, per_slope.denominator))
+        constant, gained = (
+            affine(self.constant, scale // self.scale),
+            affine(self.slope, int(per_slope * scale)),
+        )
+        return constant + gained, scale
+
+    def system_at(self, sets: ValueSets, period: Number) -> System:
+        bounds = Rationals.ratio(*self.bounds_at(period))
+        return system_of(Columns(self.names, self.left, self.right, bounds, sets))
+
+    def blame(self, checks: Iterable[int]) -> list[TimingPath]:
+        return [self.path(int(e)) for e in checks]
+
+    def zero_skew_period(self) -> Number | None:
+        period = Fraction(self.least, self.scale)
+        for slope in np.unique(self.slope).tolist() if self.tick else (1,):
+            if slope > 0 and len(needed := self.constant[self.slope == slope]):
+                period = max(period, Fraction(-int(needed.min()) * self.unit, self.scale * slope))
+        period = plain(-(-period // self.tick) * self.tick if self.tick else period)
+        return period if self.bounds_at(period)[0].min(initial=0) >= 0 else None
+
+    def own_shifts(self, register_shifts: OwnShifts) -> dict[int, NumberSet]:
+        """Each register's own set, by its number. A single number pins the register.
+
+        In a name that no register has, `*` and `?` are wildcards. A name wins over a pattern, and a
+        later pattern over an earlier one.
+        """
+        if register_shifts is not None and not isinstance(register_shifts, Mapping):
+            raise InputError(
+                f"register_shifts: {excerpt(register_shifts)} does not map registers to shifts"
+            )
+        names, own = self.registers, {}
+        index = {name: i for i, name in enumerate(names)} if register_shifts else {}
+        for name, values in sorted(
+            (register_shifts or {}).items(), key=lambda item: item[0] in index
+        ):
+            pattern = re.compile(re.escape(str(name)).replace(r"\*", ".*").replace(r"\?", "."))
+            chosen = (
+                [index[name]]
+                if name in index
+                else [i for x, i in index.items() if pattern.fullmatch(x)]
+            )
+            if not chosen:
+                known = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+                raise InputError(f"there is no register {excerpt(name)}; the circuit has {known}")
+            with at(f"the shifts of {name}"):
+                own |= dict.fromkeys(
+                    chosen, number_set(values if isinstance(values, Iterable) else [values])
+                )
+        return own | ({} if self.tick is None else {len(names): NumberSet.range(0, 0)})
+
+    def shift_sets(self, shifts: Values, register_shifts: OwnShifts) -> ValueSets:
+        own = self.own_shifts(register_shifts)
+        with at("shifts"):
+            return ValueSets.build(len(self.names), number_set(shifts), own)
+
+
+def checks_of(circuit: Circuit, margin: object) -> Checks:
+    """Pair `i`, from `u` to `v`, gives check `2i`, `s[u] - s[v] <= T - longest`, for setup, and
+    check `2i + 1`, `s[v] - s[u] <= shortest`, for hold. One that is absent says `0 <= 0`."""
+    spare = duration("margin", margin)
+    pairs = pairs_of(circuit).padded(-spare, spare)
+    left, right = (
+        _interleaved(pairs.launch, pairs.capture),
+        _interleaved(pairs.capture, pairs.launch),
+    )
+    constant, slope = _interleaved(-pairs.longest, pairs.shortest), np.zeros(len(left), np.int64)
+    slope[::2], spread = 1, pairs.longest - pairs.shortest
+    if pairs.absent is not None:
+        absent, spread = pairs.absent[:, ::-1].ravel(), spread[~pairs.absent.any(axis=1)]
+        right[absent], constant[absent], slope[absent] = left[absent], 0, 0
+    least = int(spread.max(initial=0))
+    return Checks(
+        pairs.names, left, right, constant, slope, pairs.scale, partial(_path, pairs), least
+    )
+
+
+def circuit_system(
+    circuit: Circuit,
+    shifts: Values,
+    period: object,
+    *,
+    register_shifts: OwnShifts = None,
+    margin: object = 0,
+) -> System:
+    """The system whose solutions are the schedules at a period.
+
+    Constraints `2i` and `2i + 1` are the setup and the hold constraint of `circuit.pairs[i]`.
+    """
+    checks = checks_of(circuit, margin)
+    return checks.system_at(checks.shift_sets(shifts, register_shifts), duration("period", period))
+
+
+def _interleaved(setup: Array, hold: Array) -> Array:
+    return np.stack([setup, hold], axis=1).ravel()
+
+
+def _path(pairs: Pairs, check: int) -> TimingPath:
+    i, is_hold = divmod(check, 2)
+    delay = plain(Fraction(int((pairs.longest, pairs.shortest)[is_hold][i]), pairs.scale))
+    launch, capture = pairs.names[pairs.launch[i]], pairs.names[pairs.capture[i]]
+    return TimingPath(launch, capture, "hold" if is_hold else "setup", delay)

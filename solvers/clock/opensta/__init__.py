@@ -1,0 +1,1 @@
+"""Scheduling a synthesised design, with OpenSTA as the judge of every check."""

@@ -1,0 +1,180 @@
+"""Which clocks follow the period and which pins can move, and the SDC that sets them."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cache
+from math import floor, isclose, log10
+from typing import NamedTuple
+
+from ...model.errors import InputError, counted, not_known, shown
+from ...model.numbers import Number, exact, plain
+from ..tcl import decimal, tcl_word
+from .process import OpenSta
+
+_UNITS = {-15: "fs", -12: "ps", -9: "ns", -6: "us", -3: "ms", 0: "s"}
+_CORNERS = ("-rise -min", "-rise -max", "-fall -min", "-fall -max")
+
+
+class _Clock(NamedTuple):
+    name: str
+    period: Number
+    waveform: list[Number]
+    generated: bool
+    propagated: bool
+    sources: list[tuple[str, str]]  # the command that finds each, and its name
+
+
+class _Pin(NamedTuple):
+    """`latencies` are what the constraints give it, by clock and in the order of `_CORNERS`."""
+
+    cell: str
+    pattern: str
+    latencies: dict[str, list[Number]]
+
+
+class Clocking:
+    """`family` are the scheduled clock, the clocks generated from it, and the virtual clocks that
+    keep step with it. Any other clock keeps its period, and its registers stay where they are."""
+
+    def __init__(self, sta: OpenSta, name: str | None) -> None:
+        if boxes := sta.ask("fishburn::black_boxes"):
+            cell, kind = map(shown, boxes[0])
+            others = f", nor {counted(len(boxes) - 1, 'other cell')}" * bool(boxes[1:])
+            raise InputError(
+                f"no library has {kind}, of {cell}{others}, so its checks would be left out"
+            )
+        self._clocks = clocks = _clocks(sta)
+        self.clock = _scheduled(clocks, name)
+        self._scaled = [self.clock, *(c for c in clocks.values() if self._keeps_step(sta, c))]
+        sta.read_sdc(self._clock_lines(2 * self.clock.period))
+        self.family = [c.name for c in _clocks(sta).values() if c.period != clocks[c.name].period]
+        sta.read_sdc(self._clock_lines(self.clock.period))
+        _clocks(sta)
+
+        places = [f"clock {shown(each)}" for each in self.family if clocks[each].propagated]
+        places += [f"clock at {row[0]}" for row in sta.ask("fishburn::read_latencies")]
+        if places:
+            raise InputError(
+                f"the {places[0]} is propagated, and shifts can be added only to an ideal clock"
+            )
+        self.has_pin_latencies = sta.ask("fishburn::has_pin_latencies") == [["1"]]
+        self._pins: dict[str, _Pin] = {}
+        for each in self.family:
+            self._find_pins(sta, each)
+        if not self._pins:
+            raise InputError(f"the clock {shown(self.clock.name)} reaches no register")
+        pins_of = Counter(pin.cell for pin in self._pins.values())
+        self.registers = {
+            x: pin.cell if pins_of[pin.cell] == 1 else x for x, pin in self._pins.items()
+        }
+        self._shared = len(clocks) > len(self._scaled)  # a pin may then be on another clock too
+
+        power = round(log10(float(sta.ask("fishburn::time_unit")[0][0])))
+        self.unit = f"{10 ** (power % 3)} " * bool(power % 3) + _UNITS[power - power % 3]
+        # A picosecond, unless OpenSTA's seven digits cannot tell one apart.
+        self.tick = plain(Fraction(10) ** max(-12 - power, floor(log10(self.clock.period)) - 5))
+
+    def sdc(
+        self, period: Number, schedule: Mapping[str, Number], only: Iterable[str] | None = None
+    ) -> str:
+        """Each shift is added to the latency that its pin has. `only` names registers."""
+        lines, wanted = [], None if only is None else set(only)
+        for name, pin in self._pins.items():
+            if wanted is not None and self.registers[name] not in wanted:
+                continue
+            shift = schedule.get(self.registers[name], 0)
+            place = f"[get_pins {tcl_word(pin.pattern)}]"
+            for clock, latencies in pin.latencies.items():
+                named = f"-clock {tcl_word(clock)} " * self._shared
+                cases = [""] if len(set(latencies)) == 1 else [f"{each} " for each in _CORNERS]
+                for case, latency in zip(cases, latencies, strict=False):
+                    lines.append(
+                        f"set_clock_latency {named}{case}{decimal(latency + shift)} {place}\n"
+                    )
+        head = f"# Clock skew schedule by fishburn, in {self.unit}.\n"
+        head += "# Read it after the design's constraints.\n"
+        return head + self._clock_lines(period) + "".join(lines)
+
+    def _clock_lines(self, period: Number) -> str:
+        """Under the clocks' own names, so that what refers to them stays."""
+        lines, ratio = [], Fraction(period) / self.clock.period
+        for clock in self._scaled:
+            edges = " ".join(decimal(edge * ratio) for edge in clock.waveform)
+            words = [
+                f"create_clock -name {tcl_word(clock.name)}",
+                f"-period {decimal(clock.period * ratio, up=True)} -waveform {{{edges}}}",
+            ]
+            if any(
+                set(clock.sources) & set(c.sources) for c in self._clocks.values() if c is not clock
+            ):
+                words.append("-add")
+            sources = [f"[{command} {tcl_word(name)}]" for command, name in clock.sources]
+            words += sources if len(sources) < 2 else [f"[concat {' '.join(sources)}]"]
+            lines.append(" ".join(words) + "\n")
+        return "".join(lines)
+
+    def _keeps_step(self, sta: OpenSta, clock: _Clock) -> bool:
+        """A virtual clock does if one period is a multiple of the other, unless it has the period
+        of another real clock and no path to or from the scheduled one."""
+        ratio = max(clock.period, self.clock.period) / min(clock.period or 1, self.clock.period)
+        if clock.sources or not isclose(ratio, round(ratio), rel_tol=1e-4):
+            return False
+        others = (
+            c
+            for c in self._clocks.values()
+            if c.sources and not c.generated and c is not self.clock
+        )
+        if any(other.period == clock.period for other in others):
+            return bool(sta.ask("fishburn::are_timed", clock.name, self.clock.name))
+        return True
+
+    def _find_pins(self, sta: OpenSta, clock: str) -> None:
+        for name, cell, kind, pattern, *latencies in sta.ask("fishburn::registers", clock):
+            if kind == "latch":
+                raise InputError(
+                    f"{shown(cell)} is a level-sensitive latch; only flip-flops are supported"
+                )
+            if kind == "register" and not pattern:
+                raise InputError(
+                    f"get_pins cannot name {shown(name)} alone, so no SDC can shift it"
+                )
+            if kind == "register":
+                pin = self._pins.setdefault(name, _Pin(cell, pattern, {}))
+                pin.latencies[clock] = [*map(reported, latencies)]
+
+
+@cache
+def reported(text: str) -> Number:
+    """A time to the six digits that OpenSTA's floats are sure of."""
+    return exact(f"{float(text):.6g}")
+
+
+def _clocks(sta: OpenSta) -> dict[str, _Clock]:
+    clocks = {}
+    for name, period, waveform, generated, propagated, *sources in sta.ask("fishburn::clocks"):
+        edges = [*map(reported, waveform.split())]
+        places = list(zip(sources[::2], sources[1::2], strict=True))
+        clocks[name] = _Clock(
+            name, reported(period), edges, generated == "1", propagated == "1", places
+        )
+    return clocks
+
+
+def _scheduled(clocks: dict[str, _Clock], name: str | None) -> _Clock:
+    real = [clock.name for clock in clocks.values() if clock.sources and not clock.generated]
+    if not real:
+        raise InputError("its constraints create no clock on a port or a pin")
+    if name is None and real[1:]:
+        raise InputError(
+            f"has the clocks {', '.join(map(shown, real))}: name the one to schedule with --clock"
+        )
+    if name is not None and name not in real:
+        if name in clocks:
+            raise InputError(
+                f"{shown(name)} is generated or virtual; schedule one of {', '.join(real)}"
+            )
+        raise not_known("clock", name, real)
+    if not (chosen := clocks[name or real[0]]).period:
+        raise InputError(f"the clock {shown(chosen.name)} has the period 0")
+    return chosen

@@ -1,0 +1,90 @@
+"""A synthesised design: its files, and how OpenSTA loads them."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...formats.text.decoding import PathLike, extension, read_bytes
+from ...model.errors import InputError, at
+from .process import OpenSta, started
+
+Paths = PathLike | Sequence[PathLike]
+
+
+@dataclass(frozen=True)
+class Design:
+    """What `read_design` gives. Each question about it starts OpenSTA, and reads its files anew."""
+
+    name: str
+    _commands: tuple[tuple[str, ...], ...] = field(repr=False)
+    _clock: str | None = field(repr=False)
+    _progress: Callable[[str], object] = field(repr=False)
+
+
+def read_design(
+    path: PathLike,
+    *,
+    liberty: Paths = (),
+    constraints: Paths = (),
+    top: str | None = None,
+    clock: str | None = None,
+    progress: Callable[[str], object] | None = None,
+) -> Design:
+    """A gate-level Verilog netlist with its libraries and SDC files, or a `.tcl` script that loads
+    a design into OpenSTA.
+
+    `top` is by default the module that no other holds. `clock` names the one to schedule, where
+    there are several. `progress` is called with a line about each round.
+    """
+    (source,), libraries, sdc = map(_existing, (path, liberty, constraints))
+    with at(str(path)):
+        if extension(path) == ".tcl":
+            if libraries or top:
+                raise InputError(
+                    "is a script, which must read its own libraries and link its design"
+                )
+            commands = [("source", source)]
+        elif not libraries or not sdc:
+            raise InputError("a netlist needs --liberty, and --constraints that create its clock")
+        else:
+            commands = [("read_liberty", library) for library in libraries]
+            commands += [("read_verilog", source), ("link_design", top or _top_module(source))]
+    commands += [("read_sdc", each) for each in sdc]
+    return Design(str(path), tuple(commands), clock, progress or (lambda line: None))
+
+
+@contextmanager
+def loaded(design: Design) -> Iterator[OpenSta]:
+    with started() as sta:
+        for command in design._commands:
+            before = len(sta.warnings)
+            sta.ask(*command)
+            if command[0] == "read_liberty":  # libraries are full of what OpenSTA does not know
+                del sta.warnings[before:]
+        yield sta
+
+
+def _existing(given: Paths) -> list[str]:
+    paths = [given] if isinstance(given, str | os.PathLike) else list(given)
+    for path in paths:
+        if not Path(path).is_file():
+            raise InputError(f"{path}: cannot be read: there is no such file")
+    return [os.path.abspath(path) for path in paths]
+
+
+def _top_module(path: str) -> str:
+    text = re.sub(rb"//[^\n]*|/\*.*?\*/", b"", read_bytes(path, in_lines=False), flags=re.DOTALL)
+    modules = list(dict.fromkeys(re.findall(rb"\bmodule\s+\\?((?<=\\)\S+|[\w$]+)", text)))
+    instances = rb"(?<=;)\s*(?:\(\*.*?\*\)\s*)*\\?((?<=\\)\S+|[\w$]+)"
+    held = set(re.findall(instances, text) if modules[1:] else ())
+    tops = [name.decode(errors="replace") for name in modules if name not in held]
+    if len(tops) != 1:
+        raise InputError(
+            f"its top module may be {', '.join(tops[:8])}: name it with --top"
+            if tops
+            else "has no Verilog module"
+        )
+    return tops[0]

@@ -1,0 +1,138 @@
+# An OpenSTA procedure that exports the timing table which `fishburn skew` reads.
+#
+# A table holds only plain paths between registers, and exporting it is slow for a large design.
+# To have every check count, use this instead:
+#
+#   fishburn skew netlist.v --liberty cells.lib --constraints design.sdc --shifts SET
+#
+# To export a table all the same:
+#
+#   read_liberty cells.lib
+#   read_verilog design.v
+#   link_design top
+#   create_clock -name clk -period 10 [get_ports clk]
+#   source export_timing.tcl
+#   export_timing_table paths.csv
+#
+# For each pair of registers, max_delay is the period less the setup slack and min_delay is the hold
+# slack, in the library's time unit, rounded outward to `places` decimals. A check that a false path
+# removes has an infinite delay. What a table would misstate is refused. What it leaves out gets a
+# warning, here and whenever the table is read.
+
+proc export_timing_table {path {places 3}} {
+    set clocks [all_clocks]
+    fishburn_refuse_what_a_table_misstates $path
+    set period [sta::time_sta_ui [[lindex $clocks 0] period]]
+    set grain [expr {10.0 ** $places}]
+    set captures [all_registers -data_pins]
+    set left_out [fishburn_left_out $captures]
+    set rows {}
+    foreach clock_pin [all_registers -clock_pins] {
+        set launch [get_full_name [$clock_pin instance]]
+        set setup [fishburn_slacks $clock_pin $captures max]
+        set hold [fishburn_slacks $clock_pin $captures min]
+        foreach capture [lsort -unique [concat [dict keys $setup] [dict keys $hold]]] {
+            lassign {inf -inf} shortest longest
+            if {[dict exists $hold $capture]} {
+                set shortest [format %.*f $places [expr {floor([dict get $hold $capture] * $grain) / $grain}]]
+            }
+            if {[dict exists $setup $capture]} {
+                set longest [format %.*f $places [expr {ceil(($period - [dict get $setup $capture]) * $grain) / $grain}]]
+            }
+            lappend rows "[fishburn_cell $launch],[fishburn_cell $capture],$shortest,$longest"
+        }
+    }
+    if {![llength $rows]} {
+        error "there is no path between registers: were the library and the design read?"
+    }
+    set file [open $path w]
+    puts $file "launch,capture,min_delay,max_delay"
+    puts $file [join $rows "\n"]
+    dict for {kind example} $left_out {
+        puts "Warning: the table leaves out $kind, as at $example; 'fishburn skew netlist.v' counts them"
+        puts $file "# left out: $kind"
+    }
+    close $file
+}
+
+proc fishburn_refuse {what} {
+    error "a timing table cannot represent $what; 'fishburn skew netlist.v --liberty ...' may"
+}
+
+proc fishburn_refuse_what_a_table_misstates {path} {
+    set clocks [all_clocks]
+    if {[llength $clocks] != 1} { fishburn_refuse "[llength $clocks] clocks: it needs one clock" }
+    if {[llength [set latches [all_registers -level_sensitive]]]} {
+        fishburn_refuse "[get_full_name [lindex $latches 0]], a level-sensitive latch"
+    }
+    if {[llength [set falling [all_registers -fall_clock $clocks]]]} {
+        fishburn_refuse "[get_full_name [lindex $falling 0]], which is clocked on the falling edge"
+    }
+    foreach cell [get_cells -hierarchical *] {
+        if {[$cell is_leaf] && [$cell liberty_cell] eq "NULL" && [llength [get_pins -quiet -of_objects $cell]]} {
+            fishburn_refuse "[get_full_name $cell], whose cell [get_name [$cell cell]] is in no library"
+        }
+    }
+    write_sdc $path.sdc.part
+    set file [open $path.sdc.part]
+    set constraints [read $file]
+    close $file
+    file delete $path.sdc.part
+    foreach {pattern what} {
+        set_multicycle_path "multicycle paths"
+        set_m(ax|in)_delay "set_max_delay and set_min_delay"
+        set_propagated_clock "a propagated clock"
+        {set_clock_latency(?! -source)} "a clock latency, which its SDC would replace"
+    } {
+        if {[regexp -line ^$pattern $constraints]} { fishburn_refuse $what }
+    }
+}
+
+# Each kind of check that is not between two registers' clock and data pins, with an example.
+proc fishburn_left_out {captures} {
+    set kinds [dict create]
+    foreach pin $captures { set is_capture($pin) 1 }
+    set inputs [concat {*}[lmap port [all_inputs] {
+        expr {[sta::is_clock_src [sta::get_port_pin_error port $port]] ? "" : $port}
+    }]]
+    foreach delay {max min} {
+        if {[llength $inputs] && [llength [set ends [find_timing_paths -from $inputs -path_delay $delay]]]} {
+            dict set kinds "paths from inputs" [get_full_name [get_property [lindex $ends 0] startpoint]]
+        }
+        foreach end [find_timing_paths -path_delay $delay -group_count 1000000000 -endpoint_count 1] {
+            set pin [[$end vertex] pin]
+            set role [$end check_role]
+            if {[$end is_output_delay]} {
+                dict set kinds "paths to outputs" [get_full_name $pin]
+            } elseif {$role in {recovery removal}} {
+                dict set kinds "recovery and removal checks" [get_full_name $pin]
+            } elseif {$role ni {setup hold} || ![info exists is_capture($pin)]} {
+                dict set kinds "checks of clock gates and macros" [get_full_name $pin]
+            } elseif {$delay eq "max" && abs([$end target_clk_time] / [[$end target_clk] period] - 1) > 1e-3} {
+                fishburn_refuse "[get_full_name $pin], which is clocked on the falling edge"
+            }
+        }
+    }
+    return $kinds
+}
+
+# The worst slack from one clock pin to each register that it reaches.
+proc fishburn_slacks {clock_pin captures delay} {
+    set slacks [dict create]
+    foreach end [find_timing_paths -from $clock_pin -to $captures -path_delay $delay \
+            -group_count [llength $captures] -endpoint_count 1] {
+        set capture [get_full_name [[[$end vertex] pin] instance]]
+        set slack [sta::time_sta_ui [$end slack]]
+        if {![dict exists $slacks $capture] || $slack < [dict get $slacks $capture]} {
+            dict set slacks $capture $slack
+        }
+    }
+    return $slacks
+}
+
+proc fishburn_cell {name} {
+    if {[regexp {[,"#]} $name]} {
+        return "\"[string map {\" \"\"} $name]\""
+    }
+    return $name
+}

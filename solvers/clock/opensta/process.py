@@ -1,0 +1,75 @@
+"""One OpenSTA process, asked one command at a time. Its errors are ours, though it would exit 0."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ...model.errors import InputError
+from ..tcl import tcl_word
+
+_DRIVER = Path(__file__).with_name("driver.tcl")
+
+
+class OpenSta:
+    def __init__(self, process: "subprocess.Popen[str]", scratch: Path) -> None:
+        self._process, self.scratch = process, scratch
+        self.warnings: list[str] = []
+
+    def ask(self, *words: object) -> list[list[str]]:
+        """Run one command, whose words are taken as text, and return the rows that it reports."""
+        stdin, stdout = self._process.stdin, self._process.stdout
+        assert stdin is not None and stdout is not None
+        with suppress(BrokenPipeError):
+            stdin.write(" ".join(tcl_word(str(word)) for word in words) + "\n")
+            stdin.flush()
+        rows, errors, last = [], [], ""
+        for line in (line.rstrip("\n") for line in stdout):
+            if line == "@@end":
+                if errors:
+                    raise InputError(f"OpenSTA: {errors[0]}")
+                return rows
+            if line.startswith("@@\t"):
+                rows.append([cell for cell in line.split("\t")[1:] if line != "@@\t"])
+            elif said := re.match(r"(Error|Warning)(?: [0-9]+)?: (.*)", line):
+                (errors if said[1] == "Error" else self.warnings).append(
+                    said[2].replace(f"{self.scratch}/", "")
+                )
+            last = line or last
+        raise InputError(f"OpenSTA ended with status {self._process.wait()}: {[*errors, last][0]}")
+
+    def read_sdc(self, text: str) -> None:
+        (path := self.scratch / "schedule.sdc").write_text(text, "utf-8")
+        before = len(self.warnings)
+        self.ask("read_sdc", path)
+        for warning in self.warnings[before:]:  # such as that a pin does not exist
+            raise InputError(f"OpenSTA cannot apply the schedule: {warning}")
+
+
+@contextmanager
+def started() -> Iterator[OpenSta]:
+    if (program := shutil.which("sta")) is None:
+        raise InputError(
+            "a synthesised design needs OpenSTA, and its command sta is not on the PATH: "
+            "on Debian or Ubuntu, run 'sudo apt-get install opensta'"
+        )
+    with tempfile.TemporaryDirectory() as scratch:
+        process = subprocess.Popen(
+            [program, "-no_splash", "-no_init", "-exit", shutil.copy(_DRIVER, scratch)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            env=os.environ | {"LC_ALL": "C.UTF-8", "FISHBURN_SCRATCH": scratch},
+        )
+        try:
+            yield OpenSta(process, Path(scratch))
+        finally:
+            process.kill()
+            with suppress(BrokenPipeError):
+                process.__exit__(None, None, None)

@@ -1,0 +1,29 @@
+"""Text and numbers as Tcl reads them."""
+
+import re
+from fractions import Fraction
+
+from ..model.numbers import Number, plain, show
+
+_GRAIN = Fraction(1, 10**9)
+
+
+def tcl_word(text: str) -> str:
+    """One word that Tcl reads as this very text, with no substitution."""
+    if text.isprintable() and not re.search(r"[{}\\]", text):
+        return f"{{{text}}}"
+    return re.sub(
+        r"[^\w/.]",
+        lambda m: (
+            "\\" + m[0] if m[0].isprintable() or ord(m[0]) > 0xFFFF else f"\\u{ord(m[0]):04x}"
+        ),
+        text,
+    )
+
+
+def decimal(time: Number, up: bool = False, rounded: bool = False) -> str:
+    """SDC has no fractions, so one is rounded to nine places."""
+    sign = -1 if up else 1
+    return show(
+        plain(sign * (sign * time // _GRAIN) * _GRAIN) if rounded or "/" in show(time) else time
+    )
