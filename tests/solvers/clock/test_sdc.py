@@ -1,31 +1,12 @@
 import gzip
 import json
 import re
-import shutil
-import subprocess
 from fractions import Fraction
 
 import pytest
 
 from fishburn.solvers import InputWarning
 from fishburn.solvers.clock import Circuit, read_circuit, schedule_any, schedule_shifts, write_sdc
-
-
-@pytest.fixture
-def sta(here):
-    if not shutil.which("sta"):
-        pytest.skip("OpenSTA is not installed")
-
-    def sta(script):
-        (here / "run.tcl").write_text(script + '\nputs "finished"\n')
-        done = subprocess.run(
-            ["sta", "-no_splash", "-exit", "run.tcl"], capture_output=True, text=True
-        )
-        said = done.stdout + done.stderr
-        assert "finished" in said and "Error" not in said, said  # it exits 0 whatever happens
-        return said
-
-    return sta
 
 
 @pytest.mark.parametrize(
@@ -37,7 +18,7 @@ def test_the_periods_of_gcd(data, shifts, period):
     )
 
 
-def test_opensta_confirms_our_schedules(run, here, data, sta):
+def test_opensta_confirms_our_schedules(run, here, data, sta, worst_slacks):
     (here / "cells.lib").write_bytes(
         gzip.decompress((data / "gcd" / "sky130hd_tt.lib.gz").read_bytes())
     )
@@ -52,12 +33,6 @@ def test_opensta_confirms_our_schedules(run, here, data, sta):
     )
     assert set(read_circuit("t.csv").pairs) == set(read_circuit(data / "gcd" / "paths.csv").pairs)
 
-    def slacks(sdc):
-        said = sta(
-            design + f'read_sdc {sdc}\nputs "slack [sta::worst_slack -max] [sta::worst_slack -min]"'
-        )
-        return map(float, re.search(r"slack (\S+) (\S+)", said).groups())
-
     for question in (
         ["--shifts", "0,0.1,0.2,0.3"],
         ["--domains", "3", "--step", "0.05"],
@@ -67,13 +42,13 @@ def test_opensta_confirms_our_schedules(run, here, data, sta):
             json.loads(run("skew", "t.csv", *question, "--sdc", "a.sdc", "--json")[1])["period"]
         )
         assert period < Fraction("4.2")
-        setup, hold = slacks("a.sdc")
+        setup, hold = worst_slacks(design + "read_sdc a.sdc")
         assert setup >= 0 and hold >= 0
         faster = re.sub(
             r"-period \S+", f"-period {float(period) - 0.01}", (here / "a.sdc").read_text()
         )
         (here / "b.sdc").write_text(faster)
-        setup, hold = slacks("b.sdc")
+        setup, hold = worst_slacks(design + "read_sdc b.sdc")
         assert setup < 0 <= hold
 
 

@@ -1,0 +1,99 @@
+"""Scheduling a synthesised design, against one OpenSTA run that only loads and times it."""
+
+import gzip
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import data_folder, medians, met, show
+
+from fishburn.harness.reports.number_text import duration
+
+CONSTRAINTS = """\
+create_clock -name core -period 10 [get_ports clk]
+set_clock_uncertainty -setup 0.05 core
+set_input_delay 0.4 -clock core [get_ports in_*]
+set_output_delay 0.1 -clock core [all_outputs]
+"""
+ONLY_TIME_IT = """\
+read_liberty cells.lib
+read_verilog netlist.v
+link_design top
+read_sdc design.sdc
+puts "[sta::worst_slack -max] [sta::worst_slack -min]"
+"""
+
+
+def instance(gate: str, name: str, output: str, inputs: list[str]) -> str:
+    """A gate of a .bench file as the SkyWater cell of drive strength 2."""
+    if gate == "DFF":
+        cell, pins = "dfxtp", [("CLK", "clk"), ("D", inputs[0]), ("Q", output)]
+    else:
+        cell = {"NOT": "inv", "BUF": "buf"}.get(gate, f"{gate.lower()}{len(inputs)}")
+        pins = [*zip("ABCD", inputs, strict=False), ("Y" if gate[0] == "N" else "X", output)]
+    return f"sky130_fd_sc_hd__{cell}_2 {name} ({', '.join(f'.{p}({n})' for p, n in pins)});\n"
+
+
+def flat_netlist(bench: str, copies: int) -> str:
+    inputs, outputs = (
+        re.findall(rf"^{kind}\((\w+)\)", bench, re.M) for kind in ("INPUT", "OUTPUT")
+    )
+    gates = re.findall(r"^(\w+) = (\w+)\((.*)\)", bench, re.M)
+    ports, body = {"clk": "input"}, []
+    for copy in range(copies):
+        net = {x: f"in_{copy}_{x}" for x in inputs} | {x: f"w{copy}_{x}" for x, _, _ in gates}
+        ports |= {net[x]: "input" for x in inputs} | {f"out_{copy}_{x}": "output" for x in outputs}
+        body += [f"wire {net[x]};\n" for x, _, _ in gates]
+        for x, gate, sources in gates:
+            nets = [net[source] for source in re.findall(r"\w+", sources)]
+            body.append(instance(gate, f"u{copy}_{x}", net[x], nets))
+        body += [instance("BUF", f"b{copy}_{x}", f"out_{copy}_{x}", [net[x]]) for x in outputs]
+    head = [f"module top ({', '.join(ports)});\n", *(f"{way} {x};\n" for x, way in ports.items())]
+    return "".join([*head, *body, "endmodule\n"])
+
+
+def measure(folder: Path, bench: str, copies: int) -> tuple[float, float, dict]:
+    (folder / "netlist.v").write_text(flat_netlist(bench, copies))
+    skew = [sys.executable, "-m", "fishburn.harness", "skew", "netlist.v", "--json"]
+    skew += ["--liberty=cells.lib", "--constraints=design.sdc", "--shifts=0..0.6 step 0.2"]
+    said = []
+
+    def run(*command: str) -> None:
+        said.append(subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout)
+
+    plain, ours = medians(lambda: run("sta", "-exit", "time.tcl"), lambda: run(*skew), repeats=1)
+    return ours, plain, json.loads(said[-1])
+
+
+def main() -> None:
+    data = data_folder()
+    bench = (data / "iscas89" / "s38417.bench").read_text()
+    with tempfile.TemporaryDirectory() as name:
+        folder, library = Path(name), (data / "gcd" / "sky130hd_tt.lib.gz").read_bytes()
+        (folder / "cells.lib").write_bytes(gzip.decompress(library))
+        (folder / "design.sdc").write_text(CONSTRAINTS)
+        (folder / "time.tcl").write_text(ONLY_TIME_IT)
+        (one, plain, found), (ten, _, again) = (measure(folder, bench, n) for n in (1, 10))
+    assert found["period"] == again["period"] == "4.488"
+    rows = [
+        [
+            "s38417",
+            "5 times one OpenSTA run",
+            f"{one / plain:.1f} ({duration(one)})",
+            met(one <= 5 * plain),
+        ],
+        [
+            "Ten copies",
+            "about 10 times that",
+            f"{ten / one:.1f} ({duration(ten)})",
+            met(ten <= 12 * one),
+        ],
+    ]
+    show(["Design", "Target", "Measured", "Met"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,184 @@
+"""The example design in our own small library, as users would vary it."""
+
+import gzip
+import itertools
+import json
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from fishburn.solvers.clock import read_design, schedule_shifts
+
+EXAMPLE = Path(__file__).parents[3] / "examples" / "design"
+FILES = ["netlist.v", "--liberty", "cells.lib", "--constraints", "design.sdc"]
+SHIFTS = ["--shifts", "0..0.6 step 0.2"]
+LOAD = "read_liberty cells.lib\nread_verilog netlist.v\nlink_design pipeline\nread_sdc design.sdc\n"
+
+
+@pytest.fixture(autouse=True)
+def example(here, sta):
+    shutil.copytree(EXAMPLE, here, dirs_exist_ok=True)
+
+
+@pytest.fixture
+def answer(run):
+    def answer(*options, files=FILES):
+        code, out, err = run("skew", *files, *options, "--json", "--sdc", "skew.sdc")
+        assert code in (0, 1), err
+        return json.loads(out)
+
+    return answer
+
+
+def edit(name, old, new):
+    text = Path(name).read_text()
+    assert old in text
+    Path(name).write_text(text.replace(old, new))
+
+
+def constrain(line):
+    Path("design.sdc").write_text(Path("design.sdc").read_text() + line + "\n")
+
+
+def period(found):
+    return Fraction(str(found["period"]))
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "",
+        "set_input_delay 1.1 -clock core [get_ports in]",
+        "set_output_delay -min -0.5 -clock core [get_ports out]",
+        "set_input_delay 0.2 -clock core -clock_fall [get_ports in]",
+        "set_multicycle_path 2 -to [get_pins decode/D]\n"
+        "set_multicycle_path 1 -hold -to [get_pins decode/D]",
+        "set_multicycle_path 2 -through [get_pins u1/Y]\n"
+        "set_multicycle_path 1 -hold -through [get_pins u1/Y]",
+        "set_max_delay 1.6 -from [get_pins fetch/CK] -to [get_pins decode/D]",
+        "set_min_delay 0.4 -from [get_pins decode/CK]",
+        "set_clock_latency -source 0.4 [get_clocks core]",
+        "set_clock_latency -max 0.3 core\nset_clock_latency -min 0.2 core",
+        "set_timing_derate -late 1.1\nset_clock_uncertainty -hold 0.1 [get_clocks core]",
+        "create_clock -name outside -period 4\nset_output_delay 0.5 -clock outside [get_ports out]",
+    ],
+)
+def test_no_schedule_of_all_is_accepted_a_picosecond_below_ours(line, answer, sta, worst_slacks):
+    constrain(line)
+    found = answer("--shifts", "0,0.3,0.6")
+    assert min(worst_slacks(LOAD + "read_sdc skew.sdc")) >= 0
+    faster = float(period(found)) - 0.001
+    script = LOAD + f"create_clock -name core -period {faster} [get_ports clk]\n"
+    script += f"create_clock -name outside -period {2 * faster}\n" * ("outside" in line)
+    latency = (0.2, 0.3) if "-max 0.3" in line else (0, 0)
+    for shifts in itertools.product((0, 0.3, 0.6), repeat=3):
+        for register, shift in zip(("fetch", "decode", "execute"), shifts, strict=True):
+            for side, there in zip(("min", "max"), latency, strict=True):
+                script += f"set_clock_latency -{side} {shift + there} [get_pins {register}/CK]\n"
+        script += "puts met=[expr {[sta::worst_slack -max] >= 0 && [sta::worst_slack -min] >= 0}]\n"
+    assert sta(script).count("met=0") == 27
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--any-shifts"],
+        ["--domains", "2"],
+        ["--domains", "3", "--step", "0.1"],
+        ["--shifts=-0.6..0.6 step 0.3"],
+        [*SHIFTS, "--period", "1.5005"],
+    ],
+)
+def test_every_question_is_signed_off(options, answer, worst_slacks):
+    found = answer(*options)
+    assert period(found) < Fraction("1.6") < Fraction("1.8") < Fraction(found["zero_skew_period"])
+    slacks = worst_slacks(LOAD + "read_sdc skew.sdc")
+    assert min(slacks) >= 0
+    said = [float(found[key]) for key in ("setup_slack", "hold_slack")]
+    assert said == pytest.approx(slacks, abs=1e-5)
+
+
+def test_a_margin_is_kept_on_every_check(answer, worst_slacks):
+    assert period(answer(*SHIFTS, "--margin", "0.1")) == Fraction("1.302")
+    assert min(worst_slacks(LOAD + "read_sdc skew.sdc")) >= 0.1
+
+
+def test_pins_take_wildcards(answer, run):
+    found = answer(*SHIFTS, "--pin", "*e=0.2")
+    assert found["schedule"] == {"fetch": 0, "decode": "0.2", "execute": "0.2"}
+    code, _, err = run("skew", *FILES, *SHIFTS, "--pin", "x*=0")
+    assert code == 2 and "x*" in err
+
+
+def test_a_period_that_cannot_be_met_has_paths_to_blame_and_a_proof(run):
+    code, out, _ = run("skew", *FILES, *SHIFTS, "--period", "1.1", "--certificate", "no.json")
+    assert code == 1 and "fetch -> decode" in out
+    assert run("check", "no.json.dc", "no.json")[1].startswith("verified infeasible")
+
+
+def test_progress_and_the_plot(run, here):
+    code, out, err = run("skew", *FILES, *SHIFTS, "--plot", "skew.svg")
+    assert code == 0 and "round 1: " in err and "round" not in out
+    assert all(word in (here / "skew.svg").read_text() for word in ("1.802 ns", "Setup slack"))
+
+
+def test_a_script_with_corners_takes_the_worst_of_them(answer, here):
+    slow = (here / "cells.lib").read_text().replace('time_unit : "1ns"', 'time_unit : "10ns"')
+    assert "10ns" in slow
+    (here / "slow.lib").write_text(slow)
+    corners = "define_corners fast slow\nread_liberty -corner fast cells.lib\n"
+    corners += "read_liberty -corner slow slow.lib"
+    (here / "load.tcl").write_text(LOAD.replace("read_liberty cells.lib", corners) + "exit\n")
+    assert period(answer("--shifts", "0", files=["load.tcl"])) == pytest.approx(17.56, abs=0.01)
+
+
+def test_gzipped_files_and_awkward_paths_and_names(answer, here):
+    folder = here / "a [b] $c {d"
+    folder.mkdir()
+    edit("netlist.v", "DFF decode ", "DFF \\state[3]$x ")
+    for name in FILES[::2]:
+        (folder / f"{name}.gz").write_bytes(gzip.compress((here / name).read_bytes()))
+    files = [name if name.startswith("--") else f"{folder}/{name}.gz" for name in FILES]
+    found = answer(*SHIFTS, files=files)
+    assert period(found) == Fraction("1.202") and found["moved"] == 1
+
+
+def test_a_pulse_width_limits_the_period(answer):
+    constrain("set_min_pulse_width 0.75 [get_clocks core]")
+    assert period(answer(*SHIFTS)) in (Fraction("1.5"), Fraction("1.501"))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("netlist.v", "INV u6", "INV INV u6", "OpenSTA: .*netlist.v.*line 19"),
+        ("netlist.v", "INV u6", "BUF u6", "no library has BUF, of u6"),
+        (
+            "design.sdc",
+            "set_input_delay",
+            "set_inpt_delay",
+            "OpenSTA: .*design.sdc.*set_inpt_delay",
+        ),
+        ("design.sdc", "-period 2 [get_ports clk]", "-period 2", "create no clock on a port"),
+        ("cells.lib", "cell (XOR) {", "cell (XOR {", "OpenSTA: .*cells.lib"),
+    ],
+)
+def test_an_error_of_opensta_is_ours(name, old, new, cause, here):
+    edit(name, old, new)
+    with pytest.raises(ValueError, match=cause):
+        schedule_shifts(
+            read_design("netlist.v", liberty="cells.lib", constraints="design.sdc"), [0]
+        )
+
+
+def test_a_constraint_on_a_missing_port_is_pointed_out(run):
+    constrain("set_output_delay 5 -clock core [get_ports otu]")
+    assert "otu" in run("skew", *FILES, *SHIFTS)[2]
+
+
+def test_without_opensta_it_says_how_to_install_it(run, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    code, _, err = run("skew", *FILES, *SHIFTS)
+    assert code == 2 and "apt-get install opensta" in err
