@@ -8,8 +8,11 @@ from types import CodeType
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+from numba.extending import intrinsic, overload, register_jitable
+
+from .prefetch import prefetch
 
 Function = Callable[..., Any]
 
@@ -33,6 +36,27 @@ def dispatcher(function: Function, helpers: Sequence[Function]) -> Any:
     with suppress(RuntimeError, OSError):  # no folder for the cache can be written
         vars(compiled)["_cache"] = _Cache(function)  # what `cache=True` does, with our class
     return compiled
+
+
+@intrinsic
+def _llvm_prefetch(_: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+        # To read, into every level of cache, as data.
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return numba.void(numba.int64), generate
+
+
+@overload(prefetch, strict=False)
+def _prefetch(array: Any, index: Any) -> Any:
+    hint: Any = _llvm_prefetch
+    return lambda array, index: hint(
+        numba.int64(array.ctypes.data) + numba.int64(index) * array.itemsize
+    )
 
 
 def _ingredients(

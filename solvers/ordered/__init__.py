@@ -2,18 +2,17 @@
 
 Any order reaches the same greatest solution. This one has two phases:
 
-1. Sweep the constraint arrays while the number of lowerings keeps falling. Most systems settle
+1. Sweep the constraint arrays while the number of lowerings falls or soars. Most systems settle
    here, in less time than building adjacency lists would take.
 2. Index the constraints and propagate from the unknowns that moved, in topological order of the
-   tight constraints (after Goldberg and Radzik), looking now and then for a negative cycle.
+   tight constraints (after Goldberg and Radzik) and on through whatever else falls, looking now and
+   then for a negative cycle.
 
 The work stays within O(n + km). There are at most `MAX_SWEEPS` sweeps. An unknown is scanned only
 after it was lowered, so scans visit at most km constraints. Ordering may spend one visit a
 constraint and then a fixed share of what scans spend; past that, passes are first-in-first-out.
 Cycles are looked for each time that the work trebles.
 """
-
-import numpy as np
 
 from ..kernels.adjacency import Constraints
 from ..kernels.descent import Outcome, answer
@@ -26,7 +25,7 @@ from ..model.result import Result
 from ..model.solver import SolveSettings
 from ..model.system import System
 from .passes import NEVER_ORDER, propagate
-from .sweeps import sweep_while_it_pays
+from .sweeps import as_flags, no_bits, sweep_while_it_pays
 
 STALLS = 3  # sweeps that may fail to gain before phase 2 takes over
 ORDERING_ALLOWANCE = 1  # visits a constraint that ordering may spend in advance
@@ -47,10 +46,10 @@ def descend(grid: Grid, log: Array) -> Outcome:
     else:
         stalls, allowance = STALLS, ORDERING_ALLOWANCE * grid.m
 
-    stamp, constraints = np.zeros(grid.n, np.uint8), Constraints(grid.left, grid.right, grid.bound)
+    moved, constraints = no_bits(grid.n), Constraints(grid.left, grid.right, grid.bound)
     sweep = sweep_while_it_pays.pick(compiled)
-    ended, sweeps, work, steps = sweep(constraints, state, stamp, stalls)
+    ended, work, steps = sweep(constraints, state, moved, stalls)
     if ended != UNFINISHED:
         return Outcome(levels if ended == SETTLED else None, work, steps)
-    outcome = propagate(grid, state, stamp == sweeps, steps, allowance, compiled)
+    outcome = propagate(grid, state, as_flags(moved, grid.n), steps, allowance, compiled)
     return outcome._replace(work=outcome.work + work)

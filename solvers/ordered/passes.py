@@ -9,6 +9,7 @@ from ..kernels.descent import Outcome
 from ..kernels.jit import Kernel, helper, worth_compiling
 from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..kernels.parent_cycle import negative_parent_cycle
+from ..kernels.prefetch import prefetch
 from ..kernels.rounding import next_below
 from ..model.grid import Grid
 from ..model.rationals import Array
@@ -16,7 +17,10 @@ from ..model.rationals import Array
 NEVER_ORDER = -1  # as an allowance: every pass is first in, first out
 ORDERING_SHARE = 16  # past its allowance, ordering gets one visit for so many that scans make
 
+AHEAD = 6  # scans by which a list is fetched before its own
+
 SCANNED, ORDERED, STEPS, WAITING = 0, 1, 2, 3  # the counters in a tally
+IDLE, LISTED, DONE = 0, 1, 2  # an unknown's part in the present pass
 
 
 class _Front(NamedTuple):
@@ -29,12 +33,13 @@ class _Front(NamedTuple):
 
 
 class _Search(NamedTuple):
-    """The arrays of the depth-first search that orders a pass."""
+    """The arrays of a pass, and of the depth-first search that orders it."""
 
-    listed: Array
+    part: Array
     order: Array
     stack: Array
     cursor: Array
+    likely_next: Array  # the first in each list: a search down a path fetches it one step early
 
 
 def propagate(
@@ -42,14 +47,17 @@ def propagate(
 ) -> Outcome:
     """Run passes in spells of growing length with a search for a negative cycle between them."""
     n, m = grid.n, grid.m
-    lists = lists_by(grid.right, grid.left, grid.bound, n, compiled)
+    lists = _live_lists(grid, state.levels, compiled)
     roots, waiting = np.flatnonzero(moved), np.empty(n, np.uint32)
     waiting[: len(roots)] = roots
     parent, tally = np.full(n, m, np.uint32), np.array([0, 0, steps, len(roots)])
     front = _Front(waiting, moved, parent, tally)
+    order, stack, cursor = np.empty((3, n), np.uint32)
+    likely_next = lists.other.take(lists.start[:n], mode="clip") if len(lists.other) else waiting
+    search = _Search(np.zeros(n, np.uint8), order, stack, cursor, likely_next)
     work, until = m, m + 1
     while True:
-        ended = _passes.pick(compiled)(lists, state, front, allowance, until)
+        ended = _passes.pick(compiled)(lists, state, front, search, allowance, until)
         scanned, ordered, steps, count = tally.tolist()
         if ended != UNFINISHED:
             levels = state.levels if ended == SETTLED else None
@@ -62,51 +70,84 @@ def propagate(
         compiled = compiled or (not grid.wide and worth_compiling(5 * until))
 
 
+def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
+    """A constraint is dead once the lowest level of all would satisfy it. If a sample shows that
+    most are, it pays to leave them out."""
+    sample = slice(None, None, grid.m // 512 * 2 + 1)
+    if np.mean(grid.bound[sample] < levels[grid.left[sample]]) > 0.5:
+        return lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)
+    live = np.flatnonzero(grid.bound < levels[grid.left]).astype(np.uint32)
+    part = grid.only(live)
+    lists = lists_by(part.right, part.left, part.bound, grid.n, compiled)
+    return lists._replace(constraint=live[lists.constraint])
+
+
 @Kernel
-def _passes(lists: Lists, state: State, front: _Front, allowance: int, until: int) -> int:
-    """Scan the unknowns that moved, pass by pass, until none is left or `until` visits are made."""
+def _passes(
+    lists: Lists, state: State, front: _Front, search: _Search, allowance: int, until: int
+) -> int:
+    """Scan the unknowns that moved, pass by pass, until none is left or `until` visits are made.
+
+    An unknown that falls joins the end of the pass unless it has been scanned in it. So a fall runs
+    down a long path in one pass, while a hub that it lowers again and again waits for the next.
+    """
     start, constraint, target, weight = lists
-    (waiting, moved, parent, tally), levels = front, state.levels
-    n = len(levels)
-    order, stack, cursor = np.empty(n, np.uint32), np.empty(n, np.uint32), np.empty(n, np.uint32)
-    listed = np.zeros(n, np.bool_)
-    search = _Search(listed, order, stack, cursor)
+    (waiting, moved, parent, tally), part, order, levels = (
+        front,
+        search.part,
+        search.order,
+        state.levels,
+    )
     scanned, steps, count = tally[SCANNED], tally[STEPS], tally[WAITING]
     ended = UNFINISHED
     while count and scanned < until and ended == UNFINISHED:
         if allowance != NEVER_ORDER and tally[ORDERED] <= allowance + scanned // ORDERING_SHARE:
             size, visits = _order(lists, state, waiting[:count], search)
             tally[ORDERED] += visits
+            for i in range(size // 2):
+                order[i], order[size - 1 - i] = order[size - 1 - i], order[i]
         else:
             size = count
             for i in range(count):
-                order[count - 1 - i] = waiting[i]
-                listed[waiting[i]] = True
+                order[i], part[waiting[i]] = waiting[i], LISTED
 
-        count = 0
-        for i in range(size - 1, -1, -1):
-            y = order[i]
-            listed[y] = False
+        count = turn = 0
+        while turn < size and ended == UNFINISHED:
+            if turn + 2 * AHEAD < size:
+                _fetch(lists, levels, order[turn + AHEAD], order[turn + 2 * AHEAD])
+            y, turn = order[turn], turn + 1
+            part[y] = DONE
             if not moved[y]:
                 continue
             moved[y] = False
             for slot in range(start[y], start[y + 1]):
                 scanned += 1
                 x, ceiling = target[slot], levels[y] + weight[slot]
-                if ceiling < levels[x]:
-                    steps += 1
-                    if not lower(state, x, ceiling, constraint[slot], steps - 1):
-                        ended = RAN_OUT
-                        break
-                    parent[x] = constraint[slot]
-                    if not (moved[x] or listed[x]):  # or else its turn is still to come
-                        waiting[count] = x
-                        count += 1
-                    moved[x] = True
-            if ended == RAN_OUT:
-                break
+                if ceiling >= levels[x]:
+                    continue
+                steps += 1
+                if not lower(state, x, ceiling, constraint[slot], steps - 1):
+                    ended = RAN_OUT
+                    break
+                parent[x] = constraint[slot]
+                if part[x] == IDLE:
+                    order[size], part[x], size = x, LISTED, size + 1
+                elif part[x] == DONE and not moved[x]:
+                    waiting[count], count = x, count + 1
+                moved[x] = True
+        for i in range(size):
+            part[order[i]] = IDLE
     tally[SCANNED], tally[STEPS], tally[WAITING] = scanned, steps, count
     return SETTLED if count == 0 and ended == UNFINISHED else ended
+
+
+@helper
+def _fetch(lists: Lists, levels: Array, soon: int, later: int) -> None:
+    prefetch(lists.start, later)
+    prefetch(levels, later)
+    prefetch(lists.other, lists.start[soon])
+    prefetch(lists.bound, lists.start[soon])
+    prefetch(lists.constraint, lists.start[soon])
 
 
 @helper
@@ -114,15 +155,15 @@ def _order(lists: Lists, state: State, roots: Array, search: _Search) -> tuple[i
     """List in post-order what the roots reach through tight constraints: those that would be
     violated if their right side fell by one value.
 
-    Scanned backwards, a chain then takes one pass, where a queue takes one for each of k waves.
+    In reverse, a chain then takes one pass, where a queue takes one for each of k waves.
     """
     start, _, target, weight = lists
-    (listed, order, stack, cursor), (levels, rounding, _) = search, state
+    (part, order, stack, cursor, likely_next), (levels, rounding, _) = search, state
     size = visits = 0
     for root in roots:
-        if listed[root]:
+        if part[root] != IDLE:
             continue
-        listed[root] = True
+        part[root] = LISTED
         depth, stack[0], cursor[0] = 0, root, start[root]
         while depth >= 0:
             y, slot = stack[depth], cursor[depth]
@@ -134,8 +175,10 @@ def _order(lists: Lists, state: State, roots: Array, search: _Search) -> tuple[i
             cursor[depth] = slot + 1
             visits += 1
             x = target[slot]
-            if not listed[x] and next_below(rounding, y, levels[y]) + weight[slot] < levels[x]:
-                listed[x] = True
+            if part[x] == IDLE and next_below(rounding, y, levels[y]) + weight[slot] < levels[x]:
+                part[x] = LISTED
                 depth += 1
+                prefetch(start, likely_next[x])
+                prefetch(likely_next, likely_next[x])
                 stack[depth], cursor[depth] = x, start[x]
     return size, visits

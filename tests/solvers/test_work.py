@@ -72,3 +72,13 @@ def test_a_cycle_that_is_negative_only_on_the_grid_is_found_and_proved():
     system = System([("x", "y", 1), ("y", "x", -1)], range(0, 20_000, 2))
     assert solve(system).work < 100
     assert check(system, solve(system, certificate=True))
+
+
+@pytest.mark.parametrize("variant", FAMILIES["adversarial"].variants)
+@pytest.mark.parametrize("feasible", [True, False])
+@pytest.mark.parametrize("goal", ["greatest", "least"])
+def test_work_on_the_worst_cases_of_the_literature_does_not_grow(variant, feasible, goal):
+    for n in (1000, 30_000):
+        instance = generate("adversarial", n, seed=n, variant=variant, feasible=feasible)
+        result = solve(instance.system, goal=goal)
+        assert result.status == instance.status and result.work <= 25 * instance.system.m

@@ -39,3 +39,11 @@ def test_narrow_levels_do_not_wrap(k):
     instance = generate("chain", 20_000, k)
     for goal in ("greatest", "least"):
         assert (solve(instance.system, goal=goal).to_numpy() == instance.greatest).all()
+
+
+@pytest.mark.parametrize("variant", ["gor-padded", "dfs-padded"])
+@pytest.mark.parametrize("feasible", [True, False])
+def test_certificates_name_the_right_constraints_when_dead_ones_are_left_out(variant, feasible):
+    instance = generate("adversarial", 600, variant=variant, feasible=feasible)
+    result = solve(instance.system, certificate=True)
+    assert result.status == instance.status and check(instance.system, result)

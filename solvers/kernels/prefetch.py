@@ -1,0 +1,9 @@
+"""A hint to the processor, which `compiler` gives its meaning."""
+
+from typing import Any
+
+from ..model.rationals import Array
+
+
+def prefetch(array: Array, index: Any) -> None:
+    """Start to load an element that will soon be read. The index need not be in the array."""
