@@ -18,13 +18,13 @@ from fishburn.solvers.clock import (
     schedule_domains,
     schedule_shifts,
 )
-from fishburn.solvers.cpsat import exact_solver
+from fishburn.solvers.cpsat import PARAMETERS, exact_solver
 from fishburn.solvers.model.numbers import show as text
 
 SHIFTS = ([0, 1, 2, 3], [0, Fraction(3, 2), 4, Fraction(29, 4)])
 
 
-def by_cpsat(circuit: Circuit, shifts: list, presolve: bool, prune: bool) -> Fraction | None:
+def by_cpsat(circuit: Circuit, shifts: list, parameters: dict, prune: bool) -> Fraction | None:
     """Minimise the period. With `prune`, leave out the constraints that cannot bind, as we do."""
     scale = max(Fraction(shift).denominator for shift in shifts)
     ticks = [int(shift * scale) for shift in shifts]
@@ -38,8 +38,7 @@ def by_cpsat(circuit: Circuit, shifts: list, presolve: bool, prune: bool) -> Fra
         if not prune or low * scale < span:
             model.add(shift[u] + low * scale >= shift[v])
     model.minimize(period)
-    solver = exact_solver(1)
-    solver.parameters.cp_model_presolve = presolve
+    solver = exact_solver(1, parameters)
     solver.parameters.max_time_in_seconds = 60
     return (
         Fraction(solver.value(period), scale) if solver.solve(model) == cp_model.OPTIMAL else None
@@ -47,11 +46,11 @@ def by_cpsat(circuit: Circuit, shifts: list, presolve: bool, prune: bool) -> Fra
 
 
 def cpsat_seconds(circuit: Circuit, shifts: list, prune: bool) -> float:
-    """The faster of CP-SAT with and without presolve."""
+    """The fastest of CP-SAT with our parameters, with its own, and with its own but presolve."""
     times = []
-    for presolve in (False, True):
+    for parameters in (PARAMETERS, {}, {"cp_model_presolve": False}):
         started = time.perf_counter()
-        period = by_cpsat(circuit, shifts, presolve, prune)
+        period = by_cpsat(circuit, shifts, parameters, prune)
         times.append(time.perf_counter() - started)
         assert period in (None, schedule_shifts(circuit, shifts).period)
     return min(times)

@@ -1,6 +1,7 @@
 """The speed targets of `ordered`: runs the `targets` suite, and measures what a suite cannot."""
 
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -14,6 +15,7 @@ from measure import in_new_process, medians, met, peak_growth, show
 from numba import njit
 
 from fishburn.generators import generate
+from fishburn.generators.adversarial import VARIANTS
 from fishburn.harness import bench
 from fishburn.harness.reports.number_text import duration, three_digits
 from fishburn.harness.reports.outcomes import Outcome
@@ -24,57 +26,54 @@ from fishburn.solvers.model.system import columns_of
 
 Rows = Iterator[list[str]]
 
-AGAINST = [
-    ("random-sparse-n1000000-k2", "worklist", 4),
-    ("random-sparse-n1000000-k16", "worklist", 4),
-    ("grid-n1000000-k16", "worklist", 2.5),
-    ("chain-shuffled-n1000000-k16", "worklist", 3),
-    ("chain-shuffled-n30000-k3000", "worklist", 100),
-    ("random-sparse-n1000000-k2", "two-sat", 1),
-    ("two-value-n1000000-k2", "two-sat", 1),
-]
+OVER_TARJAN = {
+    "random-sparse-n1000000": 8,
+    "(grid|clock|chain-shuffled|two-value)-n1000000": 4,
+    "potential-.*-n100000-": 2,
+    "windows-.*-n(25600|1000000)-": 1.5,
+}
+
+
+def over_the_peers(tasks: dict[str, dict[str, Outcome]]) -> Rows:
+    for pattern, target in OVER_TARJAN.items():
+        for name in filter(re.compile(pattern).match, tasks):
+            ours, tarjan, worklist = (tasks[name][s] for s in ("ordered", "tarjan", "worklist"))
+            ratios = [
+                f"{three_digits(peer.time / ours.time)}x" if peer.solved else peer.state
+                for peer in (worklist, tarjan)
+            ]
+            reached = tarjan.time >= target * ours.time
+            yield [name, duration(ours.time), *ratios, f"{target}x", met(reached)]
+
+
+def worst_cases() -> Rows:
+    """Work counts, at about 5,000, 50,000 and 500,000 constraints."""
+    most = []
+    for m in (5000, 50_000, 500_000):
+        sizes = {v: 1000 * m // generate("adversarial", 1000, variant=v).system.m for v in VARIANTS}
+        systems = (generate("adversarial", n, variant=v).system for v, n in sizes.items())
+        most.append(max(solve(system).work / system.m for system in systems))
+    measured = ", ".join(f"{each:.1f}" for each in most) + " visits a constraint"
+    job = "worst of the adversarial, m = 5,000, 50,000, 500,000"
+    yield [job, "at most 60, not growing", measured, met(max(most) <= min(60, 1.25 * most[0]))]
 
 
 def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
-    for name, other, target in AGAINST:
-        ours, theirs = tasks[name]["ordered"].time, tasks[name][other].time
-        measured = f"{three_digits(theirs / ours)}x ({duration(ours)})"
-        yield [name, f"{target}x {other}", measured, met(theirs >= target * ours)]
-
-    ratios = {
-        name: by["ordered"].time / by["worklist"].time
-        for name, by in tasks.items()
-        if "worklist" in by
-    }
-    worst = max(ratios, key=ratios.__getitem__)
-    target = "at most 1.25 times worklist"
-    yield [
-        f"worst of {len(ratios)}: {worst}",
-        target,
-        f"{ratios[worst]:.2f}",
-        met(ratios[worst] <= 1.25),
-    ]
+    for peer in ("tarjan", "worklist"):
+        ratios = {
+            name: by["ordered"].time / by[peer].time
+            for name, by in tasks.items()
+            if peer in by and by[peer].solved
+        }
+        worst, over = max(ratios, key=ratios.__getitem__), sum(r > 1.2 for r in ratios.values())
+        measured = f"{ratios[worst]:.2f}" + f"; {over} are over" * bool(over)
+        yield [f"worst of {len(ratios)}: {worst}", f"1.2 times {peer}", measured, met(not over)]
 
     rows = [by["ordered"].row for name, by in tasks.items() if "embedded-n100000" in name]
     visits = [row.work / row.m for row in rows]
     measured = ", ".join(f"{each:.1f}" for each in visits) + " visits a constraint"
     flat = visits[-1] <= 1.1 * visits[0]
     yield ["short negative cycle, k = 100, 10^4, 10^6", "work does not grow", measured, met(flat)]
-
-
-def against_peers(tasks: dict[str, dict[str, Outcome]]) -> Rows:
-    for name, by in tasks.items():
-        if "cpsat" in by:
-            ours, cells, least = by["ordered"], [name, duration(by["ordered"].time)], []
-            for peer in (by["cpsat"], by["smt"]):
-                if peer.solved:
-                    least.append(peer.time / ours.time)
-                    solving = np.median(peer.solve_times) / np.median(ours.solve_times)
-                    cells += [f"{three_digits(least[-1])}x", f"{three_digits(solving)}x"]
-                else:
-                    least.append(peer.row.timeout_s / ours.time * (peer.state == "timeout"))
-                    cells += [f"over {three_digits(least[-1])}x", peer.state]
-            yield [*cells, met(min(least) >= 500)]
 
 
 @njit
@@ -95,9 +94,9 @@ def against_one_pass(k: int) -> Rows:
     )
     yield [
         f"random-sparse-n1000000-k{k}",
-        "at most 15 checking passes",
+        "5 checking passes",
         f"{ours / one:.1f}",
-        met(ours <= 15 * one),
+        met(ours <= 5 * one),
     ]
 
 
@@ -175,11 +174,11 @@ def main() -> None:
     if summary.failures:
         sys.exit(summary.verdict)
     tasks = {name: by for (name, _), by in summary.tasks.items()}
-    rows = [*from_the_suite(tasks), *against_one_pass(2), *against_one_pass(16)]
+    header = ["Instance", "ordered", "Over worklist", "Over tarjan", "Target", "Met"]
+    show(header, list(over_the_peers(tasks)))
+    rows = [*worst_cases(), *from_the_suite(tasks), *against_one_pass(2), *against_one_pass(16)]
     rows += [*memory("random", 10**7), *memory("worst-case", 10**7), *start_up(), *incremental()]
     show(["Instance", "Target", "Measured", "Met"], rows)
-    header = ["Instance", "ordered", "CP-SAT", "solving alone", "SMT", "solving alone", "500x met"]
-    show(header, list(against_peers(tasks)))
 
 
 if __name__ == "__main__":

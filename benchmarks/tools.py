@@ -63,7 +63,7 @@ def checking() -> Rows:
 
 
 def fuzzing() -> Rows:
-    found = fuzz([f"{EXAMPLES / 'my_solver.py'}:solve"], seconds=10)
+    found = fuzz([f"{EXAMPLES / 'my_solver.py'}:solve"], seconds=10, large=False)
     assert not found.cases
     rate = found.systems / found.seconds
     measured = f"{rate:.0f} a second, a third of them drawn and the rest relatives"
@@ -77,13 +77,13 @@ def overhead(folder: Path) -> Rows:
             EXAMPLES / "small.dc",
             folder / "out",
             solvers=["worklist"],
-            repeats=1001,
+            repeats=301,
             progress=lambda *_: marks.append(time.perf_counter()),
         )
     )
-    each = (marks[-1] - marks[1] - runs.total_s[1:].sum()) / 1000
+    each = (marks[-1] - marks[1] - (runs.total_s * runs.calls)[1:].sum()) / 300
     yield [
-        "One run, judged and stored",
+        "One run of 100 short calls, judged and stored",
         "10 ms beyond the solver",
         duration(each),
         met(each < 0.01),

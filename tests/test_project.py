@@ -6,6 +6,7 @@ import pkgutil
 import re
 import shlex
 import shutil
+import subprocess
 
 import pytest
 from support import EXAMPLES, ROOT
@@ -37,15 +38,23 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p, "(?:console|pycon)")], ids=lambda p: p.name
 )
-def test_the_examples_run_as_shown(run, here, page):
+def test_the_examples_run_as_shown(run, here, page, monkeypatch):
+    for program, sign in (("sta", "--liberty"), ("g++", "$ g++")):
+        if sign in page.read_text() and not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
     shutil.copytree(EXAMPLES, here / "examples")
+    (here / "solvers").symlink_to(ROOT / "solvers")
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
             program, *words = shlex.split(command)
-            code, out, errors = (
-                (0, (here / words[0]).read_text(), "") if program == "cat" else run(*words)
-            )
-            assert code in (0, 1), errors
+            if program == "cd":
+                monkeypatch.chdir(*words)
+                continue
+            if program == "fishburn":
+                code, out, errors = run(*words)
+                assert code in (0, 1), errors
+            else:
+                out = subprocess.check_output([program, *words], text=True)
             assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), (
                 f"{command}\n{out}"
             )
@@ -105,9 +114,23 @@ def test_stored_systems_and_certificates_open(name):
 
 
 @pytest.mark.filterwarnings("ignore:differs from")
-def test_a_stored_result_folder_opens_and_runs_again(here):
-    old = shutil.copytree(STORED / "results", here / "old")
+@pytest.mark.parametrize("version", ["1", "2"])
+def test_a_stored_result_folder_opens_and_runs_again(here, version):
+    old = shutil.copytree(STORED.with_name(version) / "results", here / "old")
     assert report(old).exists()
     new, same = bench(old, "new"), ["instance", "digest", "solver", "status", "check"]
     assert len(load(old)) == 4 and load(old)[same].equals(load(new)[same])
     assert compare(old, new).compared == 4
+
+
+@pytest.mark.parametrize("name", ["windows.csv", "windows.npz"])
+def test_stored_systems_of_format_2_open(name):
+    system = read(STORED.with_name("2") / name)
+    assert solve(system).solution == {"start": 31_535_400, "end": 31_536_000, "lunch": 45_000}
+    assert solve(system, goal="least").solution == {"start": 100, "end": 700, "lunch": 43_200}
+
+
+def test_a_stored_rounded_cycle_is_verified():
+    folder = STORED.with_name("2")
+    certificate = read_certificate(folder / "certificate.json")
+    assert certificate.kind == "rounded-cycle" and check(read(folder / "rounded.dc"), certificate)

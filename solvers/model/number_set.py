@@ -89,7 +89,8 @@ def on_one_scale(sets: Sequence[NumberSet]) -> tuple[Runs, int]:
 
     def joined(column: str) -> Array:
         parts = [(getattr(each, column), scale // each.scale) for each in sets]
-        return np.concatenate([a if factor == 1 else affine(a, factor) for a, factor in parts])
+        scaled = [a if factor == 1 else affine(a, factor) for a, factor in parts]
+        return np.concatenate(scaled) if len(scaled) > 1 else scaled[0]
 
     owner = np.repeat(np.arange(len(sets)), sizes)
     return Runs(joined("low"), joined("high"), joined("stride"), owner), scale

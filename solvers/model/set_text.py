@@ -10,7 +10,7 @@ from .errors import InputError, doubt, excerpt
 from .foreign import flat_array, is_array, refuse_sparse
 from .number_set import Members, NumberSet, on_one_scale
 from .numbers import MINUS_SIGNS, Number, exact, parse_number, show
-from .rationals import SAFE, Rationals
+from .rationals import SAFE, Rationals, integers
 from .set_readings import other_readings
 
 Values = Iterable[object] | str | NumberSet
@@ -42,8 +42,15 @@ def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
     items: list[Any] = list(values)
     if set(map(type, items)) == {int} and max(map(abs, items)) < SAFE:
         return NumberSet.listed(Rationals.ratio(np.array(items)))
-    ranges = [number_set(item) for item in items if isinstance(item, range) and item]
-    return _union([exact(item) for item in items if not isinstance(item, range)], ranges)
+    ranges = [item for item in items if isinstance(item, range) and item]
+    singles = [exact(item) for item in items if not isinstance(item, range)]
+    return _union(singles, [_of_ranges(ranges)] if ranges else [])
+
+
+def _of_ranges(ranges: list[range]) -> NumberSet:
+    runs = [(*sorted((each[0], each[-1])), abs(each.step) if each[1:] else 1) for each in ranges]
+    low, high, stride = integers([number for run in runs for number in run]).reshape(-1, 3).T
+    return NumberSet(low, high, stride, 1)
 
 
 def show_set(numbers: NumberSet) -> list[str]:

@@ -25,7 +25,7 @@ from ..model.result import Result
 from ..model.solver import SolveSettings
 from ..model.system import System
 from .passes import NEVER_ORDER, propagate
-from .sweeps import as_flags, no_bits, sweep_while_it_pays
+from .sweeps import all_bits, as_flags, sweep_while_it_pays
 
 STALLS = 3  # sweeps that may fail to gain before phase 2 takes over
 ORDERING_ALLOWANCE = 1  # visits a constraint that ordering may spend in advance
@@ -46,7 +46,7 @@ def descend(grid: Grid, log: Array) -> Outcome:
     else:
         stalls, allowance = STALLS, ORDERING_ALLOWANCE * grid.m
 
-    moved, constraints = no_bits(grid.n), Constraints(grid.left, grid.right, grid.bound)
+    moved, constraints = all_bits(grid.n), Constraints(grid.left, grid.right, grid.bound)
     sweep = sweep_while_it_pays.pick(compiled)
     ended, work, steps = sweep(constraints, state, moved, stalls)
     if ended != UNFINISHED:

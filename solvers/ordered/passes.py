@@ -74,7 +74,8 @@ def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
     """A constraint is dead once the lowest level of all would satisfy it. If a sample shows that
     most are, it pays to leave them out."""
     sample = slice(None, None, grid.m // 512 * 2 + 1)
-    if np.mean(grid.bound[sample] < levels[grid.left[sample]]) > 0.5:
+    alive = grid.bound[sample] < levels[grid.left[sample]]
+    if 2 * alive.sum() >= len(alive):
         return lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)
     live = np.flatnonzero(grid.bound < levels[grid.left]).astype(np.uint32)
     part = grid.only(live)

@@ -72,8 +72,8 @@ def sweep_while_it_pays(
     return UNFINISHED, sweep * m, steps
 
 
-def no_bits(n: int) -> Array:
-    return np.zeros(n // 8 + 1, np.uint8)
+def all_bits(n: int) -> Array:
+    return np.full(n // 8 + 1, 255, np.uint8)
 
 
 def as_flags(bits: Array, n: int) -> Array:

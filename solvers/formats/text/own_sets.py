@@ -70,8 +70,10 @@ def sets_of(
             )
         )
         owners = np.concatenate([owners, scanned.owner])
+    del scanned  # for a million sets, its arrays are half a gigabyte
     runs, scale = on_one_scale(sets)
-    return ValueSets.of_runs(runs._replace(owner=owners), scale, which, shared and shared[1])
+    runs = runs._replace(owner=owners)
+    return ValueSets.of_runs(runs, scale, which, shared and shared[1])
 
 
 def narrowed(sets: ValueSets, bounds: BoundLines, n: int) -> tuple[ValueSets, dict[int, int]]:
