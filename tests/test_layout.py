@@ -94,7 +94,7 @@ def test_no_package_touches_the_private_attributes_of_another():
         folder = "".join(each.read_text() for each in path.parent.glob("*.py"))
         for node in ast.walk(ast.parse(path.read_text())):
             name = node.attr if isinstance(node, ast.Attribute) else "public"
-            if name[0] == "_" != name[-1] and name not in ("_replace", "_asdict"):
+            if name[0] == "_" != name[-1] and name not in ("_replace", "_asdict", "_fields"):
                 assert any(s in folder for s in (f"self.{name}", f"def {name}(", f" {name}:")), (
                     f"{module}: {name}"
                 )

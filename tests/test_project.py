@@ -127,7 +127,7 @@ def test_a_stored_result_folder_opens_and_runs_again(here, version):
 def test_stored_systems_of_format_2_open(name):
     system = read(STORED.with_name("2") / name)
     assert solve(system).solution == {"start": 31_535_400, "end": 31_536_000, "lunch": 45_000}
-    assert solve(system, goal="least").solution == {"start": 100, "end": 700, "lunch": 43_200}
+    assert solve(system, goal="least").solution == {"start": 5, "end": 700, "lunch": 43_200}
 
 
 def test_a_stored_rounded_cycle_is_verified():

@@ -85,7 +85,7 @@ class Checks:
         """
         if register_shifts is not None and not isinstance(register_shifts, Mapping):
             raise InputError(
-                f"register_shifts: {excerpt(register_shifts)} does not map registers to shifts"
+                f"register_shifts: {excerpt(register_shifts)} is not a mapping of registers"
             )
         names, own = self.registers, {}
         index = {name: i for i, name in enumerate(names)} if register_shifts else {}
