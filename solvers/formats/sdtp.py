@@ -28,7 +28,7 @@ def parse(text: str, values: Values | None = None) -> System:
     if values is not None:
         raise InputError("gives unknowns their own sets, which other values cannot replace")
     try:
-        record = json.loads(text, parse_float=Decimal)
+        record = json.loads(text, parse_float=_number)
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(f"is not valid JSON: {error}") from None
     variables, constraints = (
@@ -82,6 +82,11 @@ def parse(text: str, values: Values | None = None) -> System:
     return system_of(
         Columns(tuple(map(str, number)), left, right, Rationals.of(bounds), sets, None, stated)
     )
+
+
+def _number(text: str) -> int | Decimal:
+    """Some programs write every whole number with a point."""
+    return int(text[:-2]) if text.endswith(".0") else Decimal(text)
 
 
 def _list(record: Any, key: str, count_key: str) -> list[Any]:

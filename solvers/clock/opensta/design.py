@@ -76,7 +76,8 @@ def _existing(given: Paths) -> list[str]:
 
 
 def _top_module(path: str) -> str:
-    text = re.sub(rb"//[^\n]*|/\*.*?\*/", b"", read_bytes(path, in_lines=False), flags=re.DOTALL)
+    text = read_bytes(path, in_lines=False).replace(b"\0", b"")  # which is enough for UTF-16
+    text = re.sub(rb"//[^\n]*|/\*.*?\*/", b"", text, flags=re.DOTALL)
     modules = list(dict.fromkeys(re.findall(rb"\bmodule\s+\\?((?<=\\)\S+|[\w$]+)", text)))
     instances = rb"(?<=;)\s*(?:\(\*.*?\*\)\s*)*\\?((?<=\\)\S+|[\w$]+)"
     held = set(re.findall(instances, text) if modules[1:] else ())

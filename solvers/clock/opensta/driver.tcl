@@ -19,17 +19,23 @@ proc fishburn::items {iterator} {
     return $items
 }
 
-# OpenSTA loads no cells from a gzipped library, and does not fail.
+# OpenSTA loads no cells from a gzipped library, and does not fail. Nor does it know a byte-order mark.
 proc fishburn::unpacking {command args} {
     variable scratch
     set path [lindex $args end]
     if {[file isfile $path]} {
         set in [open $path rb]
-        if {[read $in 2] eq "\x1f\x8b"} {
-            seek $in 0
-            lset args end [file join $scratch [file rootname [file tail $path]]]
+        switch -- [read $in 2] {
+            "\x1f\x8b" { seek $in 0; zlib push gunzip $in }
+            "\xef\xbb" { seek $in 3 }
+            "\xff\xfe" { fconfigure $in -encoding unicode }
+            default { set path "" }
+        }
+        if {$path ne ""} {
+            lset args end [file join $scratch [regsub {\.gz$} [file tail $path] {}]]
             set out [open [lindex $args end] wb]
-            fcopy [zlib push gunzip $in] $out
+            if {[fconfigure $in -encoding] eq "unicode"} { fconfigure $out -encoding utf-8 }
+            fcopy $in $out
             close $out
         }
         close $in

@@ -83,7 +83,9 @@ def test_a_change_to_any_part_of_a_solver_is_seen(lab, name):
         bench("lab/suite.toml", "out")
     with pytest.warns(InputWarning, match="has changed, so its|written afresh"):
         bench(folder, extend=True)
-    assert counts(folder) == ((4, 4) if name == "kernel.c" else (6, 2))  # the generator has the others
+    assert counts(folder) == (
+        (4, 4) if name == "kernel.c" else (6, 2)
+    )  # the generator has the others
 
 
 def test_a_module_found_through_a_computed_path_is_covered(here):

@@ -145,6 +145,13 @@ def test_gzipped_files_and_awkward_paths_and_names(answer, here):
     assert period(found) == Fraction("1.202") and found["moved"] == 1
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_files_as_windows_saves_them(encoding, answer, here):
+    for name in FILES[::2]:
+        (here / name).write_text((here / name).read_text(), encoding, newline="\r\n")
+    assert period(answer(*SHIFTS)) == Fraction("1.202")
+
+
 def test_a_pulse_width_limits_the_period(answer):
     constrain("set_min_pulse_width 0.75 [get_clocks core]")
     assert period(answer(*SHIFTS)) in (Fraction("1.5"), Fraction("1.501"))
