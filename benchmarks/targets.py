@@ -21,6 +21,7 @@ from fishburn.harness.reports.number_text import duration, three_digits
 from fishburn.harness.reports.outcomes import Outcome
 from fishburn.harness.reports.summary import Summary
 from fishburn.solvers import Incremental, System, check, solve
+from fishburn.solvers.kernels.prefetch import prefetch
 from fishburn.solvers.model.grid import Grid
 from fishburn.solvers.model.system import columns_of
 
@@ -79,13 +80,18 @@ def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
 @njit
 def violated(left: np.ndarray, right: np.ndarray, bound: np.ndarray, levels: np.ndarray) -> int:
     count = 0
-    for e in range(len(bound)):
-        count += levels[left[e]] - levels[right[e]] > bound[e]
+    for line in range(0, len(bound), 16):
+        prefetch(left, line + 512)
+        prefetch(right, line + 512)
+        prefetch(bound, line + 512)
+        prefetch(bound, line + 520)
+        for e in range(np.uint64(line), np.uint64(min(line + 16, len(bound)))):
+            count += levels[left[e]] - levels[right[e]] > bound[e]
     return count
 
 
 def against_one_pass(k: int) -> Rows:
-    """The pass gets one-byte levels too, which makes it three times faster than on 64 bits."""
+    """The pass gets one-byte levels and fetches ahead too. Each at least halves its time."""
     system = generate("random", 10**6, k).system
     grid, levels = Grid.of(columns_of(system)), solve(system).to_numpy().astype(np.int8)
     assert violated(grid.left, grid.right, grid.bound, levels) == 0

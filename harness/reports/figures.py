@@ -212,6 +212,7 @@ def _head_to_head(summary: Summary) -> Figure:
             ylabel=f"{solver[-28:]}, seconds",
         )
         _logarithmic(axes.xaxis, axes.yaxis)
+        axes.tick_params("x", labelrotation=40)
     return figure
 
 

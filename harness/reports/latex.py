@@ -13,7 +13,8 @@ from ..labels import slug
 from .tables import Table
 
 _PAGE_PT, _COLUMN_PT, _GAP_PT = 340, 225, 7
-_NAME_PT, _HEADING_PT = 135, 85  # past which a cell is broken into lines
+# The widths past which names and other cells are broken into lines. The fewest parts win.
+_LAYOUTS = [(135, 106), (135, 62), (95, 50)]
 _LINES = 44  # of one float
 
 _ESCAPES = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -45,8 +46,8 @@ def file_name(table: Table) -> str:
 def floats(table: Table, suite: str) -> str:
     """The first is labelled `tab:<suite>-<table>`, and those that continue it count on from 2."""
     label = f"tab:{slug(suite).replace('_', '-')}-{file_name(table)}"
-    text = []
-    for number, (header, *rows) in enumerate(_parts(table), 1):
+    text, parts = [], min(([*_parts(table, *widths)] for widths in _LAYOUTS), key=len)
+    for number, (header, *rows) in enumerate(parts, 1):
         width = sum(
             max(map(_cell_width, column)) + _GAP_PT for column in zip(header, *rows, strict=True)
         )
@@ -56,7 +57,7 @@ def floats(table: Table, suite: str) -> str:
             rf"\begin{{{kind}}}[tp]",
             rf"\caption{{{escaped(caption)}}}",
             rf"\label{{{label}{f'-{number}' * (number > 1)}}}",
-            r"\centering\footnotesize\setlength{\tabcolsep}{3.5pt}",
+            r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{3.5pt}",
             rf"\begin{{tabular}}{{@{{}}l{'r' * (len(header) - 1)}@{{}}}}",
             *(r"\toprule", _row(header), r"\midrule", *map(_row, rows), r"\bottomrule"),
             *(r"\end{tabular}", rf"\end{{{kind}}}"),
@@ -74,11 +75,11 @@ def escaped(text: str) -> str:
 Cell = list[str]  # its lines
 
 
-def _parts(table: Table) -> Iterator[list[list[Cell]]]:
+def _parts(table: Table, name_pt: float, cell_pt: float) -> Iterator[list[list[Cell]]]:
     """Each with the header and the key columns."""
-    header = [_broken(heading, _HEADING_PT) for heading in table.header]
+    header = [_broken(heading, min(cell_pt, 85)) for heading in table.header]
     body = [
-        [_broken(cell, _NAME_PT if i == 0 else 1.25 * _HEADING_PT) for i, cell in enumerate(row)]
+        [_broken(cell, name_pt if i == 0 else cell_pt) for i, cell in enumerate(row)]
         for row in table.rows
     ]
     widths = [max(map(_cell_width, column)) + _GAP_PT for column in zip(header, *body, strict=True)]
@@ -112,7 +113,7 @@ def _row(cells: list[Cell]) -> str:
 
 def _broken(text: str, most: float) -> Cell:
     lines = [""]
-    for word in re.findall(r".{1,10}?(?:[-/:_ ]|$)|.{1,10}", _settable(text)):
+    for word in re.findall(r".{1,17}?(?:[-/:_]|(?<![0-9=])(?<! on) |$)|.{1,10}", _settable(text)):
         if lines[-1] and _cell_width([lines[-1] + word]) > most:
             lines.append("")
         lines[-1] += word
