@@ -13,7 +13,8 @@ from .outcomes import Outcome
 # the second. benchmarks/comparing.py measures what these and the two below catch and miss.
 TOLERATED, SOUGHT = 1.05, 1.3
 # Two campaigns differ in ways that no repeat shows, such as where a process lies in memory.
-_BETWEEN_CAMPAIGNS = 0.04
+# With under three instances their scatter shows none of it, nor the noise of the calibration.
+_BETWEEN_CAMPAIGNS, _BETWEEN_SMALL_CAMPAIGNS = 0.04, 0.15
 # Code feels a slower machine in different degrees, so calibration is trusted only this far.
 # Beyond it the interval widens, until it holds the ratio without the calibration too.
 _TRUSTED = math.log(1.25)
@@ -34,7 +35,8 @@ def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
         for (old, new), m in zip(pairs, machines, strict=True)
     ]
     machine = fmean(machines)
-    ratio = ratio_within(fmean(changes), math.hypot(_margin(pairs, changes), _BETWEEN_CAMPAIGNS))
+    unseen = _BETWEEN_CAMPAIGNS if len(pairs) >= 3 else _BETWEEN_SMALL_CAMPAIGNS
+    ratio = ratio_within(fmean(changes), math.hypot(_margin(pairs, changes), unseen))
     doubt = math.exp(min(max(2 * (abs(machine) - _TRUSTED), 0), abs(machine)))
     ratio = (
         ratio._replace(high=ratio.high * doubt)

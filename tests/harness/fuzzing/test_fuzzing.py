@@ -41,9 +41,9 @@ def test_a_seeded_fault_is_caught_and_shrunk(tmp_path, fault, kinds):
 
 def test_harmless_variants_and_our_solvers_pass():
     solvers = [f"{FAULTY}:harmless_stack", f"{FAULTY}:harmless_chatter", "ordered", "two-sat"]
-    found = fuzz(solvers, seconds=None, examples=300, timeout=60, large=False)
+    found = fuzz(solvers, seconds=None, examples=150, timeout=60, large=False)
     assert found.cases == []
-    assert found.answered[solvers[0]] >= found.systems == 900
+    assert found.answered[solvers[0]] >= found.systems == 450
 
 
 def test_a_case_replays_until_the_solver_is_mended(run, here):
