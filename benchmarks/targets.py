@@ -24,6 +24,7 @@ from fishburn.solvers import Incremental, System, check, solve
 from fishburn.solvers.kernels.prefetch import prefetch
 from fishburn.solvers.model.grid import Grid
 from fishburn.solvers.model.system import columns_of
+from fishburn.solvers.ordered.sweeps import AHEAD, LINE
 
 Rows = Iterator[list[str]]
 
@@ -80,12 +81,12 @@ def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
 @njit
 def violated(left: np.ndarray, right: np.ndarray, bound: np.ndarray, levels: np.ndarray) -> int:
     count = 0
-    for line in range(0, len(bound), 16):
-        prefetch(left, line + 512)
-        prefetch(right, line + 512)
-        prefetch(bound, line + 512)
-        prefetch(bound, line + 520)
-        for e in range(np.uint64(line), np.uint64(min(line + 16, len(bound)))):
+    for line in range(0, len(bound), LINE):
+        prefetch(left, line + AHEAD)
+        prefetch(right, line + AHEAD)
+        prefetch(bound, line + AHEAD)
+        prefetch(bound, line + AHEAD + LINE // 2)
+        for e in range(np.uint64(line), np.uint64(min(line + LINE, len(bound)))):
             count += levels[left[e]] - levels[right[e]] > bound[e]
     return count
 

@@ -12,8 +12,9 @@ from .outcomes import Outcome
 # A slow-down counts if the whole interval lies above the first, and is ruled out if it lies under
 # the second. benchmarks/comparing.py measures what these and the two below catch and miss.
 TOLERATED, SOUGHT = 1.05, 1.3
+_ENOUGH = 3  # instances, for their scatter to show the noise
 # Two campaigns differ in ways that no repeat shows, such as where a process lies in memory.
-# With under three instances their scatter shows none of it, nor the noise of the calibration.
+# With too few instances their scatter shows none of it, nor the noise of the calibration.
 _BETWEEN_CAMPAIGNS, _BETWEEN_SMALL_CAMPAIGNS = 0.04, 0.15
 # Code feels a slower machine in different degrees, so calibration is trusted only this far.
 # Beyond it the interval widens, until it holds the ratio without the calibration too.
@@ -35,7 +36,7 @@ def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
         for (old, new), m in zip(pairs, machines, strict=True)
     ]
     machine = fmean(machines)
-    unseen = _BETWEEN_CAMPAIGNS if len(pairs) >= 3 else _BETWEEN_SMALL_CAMPAIGNS
+    unseen = _BETWEEN_CAMPAIGNS if len(pairs) >= _ENOUGH else _BETWEEN_SMALL_CAMPAIGNS
     ratio = ratio_within(fmean(changes), math.hypot(_margin(pairs, changes), unseen))
     doubt = math.exp(min(max(2 * (abs(machine) - _TRUSTED), 0), abs(machine)))
     ratio = (
@@ -64,13 +65,13 @@ def machine_ratio(old: Outcome, new: Outcome) -> float:
 
 def _typical(outcome: Outcome, instances: int) -> float:
     """Noise only adds, so the best repeat is steadiest. The repeats' interval is for their mean."""
-    return (min if instances >= 3 else fmean)(map(math.log, outcome.times))
+    return (min if instances >= _ENOUGH else fmean)(map(math.log, outcome.times))
 
 
 def _margin(pairs: list[tuple[Outcome, Outcome]], changes: list[float]) -> float:
     """From the scatter of the instances, or where they are too few, from that of the repeats."""
     repeats = [[*map(math.log, outcome.times)] for pair in pairs for outcome in pair]
-    if len(pairs) < 3 and min(map(len, repeats)) > 1:
+    if len(pairs) < _ENOUGH and min(map(len, repeats)) > 1:
         error = math.sqrt(sum(variance(each) / len(each) for each in repeats)) / len(pairs)
         return margin(error, sum(len(each) - 1 for each in repeats))
     return (

@@ -92,7 +92,7 @@ class _Loop:
     def begin(self) -> None:
         """The worst paths to every endpoint, as the design is. Giving each pin the latency that it
         is thought to have must change none of them."""
-        before = [PathEnd(*row) for row in self._sta.ask("fishburn::paths")]
+        before = self._paths()
         if not any(
             end.from_clock in self._clocking.family or end.to_clock in self._clocking.family
             for end in before
@@ -105,12 +105,9 @@ class _Loop:
         self._report("", period, f"{counted(len(before), 'worst path')} read")
         self._sta.read_sdc(self._clocking.sdc(period, {}))
         if self._clocking.has_pin_latencies:
-            after = {
-                (e.side, e.endpoint, e.to_clock): e
-                for e in (PathEnd(*row) for row in self._sta.ask("fishburn::paths"))
-            }
-            for end in {(e.side, e.endpoint, e.to_clock): e for e in before}.values():
-                now = after.get((end.side, end.endpoint, end.to_clock), end)
+            after = _by_endpoint(self._paths())
+            for key, end in _by_endpoint(before).items():
+                now = after.get(key, end)
                 if abs(float(now.slack) - float(end.slack)) > self._clocking.tick / 10:
                     raise InputError(
                         f"the clock latency on the way to {shown(end.endpoint)} cannot be told, "
@@ -135,21 +132,27 @@ class _Loop:
         changed = [name for name, shift in schedule.items() if shift != self._applied.get(name, 0)]
         self._sta.read_sdc(self._clocking.sdc(period, schedule, changed))
         self._applied = schedule
-        rows = self._sta.ask("fishburn::paths", "-slack_max", float(self._margin))
-        violated = self.known.learn([PathEnd(*row) for row in rows], period, schedule)
+        ends = self._paths("-slack_max", float(self._margin))
+        violated = self.known.learn(ends, period, schedule)
         if not violated:
-            self.known.learn_waveform(
-                rows := self._sta.ask("fishburn::waveform_violations"), period
-            )
+            rows = self._sta.ask("fishburn::waveform_violations")
+            self.known.learn_waveform(rows, period)
             violated = len(rows)
         self._report(aim, period, counted(violated, "violation"))
         return violated
+
+    def _paths(self, *options: object) -> list[PathEnd]:
+        return [PathEnd(*row) for row in self._sta.ask("fishburn::paths", *options)]
 
     def _report(self, aim: str, period: Number, outcome: str) -> None:
         self.rounds += 1
         self._progress(
             f"round {self.rounds}: {aim}period {show(period)} {self._clocking.unit}, {outcome}"
         )
+
+
+def _by_endpoint(ends: list[PathEnd]) -> dict[tuple[str, str, str], PathEnd]:
+    return {(end.side, end.endpoint, end.to_clock): end for end in ends}
 
 
 def _pass_on(warnings: list[str]) -> None:
