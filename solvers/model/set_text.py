@@ -28,8 +28,7 @@ def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
     if isinstance(values, str):
         return _parse(values, decimal_comma)
     if isinstance(values, range) and values:
-        low, high = sorted((values[0], values[-1]))
-        return NumberSet.range(exact(low), exact(high), abs(values.step))
+        return _of_ranges([values])
     refuse_sparse(values)
     if is_array(values) and np.ndim(values) > 0:  # type: ignore[arg-type]
         return NumberSet.listed(Rationals.from_array(flat_array(values)))
@@ -49,6 +48,8 @@ def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
 
 def _of_ranges(ranges: list[range]) -> NumberSet:
     runs = [(*sorted((each[0], each[-1])), abs(each.step) if each[1:] else 1) for each in ranges]
+    for end in (min(run[0] for run in runs), max(run[1] for run in runs)):
+        exact(end)  # refuses one of too many digits
     low, high, stride = integers([number for run in runs for number in run]).reshape(-1, 3).T
     return NumberSet(low, high, stride, 1)
 

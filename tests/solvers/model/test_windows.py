@@ -169,3 +169,10 @@ def test_a_month_of_deliveries():
     system = runpy.run_path(str(EXAMPLES / "deliveries.py"))["plan"]()
     result = solve(system, goal="least", certificate=True)
     assert result.status == "feasible" and check(system, result) and system.k > 600_000
+
+
+@pytest.mark.parametrize("ends", [(10**1200, 10**1200 + 3), (-(10**1200), 0)])
+def test_the_limit_on_digits_holds_for_a_range_alone_and_in_a_list(ends):
+    for values in (range(*ends), [range(5), range(*ends)]):
+        with pytest.raises(InputError, match="more than 1000 digits"):
+            System([("a", "b", 0)], values)
