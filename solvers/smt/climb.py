@@ -85,7 +85,7 @@ def climb(
                 best = _greatest(session, best, grid.sets.span if encoding == "arithmetic" else 1)
     except GaveUp as reason:
         return Result(reason.status, message=f"the solver said {reason}")
-    except (Misbehaved, OSError, OverflowError) as error:
+    except (Misbehaved, OSError) as error:
         return Result(Status.ERROR, message=str(error))
     if best is None:
         return Result(Status.INFEASIBLE, encode_s=encode_s)

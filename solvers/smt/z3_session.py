@@ -11,7 +11,7 @@ import z3
 
 from ..model.errors import InputError
 from ..model.rationals import Array
-from ..model.result import Result
+from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System
 from .climb import Encoding, GaveUp, climb, encoding_option
@@ -28,8 +28,8 @@ def with_options(options: Mapping[str, Any]) -> Solver:
     try:
         _solver(z3.Context(), _ARITHMETIC | dict(options)).check()
     except z3.Z3Exception as error:
-        said = error.value.decode() if isinstance(error.value, bytes) else str(error.value)
-        raise InputError(f"z3 refuses its options: {said.splitlines()[0]}") from None
+        if GaveUp(_reason(error)).status == Status.UNKNOWN:  # a tight limit is no bad option
+            raise InputError(f"z3 refuses its options: {_reason(error)}") from None
     return partial(solve, options=options)
 
 
@@ -38,9 +38,17 @@ def solve(
 ) -> Result:
     @contextmanager
     def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
-        yield _Session(encoding, deadline, options or {})
+        try:
+            yield _Session(encoding, deadline, options or {})
+        except z3.Z3Exception as error:  # z3 raises this when it passes a limit of its own
+            raise GaveUp(_reason(error)) from None
 
     return climb(system, settings, encoding_option(options or {}), opened)
+
+
+def _reason(error: z3.Z3Exception) -> str:
+    said = error.value.decode() if isinstance(error.value, bytes) else str(error.value)
+    return said.strip().partition("\n")[0]
 
 
 def _solver(context: z3.Context, options: Mapping[str, Any]) -> z3.Solver:

@@ -114,3 +114,13 @@ def test_published_horizons_are_met_and_tight(data):
                 least = solve(read(path, values), solver, "least")
                 assert least.solution[row["last_activity"]] == horizon
             assert solve(read(path, range(horizon)), solver).status == "infeasible"
+
+
+@pytest.mark.parametrize("solver", [name for name in PEERS if name != "cpsat"])
+@pytest.mark.parametrize("goal", ["greatest", "least"])
+@pytest.mark.parametrize(
+    "text", ["v in 0..1e20", "values: 0..1e19\na - b <= 1e19", "values: 0..1e19\na - b <= -3e18"]
+)
+def test_smt_solvers_take_ranges_past_64_bits(solver, goal, text):
+    system = dc.parse(text)
+    assert solution_of(solve(system, solver, goal)) == solution_of(solve(system, goal=goal))
