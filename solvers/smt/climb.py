@@ -62,7 +62,7 @@ def encoding_option(options: Mapping[str, Any]) -> str:
 
 
 def climb(
-    system: System, settings: SolveSettings, encoding: str, opener: Opener, times_larger: int = 16
+    system: System, settings: SolveSettings, encoding: str, opener: Opener, times_larger: float = 16
 ) -> Result:
     """Ask for a solution above the last until there is none, which proves it the greatest.
 
@@ -85,6 +85,8 @@ def climb(
                 best = _greatest(session, best, grid.sets.span if encoding == "arithmetic" else 1)
     except GaveUp as reason:
         return Result(reason.status, message=f"the solver said {reason}")
+    except TimeoutError:
+        return Result(Status.TIMEOUT, message="the solver said nothing before the timeout")
     except (Misbehaved, OSError) as error:
         return Result(Status.ERROR, message=str(error))
     if best is None:
@@ -108,7 +110,7 @@ def _greatest(session: Session, best: Array, longest: int) -> Array:
     return best
 
 
-def _chosen_encoding(grid: Grid, times_larger: int) -> str:
+def _chosen_encoding(grid: Grid, times_larger: float) -> str:
     """The rule of "auto", which looks at sizes alone. Order literals need no search, but number up
     to k(n + m) clauses. Arithmetic takes one assertion for each unknown, gap and constraint."""
     first, last, *_ = grid.sets.ends(grid.n)

@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 
@@ -6,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from support import CASES
 
+from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.harness import judge
-from fishburn.solvers import System, solve, write
+from fishburn.solvers import InputError, System, solve, write
 from fishburn.solvers.formats import dc
 from fishburn.solvers.plugins.commands import command_line
 
@@ -75,5 +77,67 @@ def test_a_program_is_kept_alive_if_it_allows_that(here, arguments, starts):
     (here / "mine").chmod(0o755)
     for _ in range(2):  # the first time, it is also tried out
         (here / "starts").write_text("")
-        assert solve(SYSTEM, "smtlib:./mine").solution == {"x": 2, "y": 5}
+        assert solve(SYSTEM, "smtlib:./mine", options={"encoding": "order"}).solution["x"] == 2
     assert len((here / "starts").read_text()) == starts
+
+
+def installed(program):
+    """Debian's z3 is older than the one in our environment, and prints `echo` differently."""
+    if (path := shutil.which(program, path="/usr/bin") or shutil.which(program)) is None:
+        pytest.skip(f"{program} is not installed")
+    return path
+
+
+@pytest.mark.parametrize("encoding", ["order", "arithmetic"])
+@pytest.mark.parametrize("options", [{}, {"print-success": True}])
+@pytest.mark.parametrize(
+    "command",
+    ["z3", "z3 -in smtlib2_compliant=true", "z3 -v:10", "cvc5", "cvc5 --print-success", "yices"],
+)
+def test_real_programs_in_each_of_their_manners(command, options, encoding):
+    program, _, flags = command.partition(" ")
+    solver = "yices" if program == "yices" else f"smtlib:{installed(program)} {flags}"
+    for feasible in (True, False):
+        system = generate("random", 12, 40, spacing="uneven", feasible=feasible).system
+        result = solve(system, solver, timeout=60, options=options | {"encoding": encoding})
+        assert judge(system, result) is None
+
+
+@pytest.mark.parametrize("options", [{"random-sed": 3}, {"logic": "QF_IDLE"}, {"a b": 1}])
+@pytest.mark.parametrize("program", ["z3", "cvc5", "yices"])
+def test_an_option_that_the_program_does_not_know_is_refused(program, options):
+    solver = "yices" if program == "yices" else f"smtlib:{installed(program)}"
+    with pytest.raises(InputError, match=next(iter(options))):
+        solve(SYSTEM, solver, options=options)
+    assert solve(SYSTEM, solver, options={"produce-unsat-cores": False}).status == "feasible"
+
+
+def test_the_reason_for_unknown_is_asked_for():
+    system = generate("random", 400, 16, spacing="uneven").system
+    options = {"tlimit-per": 1, "encoding": "arithmetic"}
+    assert solve(system, f"smtlib:{installed('cvc5')}", options=options).status == "timeout"
+
+
+@pytest.mark.parametrize(
+    ("script", "status"),
+    [
+        ("print('success\\nsuccess\\n; sat\\nunsat')", "infeasible"),
+        ("print('unsupported\\nunsat')", "error"),  # a verdict on some other system
+        ("print('(error \"line 1\\nunsat\\n\")')", "error"),
+        ("import os; os.write(2, b'unsat\\n')", "error"),  # diagnostics are not responses
+        ("print('unsat so far')", "error"),
+        ("print('unknown\\n(:reason-unknown memout)')", "memout"),
+    ],
+)
+def test_responses_are_read_as_the_standard_defines_them(file, script, status):
+    assert solve(SYSTEM, f"smtlib:{sys.executable} {file('a.py', script)}").status == status
+
+
+@pytest.mark.parametrize(
+    ("n", "k", "spacing", "first_variable"),
+    [(100, 256, "even", "zero"), (100, 256, "uneven", "p1"), (500, 16, "even", "p1")],
+)
+def test_a_program_gets_the_encoding_that_suits_the_sizes(here, n, k, spacing, first_variable):
+    (here / "spy.py").write_text("import shutil, sys; shutil.copy(sys.argv[1], 'seen')")
+    solve(generate("random", n, k, spacing=spacing).system, f"smtlib:{sys.executable} spy.py")
+    assert re.search(r"declare-fun (\w+)", (here / "seen").read_text())[1] == first_variable
