@@ -1,5 +1,6 @@
 """OR-Tools CP-SAT, with the sets as domains. The greatest solution is the one of greatest sum."""
 
+import math
 import time
 from collections.abc import Mapping
 from functools import partial
@@ -7,6 +8,8 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+from google.protobuf import json_format
+from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
 from .model.errors import InputError, excerpt
@@ -25,19 +28,23 @@ PARAMETERS = {
     "symmetry_level": 0,
     "linearization_level": 0,
 }
+_FIELDS: Any = sat_parameters_pb2.SatParameters.DESCRIPTOR.fields_by_name
+_OTHER_LIMITS = ("stop_after_", "max_number_of_conflicts", "max_deterministic_time")
 
 
 def with_options(options: Mapping[str, Any]) -> Solver:
-    """The options are CP-SAT's own parameters."""
-    for name, value in options.items():
-        _set(cp_model.CpSolver(), name, value)
+    """The options are CP-SAT's own parameters. It judges them when it is given a model."""
+    solver = exact_solver(1, PARAMETERS | dict(options))
+    solver.parameters.log_search_progress = False
+    if solver.solve(cp_model.CpModel()) == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT refuses its options: {solver.solution_info()}")
     return partial(solve, options=options)
 
 
 def solve(
     system: System, settings: SolveSettings, options: Mapping[str, Any] | None = None
 ) -> Result:
-    started = time.perf_counter()
+    started, options = time.perf_counter(), dict(options or {})
     grid = Grid.of(columns_of(system))
     if (grid.n + 2) * (grid.sets.span + 1) >= 2**62:
         return Result(Status.UNSUPPORTED, message="the values' sum does not fit CP-SAT's 64 bits")
@@ -46,31 +53,36 @@ def solve(
 
     # CP-SAT compares objectives as doubles in places, and more so without presolve.
     imprecise = grid.n * grid.sets.span >= 2**53
-    solver = exact_solver(
-        settings.threads, PARAMETERS | {"cp_model_presolve": imprecise} | dict(options or {})
-    )
-    if settings.timeout is not None:
-        solver.parameters.max_time_in_seconds = max(settings.timeout - encode_s, 0)
-    status = solver.solve(model)
-    if status == cp_model.OPTIMAL:
+    solver = exact_solver(settings.threads, PARAMETERS | {"cp_model_presolve": imprecise} | options)
+    parameters = solver.parameters
+    own_limit = encode_s + parameters.max_time_in_seconds
+    deadline = started + min(own_limit, settings.timeout or math.inf)
+
+    def run() -> Any:
+        parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
+        return solver.solve(model)
+
+    if (status := run()) == cp_model.INFEASIBLE:
+        return Result(Status.INFEASIBLE, encode_s=encode_s)
+    # With a gap allowed or with doubles, OPTIMAL proves nothing until a larger sum is refuted.
+    gap = parameters.absolute_gap_limit or parameters.relative_gap_limit
+    trusted = settings.any_solution or not (imprecise or gap)
+    while status == cp_model.OPTIMAL:
         levels = np.array(list(solver.response_proto.solution), np.int64)
-        while imprecise and not settings.any_solution:  # "optimal" once no larger sum is left
+        if not trusted:
             larger = model.proto.constraints.add().linear
             larger.vars.extend(range(grid.n))
             larger.coeffs.extend([1] * grid.n)
             larger.domain.extend([sum(levels.tolist()) + 1, cp_model.INT_MAX])
-            if (status := solver.solve(model)) != cp_model.OPTIMAL:
-                break
-            levels = np.array(list(solver.response_proto.solution), np.int64)
-        if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
+        if trusted or (status := run()) == cp_model.INFEASIBLE:
             return Result(Status.FEASIBLE, Solution(system, levels), encode_s=encode_s)
-    elif status == cp_model.INFEASIBLE:
-        return Result(Status.INFEASIBLE, encode_s=encode_s)
     if status == cp_model.MODEL_INVALID:
-        message = f"CP-SAT refuses the model: {model.validate()[:200]}"
+        message = f"CP-SAT refuses the model: {solver.solution_info()[:200]}"
         return Result(Status.UNSUPPORTED, message=message, encode_s=encode_s)
-    limited = solver.parameters.max_time_in_seconds < float("inf")
-    gave_up = Status.TIMEOUT if limited else Status.UNKNOWN
+    # CP-SAT does not say which limit stopped it, and may stop well before its time is up.
+    other_limit = any(name.startswith(_OTHER_LIMITS) and options[name] for name in options)
+    late = deadline < math.inf and (not other_limit or time.perf_counter() >= deadline)
+    gave_up = Status.TIMEOUT if late else Status.UNKNOWN
     return Result(gave_up, message="CP-SAT stopped without a proof", encode_s=encode_s)
 
 
@@ -80,19 +92,29 @@ def exact_solver(threads: int, parameters: Mapping[str, Any]) -> cp_model.CpSolv
     solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False  # or a later Ctrl-C kills Python outright
     for name, value in parameters.items():
-        _set(solver, name, value)
+        _set(solver.parameters, name, value)
     return solver
 
 
-def _set(solver: cp_model.CpSolver, name: str, value: Any) -> None:
-    present = getattr(solver.parameters, name, None)
-    if present is None or callable(present):
+def _set(parameters: Any, name: str, value: Any) -> None:
+    if (field := _FIELDS.get(name)) is None:
         raise InputError(f"CP-SAT has no parameter {excerpt(name)}")
     try:
-        members = getattr(present, "__members__", {})  # of an enumeration
-        setattr(solver.parameters, name, members.get(value, value) if members else value)
-    except (TypeError, AttributeError):
+        if field.is_repeated:
+            parameters.merge_text_format(_list_as_text(name, value))
+        else:
+            members = getattr(getattr(parameters, name), "__members__", {})  # of an enumeration
+            setattr(parameters, name, members.get(value, value) if members else value)
+    except (TypeError, json_format.ParseError):
         raise InputError(f"CP-SAT's parameter {name} cannot be {excerpt(value)}") from None
+
+
+def _list_as_text(name: str, value: Any) -> str:
+    """Write a list parameter, given as a list, one item, or names with commas between them."""
+    if isinstance(value, str):
+        value = [word.strip() for word in value.split(",")]
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    return str(json_format.ParseDict({name: items}, sat_parameters_pb2.SatParameters()))
 
 
 def _encode(grid: Grid, maximise: bool) -> cp_model.CpModel:
