@@ -1,12 +1,11 @@
 """Names as they are stored: safe for a file, and free of absolute paths and so of user names."""
 
 import re
-import shlex
 from collections.abc import Container
 from itertools import count
 from pathlib import Path
 
-from ..solvers.internals import printable
+from ..solvers.internals import Name, printable, with_paths
 
 _ABSOLUTE = re.compile(r"""(?<![\w./])/(?:[^\s/'"]+/)+""")
 
@@ -24,16 +23,14 @@ def public_path(path: Path | str) -> str:
 
 def public_name(name: str) -> str:
     """A solver's or a generator's name with no absolute path in it."""
-    prefix, _, command = name.partition(":")
-    if prefix in ("program", "smtlib"):
-        words = (
-            public_path(w) if Path(w).is_absolute() else scrub(w) for w in shlex.split(command)
-        )
-        return f"{prefix}:{shlex.join(words)}"
-    place, _, function = name.rpartition(":")
-    if place.endswith(".py") or Path(place).is_absolute():
-        return f"{public_path(place)}:{function}"
-    return name
+    runs_a_command = bool(Name.parse(name).command)
+
+    def public(word: str) -> str:
+        if Path(word).is_absolute() or (word.endswith(".py") and not runs_a_command):
+            return public_path(word)
+        return scrub(word) if runs_a_command else word
+
+    return with_paths(name, public)
 
 
 def unique(name: str, taken: Container[str]) -> str:

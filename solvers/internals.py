@@ -25,7 +25,7 @@ from .model.solver import Solver, SolveSettings
 from .model.system import columns_of, system_of
 from .plugins.failures import describe, exit_status, guarded, last_output
 from .plugins.importing import load_function, locate
-from .plugins.libraries import is_library
+from .plugins.naming import Kind, Name, with_paths
 from .plugins.programs import SelfTimed
 from .plugins.sources import loaded_files
 from .plugins.versions import PACKAGES, package_version, source_hash
@@ -36,7 +36,7 @@ __all__ = [  # noqa: RUF022
     "ANSWERS", "GOALS", "PACKAGES", "SolveSettings", "Solver", "jit", "package_version",
     "checked_goal", "registry", "solve_for_goal", "source_hash", "without_blame",
     # Users' code
-    "SelfTimed", "describe", "exit_status", "guarded", "is_library", "last_output", "load_function",
+    "SelfTimed", "describe", "exit_status", "guarded", "Kind", "Name", "with_paths", "last_output", "load_function",
     "loaded_files", "locate",
     # A system as arrays, and judging an answer to it
     "Array", "Citation", "Solution", "citations", "diagnosed",

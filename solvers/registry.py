@@ -18,23 +18,21 @@ from .plugins.commands import command_line
 from .plugins.fingerprint import Fingerprint
 from .plugins.functions import function_solver
 from .plugins.importing import find_module, load_function, locate
-from .plugins.libraries import is_library, library_file, library_solver
+from .plugins.libraries import library_file, library_solver
+from .plugins.naming import ALIASES, FORMS, Kind, Name
 from .plugins.programs import program_solver
 from .plugins.sources import reached_from
 from .plugins.versions import package_version, source_hash, text_hash
 from .smt.program import smtlib_solver
 
 DEFAULT = "ordered"
-ALIASES = {"yices": "smtlib:yices-smt2"}
-OTHER_FORMS = (
-    "FILE.py:FUNCTION",
-    "MODULE:FUNCTION",
-    "LIBRARY.so:FUNCTION",
-    "program:COMMAND",
-    "smtlib:COMMAND",
-)
-
-_COMMANDS = {"program": program_solver, "smtlib": smtlib_solver}
+_USERS = {
+    Kind.FILE: lambda name, options: function_solver(load_function(name), options),
+    Kind.MODULE: lambda name, options: function_solver(load_function(name), options),
+    Kind.LIBRARY: library_solver,
+    Kind.PROGRAM: program_solver,
+    Kind.SMTLIB: smtlib_solver,
+}
 
 
 @dataclass(frozen=True)
@@ -91,14 +89,23 @@ class Choice:
         return getattr(function, "__name__", type(function).__name__)
 
     @property
-    def is_built_in(self) -> bool:
-        return isinstance(self.use, str) and self.use in SOLVERS
+    def parsed(self) -> Name | None:
+        """None for a function that was given as it is."""
+        return Name.parse(self.use) if isinstance(self.use, str) else None
 
     @property
-    def command(self) -> tuple[str, str] | None:
-        """The prefix and the command line, for an outside program."""
-        prefix, _, command = ALIASES.get(self.name, self.name).partition(":")
-        return (prefix, command) if isinstance(self.use, str) and prefix in _COMMANDS else None
+    def entry(self) -> Entry | None:
+        """The row of `SOLVERS`, for a built-in solver."""
+        name = self.parsed
+        return SOLVERS.get(name.place) if name and name.kind == Kind.BUILT_IN else None
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.entry is not None
+
+
+def known_names() -> list[str]:
+    return [*SOLVERS, *ALIASES, *FORMS]
 
 
 def validate(choice: Choice) -> None:
@@ -107,21 +114,18 @@ def validate(choice: Choice) -> None:
 
 
 def find(choice: Choice) -> Solver:
-    if choice.is_built_in and not choice.options:
-        return _module(choice.name).solve
+    if isinstance(choice.use, str) and choice.use in SOLVERS and not choice.options:
+        return _module(choice.use).solve
     validate(choice)
     with at(f"solver {choice.name}"):
         if callable(choice.use):
             return function_solver(choice.use, choice.options)
-        if choice.is_built_in:
-            if not hasattr(module := _module(choice.use), "with_options"):
-                raise InputError(f"it has no options, and is given {', '.join(choice.options)}")
-            return module.with_options(choice.options)
-        if choice.command:
-            return _COMMANDS[choice.command[0]](choice.command[1], choice.options)
-        if is_library(choice.use):
-            return library_solver(choice.use, choice.options)
-        return function_solver(load_function(choice.use), choice.options)
+        if (name := Name.parse(choice.use)).kind != Kind.BUILT_IN:
+            return _USERS[name.kind](name, choice.options)
+        if not hasattr(module := _module(name.place), "with_options"):
+            raise InputError(f"it has no options, and is given {', '.join(choice.options)}")
+        back_end = [name.member] if name.member else []
+        return module.with_options(choice.options, *back_end)
 
 
 def files(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
@@ -133,12 +137,15 @@ def files(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
 def version(choice: Choice, made_of: Iterable[Path] = ()) -> str:
     """Changes with any code that runs under this choice: ours, a back end's or the user's."""
     parts = [f"fishburn {package_version('fishburn')}+{_our_hash()}"]
-    if choice.is_built_in:
-        parts += [f"{each} {package_version(each)}" for each in SOLVERS[choice.name].packages]
-    if callable(choice.use):
+    if (name := choice.parsed) is None:
         parts.append(f"code {Fingerprint(choice.use).digest}")
-    elif not choice.is_built_in:  # its function or its arguments, wherever its files lie
-        words = command_line(choice.command[1]) if choice.command else choice.use.split(":")[-1:]
+    elif choice.entry is not None:
+        packages = choice.entry.packages
+        if name.member not in ("", "z3"):
+            packages = ("pysmt", name.member)
+        parts += [f"{each} {package_version(each)}" for each in packages]
+    else:  # its function or its arguments, wherever its files lie
+        words = command_line(name.command) if name.command else [name.member]
         parts.append(f"call {text_hash(*(word for word in words if not os.path.isfile(word)))}")
     if made_of := list(made_of):
         parts.append(f"files {source_hash(*made_of)}")
@@ -149,27 +156,20 @@ def version(choice: Choice, made_of: Iterable[Path] = ()) -> str:
 
 
 def _roots(choice: Choice) -> list[Path]:
-    if (
-        isinstance(choice.use, str)
-        and ":" not in ALIASES.get(choice.use, choice.use)
-        and not choice.is_built_in
-    ):
-        raise not_known("solver", choice.use, [*SOLVERS, *ALIASES, *OTHER_FORMS])
+    name = choice.parsed
+    if name is not None and name.kind == Kind.BUILT_IN and choice.entry is None:
+        raise not_known("solver", choice.use, known_names())
     with at(f"solver {excerpt(choice.name, 200)}"):
         roots = [path for pattern in choice.files for path in _declared(pattern)]
-        if callable(choice.use) or choice.is_built_in:
+        if name is None or name.kind == Kind.BUILT_IN:
             return roots
-        if choice.command:
-            words = command_line(choice.command[1])
+        if name.command:
+            words = command_line(name.command)
             modules = [b for a, b in pairwise(words) if a == "-m"]  # as Python takes them
-            specs = [
-                spec for name in modules for spec in find_module(f"{name}.__main__", Path.cwd())
-            ]
-            return [
-                *roots,
-                *map(Path, filter(os.path.isfile, [*words, *(s.origin or "" for s in specs)])),
-            ]
-        return [*roots, (library_file if is_library(choice.use) else locate)(choice.use)]
+            specs = [s for each in modules for s in find_module(f"{each}.__main__", Path.cwd())]
+            named = [*words, *(spec.origin or "" for spec in specs)]
+            return [*roots, *map(Path, filter(os.path.isfile, named))]
+        return [*roots, (library_file if name.kind == Kind.LIBRARY else locate)(name)]
 
 
 def _declared(pattern: str) -> list[Path]:

@@ -12,7 +12,7 @@ from ...solvers.internals import checked_goal, registry
 
 Options = argparse.Namespace
 
-_SOLVER_HELP = ", ".join([*registry.SOLVERS, *registry.ALIASES, *registry.OTHER_FORMS])
+_SOLVER_HELP = ", ".join(registry.known_names())
 
 
 class _OfTheLastSolver(argparse.Action):

@@ -72,7 +72,8 @@ def _solve(options: Options) -> int:
         from ..judging.foreign_answer import judged_answer
 
         result = judged_answer(system, choice, options.goal, options.timeout)
-    if result.status == Status.ERROR or choice.command is None:  # what it printed is not the answer
+    # What a program printed is its answer. What a function printed is for its author to see.
+    if result.status == Status.ERROR or not (choice.parsed and choice.parsed.command):
         sys.stderr.writelines(printable(line) + "\n" for line in result.details.splitlines())
     if wanted and result.certificate is not None:
         write_certificate(result.certificate, options.certificate)

@@ -27,8 +27,8 @@ def serve(connection: Connection, dial: Dial) -> None:
     except InputError as error:
         connection.send(str(error))
         return
-    if choice.is_built_in:
-        _warm_up(solver, compiled=registry.SOLVERS[choice.name].packages == ("numba",))
+    if choice.entry is not None:
+        _warm_up(solver, compiled=choice.entry.packages == ("numba",))
     gc.collect()
     gc.freeze()  # so that no run pays for collecting the imported modules
     connection.send(set() if choice.is_built_in else loaded_files() - before)

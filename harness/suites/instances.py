@@ -11,7 +11,7 @@ from typing import Any
 from ...generators import Instance
 from ...generators.families import Spec
 from ...solvers import InputError, Status, System
-from ...solvers.internals import ANSWERS, at, columns_of, excerpt, locate
+from ...solvers.internals import ANSWERS, Kind, Name, at, columns_of, excerpt, locate
 from ..labels import public_name
 from .instance_files import READ_OPTIONS, read_instance
 from .own_families import OwnSpec
@@ -95,16 +95,16 @@ def _generated(table: dict[str, Any], base: Path) -> Block:
     choices = {key: listed(table[key]) for key in _PARAMETERS if key in table}
     choices["family"] = families = [located(str(name), base) for name in choices["family"]]
     for family in families:
-        if ":" in family:
+        if _is_users(family):
             with at(f"generator {public_name(family)}"):
-                locate(family)
+                locate(Name.parse(family))
         elif options:
             raise InputError(f"options are for your own generators, and not for {family}")
     choices |= {key: listed(value) for key, value in options.items()}
     if math.prod(map(len, choices.values())) > MOST_INSTANCES:
         raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
     rows = (dict(zip(choices, row, strict=True)) for row in product(*choices.values()))
-    specs = [(OwnSpec if ":" in row["family"] else Spec).of(**row) for row in rows]
+    specs = [(OwnSpec if _is_users(row["family"]) else Spec).of(**row) for row in rows]
     axis = next((key for key in "nmk" if len(choices.get(key, ())) > 1), "n")
     series = {spec: spec.name(without=(axis, "seed")) for spec in specs}
     order = {name: i for i, name in enumerate(series.values())}
@@ -116,3 +116,7 @@ def _generated(table: dict[str, Any], base: Path) -> Block:
     return Block(
         table | {"family": public if isinstance(table["family"], list) else public[0]}, entries
     )
+
+
+def _is_users(family: str) -> bool:
+    return Name.parse(family).kind != Kind.BUILT_IN

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...generators import Instance
 from ...solvers import InputError, System
-from ...solvers.internals import at, describe, excerpt, load_function
+from ...solvers.internals import Name, at, describe, excerpt, load_function
 from ..labels import public_name
 
 
@@ -42,7 +42,7 @@ class OwnSpec:
 
     def build(self) -> Instance | System:
         with at(f"generator {self.family}"):
-            make = load_function(self.maker)
+            make = load_function(Name.parse(self.maker))
             try:
                 made = make(self.n, self.k, self.seed, **dict(self.more))
             except (Exception, SystemExit) as error:

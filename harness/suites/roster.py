@@ -3,14 +3,13 @@
 import glob
 import json
 import os
-import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError
-from ...solvers.internals import at, excerpt, registry
+from ...solvers.internals import Name, at, registry, with_paths
 from ..labels import public_name, public_path, unique
 
 Choice = registry.Choice
@@ -95,23 +94,18 @@ def located(name: str, base: Path) -> str:
         places = (path for path in (base / word, Path(word)) if os.path.isfile(path))
         return next((os.path.abspath(path) for path in places), word)
 
-    prefix, _, command = name.partition(":")
-    if prefix in ("program", "smtlib"):
-        try:
-            return f"{prefix}:{shlex.join(map(found, shlex.split(command)))}"
-        except ValueError:
-            raise InputError(f"cannot read the command {excerpt(command)}") from None
-    place, _, function = name.rpartition(":")
-    return f"{found(place)}:{function}" if "." in place else name
+    return with_paths(name, found)
 
 
 def _from_here(name: str) -> str:
+    """Return the name with the files below the working folder given from there."""
     here = os.path.join(os.getcwd(), "")
-    return (
-        name.replace(f":{here}", ":./").replace(f" {here}", " ./").removeprefix(here)
-        if here != "/"
-        else name
-    )
+    dot = "./" if Name.parse(name).command else ""  # or a program would be sought on the PATH
+
+    def relative(path: str) -> str:
+        return dot + path.removeprefix(here) if path.startswith(here) and here != "/" else path
+
+    return with_paths(name, relative)
 
 
 def _chosen(label: object, table: Any, base: Path) -> Choice:

@@ -2,18 +2,16 @@
 
 import json
 import os
-import shlex
 import shutil
 import sysconfig
+from collections.abc import Sequence
 
 from ..model.errors import InputError, excerpt
 
 
-def command_line(command: str) -> list[str]:
-    try:
-        program, *arguments = shlex.split(command)
-    except ValueError:
-        raise InputError(f"cannot read the command {excerpt(command)}") from None
+def command_line(words: Sequence[str]) -> list[str]:
+    """Return the words with the program's full path in place of its name."""
+    program, *arguments = words
     found = shutil.which(program) or shutil.which(program, path=sysconfig.get_path("scripts"))
     if found is None and os.path.isfile(program):
         found = shutil.which(os.path.abspath(program))

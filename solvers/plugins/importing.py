@@ -11,16 +11,17 @@ from typing import Any
 
 from ..model.errors import InputError
 from .failures import describe
+from .naming import Kind, Name
 from .versions import source_hash
 
 
-def locate(name: str) -> Path:
+def locate(name: Name) -> Path:
     """The source file behind a name, found unrun."""
     importlib.invalidate_caches()  # the file may be newer than Python's listing of its folder
-    place, _, function = name.rpartition(":")
-    if not place or not function.isidentifier():
+    place = name.place
+    if name.kind not in (Kind.FILE, Kind.MODULE) or not place or not name.member.isidentifier():
         raise InputError("expected FILE.py:FUNCTION, MODULE:FUNCTION or LIBRARY.so:FUNCTION")
-    if place.endswith(".py"):
+    if name.kind == Kind.FILE:
         if not Path(place).is_file():
             raise InputError("there is no such file")
         return Path(place)
@@ -47,11 +48,11 @@ def find_module(name: str, folder: Path, only_there: bool = False) -> list[Modul
     return found
 
 
-def load_function(name: str) -> Callable[..., Any]:
-    place, _, attribute = name.rpartition(":")
+def load_function(name: Name) -> Callable[..., Any]:
+    place, attribute = name.place, name.member
     path = locate(name)
     try:
-        if place.endswith(".py"):
+        if name.kind == Kind.FILE:
             module = _import_file(path.resolve())
         else:
             with _importing_from(Path.cwd()):

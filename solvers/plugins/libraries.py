@@ -1,7 +1,6 @@
 """A function in a shared library as a solver. `fishburn.h` declares it."""
 
 import ctypes
-import re
 import shutil
 import tempfile
 from collections.abc import Mapping
@@ -16,6 +15,7 @@ from ..model.solver import Solver, SolveSettings
 from .commands import option_text
 from .failures import guarded
 from .integer_form import Arrays, in_integer_form
+from .naming import Name
 from .versions import source_hash
 
 _STATUSES = {1: Status.FEASIBLE, 0: Status.INFEASIBLE, -1: Status.UNSUPPORTED}
@@ -24,18 +24,14 @@ _SPARE = 64  # cells behind the solution, which show a write past its end
 _loaded: dict[Path, dict[str, ctypes.CDLL]] = {}  # by content and options
 
 
-def is_library(name: str) -> bool:
-    return bool(re.search(r"\.(so(\.[0-9]+)*|dylib):[^:]*$", name))
-
-
-def library_file(name: str) -> Path:
-    if not (path := Path(name.rpartition(":")[0])).is_file():
+def library_file(name: Name) -> Path:
+    if not (path := Path(name.place)).is_file():
         raise InputError("there is no such file")
     return path.resolve()
 
 
-def library_solver(name: str, options: Mapping[str, Any]) -> Solver:
-    library, symbol = _open(library_file(name), options), name.rpartition(":")[2]
+def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
+    library, symbol = _open(library_file(name), options), name.member
     function = _function(library, symbol, "")
     function.argtypes = [ctypes.c_int64] * 2 + [ctypes.c_void_p] * 8
     for key, value in options.items():

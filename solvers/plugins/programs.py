@@ -20,6 +20,7 @@ from ..model.solver import Solver, SolveSettings
 from .commands import command_line, option_text
 from .failures import exit_status, guarded, last_output
 from .integer_form import Arrays, in_integer_form
+from .naming import Name
 
 _VERDICT = re.compile(rb"(?:^|^\s*seconds\s+\S+\s)\s*(feasible|infeasible|unsupported)(?!\S)", re.M)
 _SECONDS = re.compile(rb"^\s*seconds[ \t]+(\S+)", re.M)
@@ -32,8 +33,8 @@ class SelfTimed(Result):
     seconds: float
 
 
-def program_solver(command: str, options: Mapping[str, Any]) -> Solver:
-    words = command_line(command)
+def program_solver(name: Name, options: Mapping[str, Any]) -> Solver:
+    words = command_line(name.command)
     words += [f"--{key}={option_text(value)}" for key, value in options.items()]
 
     def call(arrays: Arrays, settings: SolveSettings) -> Result:

@@ -16,11 +16,11 @@ from functools import cache
 from pathlib import Path
 
 from .importing import find_module
+from .naming import SHARED_LIBRARY
 
 _OURS = [
     Path(__file__).resolve().parents[2] / name for name in ("solvers", "generators", "harness")
 ]
-_LIBRARY = re.compile(r"\.(so(\.[0-9]+)*|dylib)$")
 _LARGEST_READ = 2**26
 
 
@@ -47,7 +47,7 @@ def loaded_files() -> set[Path]:
         mapped = (
             line.split(None, 5)[-1] for line in Path("/proc/self/maps").read_text().splitlines()
         )
-        names += filter(_LIBRARY.search, set(mapped))
+        names += filter(SHARED_LIBRARY.search, set(mapped))
     theirs = tuple(map(str, _installed()))
     paths = {
         Path(name).resolve()
@@ -159,7 +159,7 @@ def _code_files(words: Iterable[str], folders: list[Path]) -> Iterator[Path]:
     for word in (word for word in words if 0 < len(word) < 200 and word.isprintable()):
         for path in (folder / word for folder in folders):
             with suppress(OSError):
-                is_code = path.suffix in (".py", ".jar") or _LIBRARY.search(word)
+                is_code = path.suffix in (".py", ".jar") or SHARED_LIBRARY.search(word)
                 if path.is_file() and (is_code or (os.access(path, os.X_OK) and _is_program(path))):
                     yield path
 

@@ -13,6 +13,7 @@ from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System
 from ..plugins.commands import command_line, option_text
+from ..plugins.naming import Name
 from .climb import Encoding, GaveUp, Misbehaved, climb, encoding_option
 from .dialogue import OPENING, Afresh, Alive, stays_alive
 from .order_literals import OrderLiterals
@@ -23,9 +24,9 @@ _USUAL_LOGIC = "(set-logic QF_IDL)\n"
 _TRIAL_S = 10  # for trying out one option
 
 
-def smtlib_solver(command: str, options: Mapping[str, Any]) -> Solver:
+def smtlib_solver(name: Name, options: Mapping[str, Any]) -> Solver:
     """The options are `encoding`, `logic`, and those of the program's `set-option`."""
-    words, encoding = command_line(command), encoding_option(options)
+    words, encoding = command_line(name.command), encoding_option(options)
     version = str([os.stat(word).st_mtime_ns for word in words if os.path.isfile(word)])
     dialogue = Alive if stays_alive(tuple(words), version) else Afresh
     commands = {key: _command(key, value) for key, value in options.items() if key != "encoding"}

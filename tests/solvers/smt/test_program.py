@@ -35,7 +35,7 @@ def test_a_program_that_gives_no_verdict_is_not_believed(file, output, status):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_yices_reads_what_convert_writes(tmp_path, case):
     write(dc.parse(case["text"]), tmp_path / "a.smt2")
-    done = subprocess.run([*command_line("yices-smt2"), tmp_path / "a.smt2"], capture_output=True)
+    done = subprocess.run([*command_line(["yices-smt2"]), tmp_path / "a.smt2"], capture_output=True)
     assert done.stdout.split() == [b"sat" if case["status"] == "feasible" else b"unsat"]
 
 
@@ -72,7 +72,7 @@ def test_both_encodings_are_right(solver, encoding, system):
 
 @pytest.mark.parametrize(("arguments", "starts"), [("--incremental", 1), ('"${1:?}"', 2)])
 def test_a_program_is_kept_alive_if_it_allows_that(here, arguments, starts):
-    yices = command_line("yices-smt2")[0]
+    yices = command_line(["yices-smt2"])[0]
     (here / "mine").write_text(f"#!/bin/sh\necho >> starts\nexec {yices} {arguments}\n")
     (here / "mine").chmod(0o755)
     for _ in range(2):  # the first time, it is also tried out
