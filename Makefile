@@ -33,5 +33,5 @@ reference: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -c constraints.txt -e ".[dev,dask,yices]"
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[dev,cvc5,dask,yices]"
 	touch $@

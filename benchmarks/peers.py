@@ -34,9 +34,11 @@ SETTINGS = {
         {"use_sat_inprocessing": False, "use_phase_saving": False},
     ],
     "smt": [ORDER, ARITHMETIC, ARITHMETIC | {"logic": "QF_LIA"}],
+    "pysmt": [{"logic": "QF_LIA"}],
     "yices": [ORDER, ARITHMETIC],
 }
-SIZES = {"cpsat": [(5000, 16)], "smt": [(500, 16), (100, 256)], "yices": [(500, 16), (100, 256)]}
+SMT_SIZES = [(500, 16), (100, 256)]
+SIZES = {"cpsat": [(5000, 16)], "smt": SMT_SIZES, "pysmt": SMT_SIZES, "yices": SMT_SIZES}
 
 
 def search(peer: str, folder: Path) -> list[list[str]]:

@@ -36,7 +36,8 @@ __all__ = [  # noqa: RUF022
     "ANSWERS", "GOALS", "PACKAGES", "SolveSettings", "Solver", "jit", "package_version",
     "checked_goal", "registry", "solve_for_goal", "source_hash", "without_blame",
     # Users' code
-    "SelfTimed", "describe", "exit_status", "guarded", "Kind", "Name", "with_paths", "last_output", "load_function",
+    "SelfTimed", "describe", "exit_status", "guarded", "Kind", "Name", "with_paths",
+    "last_output", "load_function",
     "loaded_files", "locate",
     # A system as arrays, and judging an answer to it
     "Array", "Citation", "Solution", "citations", "diagnosed",

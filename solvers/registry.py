@@ -53,6 +53,7 @@ SOLVERS = {
     "bellman-ford": Entry("bellman_ford"),
     "cpsat": Entry("cpsat", ("ortools",)),
     "smt": Entry("smt.z3_session", ("z3-solver",)),
+    "pysmt": Entry("smt.pysmt_session", ("pysmt", "z3-solver")),
 }
 
 

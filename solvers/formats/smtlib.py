@@ -28,7 +28,7 @@ def assertions(grid: Grid, names: Sequence[str]) -> Iterator[str]:
         x = f"(- {name} zero)"
         yield f"(declare-fun {name} () Int)\n(assert (>= {x} {low}))\n(assert (<= {x} {high}))\n"
         yield "".join(f"(assert (or (<= {x} {a}) (>= {x} {b})))\n" for a, b in gaps)
-    for x, y, b in zip(grid.left.tolist(), grid.right.tolist(), grid.bound.tolist(), strict=True):
+    for x, y, b in grid.rows():
         yield f"(assert (<= (- {names[x]} {names[y]}) {integer(b)}))\n"
 
 

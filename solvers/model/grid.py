@@ -5,6 +5,7 @@ one, and clamped to the values' span, without changing any answer. Whether 64 bi
 depends on the values alone.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -45,6 +46,10 @@ class Grid:
     @cached_property
     def points(self) -> Points:
         return self.sets.by_value(self.n)
+
+    def rows(self) -> Iterator[tuple[int, int, int]]:
+        """Each constraint as `(left, right, bound)`, in Python's integers."""
+        return zip(self.left.tolist(), self.right.tolist(), self.bound.tolist(), strict=True)
 
     def only(self, positions: Array) -> "Grid":
         left, right, bound = (each[positions] for each in (self.left, self.right, self.bound))

@@ -1,1 +1,1 @@
-"""SMT solvers: z3 in this process, and any SMT-LIB program."""
+"""SMT solvers: z3 called directly, any solver through pysmt, and any SMT-LIB program."""

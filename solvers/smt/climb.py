@@ -61,6 +61,14 @@ def encoding_option(options: Mapping[str, Any]) -> str:
     return name
 
 
+def milliseconds_until(deadline: float, own_limit: object = None) -> int | None:
+    """Return the time limit for one round: what is left, or the user's option if that is less."""
+    limits = [max(deadline - time.perf_counter(), 0) * 1000 + 1]
+    if isinstance(own_limit, int) and own_limit > 0:
+        limits.append(own_limit)
+    return int(min(limits)) if min(limits) < 2**31 else None
+
+
 def climb(
     system: System, settings: SolveSettings, encoding: str, opener: Opener, times_larger: float = 16
 ) -> Result:

@@ -14,7 +14,7 @@ from ..model.rationals import Array
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System
-from .climb import Encoding, GaveUp, climb, encoding_option
+from .climb import Encoding, GaveUp, climb, encoding_option, milliseconds_until
 from .order_literals import OrderLiterals
 
 # What each encoding is fastest with. benchmarks/peers.py has the search.
@@ -65,6 +65,7 @@ class _Session:
 
     def __init__(self, encoding: Encoding, deadline: float, options: Mapping[str, Any]) -> None:
         self._encoding, self._deadline, self._context = encoding, deadline, z3.Context()
+        self._own_limit = options.get("timeout")
         ordered = isinstance(encoding, OrderLiterals)
         self._solver = _solver(self._context, (_ORDER if ordered else _ARITHMETIC) | dict(options))
         self._solver.from_string(encoding.dimacs() if ordered else encoding.smtlib())
@@ -82,10 +83,10 @@ class _Session:
             if asked:
                 solver.push()
                 solver.from_string(asked)
-        if (left := self._deadline - time.perf_counter()) <= 0:
+        if time.perf_counter() >= self._deadline:
             raise GaveUp("timeout")
-        if left < 2**21:
-            solver.set("timeout", int(left * 1000) + 1)
+        if limit := milliseconds_until(self._deadline, self._own_limit):
+            solver.set("timeout", limit)
         if (verdict := solver.check()) == z3.unknown:
             late = time.perf_counter() >= self._deadline - 0.002
             raise GaveUp("timeout" if late else solver.reason_unknown())

@@ -15,7 +15,7 @@ from fishburn.solvers import InputError, System, read, solve
 from fishburn.solvers.formats import dc
 
 OURS = ["ordered", "worklist", "naive", "tarjan", "two-sat"]
-PEERS = ["cpsat", "smt", "yices"]
+PEERS = ["cpsat", "smt", "pysmt", "pysmt:cvc5", "yices"]
 enumerable = systems().filter(lambda system: assignments(system) <= 2000)
 
 

@@ -1,0 +1,147 @@
+"""The arithmetic encoding, built with pysmt and solved by any solver that pysmt finds.
+
+Each call has a pysmt environment of its own, so the caller's formulas stay as they were and ours
+are freed.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from pysmt.environment import Environment
+from pysmt.exceptions import PysmtException, SolverReturnedUnknownResultError
+from pysmt.logics import QF_IDL
+
+from ..model.errors import InputError, not_known
+from ..model.rationals import Array
+from ..model.result import Result, Status
+from ..model.solver import Solver, SolveSettings
+from ..model.system import System
+from ..plugins.commands import option_text
+from .arithmetic import Arithmetic
+from .climb import Encoding, GaveUp, climb, milliseconds_until
+from .pysmt_terms import differences, within
+
+# pysmt's stack of environments, and the z3 context that it uses, belong to the whole process.
+_one_at_a_time = threading.Lock()
+
+
+def with_options(options: Mapping[str, Any], back_end: str = "z3") -> Solver:
+    """The options are `logic`, and those of the back end."""
+    found = sorted(Environment().factory.all_solvers(QF_IDL) or ())
+    if back_end not in found:
+        error = not_known("pysmt solver", back_end, found)
+        hint = "; pip install cvc5 brings it" if back_end == "cvc5" else ""
+        raise InputError(f"{error}{hint}")
+    try:
+        with _started(back_end, options, math.inf) as solver:
+            if not solver.logic.theory.integer_arithmetic:
+                raise InputError(f"{back_end} refuses its options: {solver.logic} has no integers")
+            solver.solve()
+    except GaveUp as reason:
+        if reason.status == Status.UNKNOWN and not str(reason).startswith("unknown ("):
+            raise InputError(f"{back_end} refuses its options: {reason}") from None
+    return partial(solve, options=options, back_end=back_end)
+
+
+def solve(
+    system: System,
+    settings: SolveSettings,
+    options: Mapping[str, Any] | None = None,
+    back_end: str = "z3",
+) -> Result:
+    @contextmanager
+    def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+        assert isinstance(encoding, Arithmetic)
+        with _started(back_end, options or {}, deadline) as solver:
+            yield _Session(solver, encoding, deadline, (options or {}).get("timeout"))
+
+    return climb(system, settings, "arithmetic", opened)
+
+
+@contextmanager
+def _started(back_end: str, options: Mapping[str, Any], deadline: float) -> Iterator[Any]:
+    """Start a back end. Whatever it raises, as at a limit of its own, becomes `GaveUp`."""
+    own = {key: value for key, value in options.items() if key != "logic"}
+    if back_end == "z3":  # its handler of Ctrl-C belongs to the whole process
+        own.setdefault("ctrl_c", threading.current_thread() is threading.main_thread())
+    else:
+        own = {key: option_text(value) for key, value in own.items()}
+    if back_end == "cvc5" and (limit := milliseconds_until(deadline, options.get("tlimit-per"))):
+        own["tlimit-per"] = str(limit)  # it takes a limit only before it starts
+    solver = None
+    with _one_at_a_time, Environment() as environment:
+        try:
+            logic = options.get("logic", QF_IDL)
+            solver = environment.factory.Solver(back_end, logic, solver_options=own)
+            yield solver
+            return
+        except SolverReturnedUnknownResultError:
+            late = time.perf_counter() >= deadline - 0.002
+            reason = "timeout" if late else _why_unknown(solver)
+        except Exception as error:
+            if not isinstance(error, PysmtException) and type(error).__name__ != "Z3Exception":
+                raise
+            reason = str(error).removeprefix("b'").partition("\\n")[0].strip("' ")
+        finally:
+            _release(solver)
+    raise GaveUp(reason)
+
+
+def _why_unknown(solver: Any) -> str:
+    """pysmt raises the same empty exception for every reason, so z3 itself is asked."""
+    return f"unknown ({solver.z3.reason_unknown() if hasattr(solver, 'z3') else 'no reason'})"
+
+
+def _release(solver: Any) -> None:
+    """Free z3's terms now. The converter refers to itself, so the garbage collector would
+    otherwise free them later, perhaps while another thread is inside z3."""
+    if solver is None:
+        return
+    if hasattr(solver, "z3"):
+        for name in vars(solver.converter).keys() - {"ctx", "memoization"}:
+            delattr(solver.converter, name)
+    solver.exit()
+
+
+class _Session:
+    def __init__(self, solver: Any, encoding: Arithmetic, deadline: float, own_limit: Any) -> None:
+        self._own_limit = own_limit
+        self._solver, self._encoding, self._deadline = solver, encoding, deadline
+        self._manager = manager = solver.environment.formula_manager
+        integer, grid = solver.environment.type_manager.INT(), encoding.depths
+        self._symbols = {name: manager.Symbol(name, integer) for name in encoding.variables}
+        zero, *symbols = self._symbols.values()
+        self._depths = [manager.Minus(symbol, zero) for symbol in symbols]
+        formulas = list(differences(manager, symbols, grid.rows()))
+        for depth, outline in zip(self._depths, grid.sets.outlines(grid.n), strict=True):
+            formulas += within(manager, depth, *outline)
+        solver.add_assertion(manager.And(formulas))
+        self._pushed = False
+
+    def solution_above(self, levels: Array | None, rise: int) -> Array | None:
+        solver, manager = self._solver, self._manager
+        if self._pushed:
+            solver.pop()
+        if levels is not None:
+            step = self._encoding.above(levels, rise)
+            solver.add_assertion(manager.And(self._at_most(step.held)))
+            self._pushed = not step.final
+            if self._pushed:
+                solver.push()
+            solver.add_assertion(manager.Or(self._at_most(step.risen)))
+        if time.perf_counter() >= self._deadline:
+            raise GaveUp("timeout")
+        if hasattr(solver, "z3") and (limit := milliseconds_until(self._deadline, self._own_limit)):
+            solver.z3.set("timeout", limit)
+        if not solver.solve():
+            return None
+        symbols = self._symbols
+        return self._encoding.levels(lambda name: int(solver.get_py_value(symbols[name])))
+
+    def _at_most(self, pairs: list[tuple[int, int]]) -> list[Any]:
+        return [self._manager.LE(self._depths[i], self._manager.Int(depth)) for i, depth in pairs]
