@@ -1,6 +1,7 @@
 """Difference constraints over finite sets. Clock skew scheduling is in `fishburn.solvers.clock`."""
 
 from .dispatch import solve
+from .export import to_cpsat, to_pysmt
 from .formats.certificate_file import read_certificate, write_certificate
 from .formats.files import read, write
 from .incremental import Incremental
@@ -25,6 +26,8 @@ __all__ = [
     "read",
     "read_certificate",
     "solve",
+    "to_cpsat",
+    "to_pysmt",
     "write",
     "write_certificate",
 ]

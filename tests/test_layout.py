@@ -19,7 +19,7 @@ ORDER = [
     "generators",
     "solvers.internals solvers.clock",
     "solvers",
-    "solvers.dispatch solvers.registry solvers.incremental",
+    "solvers.dispatch solvers.registry solvers.incremental solvers.export",
     "solvers.diagnosis",
     "solvers.naive solvers.worklist solvers.ordered solvers.two_sat solvers.bellman_ford "
     "solvers.tarjan solvers.cpsat solvers.smt",
@@ -36,6 +36,7 @@ HEAVY = {
     "numba",
     "pandas",
     "psutil",
+    "pysmt",
     "rich",
     "scipy",
 }

@@ -7,6 +7,8 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
+import tomllib
 
 import pytest
 from support import EXAMPLES, ROOT
@@ -22,7 +24,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STORED = ROOT / "tests" / "stored" / "1"
 PUBLIC = {
     "solvers": "Certificate Incremental InputError InputWarning Result Status System Verdict check "
-    "on_arrays read read_certificate solve write write_certificate",
+    "on_arrays read read_certificate solve to_cpsat to_pysmt write write_certificate",
     "solvers.clock": "Circuit Design Schedule circuit_system plot_schedule read_circuit "
     "read_design schedule_any schedule_domains schedule_shifts write_sdc",
     "generators": "Instance generate",
@@ -134,3 +136,42 @@ def test_a_stored_rounded_cycle_is_verified():
     folder = STORED.with_name("2")
     certificate = read_certificate(folder / "certificate.json")
     assert certificate.kind == "rounded-cycle" and check(read(folder / "rounded.dc"), certificate)
+
+
+@pytest.mark.parametrize(
+    ("package", "user"),
+    [
+        ("ortools", "solvers"),
+        ("pysmt", "solvers"),
+        ("hypothesis", "harness"),
+        ("pandas", "harness"),
+        ("pytest", "tests"),
+    ],
+)
+def test_each_required_package_is_declared_and_imported(package, user):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = (
+        project["optional-dependencies"]["dev"] if user == "tests" else project["dependencies"]
+    )
+    assert package in [re.match(r"[\w-]+", each)[0] for each in declared]
+    sources = "".join(path.read_text() for path in (ROOT / user).rglob("*.py"))
+    assert re.search(rf"^\s*(from|import) {package}\b", sources, re.M)
+
+
+def test_the_main_job_really_uses_the_required_packages(here):
+    """An import could be dead code, so each job runs and shows what it has loaded."""
+    quick = tomllib.loads((ROOT / "harness" / "suites" / "quick.toml").read_text())
+    assert {"worklist", "naive", "cpsat", "pysmt"} <= set(quick["solvers"])
+    script = """
+import sys
+from fishburn.solvers import System, solve
+system = System([("x", "y", -1)], [0, 2, 5])
+for package, job in {
+    "ortools": lambda: solve(system, "cpsat"),
+    "pysmt": lambda: solve(system, "pysmt"),
+    "hypothesis": lambda: __import__("fishburn.harness").harness.fuzz("naive", examples=1),
+}.items():
+    assert package not in sys.modules and job() and package in sys.modules, package
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+    assert type(load(STORED / "results")).__module__.startswith("pandas")
