@@ -14,7 +14,7 @@ from fishburn.generators import generate
 from fishburn.harness.isolation import memory
 from fishburn.harness.reports.number_text import duration
 from fishburn.solvers import System, read, solve, write
-from fishburn.solvers.internals import columns_of
+from fishburn.solvers.model.system import columns_of
 
 Rows = Iterator[list[str]]
 

@@ -6,7 +6,7 @@ in integer arithmetic.
 
 import numpy as np
 
-from ..solvers.internals import Array
+from ..solvers.model.rationals import Array
 
 
 class Draw:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..solvers import InputError, Status, System
-from ..solvers.internals import Array, at, excerpt, not_known, warn
+from ..solvers.model.errors import at, excerpt, not_known, warn
+from ..solvers.model.rationals import Array
 from . import (
     adversarial,
     chain,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solvers.internals import Array
+from ..solvers.model.rationals import Array
 from .draw import Draw
 
 

@@ -14,7 +14,8 @@ from itertools import accumulate
 from hypothesis import strategies as st
 
 from ..solvers import System
-from ..solvers.internals import Number, number_set
+from ..solvers.model.numbers import Number
+from ..solvers.model.set_text import number_set
 
 __all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets", "windows"]
 

@@ -5,7 +5,8 @@ from collections.abc import Container
 from itertools import count
 from pathlib import Path
 
-from ..solvers.internals import Name, printable, with_paths
+from ..solvers.model.errors import printable
+from ..solvers.plugins.naming import Name, with_paths
 
 _ABSOLUTE = re.compile(r"""(?<![\w./])/(?:[^\s/'"]+/)+""")
 

@@ -17,7 +17,7 @@ ORDER = [
     "harness.isolation",
     "harness.labels",
     "generators",
-    "solvers.internals solvers.clock",
+    "solvers.clock",
     "solvers",
     "solvers.dispatch solvers.registry solvers.incremental solvers.export",
     "solvers.diagnosis",
@@ -29,6 +29,8 @@ ORDER = [
     "solvers.model",
 ]
 ROW = {name: i for i, row in enumerate(ORDER) for name in row.split()}
+# No single solver is among these: the harness reaches each one through the registry.
+OPEN_TO_THE_HARNESS = "clock dispatch formats kernels model plugins registry"
 HEAVY = {
     "distributed",
     "importlib.metadata",
@@ -80,9 +82,11 @@ def test_there_is_no_circle():
     assert len(list(TopologicalSorter(OURS).static_order())) == len(FILES)
 
 
-def test_the_harness_sees_the_solvers_through_their_named_internals():
-    used = {b for a in OURS for b in OURS[a] if b.startswith("solvers") > a.startswith("solvers")}
-    assert used == {"solvers", "solvers.clock", "solvers.internals"}
+def test_the_harness_uses_only_the_folders_of_solvers_that_are_meant_for_it():
+    outside = (a for a in OURS if not a.startswith("solvers"))
+    used = {b for a in outside for b in OURS[a] if b.startswith("solvers.")}
+    assert {b.split(".")[1] for b in used} == set(OPEN_TO_THE_HARNESS.split())
+    assert not [b for b in used if b.startswith(("solvers.clock.", "solvers.formats.bulk"))]
 
 
 def test_only_heavy_libraries_are_imported_late():

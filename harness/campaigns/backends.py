@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from ...solvers import InputError
-from ...solvers.internals import warn
+from ...solvers.model.errors import warn
 from .runner import Job, JudgedRun, Runner
 
 _IDLE_S = 60  # after which a cluster's runner ends its workers, in case the campaign was killed

@@ -10,8 +10,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ...solvers import InputError
-from ...solvers.internals import PathLike, excerpt, registry, source_hash, warn
+from ...solvers import InputError, registry
+from ...solvers.formats.text.decoding import PathLike
+from ...solvers.model.errors import excerpt, warn
+from ...solvers.plugins.versions import source_hash
 from ..reports import report
 from ..store.environment import differences, environment
 from ..store.folder import default_folder, opened

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...generators import Instance
-from ...solvers import InputError, Result, Status, System
-from ...solvers.internals import ANSWERS, columns_of, excerpt, registry
+from ...solvers import InputError, Result, Status, System, registry
+from ...solvers.model.errors import excerpt
+from ...solvers.model.result import ANSWERS
+from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..isolation.measuring import Timing
 from ..isolation.worker import Worker

@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...solvers import InputError, Status, write
-from ...solvers.internals import make_folder, warn
+from ...solvers.formats.text.output import make_folder
+from ...solvers.model.errors import warn
 from ..judging.cases import save, write_log
 from ..labels import slug
 from ..store.folder import Folder

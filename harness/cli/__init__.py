@@ -11,7 +11,8 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from ...solvers import InputError, InputWarning
-from ...solvers.internals import PACKAGES, package_version, printable
+from ...solvers.model.errors import printable
+from ...solvers.plugins.versions import PACKAGES, package_version
 from .exit_codes import BAD_INPUT, EXIT_CODES_HELP, NO_ANSWER
 
 # Only the module of the command given is loaded, so that `solve` need not wait for Hypothesis.

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...solvers import InputError
-from ...solvers.internals import checked_goal, registry
+from ...solvers import InputError, registry
+from ...solvers.model.result import checked_goal
 
 Options = argparse.Namespace
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...generators.families import FAMILIES, SPACINGS, generate
 from ...solvers import write
-from ...solvers.internals import output_format
+from ...solvers.formats.files import output_format
 from ..suites.instance_files import read_instance
 from .arguments import Options, add_reading, command, reading
 from .exit_codes import YES

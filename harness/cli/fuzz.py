@@ -6,7 +6,10 @@ from importlib.resources import files
 from typing import Any
 
 from ...generators.strategies import systems
-from ...solvers.internals import columns_of, counted, dc, registry
+from ...solvers import registry
+from ...solvers.formats import dc
+from ...solvers.model.errors import counted
+from ...solvers.model.system import columns_of
 from ..fuzzing.search import fuzz, replay
 from ..fuzzing.trial import Findings
 from ..judging.cases import Case

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...solvers.internals import printable
+from ...solvers.model.errors import printable
 
 
 def print_lines(lines: Iterable[str]) -> None:

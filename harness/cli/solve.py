@@ -11,20 +11,16 @@ from ...solvers import (
     Verdict,
     check,
     read_certificate,
+    registry,
     solve,
     write_certificate,
 )
-from ...solvers.internals import (
-    Citation,
-    DamagedCertificate,
-    citations,
-    ensure_writable,
-    printable,
-    quote,
-    registry,
-    show,
-    to_json,
-)
+from ...solvers.formats.certificate_file import DamagedCertificate
+from ...solvers.formats.text.names import quote
+from ...solvers.formats.text.output import ensure_writable
+from ...solvers.model.errors import printable
+from ...solvers.model.numbers import show, to_json
+from ...solvers.model.result import Citation, citations
 from ..suites.instance_files import read_instance
 from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
 from .exit_codes import NO, YES, exit_code

@@ -5,7 +5,8 @@ from itertools import product
 from typing import Any
 
 from ...solvers import System
-from ...solvers.internals import Number, columns_of
+from ...solvers.model.numbers import Number
+from ...solvers.model.system import columns_of
 
 
 def assignments(system: System) -> int:

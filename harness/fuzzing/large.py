@@ -13,7 +13,7 @@ import numpy as np
 
 from ...generators import generate
 from ...solvers import System
-from ...solvers.internals import columns_of
+from ...solvers.model.system import columns_of
 
 RUNGS = (300, 3000, 36_000, 70_000)
 PATIENCE_S = 2.0  # for one answer, unless it looks like a hang

@@ -6,7 +6,9 @@ from random import Random
 from typing import Any, NamedTuple
 
 from ...solvers import System
-from ...solvers.internals import Number, columns_of, number_set
+from ...solvers.model.numbers import Number
+from ...solvers.model.set_text import number_set
+from ...solvers.model.system import columns_of
 
 Answer = dict[Any, Number] | None
 

@@ -12,8 +12,10 @@ import hypothesis
 from hypothesis import strategies as st
 
 from ...generators import strategies
-from ...solvers import InputError, System, read
-from ...solvers.internals import PathLike, columns_of, make_folder, registry
+from ...solvers import InputError, System, read, registry
+from ...solvers.formats.text.decoding import PathLike
+from ...solvers.formats.text.output import make_folder
+from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..judging.cases import save, shrunk
 from .large import rungs

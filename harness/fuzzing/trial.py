@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from ...solvers import Result, Status, System
-from ...solvers.internals import ANSWERS, GOALS
+from ...solvers.model.result import ANSWERS, GOALS
 from ..isolation.limits import Limits
 from ..isolation.worker import Worker
 from ..judging.cases import Case, case_of

@@ -9,17 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solvers import Result
-from ...solvers.internals import (
-    ANSWERS,
-    Array,
-    SelfTimed,
-    Solution,
-    Solver,
-    SolveSettings,
-    guarded,
-    solve_for_goal,
-    without_blame,
-)
+from ...solvers.dispatch import solve_for_goal
+from ...solvers.model.rationals import Array
+from ...solvers.model.result import ANSWERS, without_blame
+from ...solvers.model.solution import Solution
+from ...solvers.model.solver import Solver, SolveSettings
+from ...solvers.plugins.failures import guarded
+from ...solvers.plugins.programs import SelfTimed
 from .calibration import Calibration
 from .stopwatch import Dial, Stopwatch
 

@@ -18,8 +18,10 @@ from typing import Any, NamedTuple
 import cloudpickle
 import psutil
 
-from ...solvers import InputError, Result, Status, System
-from ...solvers.internals import ANSWERS, Solution, describe, exit_status, last_output, registry
+from ...solvers import InputError, Result, Status, System, registry
+from ...solvers.model.result import ANSWERS
+from ...solvers.model.solution import Solution
+from ...solvers.plugins.failures import describe, exit_status, last_output
 from . import guard, memory
 from .limits import MB, Limits
 from .measuring import Timing

@@ -10,8 +10,11 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from ...generators import generate
-from ...solvers import InputError, Result, Status
-from ...solvers.internals import Solver, SolveSettings, describe, jit, loaded_files, registry
+from ...solvers import InputError, Result, Status, registry
+from ...solvers.kernels import jit
+from ...solvers.model.solver import Solver, SolveSettings
+from ...solvers.plugins.failures import describe
+from ...solvers.plugins.sources import loaded_files
 from .measuring import Answer, Meter
 from .stopwatch import Dial
 

@@ -5,17 +5,12 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
-from ...solvers import InputError, System, write
-from ...solvers.internals import (
-    columns_of,
-    dc,
-    make_folder,
-    printable,
-    readable,
-    registry,
-    system_of,
-    write_text,
-)
+from ...solvers import InputError, System, registry, write
+from ...solvers.formats import dc
+from ...solvers.formats.files import readable
+from ...solvers.formats.text.output import make_folder, write_text
+from ...solvers.model.errors import printable
+from ...solvers.model.system import columns_of, system_of
 from ..isolation.limits import Limits
 from ..isolation.worker import Worker
 from ..labels import public_name, public_path, scrub, slug

@@ -7,21 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...solvers import InputError, Result, Status, System, check, solve
-from ...solvers.internals import (
-    ANSWERS,
-    Array,
-    Solution,
-    checked_goal,
-    columns_of,
-    exact,
-    excerpt,
-    first_violated,
-    integers,
-    show,
-    shown,
-    system_of,
-    without_blame,
-)
+from ...solvers.model.checker import first_violated
+from ...solvers.model.errors import excerpt, shown
+from ...solvers.model.numbers import exact, show
+from ...solvers.model.rationals import Array, integers
+from ...solvers.model.result import ANSWERS, checked_goal, without_blame
+from ...solvers.model.solution import Solution
+from ...solvers.model.system import columns_of, system_of
 
 
 class Fault(NamedTuple):

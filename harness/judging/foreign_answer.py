@@ -3,8 +3,8 @@
 import os
 import sys
 
-from ...solvers import Result, Status, System
-from ...solvers.internals import diagnosed, registry
+from ...solvers import Result, Status, System, registry
+from ...solvers.dispatch import diagnosed
 from ..isolation.limits import Limits
 from ..isolation.worker import Worker
 from .evidence import Evidence

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from ...solvers.internals import PathLike, make_folder, write_text
+from ...solvers.formats.text.decoding import PathLike
+from ...solvers.formats.text.output import make_folder, write_text
 from . import latex
 from .summary import Summary
 from .tables import tables as tables_of

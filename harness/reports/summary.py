@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from statistics import median
 
-from ...solvers.internals import counted
+from ...solvers.model.errors import counted
 from ..store.record import read_record
 from ..store.rows import read_rows
 from .outcomes import Outcome, outcomes

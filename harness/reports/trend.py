@@ -4,7 +4,7 @@ import math
 from statistics import fmean, variance
 from typing import NamedTuple
 
-from ...solvers.internals import counted
+from ...solvers.model.errors import counted
 from .estimates import margin, ratio_within
 from .number_text import ratio_text
 from .outcomes import Outcome

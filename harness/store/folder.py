@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError, System, write
-from ...solvers.internals import counted, make_folder, replacing, unwritable, warn, write_text
+from ...solvers.formats.text.output import make_folder, replacing, unwritable, write_text
+from ...solvers.model.errors import counted, warn
 from ..labels import slug
 from ..suites.suite import Suite
 from .environment import differences

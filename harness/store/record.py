@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError
-from ...solvers.internals import at, check_version, read_text, write_text
+from ...solvers.formats.text.decoding import check_version, read_text
+from ...solvers.formats.text.output import write_text
+from ...solvers.model.errors import at
 
 VERSION = 2  # of the folder as a whole
 NAME = "environment.json"

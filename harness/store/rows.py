@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from ...solvers import InputError, Status
-from ...solvers.internals import PathLike, at, find_header, on_line, read_text, warn
+from ...solvers.formats.text.decoding import PathLike, on_line, read_text
+from ...solvers.formats.text.table import find_header
+from ...solvers.model.errors import at, warn
 from .record import read_record
 
 if TYPE_CHECKING:

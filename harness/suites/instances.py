@@ -11,7 +11,11 @@ from typing import Any
 from ...generators import Instance
 from ...generators.families import Spec
 from ...solvers import InputError, Status, System
-from ...solvers.internals import ANSWERS, Kind, Name, at, columns_of, excerpt, locate
+from ...solvers.model.errors import at, excerpt
+from ...solvers.model.result import ANSWERS
+from ...solvers.model.system import columns_of
+from ...solvers.plugins.importing import locate
+from ...solvers.plugins.naming import Kind, Name
 from ..labels import public_name
 from .instance_files import READ_OPTIONS, read_instance
 from .own_families import OwnSpec

@@ -5,7 +5,10 @@ from typing import Any
 
 from ...generators import Instance
 from ...solvers import InputError, System
-from ...solvers.internals import Name, at, describe, excerpt, load_function
+from ...solvers.model.errors import at, excerpt
+from ...solvers.plugins.failures import describe
+from ...solvers.plugins.importing import load_function
+from ...solvers.plugins.naming import Name
 from ..labels import public_name
 
 

@@ -10,7 +10,9 @@ from typing import Any
 
 from ...generators import Instance
 from ...solvers import InputError, System
-from ...solvers.internals import at, check_version, checked_goal, excerpt, not_known, read_text
+from ...solvers.formats.text.decoding import check_version, read_text
+from ...solvers.model.errors import at, excerpt, not_known
+from ...solvers.model.result import checked_goal
 from ..isolation.limits import Limits
 from .instances import MOST_INSTANCES, blocks_of, held
 from .roster import Roster

@@ -8,8 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...solvers import InputError
-from ...solvers.internals import Name, at, registry, with_paths
+from ...solvers import InputError, registry
+from ...solvers.model.errors import at
+from ...solvers.plugins.naming import Name, with_paths
 from ..labels import public_name, public_path, unique
 
 Choice = registry.Choice

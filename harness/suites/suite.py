@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from ...generators.families import Spec
-from ...solvers import Status, System
-from ...solvers.internals import columns_of, registry
+from ...solvers import Status, System, registry
+from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..labels import unique
 from .own_families import OwnSpec

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...solvers import InputError
-from ...solvers.internals import excerpt, not_known
+from ...solvers.model.errors import excerpt, not_known
 
 
 def listed(value: Any) -> list[Any]:
