@@ -19,7 +19,7 @@ from fishburn.solvers.clock import (
     schedule_shifts,
 )
 from fishburn.solvers.cpsat import PARAMETERS, exact_solver
-from fishburn.solvers.model.numbers import show as text
+from fishburn.solvers.model.numbers.exact import show as text
 
 SHIFTS = ([0, 1, 2, 3], [0, Fraction(3, 2), 4, Fraction(29, 4)])
 

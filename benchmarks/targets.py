@@ -22,7 +22,7 @@ from fishburn.harness.reports.outcomes import Outcome
 from fishburn.harness.reports.summary import Summary
 from fishburn.solvers import Incremental, System, check, solve
 from fishburn.solvers.kernels.prefetch import prefetch
-from fishburn.solvers.model.grid import Grid
+from fishburn.solvers.model.sets.grid import Grid
 from fishburn.solvers.model.system import columns_of
 from fishburn.solvers.ordered.sweeps import AHEAD, LINE
 

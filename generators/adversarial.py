@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solvers.model.rationals import Array
+from ..solvers.model.numbers.rationals import Array
 from .recipe import Draft, Recipe, random_pairs, shuffled
 
 Arcs = list[tuple[Array | int, Array | int, Array | int]]  # tails, heads and lengths

@@ -6,7 +6,7 @@ in integer arithmetic.
 
 import numpy as np
 
-from ..solvers.model.rationals import Array
+from ..solvers.model.numbers.rationals import Array
 
 
 class Draw:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..solvers import InputError, Status, System
 from ..solvers.model.errors import at, excerpt, not_known, warn
-from ..solvers.model.rationals import Array
+from ..solvers.model.numbers.rationals import Array
 from . import (
     adversarial,
     chain,

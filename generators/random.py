@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..solvers import Status, System, solve
-from ..solvers.model.rationals import Array
+from ..solvers.model.numbers.rationals import Array
 from .recipe import Draft, Recipe, plant, random_pairs, slack
 
 

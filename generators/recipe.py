@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solvers.model.rationals import Array
+from ..solvers.model.numbers.rationals import Array
 from .draw import Draw
 
 

@@ -14,8 +14,8 @@ from itertools import accumulate
 from hypothesis import strategies as st
 
 from ..solvers import System
-from ..solvers.model.numbers import Number
-from ..solvers.model.set_text import number_set
+from ..solvers.model.inputs.set_text import number_set
+from ..solvers.model.numbers.exact import Number
 
 __all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets", "windows"]
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..solvers.model.rationals import Array
+from ..solvers.model.numbers.rationals import Array
 from .recipe import Draft, Recipe, neighbours, random_pairs
 
 WINDOWS, DEGREE = 10, 6

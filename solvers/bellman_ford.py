@@ -27,7 +27,7 @@ from .kernels.tight_tree import (
 from .model.certificate import Certificate
 from .model.columns import Columns
 from .model.errors import InputError
-from .model.rationals import Array, affine, common_denominator, holding, peak
+from .model.numbers.rationals import Array, affine, common_denominator, holding, peak
 from .model.result import Result, Status
 from .model.solution import Solution
 from .model.solver import SolveSettings

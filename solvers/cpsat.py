@@ -13,8 +13,8 @@ from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
 from .model.errors import InputError, excerpt
-from .model.grid import Grid
 from .model.result import Result, Status
+from .model.sets.grid import Grid
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings
 from .model.system import System, columns_of

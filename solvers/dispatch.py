@@ -10,7 +10,7 @@ import numpy as np
 from . import registry
 from .diagnosis.conflict import Diagnosis
 from .model.errors import InputError, excerpt
-from .model.numbers import Number
+from .model.numbers.exact import Number
 from .model.result import Result, Status, checked_goal, with_blame
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings

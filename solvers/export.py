@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .model.columns import Columns
 from .model.errors import InputError, shown
-from .model.number_set import NumberSet
+from .model.sets.number_set import NumberSet
 from .model.system import System, columns_of
 from .smt.pysmt_terms import differences, within
 

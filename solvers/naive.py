@@ -7,9 +7,9 @@ The letters are the paper's. `d` holds the values, `s[i]` is `d[p[i]]`, and cons
 from .kernels.adjacency import Constraints
 from .kernels.descent import Assignment, Outcome, answer
 from .kernels.jit import Kernel, worth_compiling
-from .model.grid import Grid
-from .model.rationals import Array
+from .model.numbers.rationals import Array
 from .model.result import Result
+from .model.sets.grid import Grid
 from .model.solver import SolveSettings
 from .model.system import System
 

@@ -1,13 +1,11 @@
-"""The solvers by name, and what identifies each. A back end is imported only when it is used."""
+"""The solvers by name. A back end is imported only when it is used."""
 
 import glob
-import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
-from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,14 +13,11 @@ from typing import Any
 from .model.errors import InputError, at, excerpt, not_known
 from .model.solver import Solver
 from .plugins.commands import command_line
-from .plugins.fingerprint import Fingerprint
 from .plugins.functions import function_solver
-from .plugins.importing import find_module, load_function, locate
+from .plugins.importing import load_function, locate
 from .plugins.libraries import library_file, library_solver
 from .plugins.naming import ALIASES, FORMS, Kind, Name
 from .plugins.programs import program_solver
-from .plugins.sources import reached_from
-from .plugins.versions import package_version, source_hash, text_hash
 from .smt.program import smtlib_solver
 
 DEFAULT = "ordered"
@@ -109,15 +104,10 @@ def known_names() -> list[str]:
     return [*SOLVERS, *ALIASES, *FORMS]
 
 
-def validate(choice: Choice) -> None:
-    """Refuse what can be seen to be wrong without running anyone's code."""
-    _roots(choice)
-
-
 def find(choice: Choice) -> Solver:
     if isinstance(choice.use, str) and choice.use in SOLVERS and not choice.options:
         return _module(choice.use).solve
-    validate(choice)
+    named_files(choice)
     with at(f"solver {choice.name}"):
         if callable(choice.use):
             return function_solver(choice.use, choice.options)
@@ -129,34 +119,9 @@ def find(choice: Choice) -> Solver:
         return module.with_options(choice.options, *back_end)
 
 
-def files(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
-    """The files of a user's solver, given those that were seen to be loaded with it."""
-    roots = [*_roots(choice), *loaded]
-    return reached_from([*roots, *Fingerprint(choice.use).files] if callable(choice.use) else roots)
-
-
-def version(choice: Choice, made_of: Iterable[Path] = ()) -> str:
-    """Changes with any code that runs under this choice: ours, a back end's or the user's."""
-    parts = [f"fishburn {package_version('fishburn')}+{_our_hash()}"]
-    if (name := choice.parsed) is None:
-        parts.append(f"code {Fingerprint(choice.use).digest}")
-    elif choice.entry is not None:
-        packages = choice.entry.packages
-        if name.member not in ("", "z3"):
-            packages = ("pysmt", name.member)
-        parts += [f"{each} {package_version(each)}" for each in packages]
-    else:  # its function or its arguments, wherever its files lie
-        words = command_line(name.command) if name.command else [name.member]
-        parts.append(f"call {text_hash(*(word for word in words if not os.path.isfile(word)))}")
-    if made_of := list(made_of):
-        parts.append(f"files {source_hash(*made_of)}")
-    if choice.options:
-        plain = json.dumps(choice.options, sort_keys=True, default=lambda v: Fingerprint(v).digest)
-        parts.append(f"options {text_hash(plain)}")
-    return ", ".join(parts)
-
-
-def _roots(choice: Choice) -> list[Path]:
+def named_files(choice: Choice) -> list[Path]:
+    """Return the files that a choice names. Raises InputError for whatever can be seen to be
+    wrong with it without running anyone's code."""
     name = choice.parsed
     if name is not None and name.kind == Kind.BUILT_IN and choice.entry is None:
         raise not_known("solver", choice.use, known_names())
@@ -165,11 +130,7 @@ def _roots(choice: Choice) -> list[Path]:
         if name is None or name.kind == Kind.BUILT_IN:
             return roots
         if name.command:
-            words = command_line(name.command)
-            modules = [b for a, b in pairwise(words) if a == "-m"]  # as Python takes them
-            specs = [s for each in modules for s in find_module(f"{each}.__main__", Path.cwd())]
-            named = [*words, *(spec.origin or "" for spec in specs)]
-            return [*roots, *map(Path, filter(os.path.isfile, named))]
+            return [*roots, *map(Path, filter(os.path.isfile, command_line(name.command)))]
         return [*roots, (library_file if name.kind == Kind.LIBRARY else locate)(name)]
 
 
@@ -184,9 +145,3 @@ def _declared(pattern: str) -> list[Path]:
 @cache
 def _module(name: str) -> Any:
     return import_module(f".{SOLVERS[name].module}", __package__)
-
-
-@cache
-def _our_hash() -> str:
-    here, folders = Path(__file__).parent, (".", "model", "kernels", "ordered", "smt", "plugins")
-    return source_hash(*(path for folder in folders for path in (here / folder).glob("*.py")))

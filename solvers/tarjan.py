@@ -22,9 +22,9 @@ from .kernels.tight_tree import (
     cycle_closed_by,
     detach,
 )
-from .model.grid import Grid
-from .model.rationals import Array
+from .model.numbers.rationals import Array
 from .model.result import Result
+from .model.sets.grid import Grid
 from .model.solver import SolveSettings
 from .model.system import System
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from .kernels.adjacency import group
 from .kernels.jit import Kernel, worth_compiling
-from .model.grid import Grid
-from .model.rationals import Array
+from .model.numbers.rationals import Array
 from .model.result import Result, Status
+from .model.sets.grid import Grid
 from .model.solution import Solution
 from .model.solver import SolveSettings
 from .model.system import System, columns_of

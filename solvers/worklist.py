@@ -10,9 +10,9 @@ import numpy as np
 from .kernels.adjacency import Constraints, Lists, lists_by
 from .kernels.descent import Assignment, Outcome, answer
 from .kernels.jit import Kernel, worth_compiling
-from .model.grid import Grid
-from .model.rationals import Array
+from .model.numbers.rationals import Array
 from .model.result import Result
+from .model.sets.grid import Grid
 from .model.solver import SolveSettings
 from .model.system import System
 

@@ -15,7 +15,7 @@ ORDER = [
     "harness.store",
     "harness.suites",
     "harness.isolation",
-    "harness.labels",
+    "harness.labels harness.versions",
     "generators",
     "solvers.clock",
     "solvers",

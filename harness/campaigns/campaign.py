@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError, registry
-from ...solvers.formats.text.decoding import PathLike
+from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.errors import excerpt, warn
-from ...solvers.plugins.versions import source_hash
 from ..reports import report
 from ..store.environment import differences, environment
 from ..store.folder import default_folder, opened
@@ -23,6 +22,8 @@ from ..suites.own_families import OwnSpec
 from ..suites.reading import find_suite
 from ..suites.roster import refuse_missing
 from ..suites.suite import Suite
+from ..versions.hashes import source_hash
+from ..versions.solver_version import files_of
 from . import backends
 from .runner import Runner
 from .schedule import Campaign, Progress, jobs_of
@@ -128,9 +129,7 @@ def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -
     makers = {
         e.source.family: e.source.maker for e in plan.entries if isinstance(e.source, OwnSpec)
     }
-    own = {
-        name: source_hash(*registry.files(registry.Choice(maker))) for name, maker in makers.items()
-    }
+    own = {name: source_hash(*files_of(registry.Choice(maker))) for name, maker in makers.items()}
     code = {"solvers": {label: versions[label] for label in plan.solvers}, "own_generators": own}
     machine = environment()
     identity = json.dumps([plan.text, code, machine["generators"]])

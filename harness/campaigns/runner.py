@@ -24,6 +24,7 @@ from ..labels import scrub
 from ..store.environment import processor
 from ..store.rows import Row
 from ..suites.suite import Entry
+from ..versions.solver_version import files_of, version_of
 
 _SHRINK_S = 10
 
@@ -90,8 +91,8 @@ class Runner:
                 return version
         if start or not solver.is_built_in or solver.options:
             worker.start()
-        files = registry.files(solver, worker.loaded)
-        self._versions[label] = registry.version(solver, files), _stamps(files)
+        files = files_of(solver, worker.loaded)
+        self._versions[label] = version_of(solver, files), _stamps(files)
         return self._versions[label][0]
 
     def run(self, job: Job) -> JudgedRun:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...solvers import InputError, Status, write
-from ...solvers.formats.text.output import make_folder
+from ...solvers.formats.io.output import make_folder
 from ...solvers.model.errors import warn
 from ..judging.cases import save, write_log
 from ..labels import slug

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 from ...solvers import InputError, InputWarning
 from ...solvers.model.errors import printable
-from ...solvers.plugins.versions import PACKAGES, package_version
+from ..versions.hashes import PACKAGES, package_version
 from .exit_codes import BAD_INPUT, EXIT_CODES_HELP, NO_ANSWER
 
 # Only the module of the command given is loaded, so that `solve` need not wait for Hypothesis.

@@ -9,7 +9,7 @@ from typing import Any
 from ...solvers import InputError, clock, write, write_certificate
 from ...solvers.clock import Circuit, Design, Schedule
 from ...solvers.formats.files import picture_format
-from ...solvers.formats.text.output import ensure_writable
+from ...solvers.formats.io.output import ensure_writable
 from ...solvers.model.errors import excerpt, warn
 from .arguments import Options, command, positive
 from .exit_codes import YES, exit_code

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ...solvers import Status
 from ...solvers.clock import Schedule
 from ...solvers.model.errors import shown
-from ...solvers.model.numbers import Number, show, to_json
+from ...solvers.model.numbers.exact import Number, show, to_json
 from .listing import cut_short
 
 _SHOWN = 30  # registers and paths

@@ -16,10 +16,10 @@ from ...solvers import (
     write_certificate,
 )
 from ...solvers.formats.certificate_file import DamagedCertificate
-from ...solvers.formats.text.names import quote
-from ...solvers.formats.text.output import ensure_writable
+from ...solvers.formats.io.output import ensure_writable
+from ...solvers.formats.syntax.names import quote
 from ...solvers.model.errors import printable
-from ...solvers.model.numbers import show, to_json
+from ...solvers.model.numbers.exact import show, to_json
 from ...solvers.model.result import Citation, citations
 from ..suites.instance_files import read_instance
 from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
@@ -53,7 +53,7 @@ def _solve(options: Options) -> int:
 
     Prints its greatest or least solution, or the constraints that are to blame."""
     choice = registry.Choice.of((solvers(options) or [registry.DEFAULT])[-1])
-    registry.validate(choice)
+    registry.named_files(choice)
     wanted = options.certificate is not None
     if wanted:
         able = [name for name, entry in registry.SOLVERS.items() if entry.certifies]

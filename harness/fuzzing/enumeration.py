@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any
 
 from ...solvers import System
-from ...solvers.model.numbers import Number
+from ...solvers.model.numbers.exact import Number
 from ...solvers.model.system import columns_of
 
 

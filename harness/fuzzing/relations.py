@@ -6,8 +6,8 @@ from random import Random
 from typing import Any, NamedTuple
 
 from ...solvers import System
-from ...solvers.model.numbers import Number
-from ...solvers.model.set_text import number_set
+from ...solvers.model.inputs.set_text import number_set
+from ...solvers.model.numbers.exact import Number
 from ...solvers.model.system import columns_of
 
 Answer = dict[Any, Number] | None

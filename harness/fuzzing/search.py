@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from ...generators import strategies
 from ...solvers import InputError, System, read, registry
-from ...solvers.formats.text.decoding import PathLike
-from ...solvers.formats.text.output import make_folder
+from ...solvers.formats.io.decoding import PathLike
+from ...solvers.formats.io.output import make_folder
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..judging.cases import save, shrunk

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...solvers import Result
 from ...solvers.dispatch import solve_for_goal
-from ...solvers.model.rationals import Array
+from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.result import ANSWERS, without_blame
 from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings

@@ -14,7 +14,7 @@ from ...solvers import InputError, Result, Status, registry
 from ...solvers.kernels import jit
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe
-from ...solvers.plugins.sources import loaded_files
+from ..versions.sources import loaded_files
 from .measuring import Answer, Meter
 from .stopwatch import Dial
 

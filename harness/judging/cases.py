@@ -8,7 +8,7 @@ from pathlib import Path
 from ...solvers import InputError, System, registry, write
 from ...solvers.formats import dc
 from ...solvers.formats.files import readable
-from ...solvers.formats.text.output import make_folder, write_text
+from ...solvers.formats.io.output import make_folder, write_text
 from ...solvers.model.errors import printable
 from ...solvers.model.system import columns_of, system_of
 from ..isolation.limits import Limits

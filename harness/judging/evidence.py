@@ -9,8 +9,8 @@ import numpy as np
 from ...solvers import InputError, Result, Status, System, check, solve
 from ...solvers.model.checker import first_violated
 from ...solvers.model.errors import excerpt, shown
-from ...solvers.model.numbers import exact, show
-from ...solvers.model.rationals import Array, integers
+from ...solvers.model.numbers.exact import exact, show
+from ...solvers.model.numbers.rationals import Array, integers
 from ...solvers.model.result import ANSWERS, checked_goal, without_blame
 from ...solvers.model.solution import Solution
 from ...solvers.model.system import columns_of, system_of

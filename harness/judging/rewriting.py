@@ -7,7 +7,7 @@ from itertools import permutations
 from typing import Any
 
 from ...solvers import InputError, System
-from ...solvers.model.numbers import Number
+from ...solvers.model.numbers.exact import Number
 
 Constraints = list[tuple[Any, Any, Number]]
 Sets = dict[Any, list[Number]]

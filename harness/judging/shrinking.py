@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers import System, solve
-from ...solvers.model.rationals import Array
+from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.system import columns_of, system_of
 from .evidence import Fault
 from .rewriting import rewritings

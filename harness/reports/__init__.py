@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ...solvers.formats.text.decoding import PathLike
-from ...solvers.formats.text.output import make_folder, write_text
+from ...solvers.formats.io.decoding import PathLike
+from ...solvers.formats.io.output import make_folder, write_text
 from . import latex
 from .summary import Summary
 from .tables import tables as tables_of

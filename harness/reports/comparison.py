@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...solvers import InputError
-from ...solvers.formats.text.decoding import PathLike
+from ...solvers.formats.io.decoding import PathLike
 from ..store.environment import differences
 from ..store.record import read_record
 from ..store.rows import read_rows

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ...solvers.formats.text.output import make_folder, replacing
+from ...solvers.formats.io.output import make_folder, replacing
 from .outcomes import Outcome
 from .series import MEASURES, Series
 from .summary import Summary

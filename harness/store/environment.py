@@ -11,7 +11,7 @@ from typing import Any
 import psutil
 
 from ... import generators
-from ...solvers.plugins.versions import PACKAGES, package_version, source_hash
+from ..versions.hashes import PACKAGES, package_version, source_hash
 
 _OF_ONE_RUN = ("started", "campaign", "ran", "reused")
 

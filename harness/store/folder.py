@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError, System, write
-from ...solvers.formats.text.output import make_folder, replacing, unwritable, write_text
+from ...solvers.formats.io.output import make_folder, replacing, unwritable, write_text
 from ...solvers.model.errors import counted, warn
 from ..labels import slug
 from ..suites.suite import Suite

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError
-from ...solvers.formats.text.decoding import check_version, read_text
-from ...solvers.formats.text.output import write_text
+from ...solvers.formats.io.decoding import check_version, read_text
+from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import at
 
 VERSION = 2  # of the folder as a whole

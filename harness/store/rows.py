@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
 from ...solvers import InputError, Status
-from ...solvers.formats.text.decoding import PathLike, on_line, read_text
-from ...solvers.formats.text.table import find_header
+from ...solvers.formats.io.decoding import PathLike, on_line, read_text
+from ...solvers.formats.syntax.table import find_header
 from ...solvers.model.errors import at, warn
 from .record import read_record
 

@@ -2,8 +2,8 @@
 
 from ...solvers import InputError, System, read
 from ...solvers.clock import circuit_system, read_circuit
-from ...solvers.formats.text.decoding import PathLike
-from ...solvers.model.set_text import Values
+from ...solvers.formats.io.decoding import PathLike
+from ...solvers.model.inputs.set_text import Values
 
 READ_OPTIONS = ("values", "shifts", "period")
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...generators import Instance
 from ...solvers import InputError, System
-from ...solvers.formats.text.decoding import check_version, read_text
+from ...solvers.formats.io.decoding import check_version, read_text
 from ...solvers.model.errors import at, excerpt, not_known
 from ...solvers.model.result import checked_goal
 from ..isolation.limits import Limits

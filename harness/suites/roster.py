@@ -65,7 +65,7 @@ class Roster:
 def refuse_missing(label: str, choice: Choice) -> None:
     if choice.use == IN_MEMORY:
         raise InputError(f"solver {label} was a function in Python; give it to bench again")
-    registry.validate(choice)
+    registry.named_files(choice)
 
 
 def stored(choice: Choice) -> dict[str, Any]:

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..bellman_ford import shortest_paths
 from ..model.errors import InputError
-from ..model.numbers import Number, plain
-from ..model.rationals import Array, Rationals, affine, common_denominator, integers
+from ..model.numbers.exact import Number, plain
+from ..model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
 from ..model.result import Status
 from .checks import Checks, OwnShifts
 from .schedule import Schedule, TimingPath

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError, at, excerpt
-from ..model.foreign import cells_of, refuse_missing, rows_of
-from ..model.numbers import Number, exact, show
-from ..model.rationals import Array, Rationals, affine, common_denominator, integers
+from ..model.inputs.foreign import cells_of, refuse_missing, rows_of
+from ..model.numbers.exact import Number, exact, show
+from ..model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
 
 IO = "<io>"  # the register that stands for all the primary inputs and outputs
 _ROW = "(launch, capture, min_delay, max_delay)"

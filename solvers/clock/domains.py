@@ -15,12 +15,12 @@ from fractions import Fraction
 import numpy as np
 
 from ..model.errors import at
-from ..model.number_set import NumberSet
-from ..model.numbers import Number
-from ..model.rationals import Array, affine
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import Array, affine
 from ..model.result import Status
-from ..model.value_sets import Parts, ValueSets
-from ..model.windows import refuse_large
+from ..model.sets.number_set import NumberSet
+from ..model.sets.value_sets import Parts, ValueSets
+from ..model.sets.windows import refuse_large
 from .any_shifts import with_any_shifts
 from .checks import Checks, OwnShifts
 from .fixed_shifts import refusal, success, with_evidence

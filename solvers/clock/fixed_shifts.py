@@ -6,12 +6,12 @@ from functools import partial
 from ..diagnosis.reduction import minimal_conflict
 from ..dispatch import solve
 from ..model.errors import at
-from ..model.number_set import NumberSet
-from ..model.numbers import Number
-from ..model.rationals import Array
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import Array
 from ..model.result import Status
+from ..model.sets.number_set import NumberSet
+from ..model.sets.value_sets import ValueSets
 from ..model.system import columns_of
-from ..model.value_sets import ValueSets
 from .checks import Checks, OwnShifts
 from .nearest_zero import nearest_zero
 from .schedule import Proof, Schedule, TimingPath

@@ -12,11 +12,11 @@ import numpy as np
 
 from .. import ordered
 from ..kernels.descent import NO_LOG
-from ..model.grid import Grid
-from ..model.order_clauses import OrderClauses
-from ..model.rationals import Array, affine
-from ..model.value_sets import ValueSets
-from ..model.windows import spread
+from ..model.numbers.rationals import Array, affine
+from ..model.sets.grid import Grid
+from ..model.sets.order_clauses import OrderClauses
+from ..model.sets.value_sets import ValueSets
+from ..model.sets.windows import spread
 from .timing import least_solution
 
 _MOST_CLAUSES = 2_000_000  # past which the better of the two will do

@@ -8,8 +8,8 @@ import numpy as np
 from ..kernels.adjacency import group
 from ..kernels.jit import Kernel, worth_compiling
 from ..model.errors import InputError, warn
-from ..model.numbers import Number
-from ..model.rationals import Array, Rationals, holding
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import Array, Rationals, holding
 from .circuit import IO, Pairs
 from .netlists.netlist import WIRE, Netlist
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..formats.files import picture_format
-from ..formats.text.decoding import PathLike
-from ..formats.text.output import replacing
+from ..formats.io.decoding import PathLike
+from ..formats.io.output import replacing
 from ..model.errors import InputError
-from ..model.numbers import Number, show
+from ..model.numbers.exact import Number, show
 from .circuit import Circuit, pairs_of
 from .opensta.design import Design
 from .opensta.loop import slacks

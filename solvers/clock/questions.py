@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from ..model.errors import InputError, at, excerpt
-from ..model.numbers import Number, exact, show
-from ..model.set_text import Values, number_set
+from ..model.inputs.set_text import Values, number_set
+from ..model.numbers.exact import Number, exact, show
 from .any_shifts import with_any_shifts
 from .checks import Checks, OwnShifts, checks_of
 from .circuit import Circuit, duration

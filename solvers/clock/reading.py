@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..formats.circuit_kinds import TIMING_COLUMNS, circuit_kind
-from ..formats.text.decoding import PathLike, extension, label, read_text
-from ..formats.text.names import warn_of_twins
-from ..formats.text.table import read_table
+from ..formats.io.decoding import PathLike, extension, label, read_text
+from ..formats.syntax.names import warn_of_twins
+from ..formats.syntax.table import read_table
 from ..model.errors import InputError, at, warn
-from ..model.numbers import exact
+from ..model.numbers.exact import exact
 from .circuit import IO, Circuit, Pairs, circuit_of, duration
 from .netlists import blif, iscas
 from .paths import register_pairs

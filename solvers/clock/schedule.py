@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..model.certificate import Certificate
-from ..model.numbers import Number
+from ..model.numbers.exact import Number
 from ..model.result import Status
 from ..model.system import System
 

@@ -2,10 +2,10 @@
 
 import re
 
-from ..formats.text.decoding import PathLike
-from ..formats.text.output import write_text
+from ..formats.io.decoding import PathLike
+from ..formats.io.output import write_text
 from ..model.errors import InputError, excerpt, warn
-from ..model.numbers import show
+from ..model.numbers.exact import show
 from .circuit import IO
 from .schedule import Schedule
 from .tcl import decimal, tcl_word

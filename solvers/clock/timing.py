@@ -10,10 +10,10 @@ import numpy as np
 
 from .. import ordered
 from ..kernels.descent import NO_LOG
-from ..model.grid import Grid
-from ..model.numbers import Number, plain
-from ..model.rationals import Array, common_denominator, holding, peak
-from ..model.value_sets import ValueSets
+from ..model.numbers.exact import Number, plain
+from ..model.numbers.rationals import Array, common_denominator, holding, peak
+from ..model.sets.grid import Grid
+from ..model.sets.value_sets import ValueSets
 from .checks import Checks
 
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..formats.text.names import without_comment
+from ..formats.syntax.names import without_comment
 from ..model.columns import Columns
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Citation
 
 

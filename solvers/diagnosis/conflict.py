@@ -12,7 +12,7 @@ import numpy as np
 from ..bellman_ford import negative_cycle
 from ..model.columns import Columns
 from ..model.errors import InputError
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Citation
 from .citations import cite, cite_lines, set_lines
 from .explanation import explain_cycle, explain_over_sets

@@ -4,9 +4,9 @@ from .. import ordered
 from ..kernels.descent import traced
 from ..model.columns import Columns
 from ..model.errors import shown
-from ..model.grid import Grid
-from ..model.numbers import Number, show
-from ..model.rationals import Array
+from ..model.numbers.exact import Number, show
+from ..model.numbers.rationals import Array
+from ..model.sets.grid import Grid
 
 _SHOWN = 5  # steps at each end of a long derivation
 

@@ -7,8 +7,8 @@ import numpy as np
 from .. import ordered
 from ..kernels.descent import traced
 from ..model.columns import Columns
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
+from ..model.sets.grid import Grid
 
 # Constraint visits that reducing a conflict may take. Each trial also counts as `_TRIAL` visits.
 EFFORT = 100_000_000

@@ -1,1 +1,1 @@
-"""File formats, one to a module."""
+"""File formats, one to a module. `files` has the table of them."""

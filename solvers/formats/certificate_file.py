@@ -6,10 +6,10 @@ from typing import Any
 
 from ..model.certificate import Certificate
 from ..model.errors import InputError, at, excerpt
-from ..model.numbers import exact, to_json
-from .text.decoding import PathLike, check_version, label, read_text
-from .text.names import as_text
-from .text.output import write_text
+from ..model.numbers.exact import exact, to_json
+from .io.decoding import PathLike, check_version, label, read_text
+from .io.output import write_text
+from .syntax.names import as_text
 
 VERSION = 2
 

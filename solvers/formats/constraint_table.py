@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from ..model.columns import Columns
 from ..model.errors import about, warn
-from ..model.relations import AT_LEAST, AT_MOST
-from ..model.set_text import Values
+from ..model.inputs.relations import AT_LEAST, AT_MOST
+from ..model.inputs.set_text import Values
 from ..model.system import System
 from .dc import constraint_lines
-from .text.comment_rows import read_comments
-from .text.declarations import Declarations
-from .text.declaring import declare
-from .text.decoding import is_ours, version_line
-from .text.names import as_text, quote
-from .text.table import find_header, read_table
+from .io.decoding import is_ours, version_line
+from .syntax.comment_rows import read_comments
+from .syntax.declarations import Declarations
+from .syntax.names import as_text, quote
+from .syntax.set_writing import declare
+from .syntax.table import find_header, read_table
 
 VERSION = 2  # in which comment rows may hold bounds
 COLUMNS = ("x", "y", "bound")

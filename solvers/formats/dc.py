@@ -5,17 +5,17 @@ from string import ascii_letters, digits
 
 from ..model.columns import Columns
 from ..model.errors import InputError, about
-from ..model.numbers import show
-from ..model.set_text import Values
+from ..model.inputs.set_text import Values
+from ..model.numbers.exact import show
 from ..model.system import System, columns_of
-from .text.declarations import Declarations
-from .text.declaring import declare
-from .text.decoding import check_version_comment, is_ours, on_line, version_line
-from .text.doubts import doubt_bound_line, doubt_names
-from .text.grammar import Comparison, has_decimal_commas, statement
-from .text.names import as_text, quote
-from .text.row_reader import RowReader
-from .text.rows import NUMBER, RELATION, Shape, X, Y
+from .bulk.row_reader import RowReader
+from .bulk.rows import NUMBER, RELATION, Shape, X, Y
+from .io.decoding import check_version_comment, is_ours, on_line, version_line
+from .syntax.declarations import Declarations
+from .syntax.doubts import doubt_bound_line, doubt_names
+from .syntax.grammar import Comparison, has_decimal_commas, statement
+from .syntax.names import as_text, quote
+from .syntax.set_writing import declare
 
 _ORDINARY = Shape([X, ord("-"), Y, RELATION, NUMBER], ascii_letters + digits + "_.$/", ".")
 

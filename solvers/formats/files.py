@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 from ..model import limits
 from ..model.errors import InputError, at, not_known
-from ..model.set_text import Values, number_set
+from ..model.inputs.set_text import Values, number_set
 from ..model.system import System, columns_of
 from . import constraint_table, dc, npz, sch, sdtp, smtlib
 from .circuit_kinds import circuit_kind
-from .text.decoding import PathLike, decode, extension, label, read_bytes
-from .text.names import warn_of_twins
-from .text.output import ensure_writable, replacing, write_text
+from .io.decoding import PathLike, decode, extension, label, read_bytes
+from .io.output import ensure_writable, replacing, write_text
+from .syntax.names import warn_of_twins
 
 _PARSERS = {
     ".dc": dc.parse,

@@ -11,17 +11,17 @@ from typing import IO, Any
 import numpy as np
 
 from ..model import limits
-from ..model.arrays import unknown_numbers
 from ..model.columns import Columns
 from ..model.errors import InputError, at, warn
-from ..model.numbers import TOO_LARGE, exact
-from ..model.rationals import Array, Rationals, holding, integers
-from ..model.set_text import Values
+from ..model.inputs.arrays import unknown_numbers
+from ..model.inputs.set_text import Values
+from ..model.numbers.exact import TOO_LARGE, exact
+from ..model.numbers.rationals import Array, Rationals, holding, integers
+from ..model.sets.value_sets import Parts, ValueSets
+from ..model.sets.windows import refuse_large
 from ..model.system import System, gather_sets, system_of
-from ..model.value_sets import Parts, ValueSets
-from ..model.windows import refuse_large
-from .text.decoding import check_version
-from .text.names import as_text
+from .io.decoding import check_version
+from .syntax.names import as_text
 
 VERSION = 2
 

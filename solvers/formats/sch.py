@@ -6,12 +6,12 @@ import numpy as np
 
 from ..model.columns import Columns
 from ..model.errors import InputError
-from ..model.numbers import Number, parse_number
-from ..model.rationals import Rationals
-from ..model.set_text import Values
+from ..model.inputs.set_text import Values
+from ..model.numbers.exact import Number, parse_number
+from ..model.numbers.rationals import Rationals
 from ..model.source import Source
 from ..model.system import System, gather_sets, system_of
-from .text.decoding import on_line
+from .io.decoding import on_line
 
 _COUNTS = re.compile(r"[0-9]{1,9}(?:[\s,;]+[0-9]+)*+[\s,;]*")
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import sets_of_windows
 from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
-from ..model.numbers import exact
-from ..model.rationals import Rationals
+from ..model.inputs.arrays import sets_of_windows
+from ..model.inputs.set_text import Values
+from ..model.numbers.exact import exact
+from ..model.numbers.rationals import Rationals
 from ..model.result import ANSWERS
-from ..model.set_text import Values
 from ..model.system import System, system_of
 
 _CONSTRAINT = re.compile(r"\s*([0-9]{1,18})\s+([0-9]{1,18})\s+(\S+)\s*")

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Sequence
 
 from ..model.columns import Columns
-from ..model.grid import Grid
-from ..model.numbers import show
-from .text.names import as_text
+from ..model.numbers.exact import show
+from ..model.sets.grid import Grid
+from .syntax.names import as_text
 
 
 def render(columns: Columns) -> Iterator[str]:

@@ -10,16 +10,16 @@ import numpy as np
 from ..diagnosis.conflict import Diagnosis
 from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
-from ..model.foreign import refuse_missing
-from ..model.grid import Grid
-from ..model.number_set import NumberSet
-from ..model.numbers import Number, show, upper_bound
-from ..model.rationals import Array, affine, integers
+from ..model.inputs.foreign import refuse_missing
+from ..model.inputs.set_text import Values, number_set
+from ..model.numbers.exact import Number, show, upper_bound
+from ..model.numbers.rationals import Array, affine, integers
 from ..model.result import Result, Status, checked_goal, with_blame
-from ..model.set_text import Values, number_set
+from ..model.sets.grid import Grid
+from ..model.sets.number_set import NumberSet
+from ..model.sets.value_sets import ValueSets
 from ..model.solution import Solution
 from ..model.system import System, columns_of, number_of, system_of
-from ..model.value_sets import ValueSets
 from .network import Network
 
 

@@ -8,9 +8,9 @@ from .. import ordered
 from ..kernels.descent import NO_LOG
 from ..kernels.gallop import gallop_down
 from ..kernels.jit import Kernel, worth_compiling
-from ..model.grid import Grid
-from ..model.numbers import Number
-from ..model.rationals import SAFE, Array
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import SAFE, Array
+from ..model.sets.grid import Grid
 
 _RIGHT, _LEFT, _NEXT, _WEIGHT = range(4)  # the columns of `arcs`
 # The columns of `nodes`. A lowering changes the first two, and `_propagate` explains the rest.

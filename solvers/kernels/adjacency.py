@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from .jit import Kernel
 
 

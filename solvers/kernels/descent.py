@@ -8,9 +8,9 @@ import numpy as np
 
 from ..model.certificate import Certificate
 from ..model.errors import InputError
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
+from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from .jit import helper
 
 

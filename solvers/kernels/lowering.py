@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from .jit import helper
 from .rounding import Rounding, round_down
 

@@ -6,8 +6,8 @@ the set also lowers unknowns, so each cycle's bounds are added up.
 
 import numpy as np
 
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
+from ..model.sets.grid import Grid
 from .jit import Kernel
 
 

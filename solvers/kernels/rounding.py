@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
+from ..model.sets.grid import Grid
 from .gallop import gallop_down
 from .jit import helper
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from .jit import helper
 
 # The columns of a tree, whose last row is the root. A node's fields share a cache line.

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .numbers import Number
-from .rationals import Array
+from .numbers.exact import Number
+from .numbers.rationals import Array
 
 CLAIMS = ("feasible", "infeasible")
 KINDS = ("replay", "cycle", "rounded-cycle")

@@ -21,8 +21,8 @@ import numpy as np
 from .certificate import CLAIMS, DIRECTIONS, KINDS, Certificate
 from .columns import Columns
 from .errors import InputError, counted, excerpt, shown
-from .numbers import Number, exact, show
-from .rationals import Array, peak
+from .numbers.exact import Number, exact, show
+from .numbers.rationals import Array, peak
 from .result import Result
 from .solution import Solution
 from .system import System, columns_of, system_of

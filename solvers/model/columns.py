@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .errors import InputError, shown
-from .numbers import show
-from .rationals import Array, Rationals
+from .numbers.exact import show
+from .numbers.rationals import Array, Rationals
+from .sets.value_sets import ValueSets
 from .source import Source
-from .value_sets import ValueSets
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import numpy as np
 
 from .certificate import Certificate
 from .errors import InputError, not_known
-from .numbers import Number
-from .rationals import Array
+from .numbers.exact import Number
+from .numbers.rationals import Array
 from .solution import Solution
 
 GOALS = ("greatest", "least", "any")

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any
 
 from .errors import InputError
-from .numbers import Number
-from .rationals import Array, Rationals, affine
+from .numbers.exact import Number
+from .numbers.rationals import Array, Rationals, affine
+from .sets.value_sets import ValueSets
 from .system import System, columns_of, number_of
-from .value_sets import ValueSets
 
 
 class Solution(Mapping[Any, Number]):

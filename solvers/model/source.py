@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .numbers import Number
-from .rationals import Array, Rationals
+from .numbers.exact import Number
+from .numbers.rationals import Array, Rationals
 
 _NONE = np.empty(0, np.int64)
 

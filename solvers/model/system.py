@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
-from .arrays import finite_bounds, sets_of_windows, unknown_numbers
 from .columns import Columns
 from .errors import InputError, at, excerpt
-from .foreign import cells_of, flat_array, refuse_missing, rows_of
-from .frames_and_graphs import frame_rows, graph_rows
-from .number_set import Members, NumberSet
-from .numbers import Number, upper_bound
-from .rationals import Rationals
-from .set_text import Values, number_set
-from .value_sets import ValueSets
-from .windows import refuse_large
+from .inputs.arrays import finite_bounds, sets_of_windows, unknown_numbers
+from .inputs.foreign import cells_of, flat_array, refuse_missing, rows_of
+from .inputs.frames_and_graphs import frame_rows, graph_rows
+from .inputs.set_text import Values, number_set
+from .numbers.exact import Number, upper_bound
+from .numbers.rationals import Rationals
+from .sets.number_set import Members, NumberSet
+from .sets.value_sets import ValueSets
+from .sets.windows import refuse_large
 
 OwnSets = Mapping[Any, Values] | None
 

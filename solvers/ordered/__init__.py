@@ -19,9 +19,9 @@ from ..kernels.descent import Outcome, answer
 from ..kernels.jit import worth_compiling
 from ..kernels.lowering import SETTLED, UNFINISHED, State
 from ..kernels.rounding import prepare
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result
+from ..model.sets.grid import Grid
 from ..model.solver import SolveSettings
 from ..model.system import System
 from .passes import NEVER_ORDER, propagate

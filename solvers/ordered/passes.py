@@ -11,8 +11,8 @@ from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..kernels.parent_cycle import negative_parent_cycle
 from ..kernels.prefetch import prefetch
 from ..kernels.rounding import next_below
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
+from ..model.sets.grid import Grid
 
 NEVER_ORDER = -1  # as an allowance: every pass is first in, first out
 ORDERING_SHARE = 16  # past its allowance, ordering gets one visit for so many that scans make

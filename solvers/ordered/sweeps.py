@@ -12,7 +12,7 @@ from ..kernels.adjacency import Constraints
 from ..kernels.jit import Kernel, helper
 from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..kernels.prefetch import prefetch
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 
 MAX_SWEEPS = 32
 BLOCK = 1024

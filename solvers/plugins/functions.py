@@ -7,7 +7,7 @@ from functools import partial, update_wrapper
 from typing import Any
 
 from ..model.errors import InputError, excerpt
-from ..model.numbers import exact
+from ..model.numbers.exact import exact
 from ..model.result import Result, Status
 from ..model.solution import Solution
 from ..model.solver import Solver, SolveSettings

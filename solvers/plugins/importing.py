@@ -1,5 +1,6 @@
 """Finding and importing a user's function, named as `FILE.py:FUNCTION` or `MODULE:FUNCTION`."""
 
+import hashlib
 import importlib.util
 import sys
 from collections.abc import Callable, Iterator
@@ -12,7 +13,6 @@ from typing import Any
 from ..model.errors import InputError
 from .failures import describe
 from .naming import Kind, Name
-from .versions import source_hash
 
 
 def locate(name: Name) -> Path:
@@ -65,8 +65,13 @@ def load_function(name: Name) -> Callable[..., Any]:
     return function
 
 
+def content_hash(path: Path) -> str:
+    """Tells one state of a file from another, so that an edited file is loaded anew."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()[:8]
+
+
 def _import_file(path: Path) -> ModuleType:
-    name = f"fishburn_plugin_{path.stem}_{source_hash(path)}"
+    name = f"fishburn_plugin_{path.stem}_{content_hash(path)}"
     if name in sys.modules:
         return sys.modules[name]
     spec = importlib.util.spec_from_file_location(name, path)

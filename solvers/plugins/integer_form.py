@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.errors import InputError, excerpt
-from ..model.grid import Grid
-from ..model.rationals import Array, integers
+from ..model.numbers.rationals import Array, integers
 from ..model.result import Result, Status
+from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System, columns_of

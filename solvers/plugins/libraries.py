@@ -14,9 +14,9 @@ from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from .commands import option_text
 from .failures import guarded
+from .importing import content_hash
 from .integer_form import Arrays, in_integer_form
 from .naming import Name
-from .versions import source_hash
 
 _STATUSES = {1: Status.FEASIBLE, 0: Status.INFEASIBLE, -1: Status.UNSUPPORTED}
 _SPARE = 64  # cells behind the solution, which show a write past its end
@@ -58,7 +58,7 @@ def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
 def _open(path: Path, options: Mapping[str, Any]) -> ctypes.CDLL:
     """The loader would answer a second request for a path with the code and the state that it has.
     So a library that was rebuilt, or is given other options, is loaded from a copy."""
-    known, key = _loaded.setdefault(path, {}), f"{source_hash(path)} {options}"
+    known, key = _loaded.setdefault(path, {}), f"{content_hash(path)} {options}"
     try:
         if not known:
             known[key] = ctypes.CDLL(str(path))

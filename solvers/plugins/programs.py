@@ -14,7 +14,7 @@ import numpy as np
 
 from ..kernels.jit import Kernel, worth_compiling
 from ..model.errors import InputError, excerpt
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from .commands import command_line, option_text

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formats.smtlib import assertions, integer
-from ..model.grid import Grid
-from ..model.rationals import Array, holding, peak
+from ..model.numbers.rationals import Array, holding, peak
+from ..model.sets.grid import Grid
 
 
 class Round(NamedTuple):

@@ -10,9 +10,9 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..model.errors import not_known
-from ..model.grid import Grid
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
+from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.order_clauses import OrderClauses
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
+from ..model.sets.order_clauses import OrderClauses
 
 
 class OrderLiterals(OrderClauses):

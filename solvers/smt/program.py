@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from ..model.errors import InputError, excerpt
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System

@@ -17,7 +17,7 @@ from pysmt.exceptions import PysmtException, SolverReturnedUnknownResultError
 from pysmt.logics import QF_IDL
 
 from ..model.errors import InputError, not_known
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System

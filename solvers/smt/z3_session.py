@@ -10,7 +10,7 @@ from typing import Any
 import z3
 
 from ..model.errors import InputError
-from ..model.rationals import Array
+from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System

@@ -2,7 +2,7 @@
 
 import re
 
-from ...formats.text.decoding import on_line, statements
+from ...formats.io.decoding import on_line, statements
 from ...model.errors import InputError, warn
 from . import yosys_cells
 from .netlist import WIRE, Gate, Netlist

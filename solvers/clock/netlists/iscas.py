@@ -2,7 +2,7 @@
 
 import re
 
-from ...formats.text.decoding import on_line, statements
+from ...formats.io.decoding import on_line, statements
 from ...model.errors import InputError
 from .netlist import Gate, Netlist
 

@@ -8,7 +8,7 @@ from math import floor, isclose, log10
 from typing import NamedTuple
 
 from ...model.errors import InputError, counted, not_known, shown
-from ...model.numbers import Number, exact, plain
+from ...model.numbers.exact import Number, exact, plain
 from ..tcl import decimal, tcl_word
 from .process import OpenSta
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...formats.text.decoding import PathLike, extension, read_bytes
+from ...formats.io.decoding import PathLike, extension, read_bytes
 from ...model.errors import InputError, at
 from .process import OpenSta, started
 

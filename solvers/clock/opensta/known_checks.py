@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.errors import InputError, shown
-from ...model.numbers import Number, plain
-from ...model.rationals import integers
+from ...model.numbers.exact import Number, plain
+from ...model.numbers.rationals import integers
 from ..checks import FIXED, Checks
 from ..schedule import TimingPath
 from .clocking import Clocking

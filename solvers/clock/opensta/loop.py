@@ -9,10 +9,10 @@ from fractions import Fraction
 from math import floor
 
 from ...model.errors import InputError, at, counted, shown, warn
-from ...model.number_set import NumberSet
-from ...model.numbers import Number, plain, show
-from ...model.rationals import common_denominator
+from ...model.numbers.exact import Number, plain, show
+from ...model.numbers.rationals import common_denominator
 from ...model.result import Status
+from ...model.sets.number_set import NumberSet
 from ..checks import Checks, OwnShifts
 from ..fixed_shifts import with_shifts
 from ..schedule import Schedule

@@ -6,7 +6,7 @@ import pytest
 
 from fishburn.harness import bench, load
 from fishburn.solvers import InputError, read, solve, write
-from fishburn.solvers.formats.text import row_reader
+from fishburn.solvers.formats.bulk import row_reader
 
 TINY = {
     "num-variables": 2,

@@ -17,7 +17,7 @@ from fishburn.solvers import (
     write_certificate,
 )
 from fishburn.solvers.clock import read_circuit, schedule_shifts
-from fishburn.solvers.formats.text import row_reader
+from fishburn.solvers.formats.bulk import row_reader
 
 PIECES = [
     *' \t\n\r,;"#-+=<>{}[]()./\\0179ex≤−\0',

@@ -10,7 +10,7 @@ import pytest
 from support import EXAMPLES, FISHBURN
 
 from fishburn.solvers import InputError, InputWarning, System, read, solve
-from fishburn.solvers.formats.text import row_reader
+from fishburn.solvers.formats.bulk import row_reader
 from fishburn.solvers.model import limits
 
 CLEAN = System([("x", "y", Fraction(-3, 2)), ("y", "é", 3)], [0, 2, 5])

@@ -8,7 +8,7 @@ import pytest
 from support import EXAMPLES
 
 from fishburn.solvers import InputError, InputWarning, System, read, solve, write
-from fishburn.solvers.formats.text import row_reader
+from fishburn.solvers.formats.bulk import row_reader
 from fishburn.solvers.model import limits
 
 ROWS = "x,y,bound|a,b,-3"

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import InputError, System, read, write
-from fishburn.solvers.formats.text import row_reader
-from fishburn.solvers.formats.text.output import write_text
+from fishburn.solvers.formats.bulk import row_reader
+from fishburn.solvers.formats.io.output import write_text
 
 AWKWARD = [
     "",

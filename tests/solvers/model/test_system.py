@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishburn.solvers import InputError, System, solve
-from fishburn.solvers.model.numbers import parse_number, show
-from fishburn.solvers.model.set_text import number_set, show_set
+from fishburn.solvers.model.inputs.set_text import number_set, show_set
+from fishburn.solvers.model.numbers.exact import parse_number, show
 
 
 def test_numbers_of_every_type_are_exact():

@@ -16,7 +16,7 @@ from fishburn.generators import generate, strategies
 from fishburn.harness import judge
 from fishburn.solvers import Incremental, InputError, System, check, read, solve, write
 from fishburn.solvers.model import system as system_module
-from fishburn.solvers.model.numbers import show
+from fishburn.solvers.model.numbers.exact import show
 
 FAR = 10**12
 

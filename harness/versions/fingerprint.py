@@ -1,0 +1,102 @@
+"""What identifies a function that has no file of its own, as one in a script or a notebook."""
+
+import hashlib
+import sys
+from collections.abc import Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from ...solvers.plugins.importing import find_module
+from .sources import is_users
+
+
+class Fingerprint:
+    """A hash of the code and of every value that it names, and the user's files behind them."""
+
+    def __init__(self, function: object) -> None:
+        self.files: set[Path] = set()
+        self._seen: dict[int, object] = {}
+        parts = "\0".join(self._parts(function))
+        self.digest = hashlib.sha256(parts.encode(errors="replace")).hexdigest()[:8]
+
+    def _parts(self, value: Any) -> Iterator[str]:
+        if value is None or isinstance(value, str | bytes | int | float):
+            yield repr(value)
+        elif isinstance(value, set | frozenset):
+            yield from sorted("".join(self._parts(item)) for item in value)
+        elif isinstance(value, np.ndarray) and value.dtype != object:
+            yield f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
+        elif isinstance(value, tuple) or id(value) not in self._seen:
+            self._seen[id(value)] = value  # kept, so that its id is not used again
+            yield type(value).__name__
+            for item in self._contents(value):
+                yield from self._parts(item)
+
+    def _contents(self, value: Any) -> list[Any]:
+        if isinstance(value, ModuleType):
+            self._note(value)
+            return [value.__name__]
+        if isinstance(value, CodeType):
+            for name in value.co_names:  # any of them may be imported inside the function
+                origins = (spec.origin for spec in find_module(name, Path.cwd()))
+                self.files |= {path for o in origins if o and _is_users(path := Path(o))}
+            return [value.co_code, value.co_names, value.co_consts]
+        if isinstance(value, list | tuple | Mapping):
+            return list(value.items() if isinstance(value, Mapping) else value)
+        if isinstance(value, partial):
+            return [value.func, value.args, value.keywords]
+        if hasattr(type(value), "compile") and hasattr(value, "py_func"):  # compiled by Numba
+            return [value.py_func, value.targetoptions]
+        if isinstance(value, FunctionType | type) and self._is_imported(value):
+            return [value.__module__, value.__qualname__]
+        if isinstance(value, FunctionType):
+            named = {
+                x: value.__globals__[x] for x in _names(value.__code__) if x in value.__globals__
+            }
+            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+            return [value.__code__, value.__defaults__, value.__kwdefaults__, cells, named]
+        if isinstance(value, type):
+            members = {k: v for k, v in vars(value).items() if k not in _NOT_CODE}
+            return [value.__bases__, members]
+        if isinstance(value, staticmethod | classmethod | property):
+            return [getattr(value, "__func__", None), getattr(value, "fget", None)]
+        try:
+            reduced = value.__reduce_ex__(4)
+        except Exception:
+            return []
+        parts = [reduced] if isinstance(reduced, str) else reduced
+        return [list(part) if isinstance(part, Iterator) else part for part in parts]
+
+    def _is_imported(self, value: Any) -> bool:
+        """Whether a worker gets it by importing its module. If not, it is sent whole."""
+        found = module = sys.modules.get(value.__module__)
+        if module is None or module.__name__ == "__main__":
+            return False
+        self._note(module)
+        for part in value.__qualname__.split("."):
+            found = getattr(found, part, None)
+        return found is value or (isinstance(value, type) and not _is_users(_file(module)))
+
+    def _note(self, module: ModuleType) -> None:
+        if _is_users(path := _file(module)):
+            self.files.add(path)
+
+
+_NOT_CODE = ("__dict__", "__weakref__", "__slotnames__", "_abc_impl", "__dataclass_fields__")
+
+
+def _file(module: ModuleType) -> Path:
+    return Path(getattr(module, "__file__", None) or "")
+
+
+def _is_users(path: Path) -> bool:
+    return path.is_file() and is_users(path.resolve())
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = (name for c in code.co_consts if isinstance(c, CodeType) for name in _names(c))
+    return [*code.co_names, *inner]

@@ -1,0 +1,55 @@
+"""The version of a solver: a text that changes whenever any code that it runs does."""
+
+import json
+import os
+from collections.abc import Iterable
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+
+from ... import solvers
+from ...solvers.plugins.commands import command_line
+from ...solvers.plugins.importing import find_module
+from ...solvers.registry import Choice, named_files
+from .fingerprint import Fingerprint
+from .hashes import package_version, source_hash, text_hash
+from .sources import reached_from
+
+
+def files_of(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
+    """The files of a user's solver, given those that were seen to be loaded with it."""
+    roots, name = [*named_files(choice), *loaded], choice.parsed
+    if name is None:
+        roots += Fingerprint(choice.use).files
+    elif name.command:
+        modules = [b for a, b in pairwise(name.command) if a == "-m"]  # as Python takes them
+        specs = [spec for each in modules for spec in find_module(f"{each}.__main__", Path.cwd())]
+        roots += [Path(spec.origin) for spec in specs if spec.has_location and spec.origin]
+    return reached_from(roots)
+
+
+def version_of(choice: Choice, made_of: Iterable[Path] = ()) -> str:
+    parts = [f"fishburn {package_version('fishburn')}+{_our_hash()}"]
+    if (name := choice.parsed) is None:
+        parts.append(f"code {Fingerprint(choice.use).digest}")
+    elif choice.entry is not None:
+        packages = choice.entry.packages if name.member in ("", "z3") else ("pysmt", name.member)
+        parts += [f"{each} {package_version(each)}" for each in packages]
+    else:  # its function or its arguments, wherever its files lie
+        words = command_line(name.command) if name.command else [name.member]
+        parts.append(f"call {text_hash(*(word for word in words if not os.path.isfile(word)))}")
+    if made_of := list(made_of):
+        parts.append(f"files {source_hash(*made_of)}")
+    if choice.options:
+        plain = json.dumps(choice.options, sort_keys=True, default=lambda v: Fingerprint(v).digest)
+        parts.append(f"options {text_hash(plain)}")
+    return ", ".join(parts)
+
+
+@cache
+def _our_hash() -> str:
+    here, folders = (
+        Path(solvers.__file__).parent,
+        (".", "model", "kernels", "ordered", "smt", "plugins"),
+    )
+    return source_hash(*(path for folder in folders for path in (here / folder).glob("*.py")))

@@ -1,0 +1,169 @@
+"""The user's files that a solver is made of, so that its version changes when any of them does.
+
+Reading the files finds imports inside functions, and the programs and libraries that are named in
+them. A worker adds what really was loaded, which finds computed imports and search paths.
+"""
+
+import ast
+import os
+import re
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from ...solvers.plugins.importing import find_module
+from ...solvers.plugins.naming import SHARED_LIBRARY
+
+_OURS = [
+    Path(__file__).resolve().parents[2] / name for name in ("solvers", "generators", "harness")
+]
+_LARGEST_READ = 2**26
+
+
+def reached_from(roots: Iterable[Path]) -> set[Path]:
+    """The roots, and the user's files that they import, load or start, directly or not."""
+    found = {root.resolve() for root in roots}
+    # A solver that is installed as a package is the user's all the same.
+    own = [package for root in found if (package := _top_package(root))]
+    folders, waiting = [*{root.parent: 0 for root in sorted(found)}, Path.cwd()], sorted(found)
+    while waiting:
+        for path in map(Path.resolve, _named_in(waiting.pop(), folders)):
+            if path not in found and (is_users(path) or any(map(path.is_relative_to, own))):
+                found.add(path)
+                waiting.append(path)
+    return found
+
+
+def loaded_files() -> set[Path]:
+    """The user's modules and shared libraries in this process."""
+    names = [
+        getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())
+    ]
+    with suppress(OSError):
+        mapped = (
+            line.split(None, 5)[-1] for line in Path("/proc/self/maps").read_text().splitlines()
+        )
+        names += filter(SHARED_LIBRARY.search, set(mapped))
+    theirs = tuple(map(str, _installed()))
+    paths = {
+        Path(name).resolve()
+        for name in names
+        if isinstance(name, str) and (not name.startswith(theirs) or _built_here(Path(name)))
+    }
+    scratch = os.environ.get("TMPDIR", "\0")  # what is compiled on the fly has a new name each time
+    return {p for p in paths if p.is_file() and is_users(p) and not p.is_relative_to(scratch)}
+
+
+def is_users(path: Path) -> bool:
+    if any(map(path.is_relative_to, _OURS)):
+        return False
+    return not any(map(path.is_relative_to, _installed())) or _built_here(path)
+
+
+@cache
+def _installed() -> list[Path]:
+    places = [
+        *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")),
+        site.getusersitepackages(),
+    ]
+    places += [*site.getsitepackages(), f"{sys.base_prefix}/lib", "/usr/lib", "/usr/lib64", "/lib"]
+    return [*map(Path, places), *(Path(place).resolve() for place in (*places, "/bin", "/usr/bin"))]
+
+
+def _built_here(path: Path) -> bool:
+    return str(path) in _files_built_here()
+
+
+@cache
+def _files_built_here() -> set[str]:
+    """What pip installed from a folder or a repository can change without a new version number."""
+    files = set()
+    for place in {Path(sysconfig.get_path("purelib")), Path(site.getusersitepackages())}:
+        for note in place.glob("*.dist-info/direct_url.json"):
+            if not note.parent.name.startswith("fishburn-"):
+                with suppress(OSError):
+                    rows = note.with_name("RECORD").read_text().splitlines()
+                    files |= {str(place / row.partition(",")[0]) for row in rows}
+    return files
+
+
+def _top_package(path: Path) -> Path | None:
+    packages = [folder for folder in path.parents if (folder / "__init__.py").is_file()]
+    return packages[-1] if packages and path.parent in packages else None
+
+
+def _named_in(path: Path, folders: list[Path]) -> Iterator[Path]:
+    try:
+        data = path.read_bytes() if path.stat().st_size <= _LARGEST_READ else b""
+    except OSError:
+        return
+    folders = [path.parent, *folders]
+    if path.suffix == ".py" or re.match(rb"#![^\n]*python", data):
+        with suppress(SyntaxError, ValueError, RecursionError):
+            yield from _named_in_python(ast.parse(data), path, folders)
+    elif data.startswith(b"#!"):
+        yield from _code_files(
+            re.findall(r"[\w.+-][\w./+-]*|/[\w./+-]+", data.decode(errors="replace")), folders
+        )
+    else:
+        needed = {name.decode() for name in re.findall(rb"lib[\w+-]{1,60}\.so[.0-9]*", data)}
+        searched = map(Path, filter(None, os.environ.get("LD_LIBRARY_PATH", "").split(":")))
+        yield from _code_files(needed, [*folders, *searched])
+
+
+def _named_in_python(tree: ast.AST, path: Path, folders: list[Path]) -> Iterator[Path]:
+    for node in ast.walk(tree):
+        names: list[str] = []
+        if isinstance(node, ast.Import):
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            names = [".".join(filter(None, (node.module, alias.name))) for alias in node.names]
+            if node.level:
+                yield from _relative(path.parents[min(node.level, len(path.parents)) - 1], names)
+                continue
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield from _code_files([node.value], folders)
+        elif isinstance(node, ast.Call) and re.search("import", ast.unparse(node.func)):
+            names = [
+                a.value
+                for a in node.args
+                if isinstance(a, ast.Constant) and isinstance(a.value, str)
+            ]
+        for name in (
+            name for name in names if name.partition(".")[0] not in sys.stdlib_module_names
+        ):
+            specs = [
+                spec
+                for folder in dict.fromkeys(folders)
+                for spec in find_module(name, folder, True)
+            ]
+            specs += find_module(name, Path.cwd())
+            yield from (Path(spec.origin) for spec in specs if spec.has_location and spec.origin)
+
+
+def _relative(package: Path, names: list[str]) -> Iterator[Path]:
+    for name in names:
+        place = package
+        for part in ("", *name.split(".")):
+            place /= part
+            yield from filter(Path.is_file, [place / "__init__.py", Path(f"{place}.py")])
+            yield from place.parent.glob(f"{part}.*so") if part.isidentifier() else ()
+
+
+def _code_files(words: Iterable[str], folders: list[Path]) -> Iterator[Path]:
+    """Other files, such as a log that the solver writes, count only if they are declared."""
+    for word in (word for word in words if 0 < len(word) < 200 and word.isprintable()):
+        for path in (folder / word for folder in folders):
+            with suppress(OSError):
+                is_code = path.suffix in (".py", ".jar") or SHARED_LIBRARY.search(word)
+                if path.is_file() and (is_code or (os.access(path, os.X_OK) and _is_program(path))):
+                    yield path
+
+
+def _is_program(path: Path) -> bool:
+    with open(path, "rb") as file:
+        return file.read(4).startswith((b"#!", b"\x7fELF", b"\xcf\xfa\xed\xfe"))

@@ -1,0 +1,1 @@
+"""Compiled scanners, which read the ordinary lines of a large text."""

@@ -1,0 +1,84 @@
+"""Numbers the names that a scanner has found, without making a string of each occurrence."""
+
+from typing import Any
+
+import numpy as np
+
+from ...kernels.jit import Kernel
+from ...model.numbers.rationals import Array
+from .tokens import NEWLINE, byte_at, name_at
+
+
+def numbered_names(
+    data: Array, letter: Array, keys: Array, places: Array
+) -> tuple[list[str], Array]:
+    """The distinct names in order of first appearance, and each occurrence's number."""
+    codes, slots, count = np.empty(len(keys), np.uint32), 2**16, -1
+    first = np.empty(len(keys), np.int64)
+    while count < 0:
+        slots *= 8
+        count = _number_keys.pick(True)(keys, np.zeros((slots, 2), np.int64), codes, first)
+    spelt, starts = _spell.pick(True)(data, letter, places[first[:count]])
+    if _all_spelt.pick(True)(data, letter, keys, places, codes, spelt, starts):
+        return spelt.tobytes().decode().split("\n")[:-1], codes
+    every = _spell.pick(True)(data, letter, places[: len(keys)])[0].tobytes().decode().split("\n")
+    index: dict[str, int] = {}  # two long names have one hash
+    codes[:] = [index.setdefault(name, len(index)) for name in every[:-1]]
+    return list(index), codes
+
+
+@Kernel
+def _number_keys(keys: Array, table: Array, codes: Array, first: Array) -> int:
+    """Returns how many keys are distinct, or -1 if the hash table is too small for them.
+
+    A row of the table holds a key and its number from 1.
+    """
+    count, mask = 0, len(table) - 1
+    for i in range(len(keys)):
+        key = keys[i]
+        slot = (((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32) & mask
+        while table[slot, 1] and table[slot, 0] != key:
+            slot = (slot + 1) & mask
+        if not table[slot, 1]:
+            if 2 * count > mask:
+                return -1
+            first[count] = i
+            count += 1
+            table[slot, 0], table[slot, 1] = key, count
+        codes[i] = table[slot, 1] - 1
+    return count
+
+
+@Kernel
+def _spell(data: Array, letter: Array, places: Array) -> tuple[Array, Array]:
+    """The names at some places, each with a line end, and where each starts."""
+    starts: Any = np.zeros(len(places) + 1, np.int64)
+    for i in range(len(places)):
+        starts[i + 1] = starts[i] + name_at(data, places[i], letter)[0] - places[i] + 1
+    spelt = np.full(starts[-1], NEWLINE, np.uint8)
+    for i in range(len(places)):
+        for j in range(starts[i + 1] - starts[i] - 1):
+            spelt[starts[i] + j] = data[places[i] + j]
+    return spelt, starts
+
+
+@Kernel
+def _all_spelt(
+    data: Array,
+    letter: Array,
+    keys: Array,
+    places: Array,
+    codes: Array,
+    spelt: Array,
+    starts: Array,
+) -> bool:
+    """Whether each hashed name is really the name of its number."""
+    for i in range(len(keys)):
+        if keys[i] < 0:
+            start, size = starts[codes[i]], name_at(data, places[i], letter)[0] - places[i]
+            if starts[codes[i] + 1] - start - 1 != size:
+                return False
+            for j in range(size):
+                if byte_at(spelt, start + j) != byte_at(data, places[i] + j):
+                    return False
+    return True

@@ -1,0 +1,80 @@
+"""Names, relations and numbers in bytes, for the compiled scanners."""
+
+from typing import Any
+
+import numpy as np
+
+from ...kernels.jit import helper
+from ...model.numbers.rationals import Array
+
+NEWLINE, TAB, SPACE, QUOTE, HASH, MINUS, SLASH = b'\n\t "#-/'
+ZERO, NINE, LESS, EQUALS, GREATER, OPEN, CLOSE = b"09<=>[]"
+_SHORT = 9  # a name of up to so many letters, of seven bits each, is its own key
+
+
+@helper
+def byte_at(data: Array, i: Any) -> int:
+    return np.int64(data[np.uint64(i)])  # type: ignore[return-value]
+
+
+@helper
+def after_blanks(data: Array, i: int, delimiter: int) -> int:
+    while byte_at(data, i) == SPACE or (byte_at(data, i) == TAB and delimiter == NEWLINE):
+        i += 1
+    return i
+
+
+@helper
+def name_at(data: Array, i: int, letter: Array) -> tuple[int, int]:
+    """The end of a name such as `q` or `q[3]`, and a key: exact if not negative, or else a hash."""
+    start = i
+    while letter[byte_at(data, i)]:
+        i += 1
+    while i > start and byte_at(data, i) == OPEN:
+        end = i + 1
+        while ZERO <= byte_at(data, end) <= NINE:
+            end += 1
+        if byte_at(data, end) != CLOSE:
+            break
+        i = end + 1
+    key, base = 0, 128 if i - start <= _SHORT else 0x100000001B3
+    for j in range(start, i):
+        key = key * base + byte_at(data, j)
+    return i, key if i - start <= _SHORT else key | -(2**63)
+
+
+@helper
+def relation_at(data: Array, i: int) -> tuple[int, int]:
+    """The end of a relation, and its position in RELATIONS."""
+    sign = byte_at(data, i)
+    if not LESS <= sign <= GREATER:
+        return i, 0
+    double = byte_at(data, i + 1) == EQUALS
+    return i + 1 + double, 2 if sign == EQUALS else (sign == GREATER) + (0 if double else 3)
+
+
+@helper
+def number_at(data: Array, i: int, mark: int) -> tuple[int, int, int]:
+    """The end of an integer, decimal or fraction of up to 18 digits, its numerator, and its
+    denominator, which is 0 if there is no such number."""
+    negative = byte_at(data, i) == MINUS
+    start = i + negative
+    i, num = digits_at(data, start, 0)
+    den = 1 if i > start else 0
+    if byte_at(data, i) == SLASH and den:
+        i, den = digits_at(data, i + 1, 0)
+    elif byte_at(data, i) == mark and den and byte_at(data, i + 1) != mark:  # not a range
+        point = i
+        i, num = digits_at(data, i + 1, num)
+        for _ in range(i - point - 1):
+            den *= 10
+        den *= i > point + 1
+    return i, -num if negative else num, den if i - start <= 18 else 0
+
+
+@helper
+def digits_at(data: Array, i: int, total: int) -> tuple[int, int]:
+    while ZERO <= byte_at(data, i) <= NINE:
+        total = total * 10 + byte_at(data, i) - ZERO
+        i += 1
+    return i, total

@@ -1,0 +1,1 @@
+"""The grammar that the text formats share: statements, names and tables."""

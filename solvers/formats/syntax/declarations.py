@@ -1,0 +1,150 @@
+"""The lines that give unknowns and their sets, which `.dc` and CSV files share."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.columns import Columns
+from ...model.errors import InputError, about, excerpt
+from ...model.inputs.relations import ABOVE, AT_LEAST, AT_MOST, BELOW, EQUAL, UNBOUNDED
+from ...model.inputs.set_text import Values, number_set
+from ...model.numbers.exact import Number
+from ...model.numbers.rationals import Array, Rationals
+from ...model.sets.number_set import NumberSet
+from ...model.source import BoundLines, Source
+from ...model.system import System, gather_sets, system_of
+from ..bulk import row_reader
+from ..bulk.rows import Rows
+from ..bulk.scanner import OtherLines
+from ..bulk.set_scanner import Bounds, SetLines, scan_statements
+from .grammar import OwnSet, SharedSet, Statement, Unknowns
+from .own_sets import narrowed, sets_of
+
+_FEW = 100  # lines, for which a second scanner is not worth compiling
+
+
+class Declarations:
+    """Collects what a file says besides its rows, and makes the system out of both."""
+
+    def __init__(self, decimal_comma: bool = False) -> None:
+        self.listed: dict[str, int] = {}  # the names under `unknowns:`, with their lines
+        self.decimal_comma = decimal_comma
+        self._values: tuple[int, str, NumberSet] | None = None
+        self._own: list[tuple[int, str, str]] = []
+        self._bounds: list[tuple[int, str, int, Number]] = []
+        self._scanned: tuple[SetLines, Bounds] | None = None
+
+    def take(self, line: int, said: Statement) -> None:
+        if isinstance(said, Unknowns):
+            self.listed |= dict.fromkeys(said.names, line)
+        elif isinstance(said, SharedSet):
+            if self._values is not None and self._values[1] != said.text:
+                raise InputError(f"values are given another set on line {self._values[0]}")
+            with about(f"line {line}"):
+                self._values = self._values or (
+                    line,
+                    said.text,
+                    number_set(said.text, self.decimal_comma),
+                )
+        elif isinstance(said, OwnSet):
+            self._own.append((line, said.name, said.text))
+        else:
+            self._bounds += [(line, said.x, *limit) for limit in said.limits]
+
+    def take_in_bulk(self, lines: OtherLines) -> OtherLines:
+        """Returns those that must be read one by one."""
+        if len(lines.places) > min(_FEW, row_reader.BULK_FROM):
+            own, bounds, lines = scan_statements(lines)
+            self._scanned = own, bounds
+        return lines
+
+    def system(self, rows: Rows, values: Values | None, text: str, in_rows: bool) -> System:
+        own, bounds = self._in_order()
+        names, pairs, index = rows.names, rows.pairs, {}
+        if own.names or bounds.names or self.listed:
+            names = list(dict.fromkeys([*self.listed, *rows.names, *own.names, *bounds.names]))
+            index = dict(zip(names, range(len(names)), strict=True))
+            pairs = _numbers(rows.names, index)[pairs]
+        if not names and self._values is None:
+            raise InputError("holds no constraints and no unknowns")
+        shared = self._values and self._values[1:] if values is None else ("\n", number_set(values))
+        owners = _numbers(own.names, index)
+        if shared is None and len(lacking := np.setdiff1d(np.arange(len(names)), owners)):
+            raise InputError(
+                f"no values are given for {excerpt(names[lacking[0]])}: pass --values"
+                + ("" if in_rows else ", or add a line such as 'values: 0..9'")
+            )
+        if own.names:
+            sets = sets_of(own, owners, len(names), shared, self.decimal_comma)
+        else:
+            sets = gather_sets(names, shared and shared[1], {})
+        row, flip, numbers = _one_sided(bounds.lines, bounds.relations, bounds.numbers)
+        unknowns, strictly = _numbers(bounds.names, index)[row], bounds.relations[row] >= BELOW
+        bound_lines = BoundLines(bounds.lines[row], unknowns, 1 - 2 * flip, numbers, strictly)
+        sets, emptying = narrowed(sets, bound_lines, len(names))
+
+        lines, relations, numbers = rows.lines, rows.relations, rows.numbers[0]
+        if emptying:
+            lines = np.concatenate([lines, list(emptying)])
+            pairs = np.concatenate([pairs, [(x, x) for x in emptying.values()]])
+            relations = np.concatenate([relations, [AT_MOST] * len(emptying)])
+            numbers = numbers.followed_by(Rationals.of([-1] * len(emptying)))
+        strict: dict[int, Number] = {}
+        if emptying or relations.any():
+            row, flip, numbers = _one_sided(lines, relations, numbers)
+            lines, pairs = lines[row], np.where(flip[:, None], pairs[row, ::-1], pairs[row])
+            strict = {e: numbers[e] for e in np.flatnonzero(relations[row] >= BELOW).tolist()}
+            # The greatest multiple of the step that is under the bound.
+            numbers = numbers.changed(
+                {e: (-(-b // sets.step) - 1) * sets.step for e, b in strict.items()}
+            )
+        emptied = frozenset(np.searchsorted(lines, list(emptying)).tolist())
+        left, right = (pairs[:, side].astype(np.uint32) for side in (0, 1))
+        set_lines = np.stack([own.lines, owners], axis=1)
+        source = Source(lines, text, in_rows, set_lines, bound_lines, strict, emptied)
+        return system_of(Columns(tuple(names), left, right, numbers, sets, source))
+
+    def _in_order(self) -> tuple[SetLines, Bounds]:
+        """What was read one by one and what was scanned, together in the order of the file."""
+        lines, names, texts = _columns(self._own, 3)
+        own = SetLines(np.array(lines, np.int64), names, texts)
+        lines, names, relations, numbers = _columns(self._bounds, 4)
+        lines, relations = (np.array(each, np.int64) for each in (lines, relations))
+        bounds = Bounds(lines, names, relations, Rationals.of(numbers))
+        if self._scanned is None:
+            return own, bounds
+        return SetLines(*_merged(own, self._scanned[0])), Bounds(*_merged(bounds, self._scanned[1]))
+
+
+def _columns(rows: list[Any], count: int) -> list[list[Any]]:
+    return [[row[i] for row in rows] for i in range(count)]
+
+
+def _merged(one: tuple[Any, ...], other: tuple[Any, ...]) -> Iterator[Any]:
+    """Two tables whose first column is the line."""
+    order = np.argsort(np.concatenate([one[0], other[0]]), kind="stable")
+    for a, b in zip(one, other, strict=True):
+        if isinstance(a, list):
+            yield list(map((a + b).__getitem__, order.tolist()))
+        else:
+            yield (
+                a.followed_by(b).take(order) if isinstance(a, Rationals) else np.append(a, b)[order]
+            )
+
+
+def _numbers(names: list[str], index: dict[str, int]) -> Array:
+    return np.fromiter(map(index.__getitem__, names), np.int64, len(names))
+
+
+def _one_sided(
+    lines: Array, relations: Array, numbers: Rationals
+) -> tuple[Array, Array, Rationals]:
+    """Comparisons as upper bounds, in the order of their lines. For each: its row, whether the
+    row was negated, and its number. An equality gives two, and an infinite one none."""
+    row = np.repeat(np.arange(len(lines)), (relations != UNBOUNDED) * (1 + (relations == EQUAL)))
+    row = row[np.argsort(lines[row], kind="stable")]
+    flip = np.isin(relations[row], (AT_LEAST, ABOVE)) | (np.diff(row, prepend=-1) == 0)
+    numbers = numbers.take(row)
+    return row, flip, replace(numbers, num=np.where(flip, -numbers.num, numbers.num))

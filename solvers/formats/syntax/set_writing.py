@@ -1,0 +1,69 @@
+"""Writing the lines that, with the constraints, make the same system."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from ...model.columns import Columns
+from ...model.inputs.set_text import show_set, show_windows
+from ...model.numbers.exact import show
+from ..bulk.rows import by_appearance
+
+_FEW = 8  # windows, past which a narrowed set is written as its bounds
+_MANY = 1000  # windows, past which it is worth seeing whether they are evenly spaced
+
+
+def declare(columns: Columns, words: list[str], separator: str) -> Iterator[str]:
+    """`words` are the quoted names."""
+    sets = columns.sets
+
+    @cache
+    def listing(part: tuple[int, int, int, int]) -> str:
+        if part[1] - part[0] > _MANY:
+            return separator.join(show_set(sets.members(part)))
+        low, high = (ends.tolist() for ends in sets.windows(part))
+        return separator.join(show_windows(low, high, sets.origin, sets.step))
+
+    parts = [] if sets.parts is None else sets.every_part(columns.n)
+    shared = _shared(columns, parts)
+    yield f"values: {listing(shared)}"
+    pairs = np.stack([columns.left, columns.right], axis=1)
+    if not np.array_equal(by_appearance(pairs, columns.n), np.arange(columns.n)):
+        for start in range(0, columns.n, 1000):
+            yield f"unknowns: {separator.join(words[start : start + 1000])}"
+    for word, part in zip(words, parts, strict=False):
+        first, last, bottom, top = part
+        if (
+            shared[0] <= first
+            and last <= shared[1]
+            and last - first > _FEW
+            and shared[2] <= bottom
+            and top <= shared[3]
+        ):
+            yield from [f"{word} >= {show(sets.value(bottom))}"] * (bottom > shared[2])
+            yield from [f"{word} <= {show(sets.value(top))}"] * (top < shared[3])
+        elif listing(part) != listing(shared):
+            yield f"{word} in {{{listing(part)}}}"
+
+
+def _shared(columns: Columns, parts: list[tuple[int, int, int, int]]) -> tuple[int, int, int, int]:
+    """The commonest set, or the one that most sets of many windows were narrowed from."""
+    sets = columns.sets
+    if not parts:
+        return sets.part(0) if sets.parts is None else (0, 0, int(sets.low[0]), int(sets.high[0]))
+    first, last = sets.ends(columns.n)[:2]
+    if not (many := last - first > _FEW).any():
+        return Counter(parts).most_common(1)[0][0]
+    run = np.concatenate(
+        [[0], np.cumsum(sets.low[1:] <= sets.high[:-1] + 1)]
+    )  # of ascending windows
+    inside = np.flatnonzero(many & (run[first] == np.bincount(run[first[many]]).argmax()))
+    a, z = int(first[inside].min()), int(last[inside].max())
+    return (
+        a,
+        z,
+        min(parts[i][2] for i in inside.tolist()),
+        max(parts[i][3] for i in inside.tolist()),
+    )

@@ -1,0 +1,282 @@
+"""Delimited tables as people and spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model import limits
+from ...model.errors import InputError, doubt, excerpt
+from ...model.inputs.relations import (
+    AT_MOST,
+    RELATION_HEADINGS,
+    RELATIONS,
+    UNBOUNDED,
+    compared,
+    relation_of,
+)
+from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
+from ...model.numbers.rationals import Rationals
+from ..bulk.row_reader import RowReader
+from ..bulk.rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
+from ..io.decoding import check_version_comment, on_line
+from .names import QUOTED, unquote
+
+_DELIMITERS = ",;\t| "
+_TITLE_LINES = 200
+_ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
+_DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
+_RELATION_WORD = re.compile(
+    r"\b(?:[gl]te?|g?eq|[gl]e|equals?|exactly|at.?least|(?:greater|less)\w*)\b", re.IGNORECASE
+)
+
+
+class Header(NamedTuple):
+    line: int
+    delimiter: str
+    cells: list[str]
+    wanted: list[int]  # where the two name columns and then the number columns are
+
+
+def find_header(text: str, columns: Sequence[str]) -> Header | None:
+    """The first line with the columns. One behind a `#` counts only if there is no other."""
+    commented = None
+    for number, line in enumerate(text[: 2**18].split("\n")[:_TITLE_LINES], 1):
+        for delimiter in _DELIMITERS:
+            cells = [_heading(cell) for cell in _cells(line.lstrip("#"), delimiter)]
+            # Prose can hold the headings too, so a header parted by spaces has no others.
+            if set(columns) <= set(cells) and (delimiter != " " or len(cells) == len(columns)):
+                if twice := [name for name in columns if cells.count(name) > 1]:
+                    raise on_line(number, line, f"the column {twice[0]} appears twice")
+                header = Header(number, delimiter, cells, [cells.index(name) for name in columns])
+                if not line.startswith("#"):
+                    return header
+                commented = commented or header
+    return commented
+
+
+class Table(NamedTuple):
+    rows: Rows
+    comments: list[tuple[int, str]]  # and titles, by line, without their `#`
+    decimal_comma: bool  # whether some cell shows one
+
+
+def read_table(
+    text: str, columns: Sequence[str], version: int = 1, sides: Sequence[int] = ()
+) -> Table:
+    """Read two columns of names and then columns of numbers. Other columns are passed over.
+
+    With `sides`, the numbers are bounds in those relations, and each gives a row of its own.
+    Without, they are two delays, and a row's relation has a bit for each that is absent.
+    """
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
+    header = find_header(text, columns)
+    if header is None:
+        first = text.lstrip()[:200].partition("\n")[0]
+        raise InputError(
+            f"has no header with the columns {','.join(columns)}"
+            + (f"; it starts with {excerpt(first)}" if first else "; it is empty")
+        )
+    table = _Reader(text, header, version, sides)
+    for number, line in enumerate(text.split("\n", header.line - 1)[:-1], 1):
+        table.title(number, line)
+    for number, line, cells in table.records():
+        try:
+            table.row(number, line, cells)
+        except InputError as error:
+            raise on_line(number, line, error) from None
+    shown = _has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
+    return Table(table.rows(), table.comments, shown)
+
+
+class _Reader:
+    def __init__(self, text: str, header: Header, version: int, sides: Sequence[int]) -> None:
+        self._header, self._version, self._sides, self.comments = header, version, sides, []
+        self._open_ended = bool(sides) and header.cells[header.wanted[2]] != "bound"
+        others = [i for i in range(len(header.cells)) if i not in header.wanted] * bool(sides)
+        self._relation = next((i for i in others if header.cells[i] in RELATION_HEADINGS), None)
+        if self._open_ended and self._relation is not None:
+            raise InputError(f"line {header.line}: a column of relations needs the column bound")
+        self._others = [i for i in others if i != self._relation]
+        self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
+        self._decimal_comma = _has_decimal_commas(text, header.delimiter)
+        unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
+        # The scanner passes over other cells, unless they hold a sign.
+        in_words = bool(self._others) and _RELATION_WORD.search(text) is not None
+        shape = None if unbalanced or in_words else self._ordinary()
+        self.reader = RowReader(text, shape, len(header.wanted) - 2, header.line)
+
+    def title(self, number: int, line: str) -> None:
+        cells = _cells(line, self._header.delimiter)
+        try:
+            if self._is_data(cells) and not line.lstrip().startswith("#"):
+                raise InputError(f"this row is above the header, on line {self._header.line}")
+            self._pass_on(
+                number, self._comment(cells) or line.strip().rstrip(self._header.delimiter)
+            )
+        except InputError as error:
+            raise on_line(number, line, error) from None
+
+    def records(self) -> Iterator[tuple[int, str, list[str]]]:
+        """Each record with its first line. A quoted cell may span lines."""
+        delimiter, lines = self._header.delimiter, iter(self.reader.lines)
+        taken: list[tuple[int, str]] = []
+
+        def feed() -> Iterator[str]:
+            for item in lines:
+                taken.append(item)
+                line = item[1].strip() if delimiter == " " else item[1]
+                is_comment = len(taken) == 1 and line.lstrip().startswith("#")
+                yield (line.replace('"', "'") if is_comment else line) + "\n"
+            if taken:
+                raise on_line(*taken[0], "a quote is not closed")
+
+        try:
+            for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
+                yield *taken[0], [cell.strip() for cell in cells]
+                taken.clear()
+        except csv.Error as error:
+            raise on_line(*taken[0], error) from None
+
+    def row(self, number: int, line: str, cells: list[str]) -> None:
+        header = self._header
+        if not any(cells):
+            return
+        if line.lstrip().startswith("#"):
+            if self._is_data(cells) and not re.match(_DECLARES, line):
+                raise InputError("this may be a comment or a row: delete it, or quote the name")
+            self._pass_on(number, line.strip().rstrip(header.delimiter))
+            return
+        if (comment := self._comment(cells)) is not None and not any(cells[1:]):
+            self._pass_on(number, comment)
+            return
+        if len(cells) < self._width or any(cells[self._width :]):
+            raise InputError(
+                f"expected {self._width} cells, as in the header, and found {len(cells)}"
+            )
+        wanted = [cells[i] for i in header.wanted]
+        if not all(wanted[:2] if self._open_ended else wanted):
+            raise InputError(f"the {header.cells[header.wanted[wanted.index('')]]} cell is empty")
+        if wanted[2][:1].isalpha() and [*map(_heading, cells)] == header.cells:
+            return  # the header again, as where files were joined
+        x, y = (unquote(cell) if re.fullmatch(QUOTED, cell) else cell for cell in wanted[:2])
+        if not self._sides:
+            # A shortest delay of inf, or a longest of -inf, stands for no check.
+            absent = [
+                infinity(cell) == sign for cell, sign in zip(wanted[2:], (1, -1), strict=True)
+            ]
+            delays = [
+                0 if gone else self._number(cell)
+                for cell, gone in zip(wanted[2:], absent, strict=True)
+            ]
+            self.reader.add(number, x, y, delays, absent[0] + 2 * absent[1])
+            return
+        stated = self._relation_in(number, cells)
+        limits = [
+            compared(side or stated, cell, self._decimal_comma) if cell else (UNBOUNDED, 0)
+            for side, cell in zip(self._sides, wanted[2:], strict=True)
+        ]
+        # A bit for each end that is absent; the scanner reads only rows that have all their ends.
+        absent = sum((relation == UNBOUNDED) << i for i, (relation, _) in enumerate(limits))
+        self.reader.add(
+            number,
+            x,
+            y,
+            [bound for _, bound in limits],
+            absent if self._open_ended else limits[0][0],
+        )
+
+    def rows(self) -> Rows:
+        rows = self.reader.rows()
+        if not self._open_ended:
+            return rows
+        row, end = np.divmod(np.arange(len(rows.lines) * len(self._sides)), len(self._sides))
+        relations = np.where(rows.relations[row] >> end & 1, UNBOUNDED, np.array(self._sides)[end])
+        numbers = reduce(Rationals.followed_by, rows.numbers).take(end * len(rows.lines) + row)
+        return Rows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
+
+    def _relation_in(self, number: int, cells: list[str]) -> int:
+        for i in (i for i in self._others if i < len(cells)):
+            if relation_of(cells[i]) in (None, AT_MOST) and cells[i] not in ("!=", "≠"):
+                continue
+            mend = f"if {excerpt(cells[i])} is the relation, head its column op"
+            if not re.search(r"\w", cells[i]):
+                raise InputError(f"the row would be read as <=; {mend}")
+            if len(cells[i]) > 1:  # a word may be anything, such as a country
+                doubt("relation", f"line {number}: the row is read as <=; {mend}")
+        if self._relation is None or not cells[self._relation]:
+            return AT_MOST
+        if (relation := relation_of(cells[self._relation])) is None:
+            raise InputError(
+                f"{excerpt(cells[self._relation])} is not one of {', '.join(RELATIONS)}"
+            )
+        return relation
+
+    def _number(self, cell: str) -> Number:
+        return parse_number(cell, self._decimal_comma)
+
+    def _is_data(self, cells: list[str]) -> bool:
+        try:
+            return bool([self._number(cells[i]) for i in self._header.wanted[2:]])
+        except (IndexError, InputError):
+            return False
+
+    def _comment(self, cells: list[str]) -> str | None:
+        if not cells or not cells[0].startswith("#"):
+            return None
+        return self._header.delimiter.join(cells).rstrip(self._header.delimiter)
+
+    def _pass_on(self, number: int, comment: str) -> None:
+        check_version_comment(comment, self._version)
+        self.comments.append((number, comment.lstrip("# \t").rstrip()))
+
+    def _ordinary(self) -> Shape | None:
+        delimiter = self._header.delimiter
+        if delimiter == " ":
+            return None
+        fields = [OTHER_CELL, ord(delimiter)] * self._width
+        for position, field in zip(self._header.wanted, (X, Y, NUMBER, NUMBER - 1), strict=False):
+            fields[2 * position] = field
+        if self._relation is not None:
+            fields[2 * self._relation] = RELATION
+        letters = "".join(c for c in map(chr, range(33, 127)) if c not in delimiter + '"#')
+        mark = "," if self._decimal_comma else "."
+        return Shape(fields[:-1], letters, "\0" if mark == delimiter else mark, delimiter)
+
+
+def _has_decimal_commas(text: str, delimiter: str) -> bool:
+    """`1,500` and `1.500` are read by what else the file shows. Semicolons suggest commas."""
+    if delimiter == ";":
+        return _has_number(text, delimiter, "[0-9]++,[0-9]+") or not (
+            _has_number(text, delimiter, SURELY_DECIMAL % (r"\.", r"\."), ".")
+        )
+    return _has_number(text, delimiter, SURELY_DECIMAL % (",", ","))
+
+
+def _has_number(text: str, delimiter: str, number: str, mark: str = ",") -> bool:
+    """Whether a cell outside the comments matches. Under its delimiter, it must be in quotes."""
+    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
+    if ('"' if delimiter == mark else mark) not in text:
+        return False
+    return any(
+        not text[text.rfind("\n", 0, cell.start() + 1) + 1 : cell.end()]
+        .lstrip('" ')
+        .startswith("#")
+        for cell in re.finditer(rf"{edge}[-−]?(?:{number})(?={edge}|$)", text)
+    )
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    line = line.strip() if delimiter == " " else line
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def _heading(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.lower())

@@ -1,1 +1,0 @@
-"""What the text formats share: decoding, names, tables, scanning and writing."""

@@ -1,0 +1,116 @@
+"""The rows `(x, y, bound)` that a pandas DataFrame or a networkx graph states."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, at, excerpt, warn
+from ..numbers.exact import infinity
+from ..numbers.rationals import Rationals
+from .foreign import flat_array, refuse_sparse
+from .relations import AT_MOST, RELATION_HEADINGS, relation_of
+
+_ENDS = r"(min|low|least|lb|earl).* .*(max|high|most|up|ub|late)"  # in the names of two columns
+
+Rows = list[tuple[Any, Any, Any]]
+
+
+def frame_rows(frame: Any, columns: Sequence[str]) -> Rows:
+    if not hasattr(frame, "iloc") or not hasattr(type(frame), "columns"):
+        raise InputError(
+            f"{excerpt(frame)} is not a pandas DataFrame: use pd.DataFrame(...) or .to_pandas()"
+        )
+    headers = [str(header).strip().lower() for header in frame.columns]
+    wanted = _wanted(headers, columns)
+    for header in wanted:
+        if headers.count(header) != 1:
+            raise InputError(f"the DataFrame needs one column {header!r}; it has {headers}")
+        missing = frame.iloc[:, headers.index(header)].isna()
+        if missing.any() and (len(wanted) == 3 or header in wanted[:2]):
+            raise InputError(f"row {excerpt(missing.idxmax())}: {header} is missing")
+    for place, header in enumerate(headers):
+        if header not in wanted:
+            _refuse_other_relations(frame.iloc[:, place], header)
+    x, y, *ends = (frame.iloc[:, headers.index(header)] for header in wanted)
+    x, y, upper = x.tolist(), y.tolist(), _bounds(ends[-1], 1)
+    _warn_of_numbers_as_text({*x, *y} if all(map(_is_plain, x + y)) else set())
+    if len(ends) == 1:
+        return list(zip(x, y, upper, strict=True))
+    rows = zip(x, y, _bounds(ends[0], -1), upper, strict=True)
+    return [row for a, b, least, most in rows for row in ((b, a, least), (a, b, most))]
+
+
+def _wanted(headers: list[str], columns: Sequence[str]) -> list[str]:
+    names = [str(name).strip().lower() for name in columns] if hasattr(columns, "__len__") else []
+    if names[2:] == ["bound"] and {"min", "max"} <= set(headers):
+        if "bound" not in headers:
+            return [*names[:2], "min", "max"]
+        warn("the columns min and max are not read, since there is a column bound")
+    if len(names) == 3 or (len(names) == 4 and re.search(_ENDS, " ".join(names[2:]))):
+        return names
+    raise InputError(
+        f"columns: {excerpt(columns)} is not three names, for x, y and the bound, "
+        "nor four that end in a min and a max"
+    )
+
+
+def _bounds(column: Any, sign: int) -> list[Any]:
+    """The column times `sign`, as upper bounds."""
+    with at(f"column {excerpt(column.name)}"):
+        present = ~column.isna().to_numpy()
+        cells = flat_array(column[present])
+        signs = np.fromiter(map(infinity, cells), np.int64, len(cells)) * sign
+        if (signs < 0).any():
+            raise InputError(
+                f"row {excerpt(column[present].index[signs.argmin()])}: nothing meets it"
+            )
+        present[present] = signs == 0
+        numbers = iter(Rationals.from_array(cells[signs == 0]).tolist())
+    return [sign * next(numbers) if each else math.inf for each in present.tolist()]
+
+
+def graph_rows(graph: Any, weight: str) -> Rows:
+    refuse_sparse(graph)
+    if not any(kind.__module__.startswith("networkx") for kind in type(graph).__mro__):
+        raise InputError(
+            f"{excerpt(graph)} is not a networkx graph: convert it to one, or pass System "
+            "a row (v, u, weight) for each edge from u to v"
+        )
+    rows = []
+    for u, v, attributes in graph.edges(data=True):
+        if (bound := attributes.get(weight)) is None:
+            raise InputError(f"edge {excerpt((u, v))} has no {weight!r}")
+        rows.append((v, u, bound))
+        if not graph.is_directed():
+            rows.append((u, v, bound))
+    return rows
+
+
+def _refuse_other_relations(column: Any, header: str) -> None:
+    if column.dtype.kind not in "OSU":
+        return
+    cells = [cell for cell in column.dropna().astype(str).unique() if cell.strip()]
+    relations = [relation_of(cell) for cell in cells]
+    if header in RELATION_HEADINGS or (
+        None not in relations and any(len(c) > 1 or not c.isalpha() for c in cells)
+    ):
+        for cell, relation in zip(cells, relations, strict=True):
+            if relation != AT_MOST:
+                raise InputError(
+                    f"column {header!r} holds {excerpt(cell)}, and every row would be read as <=: "
+                    "write x - y >= b as y - x <= -b, or drop the column"
+                )
+
+
+def _is_plain(name: object) -> bool:
+    return isinstance(name, str | int | float)
+
+
+def _warn_of_numbers_as_text(names: set[Any]) -> None:
+    """One column of numbers and one of text is what a single odd cell makes of a CSV file."""
+    twice = next((x for x in names if not isinstance(x, str) and str(x) in names), None)
+    if twice is not None:
+        warn(f"{twice} and '{twice}' are taken as two unknowns; .astype(str) would make them one")

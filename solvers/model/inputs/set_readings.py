@@ -1,0 +1,48 @@
+"""Texts of sets that have one reading here, and another in mathematics or in another country."""
+
+import re
+from collections.abc import Iterator
+
+from ..numbers.exact import MINUS_SIGNS
+
+_ITEM = rf"[-+{MINUS_SIGNS}]? ?[0-9.][0-9./e]*(?:,[0-9]+(?= ?[;\])]))?"
+_PAIR = re.compile(rf"[\[(] ?({_ITEM}) ?[,; ] ?({_ITEM}) ?[\])]")
+_STEP = re.compile(r"step ?([0-9]+),([0-9]+)(?![0-9]*[.,/])")
+_END = re.compile(r"(-?[0-9]+) ?\.\. ?([0-9]+)([, ])([0-9]+)(?![0-9]*(?:[./]|,[0-9]))")
+_ONE_COMMA = re.compile(r"(?<![0-9,])(?<![0-9]\.)([0-9]+),([0-9]+)(?![0-9,]|\.[0-9])")
+_SPACED_THOUSANDS = re.compile(r"([0-9]+)(?: (?=0)|[\xa0\u202f])([0-9]{3})(?![0-9])")
+
+
+def other_readings(text: str, decimal_comma: bool) -> Iterator[tuple[str, str]]:
+    """Each doubt's kind, and a sentence with both readings."""
+    body = " ".join(text.lower().replace("…", "..").split()).rstrip(";, ")
+    if (pair := _PAIR.fullmatch(body)) and ".." not in body:
+        a, b = pair.groups()
+        yield (
+            "interval",
+            f"is read as two values; write {{{a}, {b}}} for those, or {a}..{b} for the interval",
+        )
+    elif re.fullmatch(r"\([^,;]*\.\.[^,;]*\)", body):
+        yield "open interval", "is read with both of its ends, and not as an open interval"
+    if spaced := _SPACED_THOUSANDS.search(text):
+        yield _two_numbers(*spaced.groups(), mark="")
+    if ";" in body:  # then commas are decimal
+        return
+    if step := _STEP.search(body):
+        a, b = step.groups()
+        yield (
+            "step",
+            f"is read as step {a} and the value {b}; write 'step {a}.{b}' or 'step {a}, {b}'",
+        )
+    elif decimal_comma and (joined := _ONE_COMMA.search(body)):
+        yield _two_numbers(*joined.groups(), mark=".")
+    elif end := _END.search(body):
+        low, high, mark, more = end.groups()
+        if len(more) == 3 >= len(high) and high != "0":
+            yield _two_numbers(high, more, mark="")
+        elif mark == "," and len(low + high + more) < 99 and int(low) <= int(more) <= int(high):
+            yield _two_numbers(high, more, mark=".")  # nobody lists a value that the range holds
+
+
+def _two_numbers(a: str, b: str, mark: str) -> tuple[str, str]:
+    return "one or two", f"{a} and {b} are read as two numbers; write {a}{mark}{b} or '{a}, {b}'"

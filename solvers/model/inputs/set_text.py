@@ -1,0 +1,123 @@
+"""Reading a set from any collection or from its text, `0, 2, 5` or `0..2 step 0.25`; writing it."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, doubt, excerpt
+from ..numbers.exact import MINUS_SIGNS, Number, exact, parse_number, show
+from ..numbers.rationals import SAFE, Rationals, integers
+from ..sets.number_set import Members, NumberSet, on_one_scale
+from .foreign import flat_array, is_array, refuse_sparse
+from .set_readings import other_readings
+
+Values = Iterable[object] | str | NumberSet
+
+_RANGE = re.compile(r"(.+?)\.\.(.+?)(?:step(.+))?")
+_TIGHT = re.compile(r" ?(\.\.|/|step|,|;) ?")
+_SIGN_GAP = re.compile(rf"(^|[,;.])([-+{MINUS_SIGNS}]) ")
+_LONG_RUN = 5  # numbers from which a range is written
+
+
+def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
+    """A text may stand in a file that has decimal commas. A list may hold Python's ranges."""
+    if isinstance(values, NumberSet | Members):
+        return values if isinstance(values, NumberSet) else values.numbers
+    if isinstance(values, str):
+        return _parse(values, decimal_comma)
+    if isinstance(values, range) and values:
+        return _of_ranges([values])
+    refuse_sparse(values)
+    if is_array(values) and np.ndim(values) > 0:  # type: ignore[arg-type]
+        return NumberSet.listed(Rationals.from_array(flat_array(values)))
+    if (
+        isinstance(values, bytes | bytearray | Mapping)
+        or is_array(values)
+        or not isinstance(values, Iterable)
+    ):
+        raise InputError(f"{excerpt(values)} is not a collection of numbers")
+    items: list[Any] = list(values)
+    if set(map(type, items)) == {int} and max(map(abs, items)) < SAFE:
+        return NumberSet.listed(Rationals.ratio(np.array(items)))
+    ranges = [item for item in items if isinstance(item, range) and item]
+    singles = [exact(item) for item in items if not isinstance(item, range)]
+    return _union(singles, [_of_ranges(ranges)] if ranges else [])
+
+
+def _of_ranges(ranges: list[range]) -> NumberSet:
+    runs = [(*sorted((each[0], each[-1])), abs(each.step) if each[1:] else 1) for each in ranges]
+    for end in (min(run[0] for run in runs), max(run[1] for run in runs)):
+        exact(end)  # refuses one of too many digits
+    low, high, stride = integers([number for run in runs for number in run]).reshape(-1, 3).T
+    return NumberSet(low, high, stride, 1)
+
+
+def show_set(numbers: NumberSet) -> list[str]:
+    """The items of the text form, with each long even run as a range."""
+    _, _, _, low, high = numbers.windows
+    return show_windows(
+        low.tolist(), high.tolist(), numbers.number(0), numbers.number(1) - numbers.number(0)
+    )
+
+
+def show_windows(low: list[int], high: list[int], origin: Number, step: Number) -> list[str]:
+    items, start = [], 0
+    while start < len(low):
+        end, stride = start, 1
+        if low[start] == high[start] and start + 1 < len(low):  # single levels may be evenly spaced
+            stride = low[start + 1] - low[start]
+            while end + 1 < len(low) and high[end + 1] == low[end + 1] == low[end] + stride:
+                end += 1
+            end = end if end - start + 1 >= _LONG_RUN else start
+        first, last = origin + step * low[start], origin + step * high[end]
+        if high[end] - low[start] >= (_LONG_RUN - 1) * stride:
+            spacing = "" if step * stride == 1 else f" step {show(step * stride)}"
+            items.append(f"{show(first)}..{show(last)}{spacing}")
+        else:
+            items += (show(first + step * i) for i in range(high[end] - low[start] + 1))
+        start = end + 1
+    return items
+
+
+def _parse(text: str, decimal_comma: bool) -> NumberSet:
+    body = " ".join(text.lower().replace("…", "..").split()).rstrip(";, ")
+    if body[:1] + body[-1:] in ("{}", "[]", "()"):
+        body = body[1:-1].strip()
+    if "..." in body:
+        raise InputError(f"{excerpt(text)}: write a range with two dots, as in 0..9")
+    commas_touch_digits = re.search(r"[0-9],[0-9]", body)
+    grouped = re.search(r"[0-9],0[0-9]", body)
+    body = _SIGN_GAP.sub(r"\1\2", _TIGHT.sub(r"\1", body))
+    semicolons = ";" in body
+    if not semicolons and (grouped or (commas_touch_digits and " " in body)):
+        raise InputError(
+            f"{excerpt(text)} is ambiguous: a comma may part values or digits; "
+            "write 0, 1.5 or 0; 1,5"
+        )
+    for kind, readings in other_readings(text, decimal_comma):
+        doubt(kind, f"{excerpt(text.strip())}: {readings}")
+    decimal_comma = decimal_comma or (semicolons and "," in body)
+    singles, ranges = [], []
+    for item in filter(None, re.split("[; ]" if semicolons else "[, ]", body)):
+        if ".." in item and (match := _RANGE.fullmatch(item)):
+            low, high, step = (parse_number(word, decimal_comma) for word in match.groups("1"))
+            ranges.append(NumberSet.range(low, high, step))
+            if match[3] is None and (high - low) % 1:
+                doubt(
+                    "range end",
+                    f"{item} is read in steps of 1, which leave out {show(high)}, and not as an "
+                    f"interval; give its step, as in '{item} step 0.25'",
+                )
+        else:
+            singles.append(parse_number(item, decimal_comma))
+    return _union(singles, ranges)
+
+
+def _union(singles: list[Number], ranges: list[NumberSet]) -> NumberSet:
+    parts = [*ranges, NumberSet.listed(Rationals.of(singles))] if singles or not ranges else ranges
+    if len(parts) == 1:
+        return parts[0]
+    (low, high, stride, _), scale = on_one_scale(parts)
+    return NumberSet(low, high, stride, scale)

@@ -1,0 +1,156 @@
+"""Arrays of exact numbers: 64-bit where that is safe, and Python integers where it is not."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import limits
+from ..errors import InputError
+from .exact import TOO_LARGE, Number, exact, plain
+
+Array = NDArray[Any]
+
+# Three numbers below this size add up without overflow.
+SAFE = 2**61
+
+
+def peak(array: Array) -> int:
+    """The largest absolute value."""
+    return max(-int(array.min()), int(array.max())) if array.size else 0
+
+
+def holding(array: Array, size: int) -> Array:
+    """The integers of `array` in a type that can also hold results as large as `size`."""
+    return array.astype(np.int64 if size < SAFE else object, copy=False)
+
+
+def integers(items: Array | Sequence[int]) -> Array:
+    """Integers as int64, unless one is too large for that to be safe."""
+    array = items if isinstance(items, np.ndarray) else np.array(items, dtype=object)
+    return holding(array, peak(array))
+
+
+def affine(array: Array, factor: int, offset: int = 0) -> Array:
+    """`array * factor + offset`, without overflow."""
+    return holding(array, (peak(array) + 1) * (abs(factor) + 1) + abs(offset)) * factor + offset
+
+
+def common_denominator(denominators: Iterable[int]) -> int:
+    common = 1
+    for denominator in set(denominators):
+        common = math.lcm(common, denominator)
+        if common >= TOO_LARGE:
+            raise InputError(f"the common denominator has more than {limits.DIGITS} digits")
+    return common
+
+
+@dataclass(frozen=True, eq=False)
+class Rationals:
+    """`num[i] / den[i]` in lowest terms. `den` is None when every number is whole."""
+
+    num: Array
+    den: Array | None
+    peak: int
+
+    @staticmethod
+    def ratio(num: Array, den: Array | int = 1) -> "Rationals":
+        if isinstance(den, int) and den != 1:
+            den = np.full(len(num), den, dtype=np.int64 if den < SAFE else object)
+        if isinstance(den, int) or (den == 1).all():
+            size = peak(num)
+            return Rationals(holding(num, size), None, size)
+        num, den = integers(num), integers(den)
+        divisor = np.gcd(num, den)
+        num, den = integers(num // divisor), integers(den // divisor)
+        return Rationals(num, None if (den == 1).all() else den, peak(num))
+
+    @staticmethod
+    def of(numbers: Sequence[Number]) -> "Rationals":
+        num = integers([number.numerator for number in numbers])
+        if all(type(number) is int for number in numbers):
+            return Rationals.ratio(num)
+        return Rationals.ratio(num, integers([number.denominator for number in numbers]))
+
+    @staticmethod
+    def from_array(array: Array) -> "Rationals":
+        """Copy a NumPy array. Integers and floats of up to 15 digits need no Python loop."""
+        if array.dtype.kind in "iu":
+            return Rationals.ratio(array.copy())
+        num, den = np.zeros(len(array), np.int64), np.ones(len(array), np.int64)
+        rest = np.arange(len(array))
+        if array.dtype.kind == "f" and array.dtype.itemsize <= 8:
+            rest = _short_decimals(array, num, den)
+        if len(rest):
+            num, den = num.astype(object), den.astype(object)
+            for i in rest.tolist():
+                try:
+                    number = exact(array[i])
+                except InputError as error:
+                    raise InputError(f"item {i}: {error}") from None
+                num[i], den[i] = number.numerator, number.denominator
+        return Rationals.ratio(num, den)
+
+    def __len__(self) -> int:
+        return len(self.num)
+
+    def __getitem__(self, i: int) -> Number:
+        whole = int(self.num[i])
+        return whole if self.den is None else plain(Fraction(whole, int(self.den[i])))
+
+    def tolist(self) -> list[Number]:
+        if self.den is None:
+            return self.num.tolist()
+        pairs = zip(self.num.tolist(), self.den.tolist(), strict=True)
+        return [p if q == 1 else Fraction(p, q) for p, q in pairs]
+
+    def take(self, positions: Array | slice) -> "Rationals":
+        return Rationals.ratio(self.num[positions], 1 if self.den is None else self.den[positions])
+
+    def followed_by(self, other: "Rationals") -> "Rationals":
+        den = np.concatenate([self.denominators(), other.denominators()])
+        return Rationals.ratio(np.concatenate([self.num, other.num]), den)
+
+    def changed(self, numbers: Mapping[int, Number]) -> "Rationals":
+        """With new numbers at some positions. Positions just past the end lengthen the array."""
+        if not numbers:
+            return self
+        positions = np.arange(max(len(self), max(numbers) + 1))
+        positions[list(numbers)] = len(self) + np.arange(len(numbers))
+        return self.followed_by(Rationals.of(list(numbers.values()))).take(positions)
+
+    def denominators(self) -> Array:
+        return np.broadcast_to(np.int64(1), len(self)) if self.den is None else self.den
+
+    def scale(self) -> int:
+        """The common denominator."""
+        return 1 if self.den is None else common_denominator(np.unique(self.den).tolist())
+
+    def in_steps(self, step: Number) -> Array:
+        """Each number divided by `step`, rounded down."""
+        scaled = self.num if step.denominator == 1 else affine(self.num, step.denominator)
+        if self.den is not None:
+            return scaled // affine(self.den, step.numerator)
+        if step.numerator == 1:
+            return scaled
+        return (scaled if step.numerator < SAFE else scaled.astype(object)) // step.numerator
+
+
+def _short_decimals(array: Array, num: Array, den: Array) -> Array:
+    """Fill in the floats that print with at most 15 digits, and return where the others are.
+
+    No two such decimals round to the same double, so the one that matches is the printed one.
+    """
+    doubles = array if array.dtype.itemsize == 8 else array.astype(str).astype(np.float64)
+    rest = np.arange(len(array))
+    for power in (10**places for places in range(19)):
+        with np.errstate(all="ignore"):
+            digits = np.rint(doubles[rest] * power)
+            found = (np.abs(digits) < 1e15) & (digits / power == doubles[rest])
+        num[rest[found]], den[rest[found]] = digits[found], power
+        rest = rest[~found]
+    return rest
