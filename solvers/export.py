@@ -20,6 +20,21 @@ if TYPE_CHECKING:
     from pysmt.fnode import FNode
 
 _LISTED = 1000  # values up to which a set with a step is listed, and needs no second variable
+# SMT-LIB has a meaning for these, so a formula with such a symbol could not be saved.
+_RESERVED = {
+    "_",
+    "true",
+    "false",
+    "not",
+    "and",
+    "or",
+    "xor",
+    "ite",
+    "distinct",
+    "abs",
+    "div",
+    "mod",
+}
 
 
 class _WholeSet(NamedTuple):
@@ -63,8 +78,8 @@ def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":
     sets, manager = _whole_sets(columns), environment.formula_manager
 
     def new_symbol(name: str) -> Any:
-        names = (f"{name}_{number}" if number > 1 else name or "_" for number in count(1))
-        free = next(each for each in names if each not in manager.symbols)
+        names = (f"{name}_{number}" if number > 1 or not name else name for number in count(1))
+        free = next(each for each in names if each not in manager.symbols and each not in _RESERVED)
         return manager.Symbol(free, environment.type_manager.INT())
 
     symbols, formulas = [new_symbol(str(name)) for name in columns.names], []

@@ -49,7 +49,7 @@ class Name:
         prefix, colon, rest = ALIASES.get(text, text).partition(":")
         if colon and prefix in _COMMANDS:
             return Name(Kind(prefix), command=_words(rest))
-        if not colon or prefix == "pysmt":
+        if not colon or (prefix == "pysmt" and rest):
             return Name(Kind.BUILT_IN, prefix, rest)
         place, _, member = text.rpartition(":")
         if SHARED_LIBRARY.search(place):

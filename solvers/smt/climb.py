@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..model.errors import not_known
+from ..model.errors import InputError, not_known
 from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.sets.grid import Grid
@@ -23,6 +23,7 @@ Encoding = Arithmetic | OrderLiterals
 
 ENCODINGS = ("auto", "order", "arithmetic")
 _MOST_CLAUSES = 20_000_000
+_TRIAL_S = 10
 
 
 class GaveUp(Exception):
@@ -35,12 +36,25 @@ class GaveUp(Exception):
             r"out of memory|mem(ory )?out|memory (limit|exceeded)|bad_alloc", str(self), re.I
         ):
             return Status.MEMOUT
-        late = re.search(r"\btime[d -]*(out|limit)\b(?![=:'\"])|\bcanceled", str(self), re.I)
+        late = re.search(r"\btime[d -]*(out|limit)\b(?![=:'\"])", str(self), re.I)
         return Status.TIMEOUT if late else Status.UNKNOWN
 
 
 class Misbehaved(Exception):
-    """The SMT solver said what no solver may."""
+    """The SMT solver refused a command, or said what no solver may."""
+
+
+def stopped(said: str) -> GaveUp | Misbehaved:
+    """Return the exception for a solver that ended with these words in place of a verdict."""
+    limit = GaveUp(said)
+    return Misbehaved(said) if limit.status == Status.UNKNOWN and "cancel" not in said else limit
+
+
+def first_line(error: Exception) -> str:
+    """The start of a library's error. z3's holds bytes, and goes on to list every parameter."""
+    said = getattr(error, "value", None) or getattr(error, "message", None) or str(error)
+    text = said.decode() if isinstance(said, bytes) else str(said)
+    return re.sub(r"^b['\"]", "", text.replace("\\n", "\n")).strip().partition("\n")[0]
 
 
 class Session(Protocol):
@@ -59,6 +73,18 @@ def encoding_option(options: Mapping[str, Any]) -> str:
     if (name := options.get("encoding", "auto")) not in ENCODINGS:
         raise not_known("encoding", name, ENCODINGS)
     return name
+
+
+def possible_encodings(options: Mapping[str, Any]) -> tuple[str, ...]:
+    return ENCODINGS[1:] if (name := encoding_option(options)) == "auto" else (name,)
+
+
+def try_out(solver: Callable[[System, SolveSettings], Result]) -> None:
+    """Refuse options under which a solver fails even on a tiny system, as it does without models
+    or in a logic without integers. Stopping at a limit that the options set is no failure."""
+    tiny = System([("x", "y", -1)], [0, 2, 5])
+    if (result := solver(tiny, SolveSettings(timeout=_TRIAL_S))).status == Status.ERROR:
+        raise InputError(f"the solver refuses its options: {result.message}")
 
 
 def milliseconds_until(deadline: float, own_limit: object = None) -> int | None:

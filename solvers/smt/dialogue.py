@@ -48,7 +48,7 @@ class Reply(NamedTuple):
         return Reply(None, first, text, diagnostics)
 
     def __str__(self) -> str:
-        said = self.refusal or " ".join(responses(self.output))
+        said = (self.refusal or "").partition("\n")[0] or " ".join(responses(self.output))
         return " ".join(f"{said[:2000]} {self.diagnostics}".split())[:200]
 
 

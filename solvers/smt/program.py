@@ -2,55 +2,62 @@
 
 import os
 import re
-import time
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
-from ..model.errors import InputError, excerpt
+from ..model.errors import InputError, at, excerpt
 from ..model.numbers.rationals import Array
-from ..model.result import Result, Status
+from ..model.result import Result
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System
 from ..plugins.commands import command_line, option_text
 from ..plugins.naming import Name
-from .climb import Encoding, GaveUp, Misbehaved, climb, encoding_option
+from .climb import (
+    Encoding,
+    GaveUp,
+    climb,
+    encoding_option,
+    possible_encodings,
+    stopped,
+    try_out,
+)
 from .dialogue import OPENING, Afresh, Alive, stays_alive
 from .order_literals import OrderLiterals
 from .responses import values_in
 
 _SYMBOL = re.compile(r"[\w~!@$%^&*+=<>.?/-]+", re.ASCII)  # or a number; it needs no quotes
-_USUAL_LOGIC = "(set-logic QF_IDL)\n"
-_TRIAL_S = 10  # for trying out one option
+_OURS = ("encoding", "logic")
 
 
 def smtlib_solver(name: Name, options: Mapping[str, Any]) -> Solver:
     """The options are `encoding`, `logic`, and those of the program's `set-option`."""
-    words, encoding = command_line(name.command), encoding_option(options)
+    words = command_line(name.command)
     version = str([os.stat(word).st_mtime_ns for word in words if os.path.isfile(word)])
     dialogue = Alive if stays_alive(tuple(words), version) else Afresh
-    commands = {key: _command(key, value) for key, value in options.items() if key != "encoding"}
-    logic = commands.pop("logic", _USUAL_LOGIC)
-    for key in options.keys() - {"encoding"}:
-        script = OPENING + commands.get(key, "") + (logic if key == "logic" else _USUAL_LOGIC)
-        with suppress(OSError), closing(dialogue(words, time.perf_counter() + _TRIAL_S)) as program:
-            if (reply := program.check(script, "", "")).refusal:
-                raise InputError(f"it refuses the option {key} = {excerpt(options[key])}: {reply}")
-    opening = OPENING + "".join(commands.values()) + logic
 
-    @contextmanager
-    def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
-        with closing(dialogue(words, deadline)) as program:
-            yield _Session(program, encoding, opening + encoding.smtlib())
+    def solve(system: System, settings: SolveSettings, options: Mapping[str, Any]) -> Result:
+        commands = [_command(*item) for item in options.items() if item[0] not in _OURS]
+        opening = "".join([OPENING, *commands, _command("logic", options.get("logic", "QF_IDL"))])
 
-    def solve(system: System, settings: SolveSettings) -> Result:
+        @contextmanager
+        def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+            with closing(dialogue(words, deadline)) as program:
+                yield _Session(program, encoding, opening + encoding.smtlib())
+
         # In Yices, order literals cost the same for each clause. Arithmetic costs about n / 4
         # times that for each assertion, since it keeps the distances between all pairs of
         # unknowns and takes dozens of rounds. One round, for any solution, is cheaper.
         worth = system.n / (32 if settings.any_solution else 4)
-        return climb(system, settings, encoding, opened, worth)
+        return climb(system, settings, encoding_option(options), opened, worth)
 
-    return solve
+    for encoding in possible_encodings(options):
+        # One at a time, since `unsupported` does not say which command it answers.
+        for key in options.keys() - {"encoding"}:
+            with at(f"option {key}"):
+                try_out(partial(solve, options={key: options[key], "encoding": encoding}))
+    return partial(solve, options=options)
 
 
 def _command(key: str, value: object) -> str:
@@ -82,13 +89,8 @@ class _Session:
             raise GaveUp(f"unknown ({reason[1]})" if reason and reason[1] else "unknown")
         model = values_in(reply.output)
         if reply.verdict is None or set(model) != set(self._names):
-            if (limit := GaveUp(str(reply))).status != Status.UNKNOWN:
-                raise limit
-            raise Misbehaved(
-                f"no verdict: {excerpt(str(reply), 200)}"
-                if reply.verdict is None
-                else f"sat, with values for {len(model)} of {len(self._names)} variables"
-            )
+            lacking = "no verdict" if reply.verdict is None else "sat, but no whole model"
+            raise stopped(f"{lacking}: {reply}")
         if isinstance(encoding, OrderLiterals):
             return encoding.levels(lambda variable: model[f"p{variable}"])
         return encoding.levels(model.__getitem__)

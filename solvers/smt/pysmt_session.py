@@ -4,7 +4,6 @@ Each call has a pysmt environment of its own, so the caller's formulas stay as t
 are freed.
 """
 
-import math
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -13,17 +12,26 @@ from functools import partial
 from typing import Any
 
 from pysmt.environment import Environment
-from pysmt.exceptions import PysmtException, SolverReturnedUnknownResultError
-from pysmt.logics import QF_IDL
+from pysmt.exceptions import SolverReturnedUnknownResultError
+from pysmt.logics import PYSMT_LOGICS, QF_IDL
 
-from ..model.errors import InputError, not_known
+from ..model.errors import InputError, excerpt
 from ..model.numbers.rationals import Array
-from ..model.result import Result, Status
+from ..model.result import Result
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System
 from ..plugins.commands import option_text
 from .arithmetic import Arithmetic
-from .climb import Encoding, GaveUp, climb, milliseconds_until
+from .climb import (
+    Encoding,
+    GaveUp,
+    Misbehaved,
+    climb,
+    first_line,
+    milliseconds_until,
+    stopped,
+    try_out,
+)
 from .pysmt_terms import differences, within
 
 # pysmt's stack of environments, and the z3 context that it uses, belong to the whole process.
@@ -34,18 +42,20 @@ def with_options(options: Mapping[str, Any], back_end: str = "z3") -> Solver:
     """The options are `logic`, and those of the back end."""
     found = sorted(Environment().factory.all_solvers(QF_IDL) or ())
     if back_end not in found:
-        error = not_known("pysmt solver", back_end, found)
         hint = "; pip install cvc5 brings it" if back_end == "cvc5" else ""
-        raise InputError(f"{error}{hint}")
-    try:
-        with _started(back_end, options, math.inf) as solver:
-            if not solver.logic.theory.integer_arithmetic:
-                raise InputError(f"{back_end} refuses its options: {solver.logic} has no integers")
-            solver.solve()
-    except GaveUp as reason:
-        if reason.status == Status.UNKNOWN and not str(reason).startswith("unknown ("):
-            raise InputError(f"{back_end} refuses its options: {reason}") from None
-    return partial(solve, options=options, back_end=back_end)
+        raise InputError(
+            f"pysmt finds no solver {excerpt(back_end)}; it finds {', '.join(found)}{hint}"
+        )
+    if "logic" in options and not any(
+        logic.name == options["logic"] and logic.theory.integer_arithmetic for logic in PYSMT_LOGICS
+    ):
+        raise InputError(
+            f"pysmt knows no logic {excerpt(options['logic'])} with integers, such as QF_LIA"
+        )
+    solver = partial(solve, options=options, back_end=back_end)
+    if options:
+        try_out(solver)
+    return solver
 
 
 def solve(
@@ -65,7 +75,7 @@ def solve(
 
 @contextmanager
 def _started(back_end: str, options: Mapping[str, Any], deadline: float) -> Iterator[Any]:
-    """Start a back end. Whatever it raises, as at a limit of its own, becomes `GaveUp`."""
+    """Start a back end. What it raises becomes `GaveUp` or `Misbehaved`."""
     own = {key: value for key, value in options.items() if key != "logic"}
     if back_end == "z3":  # its handler of Ctrl-C belongs to the whole process
         own.setdefault("ctrl_c", threading.current_thread() is threading.main_thread())
@@ -82,14 +92,14 @@ def _started(back_end: str, options: Mapping[str, Any], deadline: float) -> Iter
             return
         except SolverReturnedUnknownResultError:
             late = time.perf_counter() >= deadline - 0.002
-            reason = "timeout" if late else _why_unknown(solver)
-        except Exception as error:
-            if not isinstance(error, PysmtException) and type(error).__name__ != "Z3Exception":
-                raise
-            reason = str(error).removeprefix("b'").partition("\\n")[0].strip("' ")
+            reason = GaveUp("timeout" if late else _why_unknown(solver))
+        except (GaveUp, Misbehaved, MemoryError):
+            raise
+        except Exception as error:  # each back end has its own kinds
+            reason = stopped(first_line(error))
         finally:
             _release(solver)
-    raise GaveUp(reason)
+    raise reason  # outside the handler, so that no traceback keeps z3's terms alive
 
 
 def _why_unknown(solver: Any) -> str:

@@ -1,5 +1,6 @@
 """z3 in this process. It is handed text, which it reads far faster than Python can build terms."""
 
+import re
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -9,27 +10,37 @@ from typing import Any
 
 import z3
 
-from ..model.errors import InputError
+from ..model.errors import InputError, excerpt
 from ..model.numbers.rationals import Array
-from ..model.result import Result, Status
+from ..model.result import Result
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System
-from .climb import Encoding, GaveUp, climb, encoding_option, milliseconds_until
+from .climb import (
+    Encoding,
+    GaveUp,
+    climb,
+    encoding_option,
+    first_line,
+    milliseconds_until,
+    possible_encodings,
+    stopped,
+    try_out,
+)
 from .order_literals import OrderLiterals
 
 # What each encoding is fastest with. benchmarks/peers.py has the search.
 _ORDER = {"logic": "QF_FD", "phase": "always_false"}
 _ARITHMETIC = {"logic": "QF_IDL"}
+# z3 takes any name for a logic, so a misspelt one is caught here.
+_LOGIC = re.compile(r"ALL|QF_FD|(QF_)?(?=.)A?X?(UF)?(BV)?(FP)?(DT)?S?([IR]DL|[LN](I|R|IR)A)?")
 
 
 def with_options(options: Mapping[str, Any]) -> Solver:
     """The options are `encoding`, `logic`, and the parameters of a z3 solver."""
-    encoding_option(options)
-    try:
-        _solver(z3.Context(), _ARITHMETIC | dict(options)).check()
-    except z3.Z3Exception as error:
-        if GaveUp(_reason(error)).status == Status.UNKNOWN:  # a tight limit is no bad option
-            raise InputError(f"z3 refuses its options: {_reason(error)}") from None
+    if not _LOGIC.fullmatch(str(logic := options.get("logic", "ALL"))):
+        raise InputError(f"{excerpt(logic)} is not a logic, such as QF_IDL or QF_LIA")
+    for encoding in possible_encodings(options):
+        try_out(partial(solve, options={**options, "encoding": encoding}))
     return partial(solve, options=options)
 
 
@@ -40,15 +51,10 @@ def solve(
     def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
         try:
             yield _Session(encoding, deadline, options or {})
-        except z3.Z3Exception as error:  # z3 raises this when it passes a limit of its own
-            raise GaveUp(_reason(error)) from None
+        except z3.Z3Exception as error:  # at a limit of its own, or for a bad option
+            raise stopped(first_line(error)) from None
 
     return climb(system, settings, encoding_option(options or {}), opened)
-
-
-def _reason(error: z3.Z3Exception) -> str:
-    said = error.value.decode() if isinstance(error.value, bytes) else str(error.value)
-    return said.strip().partition("\n")[0]
 
 
 def _solver(context: z3.Context, options: Mapping[str, Any]) -> z3.Solver:
@@ -67,7 +73,9 @@ class _Session:
         self._encoding, self._deadline, self._context = encoding, deadline, z3.Context()
         self._own_limit = options.get("timeout")
         ordered = isinstance(encoding, OrderLiterals)
-        self._solver = _solver(self._context, (_ORDER if ordered else _ARITHMETIC) | dict(options))
+        # Only the solver for QF_FD has the parameter `phase`.
+        usual = _ORDER if ordered and options.get("logic", "QF_FD") == "QF_FD" else _ARITHMETIC
+        self._solver = _solver(self._context, usual | dict(options))
         self._solver.from_string(encoding.dimacs() if ordered else encoding.smtlib())
 
     def solution_above(self, levels: Array | None, rise: int) -> Array | None:
@@ -89,7 +97,7 @@ class _Session:
             solver.set("timeout", limit)
         if (verdict := solver.check()) == z3.unknown:
             late = time.perf_counter() >= self._deadline - 0.002
-            raise GaveUp("timeout" if late else solver.reason_unknown())
+            raise GaveUp("timeout" if late else f"unknown ({solver.reason_unknown()})")
         if verdict == z3.unsat:
             return None
         model, context = solver.model(), self._context.ref()

@@ -36,16 +36,16 @@ def test_the_callers_environment_is_left_as_it_was(solver, timeout):
 
 
 def test_an_unknown_back_end_lists_those_that_pysmt_finds(run):
-    with pytest.raises(InputError, match="unknown pysmt solver 'zz3'.*known: cvc5, z3"):
+    with pytest.raises(InputError, match="pysmt finds no solver 'zz3'; it finds cvc5, z3"):
         solve(SYSTEM, "pysmt:zz3")
     code, _, errors = run("bench", "--solver", "pysmt:zz3")
-    assert code == 2 and "known: cvc5, z3" in errors
+    assert code == 2 and "it finds cvc5, z3" in errors
 
 
 @pytest.mark.parametrize("solver", ["pysmt", "pysmt:cvc5"])
 def test_options_reach_the_back_end(solver):
     for options in ({"no_such_option": 1}, {"logic": "QF_NONE"}, {"logic": "QF_BV"}):
-        with pytest.raises(InputError, match="refuses its options"):
+        with pytest.raises(InputError, match="refuses its options: [^b]|knows no logic"):
             solve(SYSTEM, solver, options=options)
     assert judge(SYSTEM, solve(SYSTEM, solver, options={"logic": "QF_LIA"})) is None
 

@@ -4,7 +4,7 @@ import pytest
 from support import FISHBURN
 
 from fishburn.generators import generate
-from fishburn.solvers import solve, write
+from fishburn.solvers import InputError, solve, write
 
 
 @pytest.mark.parametrize("solver", ["smt", "pysmt"])
@@ -26,3 +26,25 @@ def test_its_own_memory_limit_is_a_memout(here, solver):
 def test_a_solvers_own_time_limit_holds_if_it_is_the_smaller(solver, options):
     system = generate("random", 300, 16, spacing="uneven").system
     assert solve(system, solver, timeout=600, options=options).status in ("timeout", "unknown")
+
+
+@pytest.mark.parametrize(
+    ("solver", "options"),
+    [
+        ("smt", {"logic": "QF_LIAA"}),
+        ("smt", {"logic": "QF_LIAA", "encoding": "arithmetic"}),
+        ("pysmt:cvc5", {"produce-models": False}),
+        ("smtlib:z3", {"produce-models": False}),
+        ("yices", {"logic": "QF_BV"}),
+    ],
+)
+def test_options_under_which_nothing_can_be_solved_are_bad_input(solver, options):
+    with pytest.raises(InputError, match="logic|option"):
+        solve(generate("chain").system, solver, options=options)
+
+
+@pytest.mark.parametrize("solver", ["smt", "pysmt"])
+def test_another_logic_works_and_another_limit_is_no_timeout(solver):
+    system = generate("chain").system
+    assert solve(system, solver, options={"logic": "QF_LIA"}).solution == solve(system).solution
+    assert solve(system, solver, options={"rlimit": 1}).status == "unknown"
