@@ -7,11 +7,13 @@ better and takes fractions too.
 import math
 from collections.abc import Iterator
 from itertools import count, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .model.columns import Columns
 from .model.errors import InputError, shown
-from .model.sets.number_set import NumberSet
+from .model.sets.value_sets import ValueSets
 from .model.system import System, columns_of
 from .smt.pysmt_terms import differences, within
 
@@ -35,19 +37,6 @@ _RESERVED = {
     "div",
     "mod",
 }
-
-
-class _WholeSet(NamedTuple):
-    """The numbers `origin + step * i`, for each `i` in one of the ascending `windows`."""
-
-    origin: int
-    step: int
-    windows: list[tuple[int, int]]
-
-    @property
-    def ends(self) -> tuple[int, int]:
-        low, high = self.windows[0][0], self.windows[-1][1]
-        return self.origin + self.step * low, self.origin + self.step * high
 
 
 def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":
@@ -83,8 +72,8 @@ def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":
         return manager.Symbol(free, environment.type_manager.INT())
 
     symbols, formulas = [new_symbol(str(name)) for name in columns.names], []
-    for symbol, (origin, step, windows) in zip(symbols, sets, strict=True):
-        index = symbol
+    for symbol, each in zip(symbols, sets, strict=True):
+        index, origin, step, windows = symbol, each.origin, each.step, _windows(each)
         if step > 1:
             index = new_symbol(f"{symbol.symbol_name()}_steps")
             steps = manager.Times(manager.Int(step), index)
@@ -121,15 +110,15 @@ def to_cpsat(system: System) -> "tuple[CpModel, dict[Any, IntVar]]":
     columns, model, variables = columns_of(system), cp_model.CpModel(), []
     sets = _whole_sets(columns)
     for name, each in zip(columns.names, sets, strict=True):
-        if max(map(abs, each.ends)) >= 2**61:
+        if max(map(abs, _ends(each))) >= 2**61:
             raise InputError(f"the values of {shown(name)} are too large for CP-SAT's 64 bits")
-        domain = cp_model.Domain.from_intervals([list(window) for window in each.windows])
+        domain = cp_model.Domain.from_intervals(_windows(each))
         if each.step == 1:
             variables.append(model.new_int_var_from_domain(domain, str(name)))
             continue
-        variables.append(model.new_int_var(*each.ends, str(name)))
+        variables.append(model.new_int_var(*_ends(each), str(name)))
         index = model.new_int_var_from_domain(domain, f"{name}_steps")
-        model.add(variables[-1] == each.origin + each.step * index)
+        model.add(variables[-1] == int(each.origin) + int(each.step) * index)
     for x, y, bound in _rows(columns, sets):
         model.add(variables[x] - variables[y] <= bound)
     if reason := model.validate():
@@ -137,36 +126,41 @@ def to_cpsat(system: System) -> "tuple[CpModel, dict[Any, IntVar]]":
     return model, dict(zip(columns.names, variables, strict=True))
 
 
-def _whole_sets(columns: Columns) -> list[_WholeSet]:
+def _whole_sets(columns: Columns) -> list[ValueSets]:
     """Return each unknown's set, or refuse the system if a value is not whole."""
     parts = columns.sets.every_part(columns.n)
-    members = {part: columns.sets.members(part) for part in dict.fromkeys(parts)}
-    # The two lowest values of a set's own grid fix the denominators of all its values.
-    lowest = {part: (numbers.number(0), numbers.number(1)) for part, numbers in members.items()}
-    factor = math.lcm(*(value.denominator for pair in lowest.values() for value in pair))
-    for name, part in zip(columns.names, parts, strict=True) if factor > 1 else ():
-        if any(value.denominator > 1 for value in lowest[part]):
+    alone = {part: columns.sets.alone(part) for part in dict.fromkeys(parts)}
+    # The two lowest levels of a set's own grid fix the denominators of all its values.
+    scales = {p: math.lcm(s.origin.denominator, s.step.denominator) for p, s in alone.items()}
+    for name, part in zip(columns.names, parts, strict=True):
+        if scales[part] > 1:
             raise InputError(
                 f"{shown(name)} has values that are not whole numbers; "
-                f"multiply all the values and bounds by {factor}"
+                f"multiply all the values and bounds by {math.lcm(*scales.values())}"
             )
-    whole = {part: _whole_set(numbers) for part, numbers in members.items()}
+    whole = {part: _in_own_units(each) for part, each in alone.items()}
     return [whole[part] for part in parts]
 
 
-def _whole_set(numbers: NumberSet) -> _WholeSet:
-    origin, step = int(numbers.number(0)), int(numbers.number(1) - numbers.number(0))
-    windows = list(zip(numbers.windows.low.tolist(), numbers.windows.high.tolist(), strict=True))
-    if step <= 1:
-        return _WholeSet(0, 1, [(origin + low, origin + high) for low, high in windows])
-    if numbers.count <= _LISTED:
-        return _WholeSet(0, 1, [(int(value), int(value)) for value in numbers.tolist()])
-    return _WholeSet(origin, step, windows)
+def _in_own_units(one: ValueSets) -> ValueSets:
+    """Make the levels the values themselves, unless that would list a long range with a step."""
+    if one.step > 1 and one.total > _LISTED:
+        return one
+    listed = one if one.step == 1 else one.by_value(0)
+    return ValueSets(0, 1, one.values(listed.low).num, one.values(listed.high).num, one.span)
 
 
-def _rows(columns: Columns, sets: list[_WholeSet]) -> Iterator[tuple[int, int, int]]:
+def _windows(one: ValueSets) -> list[list[int]]:
+    return np.stack([one.low, one.high], axis=1).tolist()
+
+
+def _ends(one: ValueSets) -> tuple[int, int]:
+    return int(one.value(one.low[0])), int(one.value(one.high[-1]))
+
+
+def _rows(columns: Columns, sets: list[ValueSets]) -> Iterator[tuple[int, int, int]]:
     """Yield the constraints that can be violated, each with a whole bound of modest size."""
-    ends = [each.ends for each in sets]
+    ends = [_ends(each) for each in sets]
     sides = (columns.left.tolist(), columns.right.tolist(), columns.bounds.tolist())
     for x, y, bound in zip(*sides, strict=True):
         least, most = (0, 0) if x == y else (ends[x][0] - ends[y][1], ends[x][1] - ends[y][0])

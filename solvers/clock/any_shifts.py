@@ -35,7 +35,7 @@ class _Graph(NamedTuple):
 def with_any_shifts(checks: Checks, asked: Number | None, own: OwnShifts) -> Schedule:
     pins = {}
     for register, values in checks.own_shifts(own).items():
-        if values.count > 1:
+        if values.ends[0] < values.ends[1]:
             name = checks.names[register]
             raise InputError(f"with any shifts, {name} can be pinned but not given a set")
         pins[register] = values.ends[0]

@@ -18,9 +18,8 @@ from ..model.errors import at
 from ..model.numbers.exact import Number
 from ..model.numbers.rationals import Array, affine
 from ..model.result import Status
-from ..model.sets.number_set import NumberSet
+from ..model.sets.number_set import NumberSet, refuse_large
 from ..model.sets.value_sets import Parts, ValueSets
-from ..model.sets.windows import refuse_large
 from .any_shifts import with_any_shifts
 from .checks import Checks, OwnShifts
 from .fixed_shifts import refusal, success, with_evidence
@@ -89,7 +88,7 @@ def _candidates(
     if own:  # these fix where time 0 is, so the chosen shifts may lie on either side
         ends = [end for each in own.values() for end in each.ends]
         low, high = min(ends) // step - domains * gap, -(-max(ends) // step) + domains * gap
-    refuse_large(high - low + 1, 0)
+    refuse_large(high - low + 1)
     return NumberSet.range(low * step, high * step, step)
 
 
@@ -101,10 +100,11 @@ class _Search:
         # One more unknown keeps the candidates among the sets, even if every register has its own.
         sets = ValueSets.build(n + 1, candidates, own)
         lowest, spacing = sets.part(n)[2], max(int(sets.spacings(np.array([n]))[0]), 1)
-        self.candidates = affine(np.arange(candidates.count), spacing, lowest)  # as levels
+        count = ValueSets.of(candidates).total
+        self.candidates = affine(np.arange(count), spacing, lowest)  # as levels
         sets = sets.take(np.arange(n))
         self.timing = Timing(checks, sets)
-        self._count, self._deadline, self._anchored = candidates.count, deadline, bool(own)
+        self._count, self._deadline, self._anchored = count, deadline, bool(own)
         self._free = np.ones(n, np.bool_)
         self._free[list(own)] = False
         self.best: tuple[int, Array] | None = None

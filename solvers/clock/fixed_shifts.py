@@ -22,7 +22,7 @@ def with_shifts(
     checks: Checks, asked: Number | None, own: OwnShifts, shifts: NumberSet
 ) -> Schedule:
     with at("shifts"):
-        offered = shifts.tolist()
+        offered = ValueSets.of(shifts).tolist()
     timing = Timing(checks, sets := checks.shift_sets(shifts, own))
     if asked is not None:
         if (levels := timing.least(sets, ticks := asked // timing.tick)) is None:

@@ -17,8 +17,8 @@ from ..model.inputs.arrays import unknown_numbers
 from ..model.inputs.set_text import Values
 from ..model.numbers.exact import TOO_LARGE, exact
 from ..model.numbers.rationals import Array, Rationals, holding, integers
+from ..model.sets.number_set import refuse_large
 from ..model.sets.value_sets import Parts, ValueSets
-from ..model.sets.windows import refuse_large
 from ..model.system import System, gather_sets, system_of
 from .io.decoding import check_version
 from .syntax.names import as_text
@@ -147,7 +147,7 @@ def _sets(header: dict[str, Any], arrays: dict[str, Array], n: int) -> ValueSets
     with at("origin and step"):
         origin, step = exact(header["origin"]), exact(header["step"])
     low, high, parts = (_windows if arrays["format"] > 1 else _windows_of_points)(arrays)
-    refuse_large(len(low), 0)
+    refuse_large(len(low))
     sound = step > 0 and len(low) == len(high) > 0 and low.min() == 0 and (low <= high).all()
     if sound:
         run = np.concatenate([[0], np.cumsum(low[1:] <= high[:-1] + 1)])  # of ascending windows

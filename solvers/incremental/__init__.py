@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..diagnosis.conflict import Diagnosis
+from ..model import limits
 from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
 from ..model.inputs.foreign import refuse_missing
@@ -218,18 +219,17 @@ class Incremental:
                 network.impose(change.position, left, change.bound // self._sets.step)
 
     def _windows(self, values: NumberSet) -> tuple[Array, Array] | None:
-        """As levels on the present grid, if they lie on it."""
-        sets = self._sets
-        levels = values.mapped(Fraction(self._sign) / sets.step, -Fraction(sets.origin) / sets.step)
-        lowest, highest = levels.ends
-        stride = levels.number(1) - lowest
+        """Return a set as windows on the present grid, or None if it needs another grid."""
+        grid = self._sets
+        factor, offset = Fraction(self._sign) / grid.step, -Fraction(grid.origin) / grid.step
+        own = ValueSets.of(values.mapped(factor, offset))
+        lowest, highest, stride = own.origin, own.value(own.span), own.step if own.span else 1
         if lowest % 1 or stride % 1 or not self._network.has_room_for(max(-lowest, highest)):
             return None
-        if stride > 1:
-            return (each := integers([*map(int, levels.tolist())])), each
-        return affine(levels.windows.low, 1, int(lowest)), affine(
-            levels.windows.high, 1, int(lowest)
-        )
+        if stride > 1 and own.total > limits.WINDOWS:  # a grid of its step may hold it in one
+            return None
+        own = own.by_value(0) if stride > 1 else own
+        return affine(own.low, int(stride), int(lowest)), affine(own.high, int(stride), int(lowest))
 
     def _with_unknowns(self, added: dict[Hashable, tuple[int, NumberSet]]) -> Columns:
         columns = columns_of(self._base)

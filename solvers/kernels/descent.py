@@ -39,8 +39,8 @@ class Assignment(NamedTuple):
 
     @staticmethod
     def at_the_top(grid: Grid) -> "Assignment":
-        d, first, last = grid.points
-        return Assignment(d, first, last.copy(), d[last])
+        first, last, _, top = grid.listed.ends(grid.n)
+        return Assignment(grid.listed.low, first, last.copy(), top.copy())
 
 
 # A descent writes the constraint behind each step into the log, for as long as there is room.
@@ -55,7 +55,8 @@ def answer(
     columns = columns_of(system)
     grid = Grid.of(columns)
     try:
-        _ = by_value and grid.points
+        if by_value:
+            grid.list_values()
     except InputError as error:
         return Result(Status.UNSUPPORTED, message=str(error))
     encode_s = time.perf_counter() - started

@@ -62,7 +62,8 @@ class Columns:
         sha = hashlib.sha256(f"{self.n} {self.m} {sets.origin} {sets.step}".encode())
         arrays = [self.left, self.right, self.bounds.num, self.bounds.den]
         try:  # value by value, as the digests in stored result folders are
-            arrays += sets.by_value(0)[: 3 if sets.parts else 1]
+            listed = sets.by_value(0)
+            arrays += [listed.low, *listed.ends(0)[:2]] if sets.parts else [listed.low]
         except InputError:
             arrays += [sets.low, sets.high, *(sets.parts or ())]
         for array in arrays:

@@ -17,15 +17,15 @@ from .inputs.frames_and_graphs import frame_rows, graph_rows
 from .inputs.set_text import Values, number_set
 from .numbers.exact import Number, upper_bound
 from .numbers.rationals import Rationals
-from .sets.number_set import Members, NumberSet
+from .sets.members import Members
+from .sets.number_set import NumberSet, refuse_large
 from .sets.value_sets import ValueSets
-from .sets.windows import refuse_large
 
 OwnSets = Mapping[Any, Values] | None
 
 OffTheClock = Callable[[], AbstractContextManager[object]]
 
-_LISTED = 2**20  # values of all the sets together, and 8 times those of one, that tuples may hold
+_LISTED = 2**20  # values in all the distinct sets together, up to which `values_of` gives tuples
 _ROW = "(x, y, bound)"
 
 
@@ -185,7 +185,7 @@ class System:
                 # Someone who asks for many sets will ask for all, and each pause has a cost.
                 every = len(self._members) >= 100 and self._building is not nullcontext
                 for each in set(sets.every_part(self.n)) if every else [part]:
-                    self._members[each] = _listing(sets, each, self.n)
+                    self._members[each] = _listing(sets, each)
         return self._members[part]
 
     def windows_of(self, name: Hashable) -> list[tuple[Number, Number]]:
@@ -246,16 +246,14 @@ class System:
         return f"System({list(self.constraints)}, value_sets={sets})"
 
 
-def _listing(sets: ValueSets, part: tuple[int, int, int, int], n: int) -> Sequence[Number]:
+def _listing(sets: ValueSets, part: tuple[int, int, int, int]) -> Sequence[Number]:
     low, high = (ends.tolist() for ends in sets.windows(part))
-    count, copies = sum(high) - sum(low) + len(low), 8 if sets.parts is None else max(n, 8)
-    if count > 4 * len(low) and count * copies > _LISTED:
-        return Members(sets.members(part))
-    if count > 100 or type(sets.origin) is not int or type(sets.step) is not int:
-        return tuple(sets.members(part).tolist())
-    return tuple(
-        sets.origin + sets.step * i for a, z in zip(low, high, strict=True) for i in range(a, z + 1)
-    )
+    count = sum(high) - sum(low) + len(low)
+    if count > 4 * len(low) and sets.distinct_total > _LISTED:
+        return Members(sets.alone(part))
+    if count > 100:
+        return tuple(sets.alone(part).tolist())
+    return tuple(sets.value(i) for a, z in zip(low, high, strict=True) for i in range(a, z + 1))
 
 
 def columns_of(system: System) -> Columns:
@@ -308,7 +306,7 @@ def _own_sets(value_sets: OwnSets) -> dict[Any, NumberSet]:
             with at(f"value_sets[{excerpt(name)}]"):
                 read[id(values)] = number_set(values)
                 count += len(read[id(values)].low)
-                refuse_large(count, 0)
+                refuse_large(count)
     return {name: read[id(values)] for name, values in items}
 
 

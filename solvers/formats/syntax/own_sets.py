@@ -9,9 +9,8 @@ from ...kernels.jit import can_compile
 from ...model.errors import InputError, about, shown
 from ...model.inputs.set_text import number_set
 from ...model.numbers.rationals import Array, affine, common_denominator, holding, peak
-from ...model.sets.number_set import NumberSet, on_one_scale
+from ...model.sets.number_set import NumberSet, refuse_large
 from ...model.sets.value_sets import ValueSets
-from ...model.sets.windows import refuse_large
 from ...model.source import BoundLines
 from ..bulk import row_reader
 from ..bulk.set_scanner import SetLines, scan_sets
@@ -57,7 +56,7 @@ def sets_of(
         try:
             with about(f"line {own.lines[i]}"):
                 sets.append(number_set(texts[code], decimal_comma))
-            refuse_large(size := size + len(sets[-1].low), 0)
+            refuse_large(size := size + len(sets[-1].low))
         except InputError as error:
             raise _on_its_line(own, i, error) from None
     owners = np.repeat(slow, [len(each.low) for each in sets])
@@ -71,9 +70,7 @@ def sets_of(
         )
         owners = np.concatenate([owners, scanned.owner])
     del scanned  # for a million sets, its arrays are half a gigabyte
-    runs, scale = on_one_scale(sets)
-    runs = runs._replace(owner=owners)
-    return ValueSets.of_runs(runs, scale, which, shared and shared[1])
+    return ValueSets.of(NumberSet.joined(sets), owners, which, shared and shared[1])
 
 
 def narrowed(sets: ValueSets, bounds: BoundLines, n: int) -> tuple[ValueSets, dict[int, int]]:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ...model.columns import Columns
-from ...model.inputs.set_text import show_set, show_windows
+from ...model.inputs.set_text import show_set
 from ...model.numbers.exact import show
 from ..bulk.rows import by_appearance
 
@@ -22,9 +22,8 @@ def declare(columns: Columns, words: list[str], separator: str) -> Iterator[str]
     @cache
     def listing(part: tuple[int, int, int, int]) -> str:
         if part[1] - part[0] > _MANY:
-            return separator.join(show_set(sets.members(part)))
-        low, high = (ends.tolist() for ends in sets.windows(part))
-        return separator.join(show_windows(low, high, sets.origin, sets.step))
+            return separator.join(show_set(alone := sets.alone(part), alone.part(0)))
+        return separator.join(show_set(sets, part))
 
     parts = [] if sets.parts is None else sets.every_part(columns.n)
     shared = _shared(columns, parts)

@@ -7,10 +7,9 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, at, excerpt
 from ..numbers.exact import infinity
-from ..numbers.rationals import Array, Rationals, affine
+from ..numbers.rationals import Array, Rationals
 from ..sets.number_set import NumberSet
 from ..sets.value_sets import ValueSets
-from ..sets.windows import Runs
 from .foreign import flat_array
 
 
@@ -54,16 +53,14 @@ def sets_of_windows(n: int, windows: Any, shared: NumberSet | None) -> ValueSets
         raise InputError(f"window {(s := empty.argmax())} is empty: {low[s]}..{high[s]}")
     has_own = counts > 0
     which = np.cumsum(has_own) - 1
-    runs = Runs(low, high, np.broadcast_to(np.int64(1), len(low)), np.repeat(which, counts))
+    numbers, owner = NumberSet.of_windows(low, high), np.repeat(which, counts)
     if has_own.all() and n:
-        return ValueSets.of_runs(runs, 1, which, shared)
+        return ValueSets.of(numbers, owner, which, shared)
     if shared is None and n:
         raise InputError(f"unknown {has_own.argmin()} has none, and no values are given")
-    shared, number = shared or NumberSet.range(0, 0), int(has_own.sum())
-    more = (shared.low, shared.high, shared.stride, np.full(len(shared.low), number))
-    scaled = (*(affine(each, shared.scale) for each in runs[:3]), runs.owner)
-    runs = Runs(*map(np.concatenate, zip(scaled, more, strict=True)))
-    return ValueSets.of_runs(runs, shared.scale, np.where(has_own, which, number), shared)
+    shared, last = shared or NumberSet.range(0, 0), int(has_own.sum())
+    owner, which = np.append(owner, np.full(len(shared.low), last)), np.where(has_own, which, last)
+    return ValueSets.of(NumberSet.joined([numbers, shared]), owner, which, shared)
 
 
 def _whole(place: str, given: ArrayLike) -> Array:

@@ -9,7 +9,9 @@ import numpy as np
 from ..errors import InputError, doubt, excerpt
 from ..numbers.exact import MINUS_SIGNS, Number, exact, parse_number, show
 from ..numbers.rationals import SAFE, Rationals, integers
-from ..sets.number_set import Members, NumberSet, on_one_scale
+from ..sets.members import Members
+from ..sets.number_set import NumberSet
+from ..sets.value_sets import ValueSets
 from .foreign import flat_array, is_array, refuse_sparse
 from .set_readings import other_readings
 
@@ -23,8 +25,10 @@ _LONG_RUN = 5  # numbers from which a range is written
 
 def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
     """A text may stand in a file that has decimal commas. A list may hold Python's ranges."""
-    if isinstance(values, NumberSet | Members):
-        return values if isinstance(values, NumberSet) else values.numbers
+    if isinstance(values, NumberSet):
+        return values
+    if isinstance(values, Members):
+        return values.alone.members(values.alone.part(0))
     if isinstance(values, str):
         return _parse(values, decimal_comma)
     if isinstance(values, range) and values:
@@ -54,15 +58,13 @@ def _of_ranges(ranges: list[range]) -> NumberSet:
     return NumberSet(low, high, stride, 1)
 
 
-def show_set(numbers: NumberSet) -> list[str]:
-    """The items of the text form, with each long even run as a range."""
-    _, _, _, low, high = numbers.windows
-    return show_windows(
-        low.tolist(), high.tolist(), numbers.number(0), numbers.number(1) - numbers.number(0)
+def show_set(sets: ValueSets, part: tuple[int, int, int, int]) -> list[str]:
+    """Return the items of one set's text, with each long, evenly spaced stretch as a range."""
+    (low, high), origin, step = (
+        (ends.tolist() for ends in sets.windows(part)),
+        sets.origin,
+        sets.step,
     )
-
-
-def show_windows(low: list[int], high: list[int], origin: Number, step: Number) -> list[str]:
     items, start = [], 0
     while start < len(low):
         end, stride = start, 1
@@ -117,7 +119,4 @@ def _parse(text: str, decimal_comma: bool) -> NumberSet:
 
 def _union(singles: list[Number], ranges: list[NumberSet]) -> NumberSet:
     parts = [*ranges, NumberSet.listed(Rationals.of(singles))] if singles or not ranges else ranges
-    if len(parts) == 1:
-        return parts[0]
-    (low, high, stride, _), scale = on_one_scale(parts)
-    return NumberSet(low, high, stride, scale)
+    return NumberSet.joined(parts)

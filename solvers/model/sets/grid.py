@@ -13,7 +13,7 @@ import numpy as np
 
 from ..columns import Columns
 from ..numbers.rationals import SAFE, Array, holding
-from .value_sets import Points, ValueSets
+from .value_sets import ValueSets
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,13 @@ class Grid:
         return self.sets.span >= SAFE
 
     @cached_property
-    def points(self) -> Points:
+    def listed(self) -> ValueSets:
+        """The sets with every value listed. Raises InputError if there are too many."""
         return self.sets.by_value(self.n)
+
+    def list_values(self) -> ValueSets:
+        """Work out `listed` now, for a caller that times it as a part of its encoding."""
+        return self.listed
 
     def rows(self) -> Iterator[tuple[int, int, int]]:
         """Each constraint as `(left, right, bound)`, in Python's integers."""

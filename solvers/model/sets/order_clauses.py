@@ -17,7 +17,7 @@ class OrderClauses:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self._points, self._first, last = grid.points
+        self._points, (self._first, last, _, _) = grid.listed.low, grid.listed.ends(grid.n)
         # Where level 0 would stand among the points, if each window reached down to it.
         self._through = np.cumsum(grid.sets.high - grid.sets.low + 1) - grid.sets.high - 1
         self.tops = last - self._first

@@ -13,8 +13,8 @@ from .. import limits
 from ..errors import InputError, excerpt
 from ..numbers.exact import Number, plain
 from ..numbers.rationals import Array, Rationals, affine, common_denominator, holding, integers
-from .number_set import NumberSet, on_one_scale
-from .windows import Runs, refuse_large, spread, windows_of
+from .number_set import NumberSet, refuse_large
+from .windows import grid_of, spread, windows_of
 
 
 class Parts(NamedTuple):
@@ -25,14 +25,6 @@ class Parts(NamedTuple):
     last: Array
     bottom: Array
     top: Array
-
-
-class Points(NamedTuple):
-    """The sets value by value: unknown `i` takes the levels `points[first[i] : last[i] + 1]`."""
-
-    points: Array
-    first: Array
-    last: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +50,30 @@ class ValueSets:
         number = {each: i for i, each in enumerate(dict.fromkeys([*first, *own.values()]))}
         which = np.zeros(n, np.int64)
         which[list(own)] = [number[each] for each in own.values()]
-        return ValueSets.of_runs(*on_one_scale(list(number)), which, shared)
+        owner = np.repeat(np.arange(len(number)), [len(each.low) for each in number])
+        return ValueSets.of(NumberSet.joined(list(number)), owner, which, shared)
 
     @staticmethod
-    def of_runs(
-        runs: Runs, scale: int, which: Array, shared: NumberSet | None = None
+    def of(
+        numbers: NumberSet,
+        owner: Array | None = None,
+        which: Array | None = None,
+        shared: NumberSet | None = None,
     ) -> "ValueSets":
-        """Unknown `i` takes the runs of the owner `which[i]`, over `scale`."""
-        origin, step, start, low, high = windows_of(runs)
-        first, last = start[:-1][which], start[1:][which] - 1
-        parts = Parts(first, last, low[first], high[last]) if len(start) > 2 else None
-        origin, step = (plain(Fraction(each, scale)) for each in (origin, step or scale))
+        """One set on its own grid, or several on a common one.
+
+        For several, range `i` belongs to the set `owner[i]`, and unknown `j` takes the set
+        `which[j]`. Every set from 0 up must have a range.
+        """
+        origin, step = grid_of(numbers)
+        owner = np.zeros(len(numbers.low), np.int64) if owner is None else owner
+        low, high, owner = windows_of(numbers, owner, origin, step)
+        parts = None
+        if owner[-1] > 0:
+            start = np.flatnonzero(np.concatenate([[True], owner[1:] != owner[:-1], [True]]))
+            first, last = start[:-1][which], start[1:][which] - 1
+            parts = Parts(first, last, low[first], high[last])
+        origin, step = (plain(Fraction(each, numbers.scale)) for each in (origin, step))
         return ValueSets(origin, step, low, high, int(high.max()), parts, shared)
 
     @cached_property
@@ -110,8 +115,15 @@ class ValueSets:
         return low, high
 
     def members(self, part: tuple[int, int, int, int]) -> NumberSet:
-        low, high = self.windows(part)
-        return NumberSet(low, high, np.ones(len(low), np.int64)).mapped(self.step, self.origin)
+        return NumberSet.of_windows(*self.windows(part)).mapped(self.step, self.origin)
+
+    def alone(self, part: tuple[int, int, int, int]) -> "ValueSets":
+        """One unknown's set on a grid of its own, so that equal sets have equal windows."""
+        return ValueSets.of(self.members(part))
+
+    def tolist(self) -> list[Number]:
+        """The values of all the windows."""
+        return self.values(self.by_value(0).low).tolist()
 
     def value(self, level: int | Array) -> Number:
         return plain(self.origin + self.step * int(level))
@@ -168,7 +180,7 @@ class ValueSets:
         every = self.every_part(n)
         parts = np.array(list(number := dict.fromkeys(every)), self.low.dtype).reshape(-1, 4)
         first, last = (parts[:, side].astype(np.int64) for side in (0, 1))
-        refuse_large(int((counts := last - first + 1).sum()), 0)
+        refuse_large(int((counts := last - first + 1).sum()))
         (owner, place), stop = spread(counts), np.cumsum(counts)
         pairs = np.stack([each[first[owner] + place] for each in (self.low, self.high)], axis=1)
         pairs[stop - counts, 0], pairs[stop - 1, 1] = parts[:, 2], parts[:, 3]
@@ -189,8 +201,15 @@ class ValueSets:
         lengths = self.high - self.low + 1
         return int(lengths.sum()) if self.span * len(lengths) < 2**62 else sum(lengths.tolist())
 
-    def by_value(self, n: int) -> Points:
-        """Raises InputError if there are too many."""
+    @cached_property
+    def distinct_total(self) -> int:
+        """The number of values in all the distinct sets. A narrowed set counts as one more."""
+        if self.parts is None:
+            return self.total
+        return sum(dict(zip(self.every_part(0), self.sizes(0).tolist(), strict=True)).values())
+
+    def by_value(self, n: int) -> "ValueSets":
+        """The same sets with a window for each value. Raises InputError if there are too many."""
         if self.total > limits.VALUES or self.total * self.span.bit_length() > limits.VALUE_BITS:
             raise InputError(
                 f"it needs all {excerpt(self.total)} values one by one, "
@@ -202,7 +221,9 @@ class ValueSets:
         elif self.total > len(points):
             window, place = spread((self.high - self.low + 1).astype(np.int64))
             points = self.low[window] + place
-        return Points(points, *(each.astype(np.int64, copy=False) for each in self._ranks(n)))
+        first, last = (each.astype(np.int64, copy=False) for each in self._ranks(n))
+        parts = Parts(first, last, self.lowest(n), self.highest(n))
+        return replace(self, low=points, high=points, parts=parts)
 
     def between(self, floor: Array, ceiling: Array) -> "ValueSets":
         """Each unknown's set cut to these levels, which must leave it a value."""

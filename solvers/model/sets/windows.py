@@ -1,77 +1,55 @@
-"""Evenly spaced runs of integers, and the windows that they make on their common grid."""
+"""Turning ranges into windows: sorted, disjoint stretches of levels on one grid of integers."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from .. import limits
-from ..errors import InputError, excerpt
 from ..numbers.rationals import Array, affine, holding, peak
+from .number_set import NumberSet, refuse_large
+
+_COARSE = ": a range that is coarser than the other values is held value by value"
 
 
-class Runs(NamedTuple):
-    """Run `i` is `low[i], low[i] + stride[i], ..., high[i]`, and belongs to the set `owner[i]`.
-    Runs may overlap, and come in any order. Every set from 0 up has one."""
-
-    low: Array
-    high: Array
-    stride: Array
-    owner: Array
-
-
-class Windows(NamedTuple):
-    """Set `j` is `origin + step * level`, for the levels in `low[s]..high[s]` and `s` in
-    `range(start[j], start[j + 1])`. A set's windows ascend, and have gaps between them."""
-
-    origin: int
-    step: int  # 0 if there is only one number
-    start: Array
-    low: Array
-    high: Array
+def grid_of(numbers: NumberSet) -> tuple[int, int]:
+    """Return the origin and the step of the coarsest grid that holds all the scaled numbers."""
+    origin = int(numbers.low.min())
+    step = _divisor(numbers.stride[numbers.high > numbers.low], 0)
+    if step != 1:
+        step = _divisor(affine(numbers.low, 1, -origin), step)
+    return origin, step or numbers.scale
 
 
-def windows_of(runs: Runs) -> Windows:
-    """A run whose stride is the grid's step is one window. A coarser one is held value by value."""
-    low, high, stride, owner = runs
-    origin = int(low.min())
-    span = int(high.max()) - origin
-    low, high = (holding(affine(ends, 1, -origin), span) for ends in (low, high))
-    long = high > low
-    step = _divisor(low, _divisor(stride[long], 0))
-    if step > 1:
-        low, high = (holding(ends // step, span // step) for ends in (low, high))
-    if (coarse := long & (stride != step)).any():
+def windows_of(
+    numbers: NumberSet, owner: Array, origin: int, step: int
+) -> tuple[Array, Array, Array]:
+    """Return the low and the high level of each window, and its owner, in order of owner.
+
+    Range `i` belongs to the set `owner[i]`. A range whose stride is the grid's step is one window.
+    """
+    span = (int(numbers.high.max()) - origin) // step
+    low, high = (affine(ends, 1, -origin) for ends in (numbers.low, numbers.high))
+    low, high = (
+        holding(ends if step == 1 else holding(ends, max(span, 1) * step) // step, span)
+        for ends in (low, high)
+    )
+    stride = numbers.stride
+    if (coarse := (high > low) & (stride != step)).any():
         stride = np.where(coarse, holding(stride, max(step, peak(stride))) // step, 0)
         counts = np.where(coarse, (high - low) // np.maximum(stride, 1) + 1, 1)
-        refuse_large(sum(counts[coarse].tolist()) + int((~coarse).sum()), span // step, coarse=True)
+        refuse_large(sum(counts[coarse].tolist()) + int((~coarse).sum()), span, _COARSE)
         run, place = spread(counts.astype(np.int64))
         offset = stride[run] * place
         low, high, owner = low[run] + offset, np.where(coarse, low, high)[run] + offset, owner[run]
-        low, high = holding(low, span // step), holding(high, span // step)
+        low, high = holding(low, span), holding(high, span)
     low, high, owner = _merged(low, high, owner)
-    refuse_large(len(low), span // (step or 1))
-    start = np.flatnonzero(np.concatenate([[True], owner[1:] != owner[:-1], [True]]))
-    return Windows(origin, step, start, low, high)
+    refuse_large(len(low), span)
+    return low, high, owner
 
 
 def spread(counts: Array) -> tuple[Array, Array]:
     """Each position repeated `counts` times, and beside it 0, 1, 2 and so on."""
     which = np.repeat(np.arange(len(counts)), counts)
     return which, np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
-
-
-def refuse_large(count: int, largest: int, coarse: bool = False) -> None:
-    if count > limits.WINDOWS:
-        why = ": a range that is coarser than the other values is held value by value" * coarse
-        raise InputError(
-            f"{excerpt(count)} windows are more than the limit of {limits.WINDOWS:,}{why}"
-        )
-    if count * largest.bit_length() > limits.VALUE_BITS:
-        raise InputError(
-            f"{count:,} windows of {largest.bit_length():,} bits on their common denominator "
-            f"need more than the limit of {limits.VALUE_BITS // 2**23} MB"
-        )
 
 
 def _divisor(numbers: Array, known: int) -> int:

@@ -132,3 +132,12 @@ def test_a_new_unknown_takes_the_shared_set():
     live.add_unknown("z")
     live.add("x", "z", -1)
     assert live.result().solution == {"y": 0, "x": 2, "z": 3} and live.value("z") == 3
+
+
+@pytest.mark.parametrize("goal", ["greatest", "least"])
+def test_an_added_set_may_be_any_that_a_system_takes(goal):
+    live = Incremental(System([], value_sets={"t": [0]}), goal)
+    live.add_unknown("c", range(0, 10**12, 5))
+    live.add("c", "t", 33)
+    live.add("t", "c", -12)
+    assert live.value("c") == (30 if goal == "greatest" else 15)

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from fishburn.solvers import InputError, System, solve
 from fishburn.solvers.model.inputs.set_text import number_set, show_set
 from fishburn.solvers.model.numbers.exact import parse_number, show
+from fishburn.solvers.model.sets.value_sets import ValueSets
 
 
 def test_numbers_of_every_type_are_exact():
@@ -122,7 +123,9 @@ def test_a_number_reads_back_as_shown(number):
 @given(st.sets(st.integers(-12, 12) | st.fractions(max_denominator=4), min_size=1))
 def test_a_set_reads_back_as_shown(numbers):
     for separator in (", ", " "):
-        assert number_set(separator.join(show_set(number_set(numbers)))).tolist() == sorted(numbers)
+        sets = ValueSets.of(number_set(numbers))
+        text = separator.join(show_set(sets, sets.part(0)))
+        assert ValueSets.of(number_set(text)).tolist() == sorted(numbers)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +140,7 @@ def test_a_set_reads_back_as_shown(numbers):
     ],
 )
 def test_ways_to_write_a_set(text):
-    assert number_set(text).tolist() == [-1, Fraction(1, 2), 2]
+    assert ValueSets.of(number_set(text)).tolist() == [-1, Fraction(1, 2), 2]
 
 
 @pytest.mark.parametrize(
@@ -146,3 +149,11 @@ def test_ways_to_write_a_set(text):
 def test_unclear_sets_are_refused(text):
     with pytest.raises(InputError):
         number_set(text)
+
+
+def test_a_set_is_a_tuple_wherever_the_distinct_sets_are_small_enough_to_list():
+    chain = [(i, i + 1, 1) for i in range(1100)]
+    assert System(chain, range(1000), {0: [1, 2]}).values_of(1) == tuple(range(1000))
+    assert type(System(chain, range(1000), {0: [1, 2]}).values_of(1)) is tuple
+    many = System(chain, value_sets={i: range(i, 10_000) for i in range(1101)})
+    assert type(many.values_of(1)) is not tuple and len(many.values_of(1)) == 9999
