@@ -65,7 +65,7 @@ def rates(pairs: list[tuple[Path, Path]]) -> list[str]:
 
 
 def main(folder: Path) -> None:
-    extras = [0.3 * (i % 3 == 2) for i in range(SAME + SLOWED)]
+    extras = [(0.3 if i % 3 == 2 else 0) for i in range(SAME + SLOWED)]
     folders = [campaign(folder / str(i), extra) for i, extra in enumerate(extras)]
     same, slow = ([f for f, e in zip(folders, extras, strict=True) if e == x] for x in (0, 0.3))
     rows = [

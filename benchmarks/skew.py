@@ -66,9 +66,9 @@ def against_cpsat(path: Path, shifts: list, with_reading: bool) -> list[str]:
     plain, pruned = (cpsat_seconds(circuit, shifts, prune) / ours for prune in (False, True))
     target = 1 if with_reading else 100
     return [
-        path.stem + " with reading" * with_reading,
+        path.stem + (" with reading" if with_reading else ""),
         ", ".join(map(text, shifts)),
-        duration(ours) + f", {peak / 2**20:.0f} MB" * with_reading,
+        duration(ours) + (f", {peak / 2**20:.0f} MB" if with_reading else ""),
         f"{target}x",
         f"{three_digits(plain)}x, {met(plain >= target and peak < 2**30)}",
         f"{three_digits(pruned)}x, {met(pruned >= target and peak < 2**30)}",

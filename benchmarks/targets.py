@@ -68,7 +68,7 @@ def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
             if peer in by and by[peer].solved
         }
         worst, over = max(ratios, key=ratios.__getitem__), sum(r > 1.2 for r in ratios.values())
-        measured = f"{ratios[worst]:.2f}" + f"; {over} are over" * bool(over)
+        measured = f"{ratios[worst]:.2f}" + (f"; {over} are over" if over else "")
         yield [f"worst of {len(ratios)}: {worst}", f"1.2 times {peer}", measured, met(not over)]
 
     rows = [by["ordered"].row for name, by in tasks.items() if "embedded-n100000" in name]

@@ -49,7 +49,7 @@ def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
     shared, n = draw(value_sets() if values is None else values), draw(st.integers(1, 5))
     unknown, value = st.integers(0, n - 1), _member(shared)
     rows = draw(st.lists(st.tuples(unknown, unknown, value, value, _nudges(shared)), max_size=8))
-    constraints = [(x, y, (a - b) * (x != y) + nudge) for x, y, a, b, nudge in rows]
+    constraints = [(x, y, (a - b if x != y else 0) + nudge) for x, y, a, b, nudge in rows]
     return _system(draw, n, constraints, shared, own_sets)
 
 
@@ -85,9 +85,9 @@ def ratchets(draw: st.DrawFn, own_sets: bool = True) -> System:
     """Two unknowns that take turns to fall through many gaps, and meet at the bottom or never."""
     top, meet = 2 * draw(st.integers(2, 20)), draw(st.booleans())
     if own_sets and draw(st.booleans()):
-        sets = {"x0": range(0, top, 2), "x1": [*[0] * meet, *range(1, top, 2)]}
+        sets = {"x0": range(0, top, 2), "x1": [*([0] if meet else []), *range(1, top, 2)]}
         return System([("x0", "x1", 0), ("x1", "x0", 0)], value_sets=sets)
-    return System([("x0", "x1", 1), ("x1", "x0", -1)], [*[-1] * meet, *range(0, top, 2)])
+    return System([("x0", "x1", 1), ("x1", "x0", -1)], [*([-1] if meet else []), *range(0, top, 2)])
 
 
 @st.composite
@@ -104,7 +104,7 @@ def windows(draw: st.DrawFn, own_sets: bool = True, longest: int = 6) -> System:
     unknown, constraints = st.integers(0, n - 1), []
     for x, y in draw(st.lists(st.tuples(unknown, unknown), max_size=8)):
         a, b = (draw(st.sampled_from(ends[i % len(ends)])) for i in (x, y))
-        constraints.append((f"x{x}", f"x{y}", (a - b) * (x != y) + draw(st.integers(-1, 1))))
+        constraints.append((f"x{x}", f"x{y}", (a - b if x != y else 0) + draw(st.integers(-1, 1))))
     own = {f"x{i}": sets[i % len(sets)] for i in range(n)}
     return System(constraints, value_sets=own, unknowns=own)
 
@@ -115,11 +115,9 @@ def systems(
     """All of the above. Switch off what your solver is not meant to take."""
     values = value_sets(fractions=fractions, huge=huge)
     shapes = [shape(values, own_sets) for shape in (tangles, margins, chains)]
-    rare = [
-        ratchets(own_sets),
-        windows(own_sets),
-        *[_with_far_bound(margins(value_sets(fractions=fractions, huge=False), own_sets))] * huge,
-    ]
+    rare = [ratchets(own_sets), windows(own_sets)]
+    if huge:
+        rare.append(_with_far_bound(margins(value_sets(fractions=fractions, huge=False), own_sets)))
     every = st.sampled_from([*shapes, *shapes, *rare]).flatmap(lambda shape: shape)
     return every if fractions else every.map(_with_whole_bounds)
 

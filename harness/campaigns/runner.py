@@ -177,7 +177,7 @@ def _timed(row: Row, result: Result, timing: Timing) -> Row:
     untrue = ""
     if stated is not None:
         # A solution cannot be found in less time than it takes to read the constraints.
-        least = 1e-11 * (row.m or 0) * (result.status == Status.FEASIBLE)
+        least = 1e-11 * (row.m or 0) if result.status == Status.FEASIBLE else 0
         encode = total - stated
         untrue = "" if least < stated <= total else f"a solving time of {stated:g} s"
     elif not isinstance(encode, Real) or not 0 <= float(encode) < total:

@@ -88,7 +88,9 @@ def _failure(case: Case) -> list[str]:
         text = "".join(dc.render(columns_of(case.system)))
         lines += [f"    {line[:200]}" for line in text.splitlines() if not line.startswith("#")]
     lines += [f"  | {line}" for line in case.details.splitlines()]
-    return [*lines, *[f"  {case.shrinking}"] * bool(case.shrinking), f"  replay: {case.command}"]
+    if case.shrinking:
+        lines.append(f"  {case.shrinking}")
+    return [*lines, f"  replay: {case.command}"]
 
 
 def _success(found: Findings, solver: str) -> list[str]:

@@ -73,7 +73,8 @@ def as_text(found: Schedule, proved: Proved | None) -> list[str]:
         )
     if proved is not None:
         lines.append(f"the certificate shows that period {show(proved.period)} is infeasible")
-        lines += [f"  for the checks in {proved.system}"] * bool(proved.system)
+        if proved.system:
+            lines.append(f"  for the checks in {proved.system}")
     return lines
 
 
@@ -94,7 +95,7 @@ def _refusal(found: Schedule) -> list[str]:
 
 def _success(found: Schedule) -> list[str]:
     assert found.period is not None and found.schedule is not None
-    unit = f" {found.unit}" * bool(found.unit)
+    unit = f" {found.unit}" if found.unit else ""
     period, bound, gain = show(found.period) + unit, found.lower_bound, _gain(found)
     if bound is None:
         lines = [f"feasible at period {period}"]
@@ -113,7 +114,7 @@ def _success(found: Schedule) -> list[str]:
             f"a {'gain' if gain >= 0 else 'loss'} of {show(abs(gain))}{unit}, or {abs(share):.1%}"
         )
         lines.append(
-            f"zero skew needs {zero}{unit}" + f": {change}" * bool(gain or bound is not None)
+            f"zero skew needs {zero}{unit}" + (f": {change}" if gain or bound is not None else "")
         )
     if found.clock is not None:
         setup, hold = (

@@ -102,7 +102,7 @@ def _search(
             owed, started = owed - (time.monotonic() - started), time.monotonic()
         if over():
             return
-    for _ in range(large * (examples or 0) // _EXAMPLES_FOR_A_LARGE_ONE):
+    for _ in range((examples or 0) // _EXAMPLES_FOR_A_LARGE_ONE if large else 0):
         if not over():
             climb()
 

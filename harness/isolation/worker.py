@@ -70,7 +70,7 @@ class Worker:
         try:
             # A function is found where this process found it.
             self._connection.send(
-                (pickled, [*map(os.path.abspath, sys.path)] * callable(self.solver.use))
+                (pickled, ([*map(os.path.abspath, sys.path)] if callable(self.solver.use) else []))
             )
             ready = self._connection.poll(_OUR_WORK_S if self.solver.is_built_in else _IMPORT_S)
             reply = self._connection.recv() if ready else f"{name}: loading it hangs"
@@ -214,7 +214,7 @@ class Worker:
             code = self._process.wait(1) if self._process else None
         own = last_output(self._scratch / "output").partition("Fatal Python error")[0]
         said = "".join(own.strip().splitlines()[1:][-1:])[:200]
-        message = f"the process ended: {exit_status(code)}" + f": {said}" * bool(said)
+        message = f"the process ended: {exit_status(code)}" + (f": {said}" if said else "")
         return Result(Status.ERROR, message=message, details=f"Exit status: {exit_status(code)}\n")
 
 

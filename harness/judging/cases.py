@@ -74,7 +74,7 @@ def shrunk(case: Case, fault: Fault, worker: Worker, limits: Limits, seconds: fl
                 if before == after
                 else f"shrunk from {before} to {after}"
             )
-            note += f"; time ran out after {seconds:g} s" * out_of_time
+            note += f"; time ran out after {seconds:g} s" if out_of_time else ""
             return replace(case_of(case.solver, worker, system, case.goal, found), shrinking=note)
     return replace(
         case, shrinking=f"not shrunk from {_sizes(case.system)}: it does not always fail"

@@ -92,7 +92,7 @@ class _Shrinker:
                 if keeps(np.r_[:start, min(start + size, total) : total].astype(np.int64)):
                     total = count()
                 else:
-                    start = max(start + size, (total - size) * ends_only)
+                    start = max(start + size, (total - size if ends_only else 0))
             size //= 2
 
     def _keeps(self, system: System, constraints: Array) -> bool:

@@ -45,7 +45,8 @@ def compare(old: PathLike, new: PathLike) -> Comparison:
             if a is not None and b is not None:
                 found.compared += 1
                 pairs = timed.setdefault(solver, [])
-                pairs += [(a, b)] * (a.solved and b.solved and not _other_content(a, b))
+                if a.solved and b.solved and not _other_content(a, b):
+                    pairs.append((a, b))
             for bad, change in _changes(a, b):
                 (found.regressions if bad else found.notes).append(
                     f"{task_name(task)}, {solver}: {change}"
@@ -80,7 +81,9 @@ def _changes(old: Outcome | None, new: Outcome | None) -> list[tuple[bool, str]]
         # A run that was near the limit can cross it by noise. A skip follows a limit listed itself.
         near = new.state == "timeout" and max(old.times) * NEAR_THE_LIMIT > new.row.timeout_s
         change = f"lost: {new.state}, was solved in {duration(old.time)}"
-        return [(not near and new.state != "skipped", change + ", near the limit" * near)]
+        return [
+            (not near and new.state != "skipped", change + (", near the limit" if near else ""))
+        ]
 
     changes = []
     if old.row.status != new.row.status:

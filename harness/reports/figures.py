@@ -80,17 +80,14 @@ def draw_figures(summary: Summary, folder: Path) -> list[Picture]:
                 series.points(x, name) for series in summary.series for x in summary.solvers
             ):
                 continue
-            shown = f" The first {_MOST_PANELS} series are shown." * (
-                len(summary.series) > _MOST_PANELS
-            )
-            crosses = (
-                " Hollow points are too near the fixed cost to be fitted. A cross marks a limit."
-                * (name == "time")
-            )
             caption = (
                 "The numbers are the fitted slopes. Bars span the seeds, or one seed's repeats."
-                f"{crosses}{shown}"
             )
+            if name == "time":
+                caption += " Hollow points are too near the fixed cost to be fitted."
+                caption += " A cross marks a limit."
+            if len(summary.series) > _MOST_PANELS:
+                caption += f" The first {_MOST_PANELS} series are shown."
             figures[f"scaling-{name}"] = (f"Scaling of {name}", caption, _scaling(summary, name))
         return [
             Picture(*figure[:2], _save(figure[2], folder / name))

@@ -56,12 +56,12 @@ def floats(table: Table, suite: str) -> str:
         text += [
             rf"\begin{{{kind}}}[tp]",
             rf"\caption{{{escaped(caption)}}}",
-            rf"\label{{{label}{f'-{number}' * (number > 1)}}}",
+            rf"\label{{{label}{f'-{number}' if number > 1 else ''}}}",
             r"\smallskip\centering\footnotesize\setlength{\tabcolsep}{3.5pt}",
             rf"\begin{{tabular}}{{@{{}}l{'r' * (len(header) - 1)}@{{}}}}",
             *(r"\toprule", _row(header), r"\midrule", *map(_row, rows), r"\bottomrule"),
             *(r"\end{tabular}", rf"\end{{{kind}}}"),
-            r"\clearpage" * (number % 12 == 0),  # LaTeX can hold back only so many
+            (r"\clearpage" if number % 12 == 0 else ""),  # LaTeX can hold back only so many
         ]
     return "\n".join(text)
 

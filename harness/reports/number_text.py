@@ -35,4 +35,6 @@ def ratio_text(ratio: Estimate | None) -> str:
 def slope_text(slope: Estimate | None) -> str:
     if slope is None:
         return "-"
-    return f"{slope.value:z.2f}" + f" ({slope.low:z.2f} to {slope.high:z.2f})" * slope.bounded
+    return f"{slope.value:z.2f}" + (
+        f" ({slope.low:z.2f} to {slope.high:z.2f})" if slope.bounded else ""
+    )

@@ -31,9 +31,8 @@ class Summary:
         )
         verified = f"{counted(self.verified, 'answer')} verified"
         if self.failures:
-            counts = [counted(wrong, "wrong answer")] * bool(wrong) + [
-                counted(crashed, "crashed run")
-            ] * bool(crashed)
+            kinds = {"wrong answer": wrong, "crashed run": crashed}
+            counts = [counted(number, kind) for kind, number in kinds.items() if number]
             culprits = ", ".join(dict.fromkeys(row.solver for row in self.failures))
             text = f"FAILED: {' and '.join(counts)}, by {culprits}. {verified}."
         elif self.verified:
@@ -59,8 +58,7 @@ class Summary:
             f"{counted(instances, 'instance')}, {counted(repeats, 'repeat')}. "
             f"Limits: {all_of('timeout_s', ' s')}, {all_of('memory_mb', ' MB')}. "
             f"Threads: {all_of('threads')}. Processor: {all_of('processor')}."
-            + f" Short runs were called up to {calls} times."
-            * (calls > 1)
+            + (f" Short runs were called up to {calls} times." if calls > 1 else "")
         )
 
     @property

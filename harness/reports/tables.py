@@ -52,7 +52,8 @@ def solver_table(summary: Summary) -> Table:
                 str(tied[solver]),
                 duration(fmean(o.time if o.solved else 2 * o.row.timeout_s for o in own)),
                 _ratio(summary.tasks.values(), solver, first),
-                _ratio(summary.tasks.values(), solver, first, "solving_time") + " †" * stated,
+                _ratio(summary.tasks.values(), solver, first, "solving_time")
+                + (" †" if stated else ""),
                 ", ".join(f"{states[state]} {state}" for state in UNSOLVED if states[state]) or "-",
             ]
         )
@@ -85,11 +86,15 @@ def family_table(summary: Summary) -> Table:
                 solver in by and first in by and by[solver].solved and by[first].solved
                 for by in tasks
             )
-            cells.append(_ratio(tasks, solver, first) + f" on {both}" * (0 < both < len(tasks)))
+            cells.append(
+                _ratio(tasks, solver, first) + (f" on {both}" if 0 < both < len(tasks) else "")
+            )
         rows.append(cells)
     note = f"Geometric mean of the time over that of {first}, {_PAIRED} An interval needs three."
     shown = len(rows) > 1 and len(summary.solvers) > 1
-    return Table("Families", note, ["Family", "Instances", *summary.solvers[1:]], rows * shown, 2)
+    return Table(
+        "Families", note, ["Family", "Instances", *summary.solvers[1:]], rows if shown else [], 2
+    )
 
 
 def size_table(summary: Summary) -> Table:
@@ -130,7 +135,9 @@ def slope_table(summary: Summary, measure: str) -> Table:
             " A solver's fixed cost, its time on two constraints, is taken off, and sizes that "
             f"take under {ABOVE_FIXED_COST} times as long are left out."
         )
-    return Table(f"Exponents of {measure}", note, ["Series", "In", *slopes], rows * bool(slopes), 2)
+    return Table(
+        f"Exponents of {measure}", note, ["Series", "In", *slopes], rows if slopes else [], 2
+    )
 
 
 def instance_table(summary: Summary) -> Table:
@@ -165,4 +172,4 @@ def _ratio(tasks: Iterable[dict[str, Outcome]], solver: str, base: str, time: st
 def _unsolved(seeds: list[Outcome]) -> str:
     state = next((state for state in UNSOLVED if any(o.state == state for o in seeds)), "-")
     solved = sum(outcome.solved for outcome in seeds)
-    return state + f", {solved}/{len(seeds)} solved" * bool(solved)
+    return state + (f", {solved}/{len(seeds)} solved" if solved else "")

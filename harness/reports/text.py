@@ -61,7 +61,8 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
             print(f"    {label}: {shlex.join(full)}{bracket}{note}")
     if len(summary.failures) > _SHOWN_FAILURES:
         print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
-    print(*summary.remarks, sep="\n", end="\n" * bool(summary.remarks))
+    for remark in summary.remarks:
+        print(remark)
     console.print(summary.verdict, style="bold red" if summary.failures else "bold", soft_wrap=True)
 
 

@@ -65,5 +65,5 @@ def _commit() -> str | None:
 
     with suppress(OSError):
         changed = git("status", "--porcelain", "solvers", "generators", "harness")
-        return git("rev-parse", "--short=12", "HEAD") + "+changes" * bool(changed) or None
+        return git("rev-parse", "--short=12", "HEAD") + ("+changes" if changed else "") or None
     return None

@@ -163,5 +163,7 @@ def _number(name: str, cell: str) -> int | float:
         if not number.is_finite() or (whole and number != number.to_integral_value()):
             raise ArithmeticError
     except ArithmeticError:
-        raise ValueError(f"{name} is {cell!r}, and not a {'whole ' * whole}number") from None
+        raise ValueError(
+            f"{name} is {cell!r}, and not a {'whole ' if whole else ''}number"
+        ) from None
     return int(number) if whole else float(number)

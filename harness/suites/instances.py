@@ -62,7 +62,7 @@ def _from_files(table: dict[str, Any], base: Path) -> list[Block]:
     blocks = []
     for path, name in files:
         if "name" in table:
-            name = str(table["name"]) + f"/{name}" * (len(files) > 1)
+            name = str(table["name"]) + (f"/{name}" if len(files) > 1 else "")
         blocks.append(held(name, read_instance(path, **reading), expected))
     return blocks
 

@@ -41,7 +41,7 @@ class OwnSpec:
         sizes = {"n": self.n, "m": self.m, "k": self.k}
         words = [self.family, *(f"{key}={value}" for key, value in self.more if key != "m")]
         words += [f"{key}{size}" for key, size in sizes.items() if size and key not in without]
-        return "-".join(words + [f"s{self.seed}"] * bool(self.seed and "seed" not in without))
+        return "-".join(words + ([f"s{self.seed}"] if self.seed and "seed" not in without else []))
 
     def build(self) -> Instance | System:
         with at(f"generator {self.family}"):

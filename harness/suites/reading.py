@@ -139,7 +139,7 @@ def _build(
     limits = Limits(settings["timeout"], settings["memory"], settings["threads"])
     more = (settings["goals"], limits, settings["repeats"], settings["skip_larger"], blocks)
     suite = Suite(str(table["name"]), roster.solvers, default, *more)
-    return suite if earlier is None else _extended(earlier, suite, default * replaced)
+    return suite if earlier is None else _extended(earlier, suite, (default if replaced else []))
 
 
 def _extended(old: Suite, new: Suite, everywhere: list[str]) -> Suite:

@@ -99,7 +99,7 @@ class Checks:
                 else [i for x, i in index.items() if pattern.fullmatch(x)]
             )
             if not chosen:
-                known = ", ".join(names[:5]) + ", ..." * (len(names) > 5)
+                known = ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
                 raise InputError(f"there is no register {excerpt(name)}; the circuit has {known}")
             with at(f"the shifts of {name}"):
                 own |= dict.fromkeys(

@@ -23,7 +23,7 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool) -> 
         raise InputError("has no flip-flops, so there is no clock to schedule")
     if IO in netlist.registers:
         raise InputError(f"a register is named {IO}, which stands for the inputs and outputs")
-    names = [*netlist.registers, *[IO] * io]
+    names = [*netlist.registers, *([IO] if io else [])]
     count = len(names)
     # Nodes from 0 launch, nodes from `count` capture, and the other nets follow.
     node = {net: i for i, net in enumerate(netlist.registers)}
@@ -33,14 +33,14 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool) -> 
 
     arcs = [(net, node[output]) for output, gate in netlist.gates.items() for net in gate.inputs]
     arcs += [(net, count + i) for i, nets in enumerate(netlist.registers.values()) for net in nets]
-    arcs += [(net, 2 * count - 1) for net in netlist.outputs * io]
+    arcs += [(net, 2 * count - 1) for net in (netlist.outputs if io else [])]
     if undriven := list(dict.fromkeys(net for net, _ in arcs if net not in node)):
         nets = (
             "1 undriven net starts"
             if len(undriven) == 1
             else f"{len(undriven)} undriven nets start"
         )
-        warn(f"{nets} no path: {', '.join(undriven[:3])}" + ", ..." * (len(undriven) > 3))
+        warn(f"{nets} no path: {', '.join(undriven[:3])}" + (", ..." if len(undriven) > 3 else ""))
     tails = np.array([node.get(net, size - 1) for net, _ in arcs], np.uint32)
     heads = np.array([head for _, head in arcs], np.uint32)
 

@@ -64,7 +64,7 @@ def _figure(timed: Slacks, schedule: Schedule, period: Number) -> Any:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    unit, zero = f" {schedule.unit}" * bool(schedule.unit), schedule.zero_skew_period
+    unit, zero = (f" {schedule.unit}" if schedule.unit else ""), schedule.zero_skew_period
     measured_in = f"({schedule.unit or 'time units'})"
     figure = Figure(figsize=(12, 4), layout="constrained")
     without = "meets no period" if zero is None else f"needs {show(zero)}{unit}"

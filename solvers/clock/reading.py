@@ -46,7 +46,7 @@ def read_circuit(
             columns = ",".join(TIMING_COLUMNS)
             raise InputError(
                 f"is not a .bench or BLIF netlist, nor a table of {columns}"
-                + "; Verilog goes to skew with --liberty" * ("module" in text)
+                + ("; Verilog goes to skew with --liberty" if "module" in text else "")
             )
         if kind != "table":
             netlist = iscas.parse(text) if kind == "bench" else blif.parse(text)
@@ -69,7 +69,7 @@ def _table(text: str, io: bool) -> Pairs:
     if IO in names:  # it goes last, or out
         place = names.index(IO)
         keep = (ends != place).all(axis=1) | io
-        names = [*names[:place], *names[place + 1 :], *[IO] * io]
+        names = [*names[:place], *names[place + 1 :], *([IO] if io else [])]
         ends = np.where(ends == place, len(rows.names) - 1, ends - (ends > place))
     if not keep.any():
         raise InputError("has no pairs of registers")

@@ -105,7 +105,7 @@ class Network:
         if self.feasible:
             propagate = _propagate.pick(not self._wide and worth_compiling(self.work + 20 * self.m))
             self.feasible, work, saves = propagate(
-                e, self._tables, self._epoch * bool(self._scopes)
+                e, self._tables, (self._epoch if self._scopes else 0)
             )
             self.work += int(work)
             if saves:

@@ -86,7 +86,9 @@ def _as_result(system: System, answer: object) -> Result:
         return Result(Status.INFEASIBLE)
     if not isinstance(answer, Result):
         message = f"returned {excerpt(answer)}, not a mapping, None or a Result"
-        message += "; a solver that returns a list needs @on_arrays" * hasattr(answer, "__len__")
+        message += (
+            "; a solver that returns a list needs @on_arrays" if hasattr(answer, "__len__") else ""
+        )
         return Result(Status.ERROR, message=message)
     solution = answer.solution
     if solution is None or (isinstance(solution, Solution) and solution.belongs_to(system)):

@@ -101,7 +101,7 @@ def _answer(folder: Path, code: int) -> Result:
         said = last_output(folder / "errors").strip().rpartition("\n")[2][:200]
         return Result(
             Status.ERROR,
-            message=f"the program ended: {exit_status(code)}" + f": {said}" * bool(said),
+            message=f"the program ended: {exit_status(code)}" + (f": {said}" if said else ""),
         )
     out = (folder / "out").read_bytes()
     try:

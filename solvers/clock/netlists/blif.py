@@ -118,7 +118,7 @@ class _Reader:
         self.edges.setdefault(falling, number)
         self._controls.add(clock)
         if clock.upper() != "NIL":  # the global clock
-            self.clocks.setdefault(clock + " falling" * falling, number)
+            self.clocks.setdefault(clock + (" falling" if falling else ""), number)
 
     def _latch(self, number: int, words: list[str]) -> None:
         kind = words[2].lower() if len(words) > 3 else "re"

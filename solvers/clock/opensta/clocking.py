@@ -40,7 +40,7 @@ class Clocking:
     def __init__(self, sta: OpenSta, name: str | None) -> None:
         if boxes := sta.ask("fishburn::black_boxes"):
             cell, kind = map(shown, boxes[0])
-            others = f", nor {counted(len(boxes) - 1, 'other cell')}" * bool(boxes[1:])
+            others = f", nor {counted(len(boxes) - 1, 'other cell')}" if boxes[1:] else ""
             raise InputError(
                 f"no library has {kind}, of {cell}{others}, so its checks would be left out"
             )
@@ -71,7 +71,7 @@ class Clocking:
         self._shared = len(clocks) > len(self._scaled)  # a pin may then be on another clock too
 
         power = round(log10(float(sta.ask("fishburn::time_unit")[0][0])))
-        self.unit = f"{10 ** (power % 3)} " * bool(power % 3) + _UNITS[power - power % 3]
+        self.unit = (f"{10 ** (power % 3)} " if power % 3 else "") + _UNITS[power - power % 3]
         # A picosecond, unless OpenSTA's seven digits cannot tell one apart.
         self.tick = plain(Fraction(10) ** max(-12 - power, floor(log10(self.clock.period)) - 5))
 
@@ -86,7 +86,7 @@ class Clocking:
             shift = schedule.get(self.registers[name], 0)
             place = f"[get_pins {tcl_word(pin.pattern)}]"
             for clock, latencies in pin.latencies.items():
-                named = f"-clock {tcl_word(clock)} " * self._shared
+                named = f"-clock {tcl_word(clock)} " if self._shared else ""
                 cases = [""] if len(set(latencies)) == 1 else [f"{each} " for each in _CORNERS]
                 for case, latency in zip(cases, latencies, strict=False):
                     lines.append(

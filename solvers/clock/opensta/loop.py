@@ -52,7 +52,7 @@ def signed_off(
         design._progress("signing off")
         setup, hold = (min(each, default=None) for each in slacks(design, sdc)[0])
         for kind, worst in (("setup", setup), ("hold", hold)):
-            if worst is not None and worst < margin - clocking.tick / 1000 * bool(margin):
+            if worst is not None and worst < margin - (clocking.tick / 1000 if margin else 0):
                 raise RuntimeError(f"OpenSTA finds a {kind} slack of {worst} with the finished SDC")
     grain = Fraction(clocking.tick) / 1000
     setup, hold = (

@@ -143,7 +143,9 @@ def _one_sided(
 ) -> tuple[Array, Array, Rationals]:
     """Comparisons as upper bounds, in the order of their lines. For each: its row, whether the
     row was negated, and its number. An equality gives two, and an infinite one none."""
-    row = np.repeat(np.arange(len(lines)), (relations != UNBOUNDED) * (1 + (relations == EQUAL)))
+    row = np.repeat(
+        np.arange(len(lines)), np.where(relations == UNBOUNDED, 0, 1 + (relations == EQUAL))
+    )
     row = row[np.argsort(lines[row], kind="stable")]
     flip = np.isin(relations[row], (AT_LEAST, ABOVE)) | (np.diff(row, prepend=-1) == 0)
     numbers = numbers.take(row)

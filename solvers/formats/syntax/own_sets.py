@@ -45,7 +45,7 @@ def sets_of(
     in_bulk = (
         sum(map(len, texts)) >= row_reader.BULK_FROM // 8 and not decimal_comma and can_compile()
     )
-    scanned = scan_sets([""] * bool(others) + texts[bool(others) :]) if in_bulk else None
+    scanned = scan_sets(([""] if others else []) + texts[bool(others) :]) if in_bulk else None
     slow = np.arange(len(texts)) if scanned is None else np.flatnonzero(~scanned.plain)
     sets, size, place = [], 0, np.unique(codes, return_index=True)
     for code in slow.tolist():

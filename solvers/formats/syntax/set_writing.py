@@ -41,8 +41,10 @@ def declare(columns: Columns, words: list[str], separator: str) -> Iterator[str]
             and shared[2] <= bottom
             and top <= shared[3]
         ):
-            yield from [f"{word} >= {show(sets.value(bottom))}"] * (bottom > shared[2])
-            yield from [f"{word} <= {show(sets.value(top))}"] * (top < shared[3])
+            if bottom > shared[2]:
+                yield f"{word} >= {show(sets.value(bottom))}"
+            if top < shared[3]:
+                yield f"{word} <= {show(sets.value(top))}"
         elif listing(part) != listing(shared):
             yield f"{word} in {{{listing(part)}}}"
 

@@ -96,7 +96,7 @@ class _Reader:
     def __init__(self, text: str, header: Header, version: int, sides: Sequence[int]) -> None:
         self._header, self._version, self._sides, self.comments = header, version, sides, []
         self._open_ended = bool(sides) and header.cells[header.wanted[2]] != "bound"
-        others = [i for i in range(len(header.cells)) if i not in header.wanted] * bool(sides)
+        others = [i for i in range(len(header.cells)) if i not in header.wanted] if sides else []
         self._relation = next((i for i in others if header.cells[i] in RELATION_HEADINGS), None)
         if self._open_ended and self._relation is not None:
             raise InputError(f"line {header.line}: a column of relations needs the column bound")
