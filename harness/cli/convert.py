@@ -5,11 +5,12 @@ from typing import Any
 from ...generators.families import FAMILIES, SPACINGS, generate
 from ...solvers import write
 from ...solvers.formats.files import output_format
+from ...solvers.formats.table_of_formats import WRITTEN
 from ..suites.instance_files import read_instance
 from .arguments import Options, add_reading, command, reading
 from .exit_codes import YES
 
-_OUT_HELP = "a .dc, .csv, .npz or .smt2 file, perhaps with .gz; - for standard output"
+_OUT_HELP = f"a file ({', '.join(WRITTEN)}), perhaps with .gz; - for standard output"
 
 
 def register(commands: Any) -> None:

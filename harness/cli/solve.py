@@ -18,6 +18,7 @@ from ...solvers import (
 from ...solvers.formats.certificate_file import DamagedCertificate
 from ...solvers.formats.io.output import ensure_writable
 from ...solvers.formats.syntax.names import quote
+from ...solvers.formats.table_of_formats import READ
 from ...solvers.model.errors import printable
 from ...solvers.model.numbers.exact import show, to_json
 from ...solvers.model.result import Citation, citations
@@ -26,7 +27,7 @@ from .arguments import Options, add_reading, add_solvers, command, goal, positiv
 from .exit_codes import NO, YES, exit_code
 from .listing import cut_short, print_lines
 
-_FILE_HELP = "a .dc, .csv, .npz, .sch or .json file, perhaps gzipped; - for standard input"
+_FILE_HELP = f"a system ({', '.join(READ)}), perhaps gzipped; - for standard input"
 _SHOWN = 40  # constraints of a conflict
 _OVER = {"reals": ", even over the reals", "set": " over these values, though not over the reals"}
 

@@ -11,6 +11,8 @@ from typing import Any
 from ...generators import Instance
 from ...generators.families import Spec
 from ...solvers import InputError, Status, System
+from ...solvers.formats.circuit_kinds import CIRCUIT_KINDS
+from ...solvers.formats.table_of_formats import READ
 from ...solvers.model.errors import at, excerpt
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
@@ -26,8 +28,6 @@ from .toml_text import listed, refuse_other_keys
 MOST_INSTANCES = 100_000
 
 _PARAMETERS = ("family", "variant", "feasible", "spacing", "seed", "k", "m", "n")
-_SYSTEM_FILES = (".dc", ".csv", ".tsv", ".npz", ".sch", ".json")
-_CIRCUIT_FILES = (".bench", ".blif", ".eblif", ".csv", ".tsv")
 
 
 def blocks_of(table: dict[str, Any], base: Path) -> list[Block]:
@@ -55,7 +55,7 @@ def _from_files(table: dict[str, Any], base: Path) -> list[Block]:
         raise InputError(f"expect must be feasible or infeasible, not {excerpt(table['expect'])}")
     expected = Status(table["expect"]) if "expect" in table else None
     reading = {key: table[key] for key in READ_OPTIONS if key in table}
-    kinds = _CIRCUIT_FILES if "period" in table else _SYSTEM_FILES
+    kinds = tuple(CIRCUIT_KINDS) if "period" in table else READ
     files = [
         found for pattern in listed(table["file"]) for found in _files(base, str(pattern), kinds)
     ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formats.circuit_kinds import TIMING_COLUMNS, circuit_kind
+from ..formats.circuit_kinds import CIRCUIT_KINDS, TIMING_COLUMNS, circuit_kind
 from ..formats.io.decoding import PathLike, extension, label, read_text
 from ..formats.syntax.names import warn_of_twins
 from ..formats.syntax.table import read_table
@@ -14,8 +14,6 @@ from ..model.numbers.exact import exact
 from .circuit import IO, Circuit, Pairs, circuit_of, duration
 from .netlists import blif, iscas
 from .paths import register_pairs
-
-_KINDS = {".bench": "bench", ".blif": "blif", ".eblif": "blif", ".csv": "table", ".tsv": "table"}
 
 
 def read_circuit(
@@ -41,7 +39,7 @@ def read_circuit(
         launch, setup_time, hold_time = exact(clock_to_q), exact(setup), exact(hold)
     with at(label(path)):
         text = read_text(path)
-        kind = _KINDS.get(extension(path)) or circuit_kind(text)
+        kind = CIRCUIT_KINDS.get(extension(path)) or circuit_kind(text)
         if kind is None:
             columns = ",".join(TIMING_COLUMNS)
             raise InputError(

@@ -1,1 +1,1 @@
-"""File formats, one to a module. `files` has the table of them."""
+"""File formats, one to a module. `table_of_formats` lists them."""

@@ -6,6 +6,13 @@ from .syntax.table import find_header
 
 TIMING_COLUMNS = ("launch", "capture", "min_delay", "max_delay")
 
+CIRCUIT_KINDS = {
+    ".bench": "bench",
+    ".blif": "blif",
+    ".eblif": "blif",
+    ".csv": "table",
+    ".tsv": "table",
+}
 _NETLISTS = {
     "blif": r"^[ \t]*\.(model|inputs|latch|names)\b",
     "bench": r"^[ \t]*(in|out)put[ \t]*\(|=[ \t]*dff[ \t]*\(",

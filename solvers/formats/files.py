@@ -6,25 +6,17 @@ from ..model import limits
 from ..model.errors import InputError, at, not_known
 from ..model.inputs.set_text import Values, number_set
 from ..model.system import System, columns_of
-from . import constraint_table, dc, npz, sch, sdtp, smtlib
 from .circuit_kinds import circuit_kind
 from .io.decoding import PathLike, decode, extension, label, read_bytes
 from .io.output import ensure_writable, replacing, write_text
 from .syntax.names import warn_of_twins
+from .table_of_formats import FORMATS, READ, WRITTEN, Format
 
-_PARSERS = {
-    ".dc": dc.parse,
-    ".csv": constraint_table.parse,
-    ".tsv": constraint_table.parse,
-    ".sch": sch.parse,
-    ".json": sdtp.parse,
-}
 _PICTURES = (".png", ".svg", ".pdf")
-_WRITTEN = (".dc", ".csv", ".npz", ".smt2")
 
 
 def read(path: PathLike, values: Values | None = None) -> System:
-    """Read a `.dc`, CSV, `.npz`, `.sch` or `.json` file, or standard input for `-`.
+    """Read a system from a file in any format of docs/formats.md, or from standard input for `-`.
 
     `values` takes the place of the file's own shared set.
     """
@@ -33,13 +25,18 @@ def read(path: PathLike, values: Values | None = None) -> System:
     with at(label(path)):
         kind = extension(path)
         data = read_bytes(path, in_lines=kind != ".json")
-        if kind == ".npz" or (kind not in _PARSERS and data.startswith(b"PK") and b".npy" in data):
-            return npz.parse(data, given)
+        named = FORMATS[kind] if kind in READ else None
+        for each in [named] if named else FORMATS.values():
+            if each.save and each.parse and (named or each.looks_like(data)):
+                return each.parse(data, given)
         text = decode(data, in_lines=not data[:1000].lstrip().startswith(b"{"))
         del data
         try:
-            by_name = kind in _PARSERS and (kind != ".json" or text.lstrip()[:1] in "{[")
-            system = _PARSERS[kind if by_name else _by_content(text)](text, given)
+            if kind == ".json" and text.lstrip()[:1] not in "{[":
+                named = None
+            parse = (named or _by_content(text)).parse
+            assert parse is not None
+            system = parse(text, given)
         except InputError:
             if circuit_kind(text[: 2**16]):
                 raise InputError(
@@ -53,21 +50,20 @@ def read(path: PathLike, values: Values | None = None) -> System:
 
 def write(system: System, path: PathLike) -> None:
     """Write `.dc`, `.csv`, `.npz` or `.smt2`, gzipped if the name ends in `.gz`."""
-    columns, kind = columns_of(system), output_format(path)
-    if kind == ".npz":
+    columns, chosen = columns_of(system), FORMATS[output_format(path)]
+    if chosen.save is not None:
         with replacing(path) as file:
-            npz.write(columns, file)
-    else:
-        module = {".dc": dc, ".csv": constraint_table, ".smt2": smtlib}[kind]
-        pieces = module.render(columns)
-        write_text(path, pieces if module is smtlib else readable(pieces, path))
+            chosen.save(columns, file)
+    elif chosen.render is not None:
+        pieces = chosen.render(columns)
+        write_text(path, readable(pieces, path) if chosen.parse else pieces)
 
 
 def output_format(path: PathLike) -> str:
     """The format that `write` would use, once it is clear that it can."""
     kind = ".dc" if str(path) == "-" else extension(path)
-    if kind not in _WRITTEN:
-        raise InputError(f"{path}: {not_known('output format', kind, _WRITTEN)}")
+    if kind not in WRITTEN:
+        raise InputError(f"{path}: {not_known('output format', kind, WRITTEN)}")
     ensure_writable(path)
     return kind
 
@@ -94,9 +90,6 @@ def readable(pieces: Iterable[str], path: PathLike) -> Iterator[str]:
         yield piece
 
 
-def _by_content(text: str) -> str:
-    if sdtp.looks_like(text):
-        return ".json"
-    if constraint_table.columns_in(text):
-        return ".csv"
-    return ".sch" if sch.looks_like(text) else ".dc"
+def _by_content(text: str) -> Format:
+    texts = (each for each in FORMATS.values() if each.parse and not each.save)
+    return next((each for each in texts if each.looks_like(text)), FORMATS[".dc"])

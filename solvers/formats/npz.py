@@ -48,6 +48,10 @@ def write(columns: Columns, file: IO[bytes]) -> None:
     np.savez(file, format=VERSION, header=text, **stored)
 
 
+def looks_like(data: bytes) -> bool:
+    return data.startswith(b"PK") and b".npy" in data
+
+
 def parse(data: bytes, values: Values | None = None) -> System:
     arrays = _unpack(data)
     if "header" not in arrays and {"left", "right", "bounds"} <= set(arrays):

@@ -5,8 +5,9 @@ import warnings
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import EXAMPLES
+from support import EXAMPLES, ROOT
 
+from fishburn.harness.suites.instances import blocks_of
 from fishburn.solvers import (
     InputError,
     check,
@@ -18,6 +19,7 @@ from fishburn.solvers import (
 )
 from fishburn.solvers.clock import read_circuit, schedule_shifts
 from fishburn.solvers.formats.bulk import row_reader
+from fishburn.solvers.formats.table_of_formats import FORMATS, READ
 
 PIECES = [
     *' \t\n\r,;"#-+=<>{}[]()./\\0179ex≤−\0',
@@ -40,6 +42,7 @@ SAMPLES = {
     "a.json": '{"variables": [{"id": 1, "domains": [{"l": 0, "u": 4}]}], "constraints": ["1 0 3"]}',
     "a.csv": 'x,y,bound,note\na,b,-1.5,ok\n"b","c",2,"d,e"\nc,a,1/3,\n# values: 0 1 2\n',
     "b.csv": "bound;y;x\n-1,5;a;b\n2;b;c\n# values: 0 1 2\n",
+    "a.tsv": "x\ty\tbound\na\tb\t-1\n# values: 0..3\n",
     "a.sch": (EXAMPLES / "project.sch").read_text(),
     "a.bench": (EXAMPLES / "pipeline.bench").read_text(),
     "a.blif": ".inputs a c\n.outputs q\n.latch d q re c 0\n.names a q \\\nd\n11 1\n.end\n",
@@ -109,3 +112,14 @@ def test_archives_and_certificates(tmp_path, file, changes):
         read_certificate, file("b.json", edited((tmp_path / "a.json").read_bytes(), changes))
     )
     assert isinstance(found, str) or check(system, found).message
+
+
+def test_every_format_that_is_read_has_a_sample_that_bench_finds_in_a_folder(here):
+    (here / "in").mkdir()
+    for name, text in SAMPLES.items():
+        if name.startswith("a") and name.endswith(READ):
+            (here / "in" / name).write_text(text)
+    write(read("in/a.dc"), "in/a.npz")
+    found = [block.table["name"] for block in blocks_of({"file": "in"}, here)]
+    assert found == sorted(f"a{extension}" for extension in READ)
+    assert all(f"`{each}`" in (ROOT / "docs" / "formats.md").read_text() for each in FORMATS)

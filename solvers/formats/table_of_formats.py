@@ -1,0 +1,38 @@
+"""The one table of the formats that hold a system. Reading, writing, `bench` and the help use it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import IO, Any
+
+from ..model.columns import Columns
+from ..model.inputs.set_text import Values
+from ..model.system import System
+from . import constraint_table, dc, npz, sch, sdtp, smtlib
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format is read if it has `parse`, and written if it has `render`, for text, or `save`.
+
+    `parse` takes text, or bytes if the format has `save`. `looks_like` recognises the content of
+    a file whose name says nothing.
+    """
+
+    parse: Callable[[Any, Values | None], System] | None = None
+    looks_like: Callable[[Any], object] = lambda _: False
+    render: Callable[[Columns], Iterable[str]] | None = None
+    save: Callable[[Columns, IO[bytes]], None] | None = None
+
+
+# By extension. A text that looks like none of them is read as `.dc`.
+FORMATS = {
+    ".dc": Format(dc.parse, render=dc.render),
+    ".npz": Format(npz.parse, npz.looks_like, save=npz.write),
+    ".json": Format(sdtp.parse, sdtp.looks_like),
+    ".csv": Format(constraint_table.parse, constraint_table.columns_in, constraint_table.render),
+    ".tsv": Format(constraint_table.parse),
+    ".sch": Format(sch.parse, sch.looks_like),
+    ".smt2": Format(render=smtlib.render),
+}
+READ = tuple(name for name, each in FORMATS.items() if each.parse)
+WRITTEN = tuple(name for name, each in FORMATS.items() if each.render or each.save)
