@@ -2,14 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from numbers import Real
 from typing import Any
-
-import numpy as np
 
 from . import registry
 from .diagnosis.conflict import Diagnosis
-from .model.errors import InputError, excerpt
+from .model.limits import positive_limit
 from .model.numbers.exact import Number
 from .model.result import Result, Status, checked_goal, with_blame
 from .model.solution import Solution
@@ -38,8 +35,8 @@ def solve(
     """
     columns_of(system)
     checked_goal(goal)
-    if timeout is not None and not _is_seconds(timeout):
-        raise InputError(f"timeout: {excerpt(timeout)} is not a positive number of seconds")
+    timeout = None if timeout is None else positive_limit("timeout", timeout)
+    threads = threads and positive_limit("threads", threads, whole=True)  # 0 lets CP-SAT choose
     function = registry.find(registry.Choice.of({"use": solver, "options": options}))
     settings = SolveSettings(goal == "any", certificate, timeout, threads)
     return diagnosed(solve_for_goal(function, system, goal, settings), system)
@@ -65,10 +62,6 @@ def solve_for_goal(solver: Solver, system: System, goal: str, settings: SolveSet
             solution = _negated(system, proof.solution)
             result.certificate = replace(proof, goal=goal, solution=solution)
     return result
-
-
-def _is_seconds(given: object) -> bool:
-    return isinstance(given, Real) and not isinstance(given, np.timedelta64) and float(given) > 0
 
 
 def _negated(system: System, found: Mapping[Any, Number] | None) -> Mapping[Any, Number] | None:

@@ -12,7 +12,9 @@ from typing import Any
 
 from ...solvers import InputError, registry
 from ...solvers.formats.io.decoding import PathLike
-from ...solvers.model.errors import excerpt, warn
+from ...solvers.model.errors import warn
+from ...solvers.model.limits import positive_limit
+from ..isolation import require_workers
 from ..reports import report
 from ..store.environment import differences, environment
 from ..store.folder import default_folder, opened
@@ -53,8 +55,9 @@ def bench(
     are names, functions, or tables of `use`, `options` and `files`, likewise. With `extend`, they
     are added to the folder `out`. Returns the result folder, with its reports written.
     """
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise InputError(f"jobs must be from 1 to 1024, not {excerpt(jobs)}")
+    require_workers("bench")
+    if jobs is not None and (jobs := positive_limit("jobs", jobs, whole=True)) > 1024:
+        raise InputError(f"jobs must be from 1 to 1024, not {jobs:,}")
     only = suite[0] if isinstance(suite, list | tuple) and len(suite) == 1 else suite
     source = (
         Path(only) if isinstance(only, str | os.PathLike) and Path(only, NAME).is_file() else None

@@ -2,12 +2,12 @@
 
 import argparse
 import json
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from ...solvers import InputError, registry
+from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
 
 Options = argparse.Namespace
@@ -81,14 +81,10 @@ def reading(options: Options) -> dict[str, Any]:
 def positive(kind: Callable[[str], float]) -> Callable[[str], float]:
     def parse(text: str) -> float:
         try:
-            value = kind(text)
+            return positive_limit("it", kind(text), whole=kind is int)
         except ValueError:
-            value = math.nan
-        if not 0 < value < 1e9:
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is not a positive {'whole ' * (kind is int)}number"
-            )
-        return value
+            wanted = "whole number" if kind is int else "number"
+            raise argparse.ArgumentTypeError(f"{text!r} is not a positive {wanted}") from None
 
     return parse
 

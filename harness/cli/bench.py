@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..campaigns.campaign import bench
+from ..isolation import require_workers
 from ..labels import public_name
 from ..reports import report
 from ..reports.comparison import compare
@@ -66,6 +66,9 @@ def _bench(options: Options) -> int:
     """Run solvers on a suite, verify every answer and tabulate the times.
 
     Options replace the suite's own settings. After an interruption, the same command resumes."""
+
+    require_workers("bench")
+    from ..campaigns.campaign import bench
 
     same = ("timeout", "memory", "repeats", "threads", "jobs", "scheduler")
     suite, out = options.suite, options.out

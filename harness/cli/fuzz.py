@@ -3,19 +3,21 @@
 import os
 import tempfile
 from importlib.resources import files
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...generators.strategies import systems
 from ...solvers import registry
 from ...solvers.formats import dc
 from ...solvers.model.errors import counted
 from ...solvers.model.system import columns_of
-from ..fuzzing.search import fuzz, replay
-from ..fuzzing.trial import Findings
-from ..judging.cases import Case
+from ..isolation import require_workers
 from .arguments import Options, add_solvers, command, positive, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
+
+if TYPE_CHECKING:
+    from ..fuzzing.trial import Findings
+    from ..judging.cases import Case
 
 _FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets", "large": "large"}
 
@@ -55,6 +57,9 @@ def _fuzz(options: Options) -> int:
 
 
 def _run(options: Options) -> int:
+    require_workers("fuzz")
+    from ..fuzzing.search import fuzz, replay
+
     chosen = solvers(options) or list(registry.SOLVERS)
     if options.replay:
         found = replay(options.replay, chosen, options.timeout, options.memory)
@@ -82,7 +87,7 @@ def _run(options: Options) -> int:
     return NO if failed else YES if all(found.answered[x] for x in found.largest) else NO_ANSWER
 
 
-def _failure(case: Case) -> list[str]:
+def _failure(case: "Case") -> list[str]:
     lines = [f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}"]
     if case.system.n + case.system.m <= 40:
         text = "".join(dc.render(columns_of(case.system)))
@@ -93,7 +98,7 @@ def _failure(case: Case) -> list[str]:
     return [*lines, f"  replay: {case.command}"]
 
 
-def _success(found: Findings, solver: str) -> list[str]:
+def _success(found: "Findings", solver: str) -> list[str]:
     counts = f"{found.unsupported[solver]:,} unsupported"
     if slow := found.too_slow[solver]:
         counts += f"; too slow for {counted(slow, 'large system')}"

@@ -22,6 +22,7 @@ from ...solvers.formats.table_of_formats import READ
 from ...solvers.model.errors import printable
 from ...solvers.model.numbers.exact import show, to_json
 from ...solvers.model.result import Citation, citations
+from ..isolation import require_workers
 from ..suites.instance_files import read_instance
 from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
 from .exit_codes import NO, YES, exit_code
@@ -66,6 +67,7 @@ def _solve(options: Options) -> int:
     if choice.is_built_in:
         result = solve(system, choice.use, options.goal, **asked)
     else:
+        require_workers("solve with a solver of your own")
         from ..judging.foreign_answer import judged_answer
 
         result = judged_answer(system, choice, options.goal, options.timeout)

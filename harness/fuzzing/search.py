@@ -15,6 +15,7 @@ from ...generators import strategies
 from ...solvers import InputError, System, read, registry
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder
+from ...solvers.model.limits import positive_limit
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..judging.cases import save, shrunk
@@ -49,6 +50,9 @@ def fuzz(
     """
     if seconds is None and examples is None:
         raise InputError("give seconds or examples, or the search would never end")
+    if seconds or examples is None:
+        seconds = positive_limit("seconds", seconds)
+    examples = examples and positive_limit("examples", examples, whole=True)
     given = [systems] if isinstance(systems, System) else list(systems)
     for system in given:
         columns_of(system)

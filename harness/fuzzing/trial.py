@@ -9,6 +9,7 @@ from typing import Any
 
 from ...solvers import Result, Status, System
 from ...solvers.model.result import ANSWERS, GOALS
+from ..isolation import require_workers
 from ..isolation.limits import Limits
 from ..isolation.worker import Worker
 from ..judging.cases import Case, case_of
@@ -119,6 +120,7 @@ class Trial:
 
 @contextmanager
 def trial_of(solvers: Any, limits: Limits) -> Iterator[Trial]:
+    require_workers("fuzz")
     roster = Roster(public=False)
     roster.enter(solvers)
     for label, choice in roster.solvers.items():

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...solvers.model.limits import positive_limit
+
 MB = 2**20
 
 
@@ -10,3 +12,7 @@ class Limits:
     timeout: float = 60.0
     memory: int = 8192  # MB beyond what the idle worker and its instance hold
     threads: int = 1
+
+    def __post_init__(self) -> None:
+        for name, given in vars(self).items():
+            vars(self)[name] = positive_limit(name, given, whole=name != "timeout")

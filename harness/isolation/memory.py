@@ -54,10 +54,11 @@ def _share(process: psutil.Process) -> int:
     counters = _counters(f"{process.pid}/smaps_rollup")
     if "Pss_Anon" in counters:
         return counters["Pss_Anon"] + counters.get("Pss_Shmem", 0)
-    try:
+    with suppress(psutil.Error):
         return process.memory_full_info().uss
-    except psutil.Error:
-        return 0
+    with suppress(psutil.Error):  # macOS denies the above for other processes
+        return process.memory_info().rss
+    return 0
 
 
 def _counters(name: str) -> dict[str, int]:

@@ -6,7 +6,6 @@ interpreter.
 
 import gc
 import mmap
-import resource
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -93,5 +92,7 @@ class Stopwatch:
 
 def _cpu_time() -> float:
     """Of all threads, and of the programs that have ended."""
+    import resource
+
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime

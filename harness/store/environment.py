@@ -8,8 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from ... import generators
 from ..versions.hashes import PACKAGES, package_version, source_hash
 
@@ -17,6 +15,8 @@ _OF_ONE_RUN = ("started", "campaign", "ran", "reused")
 
 
 def environment() -> dict[str, Any]:
+    import psutil
+
     files = Path(generators.__file__).parent.glob("*.py")
     sources = sorted(path for path in files if path.name != "strategies.py")
     return {

@@ -1,6 +1,5 @@
 """A result folder that one campaign at a time writes to, a row at a time."""
 
-import fcntl
 import os
 from collections import Counter
 from collections.abc import Iterator
@@ -55,6 +54,8 @@ def default_folder(record: dict[str, Any]) -> Path:
 @contextmanager
 def opened(path: Path, suite: Suite, record: dict[str, Any], extend: bool) -> Iterator[Folder]:
     """Start the campaign in an empty folder, resume it in its own, or extend an earlier one."""
+    import fcntl
+
     make_folder(path)
     lock = os.open(path, os.O_RDONLY)
     try:

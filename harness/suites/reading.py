@@ -12,6 +12,7 @@ from ...generators import Instance
 from ...solvers import InputError, System
 from ...solvers.formats.io.decoding import check_version, read_text
 from ...solvers.model.errors import at, excerpt, not_known
+from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
 from ..isolation.limits import Limits
 from .instances import MOST_INSTANCES, blocks_of, held
@@ -98,13 +99,8 @@ def _check_keys(table: dict[str, Any]) -> None:
 
 
 def _checked(settings: dict[str, Any]) -> dict[str, Any]:
-    for key, kind in (("timeout", float), ("memory", int), ("threads", int), ("repeats", int)):
-        value = settings[key]
-        if type(value) not in (int, kind) or not 0 < value < 1e9:
-            raise InputError(
-                f"{key} must be a positive {'whole ' * (kind is int)}number, not {excerpt(value)}"
-            )
-        settings[key] = kind(value)
+    settings |= vars(Limits(settings["timeout"], settings["memory"], settings["threads"]))
+    settings["repeats"] = positive_limit("repeats", settings["repeats"], whole=True)
     if not isinstance(settings["skip_larger"], bool):
         raise InputError("skip_larger must be true or false")
     return settings | {"goals": [checked_goal(goal) for goal in listed(settings["goals"])]}
@@ -136,9 +132,14 @@ def _build(
             blocks += [replace(b, solvers=labels, merge=merge) for b in blocks_of(each, base)]
         if sum(len(block.entries) for block in blocks) > MOST_INSTANCES:
             raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
-    limits = Limits(settings["timeout"], settings["memory"], settings["threads"])
-    more = (settings["goals"], limits, settings["repeats"], settings["skip_larger"], blocks)
-    suite = Suite(str(table["name"]), roster.solvers, default, *more)
+    suite = Suite(
+        name=str(table["name"]),
+        solvers=roster.solvers,
+        default_solvers=default,
+        limits=Limits(settings["timeout"], settings["memory"], settings["threads"]),
+        blocks=blocks,
+        **{key: settings[key] for key in ("goals", "repeats", "skip_larger")},
+    )
     return suite if earlier is None else _extended(earlier, suite, (default if replaced else []))
 
 

@@ -2,10 +2,9 @@
 
 from functools import partial
 
-import numpy as np
-
-from ..model.errors import InputError, at, excerpt
+from ..model.errors import InputError, at
 from ..model.inputs.set_text import Values, number_set
+from ..model.limits import positive_limit
 from ..model.numbers.exact import Number, exact, show
 from .any_shifts import with_any_shifts
 from .checks import Checks, OwnShifts, checks_of
@@ -76,15 +75,15 @@ def schedule_domains(
     >>> found.period, found.shifts, found.optimal
     (5, [0, 2], True)
     """
-    if not isinstance(domains, int | np.integer) or domains < 1:
-        raise InputError(f"domains: {excerpt(domains)} is not a whole number from 1 up")
+    domains = positive_limit("domains", domains, whole=True)
+    time_limit = time_limit and positive_limit("time_limit", time_limit)
     with at("step"):
         if (spacing := None if step is None else exact(step)) is not None and spacing <= 0:
             raise InputError(f"{show(spacing)} is not positive")
 
     def search(checks: Checks, asked: Number | None, own: OwnShifts) -> Schedule:
         usual = 1 if checks.tick is None else _DESIGN_STEP * checks.tick
-        return with_domains(checks, asked, own, int(domains), spacing or usual, time_limit)
+        return with_domains(checks, asked, own, domains, spacing or usual, time_limit)
 
     return _ask(circuit, search, period, register_shifts, margin)
 
