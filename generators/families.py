@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from ..solvers import InputError, Status, System
 from ..solvers.model.errors import at, excerpt, not_known, warn
 from ..solvers.model.numbers.rationals import Array
+from ..solvers.plugins.failures import describe
+from ..solvers.plugins.importing import load_function
+from ..solvers.plugins.naming import Name
 from . import (
     adversarial,
     chain,
@@ -70,7 +74,11 @@ class Instance:
 
 @dataclass(frozen=True)
 class Spec:
-    """Everything that determines a generated instance, checked and with defaults filled in."""
+    """Everything that determines a generated instance, checked and with defaults filled in.
+
+    A user's generator has its name, with the file's full path, as `maker`, and its further
+    parameters as `more`. Its `family` is the name that tables show.
+    """
 
     family: str
     variant: str
@@ -80,6 +88,17 @@ class Spec:
     feasible: bool
     spacing: str
     seed: int
+    maker: str | None = None
+    more: tuple[tuple[str, Any], ...] = ()
+
+    @staticmethod
+    def of_maker(
+        family: str, maker: str, n: int = 100, k: int = 8, seed: int = 0, **more: Any
+    ) -> "Spec":
+        """`maker(n, k, seed)` returns the system. Any other parameter is passed by its name."""
+        sizes = {"n": n, "k": k, "seed": seed, "m": more.get("m", 0)}
+        n, k, seed, m = (_count(name, size, 0, 2**63 - 1) for name, size in sizes.items())
+        return Spec(family, "", n, m or None, k, True, "even", seed, maker, tuple(more.items()))
 
     @staticmethod
     def of(
@@ -124,6 +143,7 @@ class Spec:
         words = [
             self.family,
             self.variant,
+            *(f"{key}={value}" for key, value in self.more if key != "m"),
             *(f"{key}{size}" for key, size in sizes.items() if size and key not in without),
             "" if self.feasible else "infeasible",
             "" if self.spacing == "even" else self.spacing,
@@ -131,7 +151,20 @@ class Spec:
         ]
         return "-".join(filter(None, words))
 
-    def build(self) -> Instance:
+    def build(self) -> Instance | System:
+        if self.maker is None:
+            return self.build_ours()
+        with at(f"generator {self.family}"):
+            make = load_function(Name.parse(self.maker))
+            try:
+                made = make(self.n, self.k, self.seed, **dict(self.more))
+            except (Exception, SystemExit) as error:
+                raise InputError(f"making {self.name()} failed: {describe(error)}") from None
+            if not isinstance(made, System | Instance):
+                raise InputError(f"it returned {excerpt(made)}, and not a System")
+        return made
+
+    def build_ours(self) -> Instance:
         draw = Draw(self.seed)
         gaps = np.ones(self.k - 1, np.int64)
         if self.spacing == "uneven":
@@ -163,7 +196,7 @@ def generate(
     array([3, 2, 1, 0])
     """
     spec = Spec.of(family, n, k, seed, m=m, variant=variant, feasible=feasible, spacing=spacing)
-    return spec.build()
+    return spec.build_ours()
 
 
 def _count(name: str, value: object, least: int, most: int) -> int:

@@ -12,18 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels.adjacency import Lists, lists_by
-from .kernels.jit import Kernel, worth_compiling
-from .kernels.tight_tree import (
-    DEPTH,
-    OUT,
-    QUEUED,
-    Start,
-    all_under_the_root,
-    attach,
-    cycle_closed_by,
-    detach,
-)
+from .kernels.adjacency import lists_by
+from .kernels.descent import NO_LOG
+from .kernels.jit import worth_compiling
+from .kernels.lowering import State
+from .kernels.rounding import no_rounding
+from .kernels.tight_tree import all_under_the_root, cycle_closed_by, scan
 from .model.certificate import Certificate
 from .model.columns import Columns
 from .model.errors import InputError
@@ -126,35 +120,11 @@ def negative_cycle(columns: Columns) -> Array | None:
 def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Paths:
     """The greatest `d <= top` with `d[left[e]] - d[right[e]] <= weight[e]`, or a negative cycle."""
     n = len(top)
-    reach = peak(top) + (n + 1) * peak(weight)
-    distance, weight = holding(top, reach).copy(), holding(weight, reach)
+    lift = peak(top) + (n + 1) * peak(weight)  # `scan` needs distances that are never negative
+    distance, weight = holding(top, 2 * lift) + lift, holding(weight, 2 * lift)
     compiled = distance.dtype != object and worth_compiling(n + min(n, 100) * len(weight))
     lists = lists_by(right, left, weight, n, compiled)
-    parent = np.full(n, len(weight), np.uint32)
-    closing, work = _relax.pick(compiled)(lists, distance, parent, all_under_the_root(n))
-    if closing < 0:
-        return Paths(distance, None, len(weight) + work, parent)
-    return Paths(
-        distance, cycle_closed_by(closing, left, right, parent), len(weight) + work, parent
-    )
-
-
-@Kernel
-def _relax(lists: Lists, distance: Array, parent: Array, begun: Start) -> tuple[int, int]:
-    """Returns the arc that closes a negative cycle, or -1, and the visits."""
-    (start, arcs, target, weight), (tree, queue), n = lists, begun, len(distance)
-    head, tail, work = 0, n, 0
-    while head != tail:
-        y, head = queue[head], head + 1 if head < n else 0
-        tree[y, QUEUED] = False
-        for slot in range(start[y], start[y] if tree[y, DEPTH] == OUT else start[y + 1]):
-            work += 1
-            x, reached = target[slot], distance[y] + weight[slot]
-            if reached < distance[x]:
-                if not detach(tree, x, y):
-                    return int(arcs[slot]), work
-                distance[x], parent[x] = reached, arcs[slot]
-                attach(tree, x, y)
-                if not tree[x, QUEUED]:
-                    tree[x, QUEUED], queue[tail], tail = True, x, tail + 1 if tail < n else 0
-    return -1, work
+    state, parent = State(distance, no_rounding(), NO_LOG), np.full(n, len(weight), np.uint32)
+    closing, work, _ = scan.pick(compiled)(lists, state, parent, all_under_the_root(n))
+    cycle = cycle_closed_by(closing, left, right, parent) if closing >= 0 else None
+    return Paths(distance - lift, cycle, len(weight) + work, parent)

@@ -10,7 +10,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ...solvers import InputError, registry
+from ...solvers import InputError, System, registry
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.errors import warn
 from ...solvers.model.limits import positive_limit
@@ -20,7 +20,6 @@ from ..store.environment import differences, environment
 from ..store.folder import default_folder, opened
 from ..store.record import NAME, read_record, write_record
 from ..store.rows import read_rows
-from ..suites.own_families import OwnSpec
 from ..suites.reading import find_suite
 from ..suites.roster import refuse_missing
 from ..suites.suite import Suite
@@ -129,9 +128,8 @@ def _versions(
 
 
 def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -> dict[str, Any]:
-    makers = {
-        e.source.family: e.source.maker for e in plan.entries if isinstance(e.source, OwnSpec)
-    }
+    specs = (entry.source for entry in plan.entries if not isinstance(entry.source, System))
+    makers = {spec.family: spec.maker for spec in specs if spec.maker}
     own = {name: source_hash(*files_of(registry.Choice(maker))) for name, maker in makers.items()}
     code = {"solvers": {label: versions[label] for label in plan.solvers}, "own_generators": own}
     machine = environment()

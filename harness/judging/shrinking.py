@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...solvers import System, solve
+from ...solvers.kernels.descent import steps_behind
 from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.system import columns_of, system_of
 from .evidence import Fault
@@ -136,19 +137,10 @@ def _proof(system: System, goal: str) -> Array:
 
 def _cone(system: System, goal: str, steps: Array, fault: Fault | None) -> Array:
     """The steps behind the right values of the unknowns at which an answer was found wrong."""
-    columns = columns_of(system)
-    moved, other = (
-        (columns.right, columns.left) if goal == "least" else (columns.left, columns.right)
-    )
     if fault is None or (fault.unknown is None and fault.constraint is None):
         return steps
-    cone = [] if fault.constraint is None else [fault.constraint]
-    needed = {fault.unknown, *moved[cone].tolist(), *other[cone].tolist()}
-    for e, x, y in zip(
-        *(a[::-1].tolist() for a in (steps, moved[steps], other[steps])), strict=True
-    ):
-        if x in needed:
-            cone.append(e)
-            needed.remove(x)
-            needed.add(y)
-    return np.array(cone, np.int64)
+    columns = columns_of(system).mirrored() if goal == "least" else columns_of(system)
+    broken = np.array([] if fault.constraint is None else [fault.constraint], np.int64)
+    needed = np.arange(system.n) == fault.unknown
+    needed[columns.left[broken]] = needed[columns.right[broken]] = True
+    return np.append(broken, steps_behind(columns.left, columns.right, steps, needed))

@@ -20,7 +20,6 @@ from ...solvers.plugins.importing import locate
 from ...solvers.plugins.naming import Kind, Name
 from ..labels import public_name
 from .instance_files import READ_OPTIONS, read_instance
-from .own_families import OwnSpec
 from .roster import located
 from .suite import Block, Entry
 from .toml_text import listed, refuse_other_keys
@@ -108,7 +107,7 @@ def _generated(table: dict[str, Any], base: Path) -> Block:
     if math.prod(map(len, choices.values())) > MOST_INSTANCES:
         raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
     rows = (dict(zip(choices, row, strict=True)) for row in product(*choices.values()))
-    specs = [(OwnSpec if _is_users(row["family"]) else Spec).of(**row) for row in rows]
+    specs = [_spec(**row) for row in rows]
     axis = next((key for key in "nmk" if len(choices.get(key, ())) > 1), "n")
     series = {spec: spec.name(without=(axis, "seed")) for spec in specs}
     order = {name: i for i, name in enumerate(series.values())}
@@ -120,6 +119,12 @@ def _generated(table: dict[str, Any], base: Path) -> Block:
     return Block(
         table | {"family": public if isinstance(table["family"], list) else public[0]}, entries
     )
+
+
+def _spec(family: str, **parameters: Any) -> Spec:
+    if _is_users(family):
+        return Spec.of_maker(public_name(family), family, **parameters)
+    return Spec.of(family, **parameters)
 
 
 def _is_users(family: str) -> bool:

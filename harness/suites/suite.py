@@ -9,7 +9,6 @@ from ...solvers import Status, System, registry
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..labels import unique
-from .own_families import OwnSpec
 from .roster import stored
 from .toml_text import as_key, pairs
 
@@ -21,7 +20,7 @@ class Entry:
     """One instance. Those of a series differ only in `axis` and in seed; `size` is their `axis`."""
 
     name: str
-    source: Spec | OwnSpec | System
+    source: Spec | System
     solvers: tuple[str, ...] = ()
     series: str = ""
     axis: str = ""

@@ -98,8 +98,13 @@ def _trimmed(grid: Grid, log: Array, feasible: bool) -> Array:
     needed = np.full(grid.n, feasible)
     if not feasible:
         needed[grid.left[log[-1]]] = True
+    return steps_behind(grid.left, grid.right, log, needed)
+
+
+def steps_behind(left: Array, right: Array, log: Array, needed: Array) -> Array:
+    """Return the steps of a log that decide the last values of the unknowns marked as `needed`."""
     keep = np.zeros(len(log), np.bool_)
-    _mark_needed.pick(worth_compiling(len(log)))(grid.left, grid.right, log, needed, keep)
+    _mark_needed.pick(worth_compiling(len(log)))(left, right, log, needed, keep)
     return log[keep]
 
 

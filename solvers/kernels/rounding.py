@@ -23,6 +23,11 @@ class Rounding(NamedTuple):
     window: Array  # and its present window
 
 
+def no_rounding() -> Rounding:
+    """For the set of all whole numbers from 0 up."""
+    return Rounding(_NONE, _NONE, _NONE, _NONE, _NONE, _NONE)
+
+
 def prepare(grid: Grid, compiled: bool) -> tuple[Rounding, Array]:
     """The cheapest way to round down into the sets, and the levels at the top.
 

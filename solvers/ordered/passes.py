@@ -72,7 +72,11 @@ def propagate(
 
 def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
     """A constraint is dead once the lowest level of all would satisfy it. If a sample shows that
-    most are, it pays to leave them out."""
+    most are, it pays to leave them out.
+
+    `Grid.binding` does this for the peers, but cannot serve here: it looks at the sets and not at
+    the levels that the sweeps have reached, and it costs several sweeps even if it drops nothing.
+    """
     sample = slice(None, None, grid.m // 512 * 2 + 1)
     alive = grid.bound[sample] < levels[grid.left[sample]]
     if 2 * alive.sum() >= len(alive):

@@ -43,9 +43,13 @@ def last_output(path: Path, heading: str = "The end of its output") -> str:
     try:
         with open(path, "rb") as file:
             file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
-            said = file.read(_TAIL).decode(errors="replace").rstrip()
+            return ending(file.read(_TAIL), heading)
     except OSError:
         return ""
+
+
+def ending(output: bytes, heading: str) -> str:
+    said = output[-_TAIL:].decode(errors="replace").rstrip()
     return f"{heading}:\n{said}\n" if said else ""
 
 

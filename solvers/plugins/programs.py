@@ -1,13 +1,11 @@
 """A stand-alone program as a solver: the integer form on its input, the answer on its output."""
 
 import re
-import subprocess
 import tempfile
-import threading
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
-from pathlib import Path
+from math import inf
 from typing import IO, Any
 
 import numpy as np
@@ -17,8 +15,9 @@ from ..model.errors import InputError, excerpt
 from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
+from .child import Child, TooMuchOutput
 from .commands import command_line, option_text
-from .failures import exit_status, guarded, last_output
+from .failures import ending, exit_status, guarded
 from .integer_form import Arrays, in_integer_form
 from .naming import Name
 
@@ -38,26 +37,28 @@ def program_solver(name: Name, options: Mapping[str, Any]) -> Solver:
     words += [f"--{key}={option_text(value)}" for key, value in options.items()]
 
     def call(arrays: Arrays, settings: SolveSettings) -> Result:
-        # Files, and not pipes, so that it never waits for us to write or to read.
         with ExitStack() as stack:
-            with settings.off_the_clock():
-                folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-                source, out, errors = (
-                    stack.enter_context(open(folder / name, "w+b"))
-                    for name in ("in", "out", "errors")
-                )
+            with settings.off_the_clock():  # a file, so that the program never waits for its input
+                source = stack.enter_context(tempfile.TemporaryFile())
                 _write(arrays, source)
-                watchdog = stack.enter_context(_Watchdog(folder, arrays.n, settings.timeout))
-            process = watchdog.process = subprocess.Popen(
-                words, stdin=source, stdout=out, stderr=errors
+            deadline, most = (
+                time.perf_counter() + (settings.timeout or inf),
+                _CHATTER + 32 * arrays.n,
             )
-            code = process.wait()  # with a time-out it would poll, and be late by up to 50 ms
+            child = stack.enter_context(Child(words, source))
+            try:
+                output = child.exchange(deadline=deadline, most=most)
+            except TimeoutError:
+                return Result(Status.TIMEOUT)
+            except TooMuchOutput:
+                return Result(Status.ERROR, message=f"printed more than {most >> 20} MB")
             with settings.off_the_clock():
-                result = watchdog.verdict or _answer(folder, code)
+                result = _answer(output, child)
                 if result.status != Status.UNSUPPORTED:
-                    result.details = f"Exit status: {exit_status(code)}\n" + "".join(
-                        last_output(folder / name, f"The end of its standard {what}")
-                        for name, what in (("out", "output"), ("errors", "error"))
+                    result.details = (
+                        f"Exit status: {exit_status(child.exit_code)}\n"
+                        + ending(output, "The end of its standard output")
+                        + ending(child.errors, "The end of its standard error")
                     )
                 stack.close()
                 return result
@@ -65,45 +66,11 @@ def program_solver(name: Name, options: Mapping[str, Any]) -> Solver:
     return guarded(in_integer_form(call))
 
 
-class _Watchdog:
-    """Ends a program that passes its time limit, or that would fill the disk."""
-
-    def __init__(self, folder: Path, n: int, timeout: float | None) -> None:
-        self.process: subprocess.Popen[bytes] | None = None
-        self.verdict: Result | None = None
-        self._done, self._files = threading.Event(), [folder / "out", folder / "errors"]
-        deadline = time.monotonic() + (timeout or float("inf"))
-        self._thread = threading.Thread(target=self._watch, args=(_CHATTER + 32 * n, deadline))
-
-    def __enter__(self) -> "_Watchdog":
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._done.set()
-        self._thread.join()
-        if self.process is not None:
-            self.process.kill()
-            self.process.wait()
-
-    def _watch(self, most: int, deadline: float) -> None:
-        while not self._done.wait(0.05):
-            if sum(path.stat().st_size for path in self._files) > most:
-                self.verdict = Result(Status.ERROR, message=f"printed more than {most >> 20} MB")
-            elif time.monotonic() > deadline:
-                self.verdict = Result(Status.TIMEOUT)
-            if self.verdict is not None and self.process is not None:
-                self.process.kill()
-
-
-def _answer(folder: Path, code: int) -> Result:
-    if code:
-        said = last_output(folder / "errors").strip().rpartition("\n")[2][:200]
-        return Result(
-            Status.ERROR,
-            message=f"the program ended: {exit_status(code)}" + (f": {said}" if said else ""),
-        )
-    out = (folder / "out").read_bytes()
+def _answer(out: bytes, child: Child) -> Result:
+    if child.exit_code:
+        said = child.errors.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        message = f"the program ended: {exit_status(child.exit_code)}"
+        return Result(Status.ERROR, message=f"{message}: {said}" if said else message)
     try:
         if (verdict := _VERDICT.search(out)) is None:
             raise InputError(

@@ -1,34 +1,30 @@
 """One OpenSTA process, asked one command at a time. Its errors are ours, though it would exit 0."""
 
-import os
 import re
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...model.errors import InputError
+from ...plugins.child import Child
 from ..tcl import tcl_word
 
 _DRIVER = Path(__file__).with_name("driver.tcl")
 
 
 class OpenSta:
-    def __init__(self, process: "subprocess.Popen[str]", scratch: Path) -> None:
-        self._process, self.scratch = process, scratch
+    def __init__(self, child: Child, scratch: Path) -> None:
+        self._child, self.scratch = child, scratch
         self.warnings: list[str] = []
 
     def ask(self, *words: object) -> list[list[str]]:
         """Run one command, whose words are taken as text, and return the rows that it reports."""
-        stdin, stdout = self._process.stdin, self._process.stdout
-        assert stdin is not None and stdout is not None
-        with suppress(BrokenPipeError):
-            stdin.write(" ".join(tcl_word(str(word)) for word in words) + "\n")
-            stdin.flush()
+        command = " ".join(tcl_word(str(word)) for word in words) + "\n"
+        said = self._child.exchange(command.encode(), lambda out: out.endswith(b"\n@@end\n"))
         rows, errors, last = [], [], ""
-        for line in (line.rstrip("\n") for line in stdout):
+        for line in said.decode(errors="replace").split("\n"):
             if line == "@@end":
                 if errors:
                     raise InputError(f"OpenSTA: {errors[0]}")
@@ -40,7 +36,7 @@ class OpenSta:
                     said[2].replace(f"{self.scratch}/", "")
                 )
             last = line or last
-        raise InputError(f"OpenSTA ended with status {self._process.wait()}: {[*errors, last][0]}")
+        raise InputError(f"OpenSTA ended with status {self._child.exit_code}: {[*errors, last][0]}")
 
     def read_sdc(self, text: str) -> None:
         (path := self.scratch / "schedule.sdc").write_text(text, "utf-8")
@@ -58,18 +54,7 @@ def started() -> Iterator[OpenSta]:
             "on Debian or Ubuntu, run 'sudo apt-get install opensta'"
         )
     with tempfile.TemporaryDirectory() as scratch:
-        process = subprocess.Popen(
-            [program, "-no_splash", "-no_init", "-exit", shutil.copy(_DRIVER, scratch)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-            env=os.environ | {"LC_ALL": "C.UTF-8", "FISHBURN_SCRATCH": scratch},
-        )
-        try:
-            yield OpenSta(process, Path(scratch))
-        finally:
-            process.kill()
-            with suppress(BrokenPipeError):
-                process.__exit__(None, None, None)
+        words = [program, "-no_splash", "-no_init", "-exit", shutil.copy(_DRIVER, scratch)]
+        settings = {"LC_ALL": "C.UTF-8", "FISHBURN_SCRATCH": scratch}
+        with Child(words, environment=settings, merge_errors=True) as child:
+            yield OpenSta(child, Path(scratch))
