@@ -48,8 +48,7 @@ def version_of(choice: Choice, made_of: Iterable[Path] = ()) -> str:
 
 @cache
 def _our_hash() -> str:
-    here, folders = (
-        Path(solvers.__file__).parent,
-        (".", "model", "kernels", "ordered", "smt", "plugins"),
-    )
-    return source_hash(*(path for folder in folders for path in (here / folder).glob("*.py")))
+    """Of all of `solvers` but the clock code, which no solver imports. A list of the files that
+    each solver needs would be one more thing to forget."""
+    top = Path(solvers.__file__).parent
+    return source_hash(*(path for path in top.rglob("*.py") if top / "clock" not in path.parents))
