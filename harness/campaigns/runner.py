@@ -16,13 +16,13 @@ from ...solvers.model.errors import excerpt
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
-from ..isolation.measuring import Timing
+from ..isolation.messages import Timing
 from ..isolation.worker import Worker
 from ..judging.cases import Case, case_of, shrunk
 from ..judging.evidence import Evidence, Fault, failure
 from ..labels import scrub
 from ..store.environment import processor
-from ..store.rows import Row
+from ..store.rows import UNTRUE_TIME, Row
 from ..suites.suite import Entry
 from ..versions.solver_version import files_of, version_of
 
@@ -184,7 +184,8 @@ def _timed(row: Row, result: Result, timing: Timing) -> Row:
         untrue = f"an encoding time of {excerpt(encode)} s"
     if untrue:
         note = f"states {untrue}, which cannot be true of a run of {total:.3g} s and is not used"
-        row, encode = replace(row, message="; ".join(filter(None, (row.message, note)))), 0
+        message = "; ".join(filter(None, (row.message, note)))
+        row, encode = replace(row, message=message, time_note=UNTRUE_TIME), 0
     counted = isinstance(result.work, int | np.integer) and 0 <= result.work < 2**63
     return replace(
         row,

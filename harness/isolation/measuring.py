@@ -4,44 +4,23 @@ import pickle
 import sys
 import time
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...solvers import Result
 from ...solvers.dispatch import solve_for_goal
-from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.result import ANSWERS, without_blame
 from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import guarded
 from ...solvers.plugins.programs import SelfTimed
 from .calibration import Calibration
+from .messages import Answer, Reply, Request, Timing
 from .stopwatch import Dial, Stopwatch
 
 # A call that takes less than this is repeated until the calls together take as long, since a cold
 # start would otherwise decide its time. Preparing each copy may end the repeats sooner.
 MEASURABLE_S = 0.02
 MOST_CALLS, FEWEST_CALLS, _PATIENCE_S = 100, 3, 0.2
-
-
-class Answer(NamedTuple):
-    """A result without its system, to be sent."""
-
-    result: Result
-    levels: Array | None
-
-
-class Timing(NamedTuple):
-    """The times of the call of median time. `growth` is in bytes."""
-
-    seconds: float
-    cpu_seconds: float
-    encode_s: Any  # as the solver stated it
-    stated_s: float | None
-    calls: int
-    growth: int
-    calibration_s: float | None = None
 
 
 class Meter:
@@ -51,11 +30,9 @@ class Meter:
         self._compiled = self._listening = False
         self._calibration = Calibration()
 
-    def measure(
-        self, payload: bytes, goal: str, threads: int, repeat: bool
-    ) -> tuple[list[Answer], Timing]:
-        """The first answer, and those of later calls that differ from it."""
-        settings = SolveSettings(goal == "any", threads=threads)
+    def measure(self, request: Request) -> Reply:
+        payload, goal, repeat = request.pickled_system or b"", request.goal, request.timed
+        settings = SolveSettings(goal == "any", threads=request.threads)
         answer, first = self._call(payload, goal, settings, counts_memory=True)
         if self._compiled and repeat and answer.result.status in ANSWERS:  # that was no timing
             answer, first = self._call(payload, goal, settings, counts_memory=True)
@@ -69,8 +46,8 @@ class Meter:
                 answers.append(answer)
         middle = sorted(timings, key=lambda each: each.seconds)[(len(timings) - 1) // 2]
         speed = self._calibration.seconds() if repeat else None
-        return answers, middle._replace(
-            calls=len(timings), growth=first.growth, calibration_s=speed
+        return Reply(
+            answers, middle._replace(calls=len(timings), growth=first.growth, calibration_s=speed)
         )
 
     def _call(

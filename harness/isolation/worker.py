@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import cached_property
 from multiprocessing import Pipe
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import cloudpickle
 import psutil
@@ -24,7 +24,7 @@ from ...solvers.model.solution import Solution
 from ...solvers.plugins.failures import describe, exit_status, last_output
 from . import guard, memory
 from .limits import MB, Limits
-from .measuring import Timing
+from .messages import Loaded, Reply, Request, Setup, Timing
 from .stopwatch import Dial
 
 _POLL_S = 0.02
@@ -68,18 +68,16 @@ class Worker:
             raise InputError(f"{name}: cannot be sent to a worker: {describe(error)}") from None
         self._spawn()
         try:
-            # A function is found where this process found it.
-            self._connection.send(
-                (pickled, ([*map(os.path.abspath, sys.path)] if callable(self.solver.use) else []))
-            )
+            search_path = [*map(os.path.abspath, sys.path)] if callable(self.solver.use) else []
+            self._connection.send(Setup(pickled, search_path))
             ready = self._connection.poll(_OUR_WORK_S if self.solver.is_built_in else _IMPORT_S)
-            reply = self._connection.recv() if ready else f"{name}: loading it hangs"
+            reply = self._connection.recv() if ready else Loaded(set(), f"{name}: loading it hangs")
         except (EOFError, OSError):
-            reply = f"{name}: loading it failed: {self._death().message}"
-        if isinstance(reply, str):
+            reply = Loaded(set(), f"{name}: loading it failed: {self._death().message}")
+        if reply.error is not None:
             self._stop()
-            raise InputError(reply)
-        self.loaded = reply
+            raise InputError(reply.error)
+        self.loaded = reply.files
 
     def run(self, system: System, goal: str, limits: Limits, timed: bool = False) -> Run:
         """A run that is `timed` is repeated if it is too short to measure."""
@@ -153,7 +151,7 @@ class Worker:
         payload = None if system is self._system else pickle.dumps(system, pickle.HIGHEST_PROTOCOL)
         try:
             os.truncate(self._scratch / "output", 0)
-            self._connection.send((payload, goal, limits.threads, timed))
+            self._connection.send(Request(payload, goal, limits.threads, timed))
             self._system = system
             reply, growth = self._watch(limits)
         except (EOFError, OSError, pickle.UnpicklingError, ImportError):
@@ -183,7 +181,7 @@ class Worker:
             return Run(_over_time(limits), None, peak_mb)
         return Run(results[0], timing, peak_mb, results[1:])
 
-    def _watch(self, limits: Limits) -> tuple[Any, float]:
+    def _watch(self, limits: Limits) -> tuple[Reply | Result, float]:
         """The worker's reply, or a result that says why there is none, and its growth in bytes."""
         turn, since, growth = None, time.monotonic(), 0.0
         while not self._connection.poll(_POLL_S):

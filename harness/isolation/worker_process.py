@@ -15,7 +15,8 @@ from ...solvers.kernels import jit
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe
 from ..versions.sources import loaded_files
-from .measuring import Answer, Meter
+from .measuring import Meter
+from .messages import Answer, Loaded, Reply, Request, Setup
 from .stopwatch import Dial
 
 
@@ -25,35 +26,34 @@ def serve(connection: Connection, dial: Dial) -> None:
     jit.force_compiling(True)
     before = loaded_files()
     try:
-        choice = _choice(*connection.recv())
+        choice = _choice(connection.recv())
         solver = registry.find(choice)
     except InputError as error:
-        connection.send(str(error))
+        connection.send(Loaded(set(), str(error)))
         return
     if choice.entry is not None:
         _warm_up(solver, compiled=choice.entry.packages == ("numba",))
     gc.collect()
     gc.freeze()  # so that no run pays for collecting the imported modules
-    connection.send(set() if choice.is_built_in else loaded_files() - before)
-
-    meter, payload = Meter(solver, dial), b""
+    connection.send(Loaded(set() if choice.is_built_in else loaded_files() - before))
+    meter, system = Meter(solver, dial), None
     while True:
-        fresh, *request = connection.recv()
-        payload = fresh or payload
-        answers, timing = meter.measure(payload, *request)
+        request: Request = connection.recv()
+        system = request.pickled_system or system
+        reply = meter.measure(request._replace(pickled_system=system))
         sys.stdout.flush()
         try:
-            connection.send((answers, timing))
+            connection.send(reply)
         except (pickle.PicklingError, TypeError, AttributeError) as error:
             failed = Result(Status.ERROR, message=f"its answer cannot be sent: {describe(error)}")
-            connection.send(([Answer(failed, None)], timing._replace(encode_s=0)))
-        del answers
+            connection.send(Reply([Answer(failed, None)], reply.timing._replace(encode_s=0)))
+        del reply
 
 
-def _choice(pickled: bytes, search_path: list[str]) -> registry.Choice:
-    sys.path += [place for place in search_path if place not in sys.path]
+def _choice(setup: Setup) -> registry.Choice:
+    sys.path += [place for place in setup.search_path if place not in sys.path]
     try:
-        return pickle.loads(pickled)
+        return pickle.loads(setup.pickled_solver)
     except Exception as error:
         raise InputError(f"the function cannot be loaded in a worker: {describe(error)}") from None
 

@@ -8,6 +8,7 @@ from fishburn.harness import bench, load
 from fishburn.harness.isolation import stopwatch
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.measuring import Meter
+from fishburn.harness.isolation.messages import Request
 from fishburn.harness.isolation.worker import Worker
 from fishburn.solvers import Result, System, registry, solve
 
@@ -55,7 +56,7 @@ def test_the_clock_stands_still_for_our_work_and_for_compiling(tmp_path, monkeyp
         return Result("infeasible")
 
     meter = Meter(solver, stopwatch.Dial.create(tmp_path / "dial"))
-    _, timing = meter.measure(pickle.dumps(System([], [0])), "greatest", 1, repeat=True)
+    _, timing = meter.measure(Request(pickle.dumps(System([], [0])), "greatest", 1, timed=True))
     assert (timing.seconds, timing.calls, sum(ticks)) == (1, 1, 222)
 
 
