@@ -21,7 +21,7 @@ from ..store.folder import default_folder, opened
 from ..store.record import NAME, read_record, write_record
 from ..store.rows import read_rows
 from ..suites.reading import find_suite
-from ..suites.roster import refuse_missing
+from ..suites.roster import as_arguments, refuse_missing
 from ..suites.suite import Suite
 from ..versions.hashes import source_hash
 from ..versions.solver_version import files_of
@@ -141,6 +141,7 @@ def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -
         "started": date.today().isoformat(),
         "jobs": jobs,
         **code,
+        "arguments": {x: as_arguments(each, public=True) for x, each in plan.solvers.items()},
         **machine,
     }
 

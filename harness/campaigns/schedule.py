@@ -1,6 +1,5 @@
 """Which job runs when, and what is stored of it."""
 
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -92,28 +91,29 @@ class Campaign:
         if self._earlier.pop(name, row.digest) != row.digest:
             warn(f"differs from the record: {name} is another instance")
         if run.failed is not None:
-            row = replace(row, message=f"{row.message} | reproduce: {self._keep(job, run)}")
+            row = self._keep(job, run)
         self._folder.append(row)
         self._note(row)
 
-    def _keep(self, job: Job, run: JudgedRun) -> str:
-        """Save a failing instance and return the command that reproduces the failure."""
+    def _keep(self, job: Job, run: JudgedRun) -> Row:
+        """Save a failing instance, and return its row with the files and the command."""
         assert run.failed is not None
-        wrong = self._folder.path / "wrong"
-        make_folder(wrong)
+        folder, stem = self._folder.path, f"wrong/{slug(job.entry.name)}-{run.row.digest[:8]}"
+        make_folder(folder / "wrong")
         large = run.failed.m > 100_000 or run.failed.k > 100_000
-        path = wrong / f"{slug(job.entry.name)}-{run.row.digest[:8]}{'.npz' if large else '.dc'}"
-        write(run.failed, path)
-        words = ["fishburn", "bench", f"wrong/{path.name}", *as_arguments(job.solver, public=True)]
-        notes = [shlex.join([*words, "--goal", job.goal])]
+        row = replace(
+            run.row, cause=run.row.message, saved_file=stem + (".npz" if large else ".dc")
+        )
+        write(run.failed, folder / row.saved_file)
+        notes = [row.cause, f"reproduce: {row.reproducing(as_arguments(job.solver, public=True))}"]
         if run.details:
-            log = path.with_name(f"{path.stem}-{slug(job.label)}.log")
-            write_log(log, [f"# {job.label}: {run.row.message}\n"], run.details)
-            notes.append(f"details: wrong/{log.name}")
-        if run.case is not None:
-            small = save(run.case, wrong).path
-            notes.append(f"shrunk: wrong/{small and small.name} ({run.case.shrinking})")
-        return " | ".join(notes)
+            row = replace(row, log_file=f"{stem}-{slug(job.label)}.log")
+            write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], run.details)
+            notes.append(f"details: {row.log_file}")
+        if run.case is not None and (small := save(run.case, folder / "wrong").path):
+            row = replace(row, shrunk_file=f"wrong/{small.name}")
+            notes.append(f"shrunk: {row.shrunk_file} ({run.case.shrinking})")
+        return replace(row, message=" | ".join(notes))
 
     def _note(self, row: Row) -> None:
         if row.status in (Status.TIMEOUT, Status.MEMOUT):

@@ -22,7 +22,8 @@ def page(summary: Summary, pictures: list[Picture]) -> str:
     template = jinja.from_string((Path(__file__).parent / "page.html").read_text("utf-8"))
     facts = {}
     for key, value in summary.record.items():
-        facts |= value if isinstance(value, dict) else {key: value}
+        if key != "arguments":
+            facts |= value if isinstance(value, dict) else {key: value}
     return template.render(
         summary=summary,
         tone="bad" if summary.failures else "good" if summary.verified else "none",

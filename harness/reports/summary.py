@@ -8,7 +8,7 @@ from statistics import median
 
 from ...solvers.model.errors import counted
 from ..store.record import read_record
-from ..store.rows import read_rows
+from ..store.rows import UNTRUE_TIME, read_rows
 from .outcomes import Outcome, outcomes
 from .series import Series, series_of
 
@@ -63,7 +63,7 @@ class Summary:
 
     @property
     def remarks(self) -> list[str]:
-        untrue = Counter(row.solver for row in self.rows if "cannot be true" in row.message)
+        untrue = Counter(row.solver for row in self.rows if row.time_note == UNTRUE_TIME)
         remarks = [
             f"{solver} stated a time that cannot be true in {counted(number, 'run')}; "
             "the measured time is used."

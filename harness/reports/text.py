@@ -1,8 +1,8 @@
 """A summary for the terminal and in Markdown. Users' names stay text in each."""
 
 import re
-import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from ..store.rows import Row
@@ -48,17 +48,13 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
             console.print(grid)
             console.print(table.note + "\n", style="dim", width=min(console.width, 100))
     for row in summary.failures[:_SHOWN_FAILURES]:
-        cause, _, rest = describe_failure(row).rpartition(" | reproduce: ")
-        print(cause or rest)
-        for label, _, words in (
-            part.partition(": ") for part in f"reproduce: {rest}".split(" | ") if cause
-        ):
-            words, bracket, note = words.partition(" (") if label == "shrunk" else (words, "", "")
-            full = (
-                str(folder / w) if w.startswith("wrong/") else solvers.get(w, w)
-                for w in shlex.split(words)
-            )
-            print(f"    {label}: {shlex.join(full)}{bracket}{note}")
+        print(describe_failure(replace(row, message=row.cause or row.message)))
+        if row.saved_file:
+            words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
+            print(f"    reproduce: {row.reproducing([solvers.get(w, w) for w in words], folder)}")
+        for label, file in (("details", row.log_file), ("shrunk", row.shrunk_file)):
+            if file:
+                print(f"    {label}: {folder / file}")
     if len(summary.failures) > _SHOWN_FAILURES:
         print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
     for remark in summary.remarks:

@@ -14,7 +14,7 @@ from ...solvers.model.errors import counted, warn
 from ..labels import slug
 from ..suites.suite import Suite
 from .environment import differences
-from .record import NAME, read_record, write_record
+from .record import NAME, VERSION, read_record, write_record
 from .rows import HEADER, Row, format_row, read_rows
 
 
@@ -86,6 +86,11 @@ def _claim(path: Path, suite: Suite, record: dict[str, Any]) -> None:
     if (path / NAME).exists():
         earlier = read_record(path)
         changes = differences(earlier, record)
+        if earlier["format"] < VERSION:
+            raise InputError(
+                f"{path}: is a result folder of format {earlier['format']}, from an earlier "
+                "release, and cannot be resumed; use --extend, or choose a new folder"
+            )
         if earlier["campaign"] != record["campaign"]:
             stored = path / "suite.toml"
             same_suite = stored.is_file() and stored.read_bytes() == suite.text.encode()

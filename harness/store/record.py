@@ -9,7 +9,7 @@ from ...solvers.formats.io.decoding import check_version, read_text
 from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import at
 
-VERSION = 2  # of the folder as a whole
+VERSION = 3  # of the folder as a whole
 NAME = "environment.json"
 
 _REQUIRED = {"campaign": str, "name": str, "runs": int, "solvers": dict}

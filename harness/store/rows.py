@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from dataclasses import dataclass, fields, replace
+import shlex
+from dataclasses import MISSING, dataclass, field, fields, replace
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
@@ -12,58 +13,79 @@ from ...solvers import InputError, Status
 from ...solvers.formats.io.decoding import PathLike, on_line, read_text
 from ...solvers.formats.syntax.table import find_header
 from ...solvers.model.errors import at, warn
-from .record import read_record
+from .record import VERSION, read_record
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The values of `time_note`.
+UNTRUE_TIME = "stated-time-not-used"
+
+
+def since(version: int, default: object = MISSING) -> Any:
+    """Declare a column with the format in which it first appeared. Older folders get `default`."""
+    return field(default=default, metadata={"since": version})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
     """The fields are the columns, in order. docs/benchmarking.md says what each means."""
 
-    instance: str
-    family: str
-    n: int | None = None
-    m: int | None = None
-    k: int | None = None
-    seed: int | None = None
-    solver: str
-    goal: str
-    repeat: int
-    status: str = Status.SKIPPED.value
-    check: str = "unchecked"
-    encode_s: float | None = None
-    solve_s: float | None = None
-    total_s: float | None = None
-    peak_mb: float | None = None
-    work: int | None = None
-    series: str = ""
-    axis: str = ""
-    size: int | None = None
-    digest: str = ""
-    version: str = ""
-    timeout_s: float
-    memory_mb: int | None = None
-    threads: int | None = None
-    processor: str = ""
-    calls: int | None = None
-    cpu_s: float | None = None
-    load: float | None = None
-    calibration_s: float | None = None
-    fixed_s: float | None = None
-    self_reported: int | None = None
-    message: str = ""
+    instance: str = since(1)
+    family: str = since(1)
+    n: int | None = since(1, None)
+    m: int | None = since(1, None)
+    k: int | None = since(1, None)
+    seed: int | None = since(1, None)
+    solver: str = since(1)
+    goal: str = since(1)
+    repeat: int = since(1)
+    status: str = since(1, Status.SKIPPED.value)
+    check: str = since(1, "unchecked")
+    encode_s: float | None = since(1, None)
+    solve_s: float | None = since(1, None)
+    total_s: float | None = since(1, None)
+    peak_mb: float | None = since(1, None)
+    work: int | None = since(1, None)
+    series: str = since(1, "")
+    axis: str = since(1, "")
+    size: int | None = since(1, None)
+    digest: str = since(1, "")
+    version: str = since(1, "")
+    timeout_s: float = since(1)
+    memory_mb: int | None = since(1, None)
+    threads: int | None = since(1, None)
+    processor: str = since(1, "")
+    calls: int | None = since(2, None)
+    cpu_s: float | None = since(2, None)
+    load: float | None = since(2, None)
+    calibration_s: float | None = since(2, None)
+    fixed_s: float | None = since(2, None)
+    self_reported: int | None = since(2, None)
+    time_note: str = since(3, "")
+    cause: str = since(3, "")
+    saved_file: str = since(3, "")
+    shrunk_file: str = since(3, "")
+    log_file: str = since(3, "")
+    message: str = since(1, "")
 
     @property
     def failed(self) -> bool:
         """A wrong answer or a crash."""
         return self.check == "wrong" or self.status == Status.ERROR
 
+    def reproducing(self, solver: list[str], folder: Path = Path()) -> str:
+        """The command that repeats a failure, given the words that name its solver."""
+        limits = [f"--timeout={self.timeout_s:g}", f"--memory={self.memory_mb}"]
+        if self.threads != 1:
+            limits.append(f"--threads={self.threads}")
+        saved = str(folder / self.saved_file)
+        return shlex.join(["fishburn", "bench", saved, *solver, "--goal", self.goal, *limits])
+
 
 COLUMNS: dict[str, Any] = {f.name: (get_args(f.type) or [f.type])[0] for f in fields(Row)}
-_SINCE_FORMAT_2 = ("calls", "cpu_s", "load", "calibration_s", "fixed_s", "self_reported")
-_ALWAYS = [name for name in COLUMNS if name not in _SINCE_FORMAT_2]
+SINCE: dict[str, int] = {f.name: f.metadata.get("since", VERSION) for f in fields(Row)}
+_ALWAYS = [name for name in COLUMNS if SINCE[name] == 1]  # which a file must have
 HEADER = ",".join(COLUMNS) + "\n"
 
 # A spreadsheet would run text that starts like a formula. An apostrophe keeps it text.
@@ -148,6 +170,8 @@ def _parse(names: list[str], cells: list[str]) -> Row:
     row = Row(**values)
     if re.fullmatch(r"[0-9][.,]?[0-9]*E\+[0-9]+", row.digest):  # a spreadsheet took it for a number
         row = replace(row, digest="")
+    if "time_note" not in names and "cannot be true" in row.message:  # before format 3
+        row = replace(row, time_note=UNTRUE_TIME)
     Status(row.status)
     if row.check not in ("ok", "wrong", "unchecked"):
         raise ValueError(f"{row.check!r} is not a valid check")

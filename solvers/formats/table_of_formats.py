@@ -1,4 +1,4 @@
-"""The one table of the formats that hold a system. Reading, writing, `bench` and the help use it."""
+"""The one table of the formats that hold a system, for reading, writing, `bench` and the help."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

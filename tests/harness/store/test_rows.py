@@ -3,11 +3,16 @@
 import csv
 import io
 import re
+import shutil
 
 import pytest
+from support import ROOT
 
 from fishburn.harness import bench, compare, load
+from fishburn.harness.store.rows import SINCE
 from fishburn.solvers import InputError, InputWarning
+
+STORED = ROOT / "tests" / "stored"
 
 
 def table(text, change, **dialect):
@@ -60,3 +65,21 @@ def test_a_row_that_cannot_be_read_is_never_discarded(here, suite):
     with pytest.warns(InputWarning, match="line 3 is left out|written afresh"):
         assert len(load(bench(name, "out"))) == 2
     assert (here / "out/runs-as-found-1.csv").read_text() == cut
+
+
+@pytest.mark.parametrize("folder", sorted(STORED.glob("*/results")), ids=lambda p: p.parent.name)
+def test_each_column_says_truly_since_when_it_exists(folder):
+    header = (folder / "runs.csv").read_text().partition("\n")[0].split(",")
+    assert header == [name for name, first in SINCE.items() if first <= int(folder.parent.name)]
+    assert list(load(folder).columns) == list(SINCE)
+
+
+def test_every_column_is_in_the_manual():
+    words = re.findall(r"\w+", (ROOT / "docs" / "benchmarking.md").read_text())
+    assert set(SINCE) <= set(words)
+
+
+def test_resuming_a_folder_of_an_earlier_format_says_how_to_go_on(here):
+    old = shutil.copytree(STORED / "1" / "results", here / "old")
+    with pytest.raises(InputError, match="format 1, .* use --extend, or choose a new folder"):
+        bench(old / "suite.toml", old)
