@@ -111,7 +111,7 @@ class Campaign:
             write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], run.details)
             notes.append(f"details: {row.log_file}")
         if run.case is not None and (small := save(run.case, folder / "wrong").path):
-            row = replace(row, shrunk_file=f"wrong/{small.name}")
+            row = replace(row, shrunk_file=f"wrong/{small.name}", shrinking=run.case.shrinking)
             notes.append(f"shrunk: {row.shrunk_file} ({run.case.shrinking})")
         return replace(row, message=" | ".join(notes))
 

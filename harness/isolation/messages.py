@@ -8,7 +8,7 @@ from ...solvers.model.numbers.rationals import Array
 
 
 class Setup(NamedTuple):
-    """The first message. A function is looked for on the search path of the process that sent it."""
+    """The first message. A function is looked for on the search path of its sender."""
 
     pickled_solver: bytes
     search_path: list[str]

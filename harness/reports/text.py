@@ -51,10 +51,11 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
         print(describe_failure(replace(row, message=row.cause or row.message)))
         if row.saved_file:
             words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
-            print(f"    reproduce: {row.reproducing([solvers.get(w, w) for w in words], folder)}")
-        for label, file in (("details", row.log_file), ("shrunk", row.shrunk_file)):
-            if file:
-                print(f"    {label}: {folder / file}")
+            print(f"    reproduce: {row.reproducing([solvers.get(w) or w for w in words], folder)}")
+        if row.log_file:
+            print(f"    details: {folder / row.log_file}")
+        if row.shrunk_file:
+            print(f"    shrunk: {folder / row.shrunk_file} ({row.shrinking})")
     if len(summary.failures) > _SHOWN_FAILURES:
         print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
     for remark in summary.remarks:

@@ -66,6 +66,7 @@ class Row:
     cause: str = since(3, "")
     saved_file: str = since(3, "")
     shrunk_file: str = since(3, "")
+    shrinking: str = since(3, "")
     log_file: str = since(3, "")
     message: str = since(1, "")
 

@@ -32,5 +32,5 @@ def positive_limit(name: str, given: object, whole: bool = False) -> Any:
         number = float(min(given, ENDLESS))  # type: ignore[type-var]
         if number > 0 and not (whole and number % 1):
             return int(number) if whole else number
-    kind = "whole number" if whole else "number"
+    kind = "whole number" if whole else "number of seconds"
     raise InputError(f"{name} must be a positive {kind}, not {excerpt(given)}")
