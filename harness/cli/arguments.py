@@ -37,12 +37,33 @@ class _OfTheLastSolver(argparse.Action):
         options.solver[-1].setdefault("options", {})[key] = value
 
 
-def add_solvers(parser: Any, how_many: str, named: bool = True) -> None:
-    add = partial(parser.add_argument, action=_OfTheLastSolver, dest="solver")
-    add("--solver", metavar="S", help=f"{how_many}: {_SOLVER_HELP}")
-    add("--option", metavar="KEY=VALUE", help="an option for the solver before it")
+class Arguments:
+    """Declares the arguments of a command, or of a group in it, as the usage line shows them."""
+
+    def __init__(self, parser: Any) -> None:
+        self._parser = parser
+
+    def __call__(self, usage: str, help: str, **more: Any) -> None:
+        """`usage` is the flags or the name, and perhaps a placeholder: `"-o --out FILE"`."""
+        first, *rest = usage.split()
+        if placeholder := " ".join(word for word in rest if not word.startswith("-")):
+            more["metavar"] = placeholder
+        flags = [word for word in rest if word.startswith("-")]
+        self._parser.add_argument(first, *flags, help=help, **more)
+
+    def group(self, title: str) -> "Arguments":
+        return Arguments(self._parser.add_argument_group(title))
+
+    def one_of(self) -> "Arguments":
+        return Arguments(self._parser.add_mutually_exclusive_group(required=True))
+
+
+def add_solvers(add: Arguments, how_many: str, named: bool = True) -> None:
+    of_solver = partial(add, action=_OfTheLastSolver, dest="solver")
+    of_solver("--solver S", f"{how_many}: {_SOLVER_HELP}")
+    of_solver("--option KEY=VALUE", "an option for the solver before it")
     if named:
-        add("--name", metavar="NAME", help="the label of the solver before it")
+        of_solver("--name NAME", "the label of the solver before it")
 
 
 def solvers(options: Options) -> list[Any] | None:
@@ -54,7 +75,7 @@ def solvers(options: Options) -> list[Any] | None:
     return given or None
 
 
-def command(commands: Any, name: str, run: Callable[[Options], int], example: str) -> Any:
+def command(commands: Any, name: str, run: Callable[[Options], int], example: str) -> Arguments:
     """The first line of the function's docstring is the command's summary."""
     text = run.__doc__ or ""
     parser = commands.add_parser(
@@ -64,14 +85,13 @@ def command(commands: Any, name: str, run: Callable[[Options], int], example: st
         epilog=f"example: fishburn {name} {example}",
     )
     parser.set_defaults(run=run)
-    return parser
+    return Arguments(parser)
 
 
-def add_reading(parser: Any) -> None:
-    add = parser.add_argument
-    add("--values", metavar="SET", help="such as 0,2,5 or 0..9; replaces the file's 'values:'")
-    add("--shifts", metavar="SET", help="with --period: read a circuit, with these clock shifts")
-    add("--period", metavar="T", help="the clock period of that circuit")
+def add_reading(add: Arguments) -> None:
+    add("--values SET", "such as 0,2,5 or 0..9; replaces the file's 'values:'")
+    add("--shifts SET", "with --period: read a circuit, with these clock shifts")
+    add("--period T", "the clock period of that circuit")
 
 
 def reading(options: Options) -> dict[str, Any]:

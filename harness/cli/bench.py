@@ -19,47 +19,37 @@ from .listing import print_lines
 
 
 def register(commands: Any) -> None:
-    parser = command(commands, "bench", _bench, "quick --solver worklist --solver mine.py:solve")
-    add = parser.add_argument
+    add = command(commands, "bench", _bench, "quick --solver worklist --solver mine.py:solve")
     add(
-        "suite",
-        metavar="SUITE or FILE",
-        nargs="*",
-        help="quick (the default), reference, scaling or targets; a .toml suite; a result folder, "
+        "suite SUITE or FILE",
+        "quick (the default), reference, scaling or targets; a .toml suite; a result folder, "
         "to run it again; or instance files, folders of them or patterns",
+        nargs="*",
     )
-    add_solvers(parser, "repeat for each solver")
-    add("--goal", type=goal, action="append", help="repeat for each: greatest, least or any")
-    add_reading(parser)
-    add("--timeout", metavar="S", type=positive(float), help="seconds for each run")
-    add("--memory", metavar="MB", type=positive(int), help="for each run, beyond the idle worker's")
-    add("--repeats", metavar="R", type=positive(int), help="runs of each solver on each instance")
+    add_solvers(add, "repeat for each solver")
+    add("--goal", "repeat for each: greatest, least or any", type=goal, action="append")
+    add_reading(add)
+    add("--timeout S", "seconds for each run", type=positive(float))
+    add("--memory MB", "for each run, beyond the idle worker's", type=positive(int))
+    add("--repeats R", "runs of each solver on each instance", type=positive(int))
+    add("--threads T", "for solvers that use several (default: 1)", type=positive(int))
+    add("--jobs J", "runs at a time; 1, the default, times best", type=positive(int))
+    add("--scheduler ADDRESS", "run on this Dask cluster")
+    add("--out DIR", "the result folder (default: a new one under results/)")
     add(
-        "--threads",
-        metavar="T",
-        type=positive(int),
-        help="for solvers that use several (default: 1)",
-    )
-    add(
-        "--jobs", metavar="J", type=positive(int), help="runs at a time; 1, the default, times best"
-    )
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--out", metavar="DIR", help="the result folder (default: a new one under results/)")
-    add(
-        "--extend",
-        metavar="DIR",
+        "--extend DIR",
+        "add these solvers, instances, goals or repeats to a result folder (default: that of "
+        "--out), and run only what it lacks",
         nargs="?",
         const="",
-        help="add these solvers, instances, goals or repeats to a result folder (default: that of "
-        "--out), and run only what it lacks",
     )
 
-    parser = command(commands, "report", _report, "results/quick-1")
-    parser.add_argument("folder", metavar="DIR", help="a result folder")
+    add = command(commands, "report", _report, "results/quick-1")
+    add("folder DIR", "a result folder")
 
-    parser = command(commands, "compare", _compare, "results/quick-1 results/quick-2")
-    parser.add_argument("old", metavar="OLD", help="the result folder to compare with")
-    parser.add_argument("new", metavar="NEW", help="the result folder to judge")
+    add = command(commands, "compare", _compare, "results/quick-1 results/quick-2")
+    add("old OLD", "the result folder to compare with")
+    add("new NEW", "the result folder to judge")
 
 
 def _bench(options: Options) -> int:

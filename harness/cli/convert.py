@@ -17,24 +17,21 @@ def register(commands: Any) -> None:
     variants = "; ".join(
         f"{name}: {', '.join(f.variants)}" for name, f in FAMILIES.items() if f.variants[0]
     )
-    parser = command(commands, "generate", _generate, "chain -n 1000 -k 16 -o chain.dc")
-    add = parser.add_argument
-    add("family", metavar="FAMILY", help=", ".join(FAMILIES))
-    add("-n", type=int, default=100, help="unknowns, or paths for two-register (default: 100)")
-    add("-k", type=int, help="values (default: 8; for windows 1,000, for potential 10^6)")
-    add("-m", type=int, help="constraints, for random, two-value and worst-case")
-    add("--seed", metavar="S", type=int, default=0, help="(default: 0)")
-    add("--variant", metavar="V", help=f"the first is the default. {variants}")
-    add("--infeasible", dest="feasible", action="store_const", const=False, help="have no solution")
-    add("--spacing", choices=SPACINGS, default="even", help="of the values (default: even)")
-    add("-o", "--out", metavar="FILE", default="-", help=_OUT_HELP + " (default)")
+    add = command(commands, "generate", _generate, "chain -n 1000 -k 16 -o chain.dc")
+    add("family FAMILY", ", ".join(FAMILIES))
+    add("-n", "unknowns, or paths for two-register (default: 100)", type=int, default=100)
+    add("-k", "values (default: 8; for windows 1,000, for potential 10^6)", type=int)
+    add("-m", "constraints, for random, two-value and worst-case", type=int)
+    add("--seed S", "(default: 0)", type=int, default=0)
+    add("--variant V", f"the first is the default. {variants}")
+    add("--infeasible", "have no solution", dest="feasible", action="store_const", const=False)
+    add("--spacing", "of the values (default: even)", choices=SPACINGS, default="even")
+    add("-o --out FILE", _OUT_HELP + " (default)", default="-")
 
-    parser = command(commands, "convert", _convert, "pairs.csv system.npz --values 0..9")
-    parser.add_argument(
-        "source", metavar="IN", help="a system, or a circuit with --shifts and --period"
-    )
-    parser.add_argument("out", metavar="OUT", help=_OUT_HELP)
-    add_reading(parser)
+    add = command(commands, "convert", _convert, "pairs.csv system.npz --values 0..9")
+    add("source IN", "a system, or a circuit with --shifts and --period")
+    add("out OUT", _OUT_HELP)
+    add_reading(add)
 
 
 def _generate(options: Options) -> int:

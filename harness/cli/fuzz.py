@@ -23,25 +23,16 @@ _FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets", "
 
 
 def register(commands: Any) -> None:
-    parser = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
-    add = parser.add_argument
-    add_solvers(parser, "repeat for each (default: ours)")
-    add("--seconds", metavar="S", type=positive(float), help="how long to search (default: 10)")
-    add("--examples", metavar="N", type=positive(int), help="stop after so many drawn examples")
-    add("--seed", metavar="S", type=int, default=0, help="(default: 0)")
-    add("--without", choices=_FEATURES, action="append", default=[], help="leave these systems out")
-    add(
-        "--timeout",
-        metavar="S",
-        type=positive(float),
-        default=5,
-        help="counts as a hang (default: 5)",
-    )
-    add("--memory", metavar="MB", type=positive(int), default=2048, help="(default: 2048)")
-    add(
-        "--out", metavar="DIR", default="results/fuzz", help="for the cases (default: results/fuzz)"
-    )
-    add("--replay", metavar="PATH", nargs="+", help="try saved cases or folders of them instead")
+    add = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
+    add_solvers(add, "repeat for each (default: ours)")
+    add("--seconds S", "how long to search (default: 10)", type=positive(float))
+    add("--examples N", "stop after so many drawn examples", type=positive(int))
+    add("--seed S", "(default: 0)", type=int, default=0)
+    add("--without", "leave these systems out", choices=_FEATURES, action="append", default=[])
+    add("--timeout S", "counts as a hang (default: 5)", type=positive(float), default=5)
+    add("--memory MB", "(default: 2048)", type=positive(int), default=2048)
+    add("--out DIR", "for the cases (default: results/fuzz)", default="results/fuzz")
+    add("--replay PATH", "try saved cases or folders of them instead", nargs="+")
 
     command(commands, "c-header", _c_header, "> fishburn.h")
 

@@ -18,90 +18,50 @@ from .skew_answer import Proved, as_json, as_text
 
 
 def register(commands: Any) -> None:
-    parser = command(
-        commands,
-        "skew",
-        _skew,
-        "netlist.v --liberty cells.lib --constraints design.sdc --shifts 0,0.2",
-    )
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        help="a gate-level Verilog netlist, an OpenSTA script (.tcl) that loads a design, a .bench "
+    example = "netlist.v --liberty cells.lib --constraints design.sdc --shifts 0,0.2"
+    add = every = command(commands, "skew", _skew, example)
+    add(
+        "file FILE",
+        "a gate-level Verilog netlist, an OpenSTA script (.tcl) that loads a design, a .bench "
         "or BLIF netlist, or a timing table (CSV)",
     )
-    add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--shifts", metavar="SET", help="the shifts on offer, such as 0,2 or '0..1 step 0.25'")
-    add("--domains", metavar="K", type=positive(int), help="choose K shifts as well")
-    add("--any-shifts", action="store_true", help="allow any shifts: the limit for every set")
-    add = parser.add_argument
-    add("--period", metavar="T", help="decide this period (default: find the smallest)")
+    add = every.one_of()
+    add("--shifts SET", "the shifts on offer, such as 0,2 or '0..1 step 0.25'")
+    add("--domains K", "choose K shifts as well", type=positive(int))
+    add("--any-shifts", "allow any shifts: the limit for every set", action="store_true")
+    add = every
+    add("--period T", "decide this period (default: find the smallest)")
+    add("--step S", "with --domains: shifts are multiples of S (1; in a design, 50 ps)")
+    add("--timeout S", "for --domains (default: 60)", type=positive(float), default=60)
     add(
-        "--step",
-        metavar="S",
-        help="with --domains: shifts are multiples of S (1; in a design, 50 ps)",
-    )
-    add(
-        "--timeout",
-        metavar="S",
-        type=positive(float),
-        default=60,
-        help="for --domains (default: 60)",
-    )
-    add(
-        "--pin",
-        metavar="REG=SET",
+        "--pin REG=SET",
+        "a register's own shift or shifts; REG may hold * and ?",
         action="append",
         default=[],
-        help="a register's own shift or shifts; REG may hold * and ?",
     )
-    add(
-        "--margin",
-        metavar="M",
-        default="0",
-        help="slack to keep on every setup and hold constraint",
-    )
+    add("--margin M", "slack to keep on every setup and hold constraint", default="0")
 
-    add = parser.add_argument_group("a synthesised design, which needs OpenSTA").add_argument
-    many = {"metavar": "FILE", "action": "extend", "nargs": "+", "default": []}
-    add("--liberty", **many, help="its cell libraries, perhaps gzipped")
-    add("--constraints", **many, help="its SDC files")
-    add("--top", metavar="NAME", help="its top module (default: the one that no other holds)")
-    add(
-        "--clock",
-        metavar="NAME",
-        help="the clock to schedule; for a table, the clock's name in --sdc",
-    )
+    add = every.group("a synthesised design, which needs OpenSTA")
+    many: dict[str, Any] = {"metavar": "FILE", "action": "extend", "nargs": "+", "default": []}
+    add("--liberty", "its cell libraries, perhaps gzipped", **many)
+    add("--constraints", "its SDC files", **many)
+    add("--top NAME", "its top module (default: the one that no other holds)")
+    add("--clock NAME", "the clock to schedule; for a table, the clock's name in --sdc")
 
-    add = parser.add_argument_group("the timing model of other circuits").add_argument
-    add(
-        "--gate-delay",
-        metavar="TYPE=D",
-        action="append",
-        default=[],
-        help="TYPE may be 'default' (1)",
-    )
-    add("--clock-to-q", metavar="D", default="0", help="the registers' clock-to-output time")
-    add("--setup", metavar="D", default="0", help="their setup time")
-    add("--hold", metavar="D", default="0", help="their hold time")
-    add("--no-io", action="store_true", help="leave out paths from inputs and to outputs")
+    add = every.group("the timing model of other circuits")
+    add("--gate-delay TYPE=D", "TYPE may be 'default' (1)", action="append", default=[])
+    add("--clock-to-q D", "the registers' clock-to-output time", default="0")
+    add("--setup D", "their setup time", default="0")
+    add("--hold D", "their hold time", default="0")
+    add("--no-io", "leave out paths from inputs and to outputs", action="store_true")
 
-    add = parser.add_argument_group("output").add_argument
-    add("--sdc", metavar="OUT", help="write the period and each register's clock latency")
-    add(
-        "--clock-port",
-        metavar="NAME",
-        default="clk",
-        help="for --sdc, but not of a design (default: clk)",
-    )
-    add("--clock-pin", metavar="NAME", default="CLK", help="likewise (default: CLK)")
-    add("--plot", metavar="OUT", help="draw slack and shifts, as .png, .svg or .pdf")
-    add(
-        "--certificate",
-        metavar="OUT",
-        help="with --shifts: prove the period, or any lower, infeasible",
-    )
-    add("--json", action="store_true", help="print the answer as JSON")
+    add = every.group("output")
+    add("--sdc OUT", "write the period and each register's clock latency")
+    add("--clock-port NAME", "for --sdc, but not of a design (default: clk)", default="clk")
+    add("--clock-pin NAME", "likewise (default: CLK)", default="CLK")
+    add("--plot OUT", "draw slack and shifts, as .png, .svg or .pdf")
+    add("--certificate OUT", "with --shifts: prove the period, or any lower, infeasible")
+    add("--json", "print the answer as JSON", action="store_true")
 
     command(commands, "sta-script", _sta_script, "> export_timing.tcl")
 

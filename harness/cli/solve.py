@@ -34,20 +34,19 @@ _OVER = {"reals": ", even over the reals", "set": " over these values, though no
 
 
 def register(commands: Any) -> None:
-    parser = command(commands, "solve", _solve, "examples/small.dc --goal least")
-    add = parser.add_argument
-    add("file", metavar="FILE", help=_FILE_HELP)
-    add_reading(parser)
-    add_solvers(parser, "by default ordered", named=False)
-    add("--goal", type=goal, default="greatest", help="greatest (the default), least or any")
-    add("--certificate", metavar="OUT", help="write a proof of the answer, for 'fishburn check'")
-    add("--timeout", metavar="S", type=positive(float), help="seconds, for any solver but ours")
-    add("--json", action="store_true", help="print the answer as JSON")
+    add = command(commands, "solve", _solve, "examples/small.dc --goal least")
+    add("file FILE", _FILE_HELP)
+    add_reading(add)
+    add_solvers(add, "by default ordered", named=False)
+    add("--goal", "greatest (the default), least or any", type=goal, default="greatest")
+    add("--certificate OUT", "write a proof of the answer, for 'fishburn check'")
+    add("--timeout S", "seconds, for any solver but ours", type=positive(float))
+    add("--json", "print the answer as JSON", action="store_true")
 
-    parser = command(commands, "check", _check, "examples/small.dc proof.json")
-    parser.add_argument("file", metavar="FILE", help=_FILE_HELP)
-    parser.add_argument("certificate", metavar="CERTIFICATE", help="from 'solve --certificate'")
-    add_reading(parser)
+    add = command(commands, "check", _check, "examples/small.dc proof.json")
+    add("file FILE", _FILE_HELP)
+    add("certificate CERTIFICATE", "from 'solve --certificate'")
+    add_reading(add)
 
 
 def _solve(options: Options) -> int:

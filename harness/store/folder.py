@@ -19,23 +19,25 @@ from .rows import HEADER, Row, format_row, read_rows
 
 
 class Folder:
-    def __init__(self, path: Path, descriptor: int, rows: list[Row]) -> None:
-        self.path, self._descriptor, self.rows = path, descriptor, rows
+    """Appends to `runs.csv`, and leaves no part of a row there if the disk is full."""
+
+    def __init__(self, path: Path, rows: list[Row]) -> None:
+        self.path, self.rows = path, rows
 
     def append(self, row: Row) -> None:
         self.write(format_row(row))
         self.rows.append(row)
 
     def write(self, line: str) -> None:
-        data, size = line.encode(), os.fstat(self._descriptor).st_size
+        path = self.path / "runs.csv"
+        size = path.stat().st_size if path.exists() else 0
         try:
-            while data:
-                data = data[os.write(self._descriptor, data) :]
+            with open(path, "ab") as file:
+                file.write((line if size else HEADER + line).encode())
         except OSError as error:
             with suppress(OSError):
-                os.ftruncate(self._descriptor, size)
-            cause = unwritable(self.path / "runs.csv", error)
-            raise InputError(f"{cause}; the same command resumes") from None
+                os.truncate(path, size)
+            raise InputError(f"{unwritable(path, error)}; the same command resumes") from None
 
 
 def default_folder(record: dict[str, Any]) -> Path:
@@ -73,11 +75,8 @@ def opened(path: Path, suite: Suite, record: dict[str, Any], extend: bool) -> It
             _store_suite(path, suite)
         if extend:
             write_record(path, record)
-        with _journal(path / "runs.csv") as descriptor:
-            folder = Folder(path, descriptor, rows)
-            if not os.fstat(descriptor).st_size:
-                folder.write(HEADER)
-            yield folder
+        (folder := Folder(path, rows)).write("")  # a new file gets its header
+        yield folder
     finally:
         os.close(lock)
 
@@ -146,15 +145,3 @@ def _restore_form(path: Path, rows: list[Row]) -> None:
             file.write(data)
         write_text(path, ours)
         warn(f"{path}: is written afresh; the file as it was is kept as {copy.name}")
-
-
-@contextmanager
-def _journal(path: Path) -> Iterator[int]:
-    try:
-        descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o666)
-    except OSError as error:
-        raise unwritable(path, error) from None
-    try:
-        yield descriptor
-    finally:
-        os.close(descriptor)
