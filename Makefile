@@ -1,14 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+QUICK_TESTS := tests/test_layout.py tests/generators tests/harness/judging tests/harness/suites \
+	$(addprefix tests/solvers/,model kernels/test_rounding.py ordered diagnosis/test_conflict.py \
+	formats/test_reading.py formats/test_comparisons.py test_every_solver.py test_work.py)
 
-.PHONY: bench test lint installed targets reference
+.PHONY: bench test quick-test mutants lint installed targets reference
 
 bench: $(READY)
 	$(BIN)/fishburn bench
 
 test: $(READY)
 	$(BIN)/pytest -n 2
+
+# The solvers, the checker and the readers, with fewer examples and nothing that starts a worker.
+quick-test: $(READY)
+	FISHBURN_EXAMPLES=10 $(BIN)/pytest -n 2 -q -k "not million and not bench" $(QUICK_TESTS)
+
+mutants: $(READY)
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[mutation]"
+	$(BIN)/python tests/mutation/run.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

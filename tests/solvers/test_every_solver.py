@@ -4,18 +4,19 @@ import csv
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from support import CASES, solution_of
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.harness import judge
 from fishburn.harness.fuzzing.enumeration import assignments, by_enumeration
-from fishburn.solvers import InputError, System, read, solve
+from fishburn.solvers import InputError, System, read, registry, solve
 from fishburn.solvers.formats import dc
 
-OURS = ["ordered", "worklist", "naive", "tarjan", "two-sat"]
 PEERS = ["cpsat", "smt", "pysmt", "pysmt:cvc5", "yices"]
+# Any solver that is added to the registry is tested here. bellman-ford has tests of its own.
+OURS = [name for name in registry.SOLVERS if name not in (*PEERS, "bellman-ford")]
 enumerable = systems().filter(lambda system: assignments(system) <= 2000)
 
 
@@ -63,7 +64,6 @@ def test_our_solvers_agree_with_enumeration(solver, both_modes, system):
 
 
 @pytest.mark.parametrize("solver", PEERS)
-@settings(max_examples=50)
 @given(system=enumerable)
 def test_peers_agree_with_enumeration(solver, system):
     agrees_with_enumeration(solver, system)

@@ -46,10 +46,13 @@ def test_slowness_is_no_fault_unless_the_rung_below_rules_it_out():
         assert (pace.could_finish(high, 2), pace.should_finish(high, 5)) == (could, should)
 
 
-def test_a_large_case_shrinks_to_what_matters(tmp_path):
+def test_a_large_case_shrinks_to_what_matters(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "fishburn.harness.fuzzing.search._SHRINK_S", 3600
+    )  # on a machine of any speed
     system = generate("two-value", 70_000, m=1).system
     (case,) = fuzz([f"{AT_SCALE}:short_index"], systems=[system], examples=0, out=tmp_path).cases
-    assert case.system.n == 2**16 + 1 or "time ran out" in case.shrinking
+    assert case.system.n == 2**16 + 1
     assert case.system.m <= 40 and case.shrinking.startswith("shrunk from n = 70,000, m = 52,500")
     assert read(case.path).n == case.system.n
 

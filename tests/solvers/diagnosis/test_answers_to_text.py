@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from fishburn.solvers import check, read, registry, solve
@@ -74,7 +74,6 @@ def real(lines):
 @pytest.mark.filterwarnings("ignore:.*adds the unknowns")
 @pytest.mark.parametrize("solver", [*registry.SOLVERS, "yices"])
 def test_every_statement_is_true_of_the_file(run, file, solver):
-    @settings(max_examples=8) if solver == "yices" else settings()  # it needs a worker each time
     @given(files, st.booleans(), st.sampled_from(["greatest", "least"]))
     def for_every(parts, table, goal):
         check_the_answer(run, file, solver, parts, table, goal)

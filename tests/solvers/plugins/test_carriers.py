@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from support import EXAMPLES, c_function, solution_of
 
 from fishburn.generators import generate
@@ -26,7 +26,6 @@ def carrier(request):
 
 
 def test_each_example_solves_for_every_goal(carrier):
-    @settings(max_examples=60)
     @given(systems())
     def agrees(system):
         for goal in ("greatest", "least", "any"):

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from support import CASES
 
 from fishburn.generators import generate
@@ -64,7 +64,6 @@ def test_every_atom_is_one_that_qf_idl_allows(tmp_path, case):
 
 @pytest.mark.parametrize("encoding", ["order", "arithmetic"])
 @pytest.mark.parametrize("solver", ["smt", "yices", "smtlib:z3"])
-@settings(max_examples=25)
 @given(system=systems())
 def test_both_encodings_are_right(solver, encoding, system):
     assert judge(system, solve(system, solver, options={"encoding": encoding})) is None
