@@ -22,7 +22,7 @@ TARGETS = {
     "kernels/rounding.py": (ROUNDING, ""),
     "kernels/gallop.py": (ROUNDING, ""),
     "model/sets/grid.py": (ROUNDING, "of wide tightened binding"),
-    "model/numbers/rationals.py": (ROUNDING, "SAFE peak holding integers affine in_steps"),
+    "model/numbers/rationals.py": (ROUNDING, "SAFE peak holding integers affine ratio in_steps"),
 }
 # Nobody slips from + to << or from == to is, and such mutants would treble the time.
 UNLIKELY = [r".*Operator_\w+_(Pow|LShift|RShift|BitOr|BitAnd|BitXor|Is|IsNot)$", r".*_BitOr_.*"]
@@ -65,15 +65,21 @@ def survivors(file):
             program, *words = step.split()
             words = [Path(sys.executable).with_name(program), *words]
             output = subprocess.check_output(words, cwd=scratch, env=os.environ | settings)
-    results = [json.loads(line)[1] for line in output.splitlines()]
-    diffs = [each["diff"] for each in results if each["test_outcome"] == "survived"]
-    return sum(each["test_outcome"] is not None for each in results), [*map(changed_line, diffs)]
+    jobs = [json.loads(line) for line in output.splitlines()]
+    left = [
+        changed_line(job, result) for job, result in jobs if result["test_outcome"] == "survived"
+    ]
+    return sum(result["test_outcome"] is not None for _, result in jobs), left
 
 
-def changed_line(diff):
-    added = [x[1:] for x in diff.splitlines() if x.startswith("+") and not x.startswith("+++")]
-    removed = [x for x in diff.splitlines() if x.startswith("-") and not x.startswith("---")]
-    return " ".join((added or removed)[0].partition("  #")[0].split())
+def changed_line(job, result):
+    """The function's name and the new line, or the line that was removed."""
+    lines = [
+        x for x in result["diff"].splitlines() if x[1:].strip() and x[:3] not in ("+++", "---")
+    ]
+    line = next((x for x in lines if x[0] == "+"), None) or next(x for x in lines if x[0] == "-")
+    text = " ".join(line.removeprefix("+").partition("  #")[0].split())
+    return f"{job['mutations'][0]['definition_name'] or 'top'}: {text}"
 
 
 if __name__ == "__main__":

@@ -98,7 +98,9 @@ def test_scaling_and_shifting_never_overflow():
     assert affine(np.array([5]), 2).tolist() == [10]
 
 
-@pytest.mark.parametrize("step", [1, 2, Fraction(1, 3), Fraction(2, 3), 2**61, 2**63 + 1])
+@pytest.mark.parametrize(
+    "step", [1, 2, Fraction(1, 2), Fraction(1, 3), Fraction(2, 3), 2**61, 2**63 + 1]
+)
 def test_bounds_are_rounded_down_to_whole_steps(step):
     for numbers in ([-7, -1, 0, 7, 2**60], [Fraction(-7, 2), Fraction(1, 2**60), 5], [-(2**70), 1]):
         assert Rationals.of(numbers).in_steps(step).tolist() == [each // step for each in numbers]
@@ -114,6 +116,7 @@ def test_a_bound_on_the_grid_says_what_it_said_before(span, far):
         assert [d <= new for d in (-span, 0, span)] == [d <= old for d in (-span, 0, span)]
 
 
+@pytest.mark.filterwarnings("error")
 def test_tightening_and_dropping_constraints_change_no_answer():
     random = Random(3)
     for _ in range(150):
@@ -133,3 +136,26 @@ def test_tightening_and_dropping_constraints_change_no_answer():
             assert new == apart[0] + (bound - apart[0]) // spacing * spacing
             binds = bound < (0 if x == y else max(apart))
             assert kept.get((x, y)) == (max(bound, -grid.sets.span - 1) if binds else None)
+
+
+@pytest.mark.parametrize(("values", "m", "tabled"), [([0, 1, 5], 9, 5), (range(6), 1, 0)])
+def test_two_windows_take_a_table_and_one_takes_nothing(values, m, tabled):
+    rounding, _ = prepare(grid_of([("x", "y", 0)] * m, values), compiled=False)
+    assert (len(rounding.table), len(rounding.window)) == (tabled, 0)
+
+
+@pytest.mark.parametrize("span", [2**61, 2**70])
+def test_small_bounds_are_as_wide_as_the_levels_that_they_are_added_to(span):
+    assert grid_of([("x", "y", 1)], [0, 1, span]).bound.dtype == object
+
+
+@pytest.mark.parametrize("den", [1, 2, 6, 2**61, 2**64])
+def test_ratios_are_in_lowest_terms(den):
+    for numbers in ([1, 3], [6, 12], [2, 3], [3 * 2**58 + 3, 0], [2**70 + 2, 5]):
+        for dens in (den, integers([den, 1]), integers([3 * 2**58 + 3, 3])):
+            ratios = Rationals.ratio(integers(numbers), dens)
+            each = [dens] * 2 if isinstance(dens, int) else dens.tolist()
+            exact = list(map(Fraction, numbers, each))
+            assert ratios.num.tolist() == [x.numerator for x in exact]
+            assert ratios.denominators().tolist() == [x.denominator for x in exact]
+            assert (ratios.den is None) == all(x.denominator == 1 for x in exact)

@@ -29,6 +29,8 @@ TOP = {"a": 0, "b": 1, "c": 2}
         (("feasible", np.array([1, 0]), TOP | {"b": "1.0"}), "feasible: the solution is the"),
         (("feasible", [np.int8(1), 0], TOP | {"c": 2.0}), "feasible: the solution is the"),
         (("feasible", [1, 2], TOP), "step 2: the system has no constraint 2"),
+        (("feasible", [3], TOP), "step 1: the system has no constraint 3"),
+        (("infeasible", [1, 0], TOP), "step 2: the replay ends, and every unknown still has"),
         (("feasible", [-1], TOP), "step 1: the system has no constraint -1"),
         (("feasible", [1.0], TOP), "step 1: the system has no constraint 1.0"),
         (("feasible", [1, 0], None), "step 2: the certificate claims feasible and gives no"),
@@ -196,7 +198,7 @@ def test_every_constraint_of_a_large_system_is_looked_at(position):
     assert not check(system, Certificate("feasible", [], {0: 1, 1: 1}))
 
 
-@pytest.mark.parametrize("bits", [30, 31, 32, 59, 60, 61, 62, 63, 64])
+@pytest.mark.parametrize("bits", [30, 31, 32, 59, 60, 61, 62, 63, 64, 1100])
 @pytest.mark.parametrize("factor", [1, 2, 3, 7, 2**31 + 1, 2**33 + 1])
 def test_no_product_overflows(bits, factor):
     """The large number is in turn the span, the step, the bound and each denominator."""
@@ -205,6 +207,8 @@ def test_no_product_overflows(bits, factor):
         ([0, 1, big], small),
         ([0, factor, big * factor], 1),
         ([0, big], small),
+        ([7], Fraction(1, big)),
+        ([0, Fraction(1, big)], 0),
         ([0, factor, 2 * factor], Fraction(1, big)),
         ([0, small, 1], big),
         ([0, Fraction(1, big), Fraction(2, big)], factor),
