@@ -8,9 +8,14 @@
 
 #include "fishburn.h"
 
+static int64_t visits;
+
+int64_t solve_work() { return visits; }  // optional: fills the column `work`
+
 int solve(int64_t n, int64_t m, const uint32_t *left, const uint32_t *right, const int64_t *bound,
           const int64_t *first, const int64_t *last, const int64_t *low, const int64_t *high,
           int64_t *value) {
+    visits = 0;
     std::vector<int64_t> head(n, -1), after(m), window(last, last + n);
     for (int64_t e = 0; e < m; e++) {  // the constraints by right side
         after[e] = head[right[e]];
@@ -27,6 +32,7 @@ int solve(int64_t n, int64_t m, const uint32_t *left, const uint32_t *right, con
         queue.pop_front();
         queued[y] = false;
         for (int64_t e = head[y]; e >= 0; e = after[e]) {
+            visits++;
             uint32_t x = left[e];
             int64_t ceiling = value[y] + bound[e];
             if (ceiling >= value[x]) continue;

@@ -17,7 +17,7 @@ from .plugins.functions import function_solver
 from .plugins.importing import load_function, locate
 from .plugins.libraries import library_file, library_solver
 from .plugins.naming import ALIASES, FORMS, Kind, Name
-from .plugins.programs import program_solver
+from .plugins.programs import pipe_solver, program_solver
 from .smt.program import smtlib_solver
 
 DEFAULT = "ordered"
@@ -26,6 +26,7 @@ _USERS = {
     Kind.MODULE: lambda name, options: function_solver(load_function(name), options),
     Kind.LIBRARY: library_solver,
     Kind.PROGRAM: program_solver,
+    Kind.PIPE: pipe_solver,
     Kind.SMTLIB: smtlib_solver,
 }
 
@@ -139,7 +140,10 @@ def _declared(pattern: str) -> list[Path]:
     found = [each for place in places for each in (place, *place.rglob("*")) if each.is_file()]
     if not found:
         raise InputError(f"files: there is no {excerpt(pattern, 200)}")
-    return [path for path in found if "__pycache__" not in path.parts]
+    # A result folder, or Python's own cache, changes while the solver stays the same.
+    results = [path.parent for path in found if path.name == "runs.csv"]
+    kept = (path for path in found if not any(map(path.is_relative_to, results)))
+    return [path for path in kept if not {"__pycache__", ".git"} & set(path.parts)]
 
 
 @cache

@@ -6,6 +6,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 FAULTY = ROOT / "tests" / "harness" / "faulty.py"
+MOODY = FAULTY.with_name("moody.py")
 FISHBURN = [sys.executable, "-m", "fishburn.harness"]
 CASES = json.loads((ROOT / "tests" / "solvers" / "cases.json").read_text())
 

@@ -45,8 +45,8 @@ HEAVY = {
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
 HEAVY |= {"harness.judging.foreign_answer", "ortools"}
-# Windows lacks the first two, and the others need them.
-HEAVY |= {"fcntl", "resource", "harness.campaigns.campaign", "harness.fuzzing.search"}
+# Windows lacks the first three, and the others need them.
+HEAVY |= {"fcntl", "resource", "termios", "harness.campaigns.campaign", "harness.fuzzing.search"}
 
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

@@ -24,7 +24,7 @@ from ..suites.reading import find_suite
 from ..suites.roster import as_arguments, refuse_missing
 from ..suites.suite import Suite
 from ..versions.hashes import source_hash
-from ..versions.solver_version import files_of
+from ..versions.solver_version import files_of, is_opaque
 from . import backends
 from .runner import Runner
 from .schedule import Campaign, Progress, jobs_of
@@ -83,13 +83,14 @@ def bench(
         versions, lost = _versions(plan, runner, before, Path(out or ""), not scheduler)
         todo = list(jobs_of(plan, versions))
         record = _record(plan, versions | lost, len(todo), "cluster" if scheduler else jobs or 1)
+        opaque = {label for label in versions if is_opaque(plan.solvers[label])}
         digests = _earlier(source, record) if source else {}
         place = (
             backends.cluster(scheduler, jobs) if scheduler else backends.local(runner, jobs or 1)
         )
         with (
             place as backend,
-            opened(Path(out or default_folder(record)), plan, record, extend) as folder,
+            opened(Path(out or default_folder(record)), plan, record, extend, opaque) as folder,
         ):
             reused = len(folder.rows)
             Campaign(plan, folder, digests).run(todo, backend, progress or (lambda *_: None))

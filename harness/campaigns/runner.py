@@ -17,12 +17,12 @@ from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..isolation.messages import Timing
-from ..isolation.worker import Worker
+from ..isolation.worker import Call, Worker
 from ..judging.cases import Case, case_of, shrunk
 from ..judging.evidence import Evidence, Fault, failure
 from ..labels import scrub
 from ..store.environment import processor
-from ..store.rows import UNTRUE_TIME, Row
+from ..store.rows import CACHED, UNTRUE_TIME, Row
 from ..suites.suite import Entry
 from ..versions.solver_version import files_of, version_of
 
@@ -123,14 +123,16 @@ class Runner:
         )
         if timing is not None and result.status in ANSWERS:
             row = _timed(row, result, timing)
-            if job.entry.series:
-                row = replace(row, fixed_s=worker.fixed_cost)
+            if worker.is_pipe:  # the system counts a program's processor time only once it ends
+                row = replace(row, cpu_s=None)
+            if job.entry.series and not wrong:
+                row = replace(row, fixed_s=worker.fixed_cost(job.limits))
         fault = wrong or (failure(result) if result.status == Status.ERROR else None)
         if fault is None:
             return JudgedRun(row)
-        case = case_of(job.label, worker, system, job.goal, fault)
+        case = case_of(job.label, worker, Call(system, job.goal), fault, job.limits)
         shrinkable = job.shrink and fault.kind != "construction"
-        small = shrunk(case, fault, worker, job.limits, _SHRINK_S) if shrinkable else None
+        small = shrunk(case, fault, worker, _SHRINK_S) if shrinkable else None
         return JudgedRun(row, system, small, fault.details)
 
     def close(self) -> None:
@@ -174,18 +176,27 @@ def _stamps(files: Iterable[Path]) -> dict[Path, int]:
 def _timed(row: Row, result: Result, timing: Timing) -> Row:
     """A time that the solver states divides the measured one, if it can be true."""
     total, encode, stated = timing.seconds, timing.encode_s, timing.stated_s
-    untrue = ""
+    # No solution is found in less time than it takes to read the constraints from memory, and
+    # nothing at all in less time than it takes to read a clock twice.
+    least = max(1e-10 * (row.m or 0) if result.status == Status.FEASIBLE else 0, 1e-8)
+    untrue, notes = "", {}
     if stated is not None:
-        # A solution cannot be found in less time than it takes to read the constraints.
-        least = 1e-11 * (row.m or 0) if result.status == Status.FEASIBLE else 0
         encode = total - stated
         untrue = "" if least < stated <= total else f"a solving time of {stated:g} s"
-    elif not isinstance(encode, Real) or not 0 <= float(encode) < total:
+    elif not isinstance(encode, Real) or not 0 <= float(encode) <= max(total - least, 0):
         untrue = f"an encoding time of {excerpt(encode)} s"
     if untrue:
-        note = f"states {untrue}, which cannot be true of a run of {total:.3g} s and is not used"
-        message = "; ".join(filter(None, (row.message, note)))
-        row, encode = replace(row, message=message, time_note=UNTRUE_TIME), 0
+        encode = 0
+        notes[UNTRUE_TIME] = (
+            f"states {untrue}, which cannot be true of a run of {total:.3g} s and is not used"
+        )
+    if timing.cached:
+        notes[CACHED] = (
+            "repeated calls are much faster than first calls, as from a cache, so the repeats are "
+            "not used; the time is that of first calls on the instance with redundant constraints"
+        )
+    message = "; ".join(filter(None, (row.message, *notes.values())))
+    row = replace(row, message=message, time_note=" ".join(notes))
     counted = isinstance(result.work, int | np.integer) and 0 <= result.work < 2**63
     return replace(
         row,

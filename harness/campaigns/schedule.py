@@ -9,7 +9,7 @@ from typing import Any
 from ...solvers import InputError, Status, write
 from ...solvers.formats.io.output import make_folder
 from ...solvers.model.errors import warn
-from ..judging.cases import save, write_log
+from ..judging.case_files import save, write_log
 from ..labels import slug
 from ..store.folder import Folder
 from ..store.rows import Row

@@ -16,7 +16,7 @@ _SOLVER_HELP = ", ".join(registry.known_names())
 
 
 class _OfTheLastSolver(argparse.Action):
-    """`--solver`, and the `--name` and `--option` that follow it, as one table."""
+    """`--solver`, and the `--name`, `--option` and `--files` that follow it, as one table."""
 
     def __call__(self, parser: Any, options: Options, word: Any, flag: str | None = None) -> None:
         if flag == "--solver":
@@ -26,6 +26,9 @@ class _OfTheLastSolver(argparse.Action):
             parser.error(f"{flag} belongs after the --solver that it is for")
         if flag == "--name":
             options.solver[-1]["name"] = word
+            return
+        if flag == "--files":
+            options.solver[-1].setdefault("files", []).extend(word)
             return
         key, equals, text = word.partition("=")
         if not key or not equals:
@@ -64,6 +67,7 @@ def add_solvers(add: Arguments, how_many: str, named: bool = True) -> None:
     of_solver("--option KEY=VALUE", "an option for the solver before it")
     if named:
         of_solver("--name NAME", "the label of the solver before it")
+        of_solver("--files PATH", "the files, folders or patterns that its code is in", nargs="+")
 
 
 def solvers(options: Options) -> list[Any] | None:
@@ -71,7 +75,7 @@ def solvers(options: Options) -> list[Any] | None:
     given = []
     for table in map(dict, options.solver or ()):
         name = table.pop("name", None)
-        given.append({name: table} if name else table if "options" in table else table["use"])
+        given.append({name: table} if name else table if len(table) > 1 else table["use"])
     return given or None
 
 

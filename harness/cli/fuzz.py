@@ -6,11 +6,12 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
 from ...generators.strategies import systems
-from ...solvers import registry
+from ...solvers import InputError, System, registry
 from ...solvers.formats import dc
 from ...solvers.model.errors import counted
 from ...solvers.model.system import columns_of
 from ..isolation import require_workers
+from ..isolation.limits import FUZZING
 from .arguments import Options, add_solvers, command, positive, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
@@ -29,8 +30,13 @@ def register(commands: Any) -> None:
     add("--examples N", "stop after so many drawn examples", type=positive(int))
     add("--seed S", "(default: 0)", type=int, default=0)
     add("--without", "leave these systems out", choices=_FEATURES, action="append", default=[])
-    add("--timeout S", "counts as a hang (default: 5)", type=positive(float), default=5)
-    add("--memory MB", "(default: 2048)", type=positive(int), default=2048)
+    add(
+        "--timeout S",
+        "for each call; a hang if the system is small (default: 5)",
+        type=positive(float),
+        default=FUZZING.timeout,
+    )
+    add("--memory MB", "for each call (default: 2048)", type=positive(int), default=FUZZING.memory)
     add("--out DIR", "for the cases (default: results/fuzz)", default="results/fuzz")
     add("--replay PATH", "try saved cases or folders of them instead", nargs="+")
 
@@ -49,17 +55,20 @@ def _fuzz(options: Options) -> int:
 
 def _run(options: Options) -> int:
     require_workers("fuzz")
-    from ..fuzzing.search import fuzz, replay
+    from ..fuzzing.search import fuzz
 
     chosen = solvers(options) or list(registry.SOLVERS)
     if options.replay:
-        found = replay(options.replay, chosen, options.timeout, options.memory)
+        found = fuzz(chosen, replay=options.replay, timeout=options.timeout, memory=options.memory)
+        if not found.systems:
+            raise InputError(f"{options.replay[0]}: holds no .dc files to replay")
     else:
         wanted = {name: feature not in options.without for feature, name in _FEATURES.items()}
         found = fuzz(
             chosen,
             seconds=options.seconds or (None if options.examples else 10),
             large=wanted.pop("large"),
+            edges=wanted["huge"],
             own_sets=wanted["own_sets"],
             strategy=systems(**wanted),
             **{
@@ -72,33 +81,42 @@ def _run(options: Options) -> int:
     lines += [
         line for solver in found.largest if solver not in failed for line in _success(found, solver)
     ]
-    every = counted(found.systems + found.large, "system")
+    every = counted(found.systems + found.edges + found.large, "system")
     lines.append(f"{every} in {found.seconds:.1f} s, {found.large:,} of them large")
     print_lines(lines)
-    return NO if failed else YES if all(found.answered[x] for x in found.largest) else NO_ANSWER
+    return NO if failed else YES if found.passed else NO_ANSWER
 
 
 def _failure(case: "Case") -> list[str]:
     lines = [f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}"]
-    if case.system.n + case.system.m <= 40:
-        text = "".join(dc.render(columns_of(case.system)))
-        lines += [f"    {line[:200]}" for line in text.splitlines() if not line.startswith("#")]
+    if len(case.before) == 1 and (earlier := _listed(case.before[0].system)):
+        lines += [f"  after a call for the {case.before[0].goal} solution of", *earlier, "  on"]
+    lines += _listed(case.system)
     lines += [f"  | {line}" for line in case.details.splitlines()]
     if case.shrinking:
         lines.append(f"  {case.shrinking}")
     return [*lines, f"  replay: {case.command}"]
 
 
+def _listed(system: System) -> list[str]:
+    """The lines of a system that is short enough to print."""
+    text = "".join(dc.render(columns_of(system))) if system.n + system.m <= 40 else ""
+    return [f"    {line[:200]}" for line in text.splitlines() if not line.startswith("#")]
+
+
 def _success(found: "Findings", solver: str) -> list[str]:
-    counts = f"{found.unsupported[solver]:,} unsupported"
-    if slow := found.too_slow[solver]:
-        counts += f"; too slow for {counted(slow, 'large system')}"
-    if not found.answered[solver]:
-        return [f"no answer from {solver}: {counts}"]
-    return [
-        f"ok {solver}: {found.answered[solver]:,} answers verified",
-        f"  largest: {found.largest[solver]}; {counts}",
-    ]
+    unsupported = f"{found.unsupported[solver]:,} unsupported"
+    lines = [f"no answer from {solver}: {unsupported}"]
+    if found.answered[solver]:
+        lines = [f"ok {solver}: {counted(found.answered[solver], 'answer')} verified"]
+        lines.append(f"  largest: {found.largest[solver]}; {unsupported}")
+    if (system := found.too_slow_for.get(solver)) is not None:
+        size = f"n = {system.n:,}, m = {system.m:,}, k = {system.k:,}"
+        if (span := columns_of(system).sets.span) > 100 * system.k:
+            size += f", with values {span:,} steps apart"
+        count = counted(found.too_slow[solver], "system")
+        lines.append(f"  too slow for {count}, which is no failure; the smallest has {size}")
+    return lines
 
 
 def _c_header(options: Options) -> int:

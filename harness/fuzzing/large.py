@@ -1,7 +1,6 @@
 """Large instances from the families, on ladders of sizes that pass 2^8, 2^15 and 2^16.
 
-A solver may be slow and right, so time counts against it only where its time on the rung below
-leaves no doubt. It climbs a ladder no further than it can be expected to finish.
+A solver climbs a ladder no further than it can be expected to finish.
 """
 
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ from ...solvers import System
 from ...solvers.model.system import columns_of
 
 RUNGS = (300, 3000, 36_000, 70_000)
-PATIENCE_S = 2.0  # for one answer, unless it looks like a hang
+PATIENCE_S = 2.0  # for one answer
 
 
 class Ladder(NamedTuple):
@@ -109,6 +108,7 @@ class Pace:
         return rung.size < size or seconds * rung.size / size < limit
 
     def should_finish(self, rung: Rung, limit: float) -> bool:
-        """With a threefold margin, even if its time grew as the cube of the size."""
-        size, seconds = self._last.get(rung.ladder, (1, limit))
-        return rung.size > size and 3 * seconds * (rung.size / size) ** 3 < limit
+        """Whether a time-out would be a surprise: on the lowest rung, or with a threefold margin
+        even if its time grew as the cube of the size."""
+        size, seconds = self._last.get(rung.ladder, (rung.size, 0))
+        return rung.size >= size and 3 * seconds * (rung.size / size) ** 3 < limit

@@ -39,3 +39,11 @@ def _job() -> None:
 def _arrays() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     places = np.arange(2**16) * 40_503 % 2**18
     return np.arange(2**18, dtype=np.int32), places, np.empty(2**16, np.int32)
+
+
+def slowdown() -> float:
+    """How many times longer a computation takes just now, for having to share the processors."""
+    started, used = time.perf_counter(), time.thread_time()
+    while time.thread_time() - used < 0.1:
+        pass
+    return max((time.perf_counter() - started) / 0.1, 1)

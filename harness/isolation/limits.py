@@ -16,3 +16,6 @@ class Limits:
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
             vars(self)[name] = positive_limit(name, given, whole=name != "timeout")
+
+
+FUZZING = Limits(timeout=5, memory=2048)  # unless the user sets others

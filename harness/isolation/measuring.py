@@ -12,7 +12,8 @@ from ...solvers.model.result import ANSWERS, without_blame
 from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import guarded
-from ...solvers.plugins.programs import SelfTimed
+from ...solvers.plugins.protocol import SelfTimed
+from . import caches
 from .calibration import Calibration
 from .messages import Answer, Reply, Request, Timing
 from .stopwatch import Dial, Stopwatch
@@ -24,7 +25,9 @@ MOST_CALLS, FEWEST_CALLS, _PATIENCE_S = 100, 3, 0.2
 
 
 class Meter:
-    def __init__(self, solver: Solver, dial: Dial) -> None:
+    def __init__(self, solver: Solver, dial: Dial, may_cache: bool = False) -> None:
+        self._may_cache = may_cache
+        self._first_times: dict[int, float] = {}  # by the hash of each instance
         self._solver, self._dial = guarded(solver), dial
         self._watch: Stopwatch | None = None
         self._compiled = self._listening = False
@@ -34,6 +37,7 @@ class Meter:
         payload, goal, repeat = request.pickled_system or b"", request.goal, request.timed
         settings = SolveSettings(goal == "any", threads=request.threads)
         answer, first = self._call(payload, goal, settings, counts_memory=True)
+        earlier = self._first_times.setdefault(hash(payload), first.seconds) if repeat else 0
         if self._compiled and repeat and answer.result.status in ANSWERS:  # that was no timing
             answer, first = self._call(payload, goal, settings, counts_memory=True)
         answers, timings, started = [answer], [first], time.monotonic()
@@ -44,11 +48,23 @@ class Meter:
                 len(answers) < 4 or answer.result.status not in ANSWERS
             ):
                 answers.append(answer)
-        middle = sorted(timings, key=lambda each: each.seconds)[(len(timings) - 1) // 2]
-        speed = self._calibration.seconds() if repeat else None
-        return Reply(
-            answers, middle._replace(calls=len(timings), growth=first.growth, calibration_s=speed)
+        middle, cached = _median(timings), []
+        if repeat and self._may_cache and answer.result.status in ANSWERS:
+
+            def on_disguised(system: bytes) -> Timing | None:
+                other, timing = self._call(system, goal, settings, counts_memory=False)
+                return timing if other.result.status == answer.result.status else None
+
+            # A long call is made once, and can only gain from an earlier repeat or goal.
+            if len(timings) > 1 or earlier > caches.FACTOR * middle.seconds:
+                cached = caches.first_calls_if_cached(payload, middle.seconds, on_disguised)
+        timing = _median(cached or timings)._replace(
+            calls=len(cached or timings),
+            growth=first.growth,
+            calibration_s=self._calibration.seconds() if repeat else None,
+            cached=bool(cached),
         )
+        return Reply(answers, timing)
 
     def _call(
         self, payload: bytes, goal: str, settings: SolveSettings, counts_memory: bool
@@ -93,6 +109,10 @@ class Meter:
 
         event.register("numba:compiler_lock", Listener())
         self._listening = True
+
+
+def _median(timings: list[Timing]) -> Timing:
+    return sorted(timings, key=lambda each: each.seconds)[(len(timings) - 1) // 2]
 
 
 def _too_short(timings: list[Timing], started: float) -> bool:

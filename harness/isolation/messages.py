@@ -47,6 +47,7 @@ class Timing(NamedTuple):
     calls: int
     growth: int
     calibration_s: float | None = None
+    cached: bool = False  # the solver has a cache, so these are the times of calls on new systems
 
 
 class Reply(NamedTuple):

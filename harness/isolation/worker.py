@@ -8,9 +8,9 @@ import sys
 import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import NamedTuple
@@ -18,10 +18,12 @@ from typing import NamedTuple
 import cloudpickle
 import psutil
 
+from ...generators import generate
 from ...solvers import InputError, Result, Status, System, registry
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.solution import Solution
 from ...solvers.plugins.failures import describe, exit_status, last_output
+from ...solvers.plugins.naming import Kind
 from . import guard, memory
 from .limits import MB, Limits
 from .messages import Loaded, Reply, Request, Setup, Timing
@@ -30,11 +32,17 @@ from .stopwatch import Dial
 _POLL_S = 0.02
 _GRACE_S = 0.25  # lets a solver that is only just late keep its warm process
 _OUR_WORK_S = 600  # for imports and compilation, and for moving or preparing an instance
-_IMPORT_S = _WARM_UP_S = 60  # for a user's solver
-_FIXED_S = 5  # for a system of two constraints
+_IMPORT_S = 60  # for loading a user's solver
+_JIT_S, _JIT_CALLS = 1.5, 200  # for which a `pipe:` program is warmed up, whichever ends first
+_REMEMBERED = 5_000_000  # unknowns and constraints in the history, with 100 more for each call
 _OUTPUT_BYTES = 2**24  # of a solver's output, past which the older part is dropped
 _SMALL = System([("x", "y", -1), ("y", "z", 1)], [0, 1])
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
+
+
+class Call(NamedTuple):
+    system: System
+    goal: str
 
 
 class Run(NamedTuple):
@@ -47,12 +55,18 @@ class Run(NamedTuple):
 
 
 class Worker:
-    """Starts when first used, and again after each kill."""
+    """Starts when first used, and again after each kill.
 
-    def __init__(self, solver: registry.Choice, threads: int = 1, warm_up: bool = True) -> None:
+    `history` has the latest calls that its present or last process was given.
+    """
+
+    def __init__(self, solver: registry.Choice, threads: int = 1) -> None:
         self.solver, self._threads = solver, threads
         self.loaded: set[Path] = set()  # the user's files that loading the solver brought in
-        self._warm_up = warm_up and not solver.is_built_in
+        self.history: deque[Call] = deque()
+        self.is_pipe = solver.parsed is not None and solver.parsed.kind == Kind.PIPE
+        self._warms_up = not solver.is_built_in  # ours are warmed up as they load
+        self._fixed_cost: list[float | None] = []
         self._process: subprocess.Popen[bytes] | None = None
         self._system: System | None = None
         self._lock, self._closed = threading.Lock(), False
@@ -82,17 +96,21 @@ class Worker:
     def run(self, system: System, goal: str, limits: Limits, timed: bool = False) -> Run:
         """A run that is `timed` is repeated if it is too short to measure."""
         self.start()
-        if self._warm_up and self._cold:  # a user's solver may compile on its first call
-            self._run(_SMALL, "greatest", Limits(_WARM_UP_S, max(limits.memory, 2048)), False)
-            self._warm_up, self._cold = self._process is not None, False  # not again if it died
-            self.start()
+        if timed and self._warms_up and self._cold and (late := self._warm_up(limits)):
+            return late
+        self.start()
         return self._run(system, goal, limits, timed)
 
-    @cached_property
-    def fixed_cost(self) -> float | None:
-        """The time of a system so small that its size plays no part."""
-        timing = self.run(_SMALL, "greatest", Limits(_FIXED_S), timed=True).timing
-        return timing and timing.seconds
+    def fixed_cost(self, limits: Limits) -> float | None:
+        """The time of a system so small that its size plays no part. It is measured once."""
+        if not self._fixed_cost:
+            timing = self.run(_SMALL, "greatest", limits, timed=True).timing
+            self._fixed_cost = [timing and timing.seconds]
+        return self._fixed_cost[0]
+
+    def restart(self) -> None:
+        """Let the next call be the first of a new process."""
+        self._stop()
 
     def close(self) -> None:
         """Safe from any thread."""
@@ -104,6 +122,35 @@ class Worker:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _warm_up(self, limits: Limits) -> Run | None:
+        """Make the first calls, in which a solver may compile or load, under the user's limits.
+
+        If even a tiny system takes too long, that is returned as the outcome of the run.
+        """
+        run = self._run(_SMALL, "greatest", limits, False)
+        if run.result.status == Status.TIMEOUT:
+            self._warms_up = False
+            run.result.message += ", even to the tiny system that warms it up"
+            return run
+        until = time.monotonic() + _JIT_S
+        # A virtual machine compiles a function only after it has run many times.
+        for number in range(_JIT_CALLS if self.is_pipe else 0):
+            if self._process is None or time.monotonic() > until:
+                break
+            system = generate("random", 300, 16, number, feasible=number % 4 > 0, spacing="uneven")
+            self._run(system.system, "greatest", limits, False)
+        self._warms_up, self._cold = self._process is not None, False  # not again if it died
+        return None
+
+    def _remember(self, call: Call) -> None:
+        def size(call: Call) -> int:
+            return call.system.n + call.system.m + 100
+
+        self.history.append(call)
+        self._remembered += size(call)
+        while self._remembered > _REMEMBERED and len(self.history) > 2:
+            self._remembered -= size(self.history.popleft())
 
     def _spawn(self) -> None:
         with self._lock:
@@ -133,7 +180,8 @@ class Worker:
                 start_new_session=True,
             )
             self._watched = psutil.Process(self._process.pid)
-            self._cold = True
+            self._cold, self._remembered = True, 0
+            self.history.clear()
 
     def _stop(self) -> None:
         with self._lock:
@@ -149,6 +197,7 @@ class Worker:
 
     def _run(self, system: System, goal: str, limits: Limits, timed: bool) -> Run:
         payload = None if system is self._system else pickle.dumps(system, pickle.HIGHEST_PROTOCOL)
+        self._remember(Call(system, goal))
         try:
             os.truncate(self._scratch / "output", 0)
             self._connection.send(Request(payload, goal, limits.threads, timed))
@@ -177,6 +226,8 @@ class Worker:
             return Run(
                 _over_memory(limits) if peak_mb > limits.memory else results[0], None, peak_mb
             )
+        if self.is_pipe and results[0].status == Status.ERROR:
+            self._stop()  # its program has been ended, and the next one must be warmed up
         if timing.seconds > limits.timeout:
             return Run(_over_time(limits), None, peak_mb)
         return Run(results[0], timing, peak_mb, results[1:])

@@ -36,7 +36,7 @@ def serve(connection: Connection, dial: Dial) -> None:
     gc.collect()
     gc.freeze()  # so that no run pays for collecting the imported modules
     connection.send(Loaded(set() if choice.is_built_in else loaded_files() - before))
-    meter, system = Meter(solver, dial), None
+    meter, system = Meter(solver, dial, may_cache=not choice.is_built_in), None
     while True:
         request: Request = connection.recv()
         system = request.pickled_system or system

@@ -1,31 +1,30 @@
-"""Failing systems: shrinking one against a worker, and saving it with its replay command."""
+"""A failing system: what is known of it, and shrinking it against a worker."""
 
 import shlex
 from dataclasses import dataclass, field, replace
-from itertools import chain
 from pathlib import Path
 
-from ...solvers import InputError, System, registry, write
-from ...solvers.formats import dc
-from ...solvers.formats.files import readable
-from ...solvers.formats.io.output import make_folder, write_text
-from ...solvers.model.errors import printable
+from ...solvers import System, registry
 from ...solvers.model.system import columns_of, system_of
-from ..isolation.limits import Limits
-from ..isolation.worker import Worker
-from ..labels import public_name, public_path, scrub, slug
+from ..isolation.limits import FUZZING, Limits
+from ..isolation.worker import Call, Worker
 from ..suites.roster import as_arguments
-from .evidence import Evidence, Fault, failure
+from .evidence import Fault
+from .recurrence import Prober, Recurrence
 from .shrinking import shrink
+from .slowness import for_shrinking
 
-_HANG_S = 0.25  # while shrinking; the result is tried again under the real limit
-_STOPPAGES = ("crash", "hang", "memory")
+_UNSEEN_TRIES = 5000  # for a failure that was seen once and never again
 
 
 @dataclass(frozen=True)
 class Case:
-    """A system on which a solver fails. `path` is where it was saved, `details` has the traceback,
-    exit status and last output, and `shrinking` says what shrinking did."""
+    """A system on which a solver fails.
+
+    `path` is where it was saved. `details` has the traceback, exit status and last output, and
+    `shrinking` says what shrinking did. `before` has the `(system, goal)` calls that must come
+    first, if the order of calls matters, and `tries` is above 1 if it does not always fail.
+    """
 
     solver: str
     goal: str
@@ -36,87 +35,82 @@ class Case:
     details: str = field(default="", repr=False)
     shrinking: str = ""
     _choice: registry.Choice | None = field(default=None, repr=False, compare=False)
+    _limits: Limits = field(default=FUZZING, repr=False, compare=False)
+    before: tuple[Call, ...] = field(default=(), repr=False, kw_only=True)
+    tries: int = field(default=1, kw_only=True)
 
     @property
     def command(self) -> str:
-        return _replay_command(str(self.path), self, public=False)
+        """The command, or the Python call, that replays the case under the same limits."""
+        return self.replay_command(str(self.path), public=False)
+
+    def replay_command(self, path: str, public: bool) -> str:
+        choice = self._choice or registry.Choice(self.solver)
+        limits = {key: getattr(self._limits, key) for key in ("timeout", "memory")}
+        limits = {key: value for key, value in limits.items() if value != getattr(FUZZING, key)}
+        if callable(choice.use):
+            plain = not self.before and self.tries == 1
+            what = f"systems=[read({path!r})], examples=0" if plain else f"replay={path!r}"
+            more = "".join(f", {key}={value}" for key, value in limits.items())
+            return f"fuzz([{choice.name}], {what}{more})"
+        flags = [word for key, value in limits.items() for word in (f"--{key}", f"{value:.10g}")]
+        solver = as_arguments(choice, public)
+        return shlex.join(["fishburn", "fuzz", "--replay", path, *solver, *flags])
 
 
-def case_of(label: str, worker: Worker, system: System, goal: str, fault: Fault) -> Case:
-    return Case(
-        label, goal, system, fault.kind, fault.message, None, fault.details, "", worker.solver
-    )
+def case_of(label: str, worker: Worker, call: Call, fault: Fault, limits: Limits) -> Case:
+    more = {"details": fault.details, "_choice": worker.solver, "_limits": limits}
+    return Case(label, call.goal, call.system, fault.kind, fault.message, **more)
 
 
-def fault_on(worker: Worker, system: System, goal: str, limits: Limits) -> Fault | None:
-    result = worker.run(system, goal, limits).result
-    return failure(result) or Evidence(system).fault(result, goal)
-
-
-def shrunk(case: Case, fault: Fault, worker: Worker, limits: Limits, seconds: float) -> Case:
-    """A wrong answer may shrink to any wrong answer, but a crash only to a crash, and so on."""
-    quick = replace(limits, timeout=min(limits.timeout, _HANG_S)) if case.kind == "hang" else limits
+def shrunk(
+    case: Case, fault: Fault, worker: Worker, seconds: float, how: Recurrence | None = None
+) -> Case:
+    """Make a case small, and sure to fail again. The worker's last call must have been the case,
+    unless `how` says already what makes it recur."""
+    call, prober = Call(case.system, case.goal), Prober(worker, case._limits, fault)
+    if (how := how or prober.study(call, list(worker.history)[:-1], seconds)) is None:
+        note = f"it did not fail again, so a replay makes up to {_UNSEEN_TRIES:,} tries"
+        return replace(
+            case, shrinking=f"not shrunk from {sizes(call.system)}: {note}", tries=_UNSEEN_TRIES
+        )
+    limits = for_shrinking(case._limits, worker) if case.kind == "hang" else case._limits
+    quick, hasty = Prober(worker, limits, fault), how._replace(tries=-(-how.tries // 4))
 
     def fails(system: System) -> bool:
-        found = fault_on(worker, system, case.goal, quick)
-        if found is None:
-            return False
-        return found.kind == case.kind or not {found.kind, case.kind} & set(_STOPPAGES)
+        return quick.provoke(Call(system, call.goal), hasty) is not None
 
-    small, out_of_time = shrink(case.system, fails, seconds, case.goal, fault)
-    # A file holds names as text, so the case is confirmed with the names that a replay will see.
-    named = system_of(replace(columns_of(small), names=tuple(map(str, small.unknowns))))
-    for system in (named, small):
-        if (found := fault_on(worker, system, case.goal, limits)) is not None:
-            before, after = _sizes(case.system), _sizes(system)
-            note = (
-                f"not shrunk from {before}"
-                if before == after
-                else f"shrunk from {before} to {after}"
-            )
-            note += f"; time ran out after {seconds:g} s" if out_of_time else ""
-            return replace(case_of(case.solver, worker, system, case.goal, found), shrinking=note)
-    return replace(
-        case, shrinking=f"not shrunk from {_sizes(case.system)}: it does not always fail"
-    )
+    small, out_of_time = shrink(call.system, fails, seconds, call.goal, fault)
+    # A replay starts a new process, and reads every name as text. Shrinking did neither.
+    for system in (_named_as_text(small), small):
+        if (found := prober.provoke(Call(system, call.goal), how, afresh=True)) is not None:
+            case = case_of(case.solver, worker, Call(system, call.goal), found, case._limits)
+            break
+    if len(how.before) == 1:
+        how = _with_smaller_earlier_call(prober, Call(case.system, call.goal), how, seconds / 3)
+    before, after = sizes(call.system), sizes(case.system)
+    notes = [f"not shrunk from {before}" if before == after else f"shrunk from {before} to {after}"]
+    notes += [f"time ran out after {seconds:g} s" if out_of_time else "", how.note]
+    shrinking = "; ".join(filter(None, notes))
+    return replace(case, shrinking=shrinking, before=how.before, tries=how.tries)
 
 
-def save(case: Case, folder: Path) -> Case:
-    """As `.dc`, or as `.npz` if too large for that, with its details in a `.log` beside it."""
-    make_folder(folder)
-    label, columns = public_name(case.solver), columns_of(case.system)
-    stem = f"{slug(label)}-{columns.digest()[:8]}"
-
-    def header(path: Path) -> list[str]:
-        lines = [
-            f"{label}, asked for the {case.goal} solution: {scrub(case.message)[:2000]}",
-            f"Replay: {_replay_command(public_path(path), case, public=True)}",
-            case.shrinking.capitalize(),
-        ]
-        return [f"# {printable(line)}\n" for line in lines if line]
-
-    try:
-        path = folder / f"{stem}.dc"
-        write_text(path, readable(chain(header(path), dc.render(columns)), path))
-    except InputError:
-        write(case.system, path := folder / f"{stem}.npz")
-    if case.details or path.suffix == ".npz":
-        write_log(folder / f"{stem}.log", header(path), case.details)
-    return replace(case, path=path)
-
-
-def write_log(path: Path, header: list[str], details: str) -> None:
-    write_text(
-        path, [*header, *(scrub(line, one_line=False) + "\n" for line in details.splitlines())]
-    )
-
-
-def _sizes(system: System) -> str:
+def sizes(system: System) -> str:
     return f"n = {system.n:,}, m = {system.m:,}, k = {system.k:,}"
 
 
-def _replay_command(path: str, case: Case, public: bool) -> str:
-    choice = case._choice or registry.Choice(case.solver)
-    if callable(choice.use):
-        return f"fuzz([{choice.name}], systems=[read({path!r})], examples=0)"
-    return shlex.join(["fishburn", "fuzz", "--replay", path, *as_arguments(choice, public)])
+def _with_smaller_earlier_call(
+    prober: Prober, call: Call, how: Recurrence, seconds: float
+) -> Recurrence:
+    def after(system: System) -> Recurrence:
+        return how._replace(before=(how.before[0]._replace(system=system),))
+
+    def fails(system: System) -> bool:
+        return prober.provoke(call, after(system)) is not None
+
+    smaller = after(_named_as_text(shrink(how.before[0].system, fails, seconds).system))
+    return smaller if prober.provoke(call, smaller, afresh=True) else how
+
+
+def _named_as_text(system: System) -> System:
+    return system_of(replace(columns_of(system), names=tuple(map(str, system.unknowns))))

@@ -14,6 +14,7 @@ from ...solvers.model.numbers.rationals import Array, integers
 from ...solvers.model.result import ANSWERS, checked_goal, without_blame
 from ...solvers.model.solution import Solution
 from ...solvers.model.system import columns_of, system_of
+from ...solvers.plugins.functions import as_result
 
 
 class Fault(NamedTuple):
@@ -138,13 +139,29 @@ class Evidence:
         return Fault("conflict", f"its conflict {excerpt(conflict)} is not infeasible")
 
 
-def judge(system: System, result: Result, goal: str = "greatest") -> str | None:
-    """What is wrong with a result, or None if it is right. No answer is not a right answer.
+def judge(
+    system: System, result: Result | Mapping[Any, Any] | None, goal: str = "greatest"
+) -> str | None:
+    """Say what is wrong with an answer, by comparing it with one that a certificate proves.
 
-    >>> judge(System([("x", "y", -1)], [0, 1, 2]), Result("feasible", {"x": 0, "y": 2}))
+    Args:
+        system: The system that was solved.
+        result: What a solver returned: a mapping from each unknown to its value, None for
+            infeasible, or a `Result`.
+        goal: The solution that was asked for: `"greatest"`, `"least"` or `"any"`.
+
+    Returns:
+        None if the answer is right, and otherwise a sentence on what is wrong. A result that is
+        no answer, such as `unsupported`, gets a sentence too.
+
+    Raises:
+        InputError: `system` is not a `System`, or the goal is not known.
+
+    >>> judge(System([("x", "y", -1)], [0, 1, 2]), {"x": 0, "y": 2})
     'is a solution, but not the greatest: x = 0 could be 1'
     """
     checked_goal(goal)
+    result = as_result(result)
     if result.status not in ANSWERS:
         return f"gives no answer: {result.status} {result.message}".strip()
     fault = Evidence(system).fault(result, goal)

@@ -34,20 +34,25 @@ def shrink(
     seconds: float,
     goal: str = "greatest",
     fault: Fault | None = None,
+    enough: Callable[[System], bool] = lambda _: False,
 ) -> Shrunk:
-    shrinker = _Shrinker(system, fails, time.monotonic() + seconds)
+    """Shrink for so many seconds, or until the system is small `enough`."""
+    deadline = time.monotonic() + seconds
+    shrinker = _Shrinker(system, fails, lambda small: time.monotonic() > deadline or enough(small))
     with suppress(TimeoutError):
         shrinker.follow_the_proof(goal, fault)
         while True:
             shrinker.delete()
             if not shrinker.rewrite():
                 return Shrunk(shrinker.system, False)
-    return Shrunk(shrinker.system, True)
+    return Shrunk(shrinker.system, not enough(shrinker.system))
 
 
 class _Shrinker:
-    def __init__(self, system: System, fails: Callable[[System], bool], deadline: float) -> None:
-        self.system, self._fails, self._deadline = system, fails, deadline
+    def __init__(
+        self, system: System, fails: Callable[[System], bool], stops: Callable[[System], bool]
+    ) -> None:
+        self.system, self._fails, self._stops = system, fails, stops
 
     def follow_the_proof(self, goal: str, fault: Fault | None) -> None:
         """Keep what the right answer rests on where the solver went wrong, or else anywhere. Then
@@ -114,7 +119,7 @@ class _Shrinker:
         return columns.n > 0 and self._takes(system_of(columns))
 
     def _takes(self, candidate: System) -> bool:
-        if time.monotonic() > self._deadline:
+        if self._stops(self.system):
             raise TimeoutError
         if failed := self._fails(candidate):
             self.system = candidate

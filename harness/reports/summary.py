@@ -8,7 +8,7 @@ from statistics import median
 
 from ...solvers.model.errors import counted
 from ..store.record import read_record
-from ..store.rows import UNTRUE_TIME, read_rows
+from ..store.rows import CACHED, UNTRUE_TIME, read_rows
 from .outcomes import Outcome, outcomes
 from .series import Series, series_of
 
@@ -63,11 +63,15 @@ class Summary:
 
     @property
     def remarks(self) -> list[str]:
-        untrue = Counter(row.solver for row in self.rows if row.time_note == UNTRUE_TIME)
+        sentences = {
+            UNTRUE_TIME: "{} stated a time that cannot be true in {}; the measured time is used.",
+            CACHED: "{} seems to cache its answers in {}; only first calls are timed there.",
+        }
+        notes = Counter((row.solver, note) for row in self.rows for note in row.time_note.split())
         remarks = [
-            f"{solver} stated a time that cannot be true in {counted(number, 'run')}; "
-            "the measured time is used."
-            for solver, number in untrue.items()
+            sentences[note].format(solver, counted(number, "run"))
+            for (solver, note), number in notes.items()
+            if note in sentences
         ]
         remarks += self._disturbance()
         if "ran" in self.record:

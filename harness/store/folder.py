@@ -54,8 +54,13 @@ def default_folder(record: dict[str, Any]) -> Path:
 
 
 @contextmanager
-def opened(path: Path, suite: Suite, record: dict[str, Any], extend: bool) -> Iterator[Folder]:
-    """Start the campaign in an empty folder, resume it in its own, or extend an earlier one."""
+def opened(
+    path: Path, suite: Suite, record: dict[str, Any], extend: bool, opaque: set[str]
+) -> Iterator[Folder]:
+    """Start the campaign in an empty folder, resume it in its own, or extend an earlier one.
+
+    The rows of the `opaque` solvers are never reused, since their code may have changed unseen.
+    """
     import fcntl
 
     make_folder(path)
@@ -70,6 +75,12 @@ def opened(path: Path, suite: Suite, record: dict[str, Any], extend: bool) -> It
         rows = read_rows(path)
         if extend:
             rows = _still_valid(path, rows, record)
+        for label, number in Counter(row.solver for row in rows if row.solver in opaque).items():
+            warn(
+                f"{path}: fishburn cannot tell which files {label} runs, so its "
+                f"{counted(number, 'row')} will be run again; list them with --files to keep rows"
+            )
+        rows = [row for row in rows if row.solver not in opaque]
         _restore_form(path / "runs.csv", rows)
         if extend or not (path / "suite.toml").exists():
             _store_suite(path, suite)

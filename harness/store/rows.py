@@ -18,8 +18,8 @@ from .record import VERSION, read_record
 if TYPE_CHECKING:
     import pandas as pd
 
-# The values of `time_note`.
-UNTRUE_TIME = "stated-time-not-used"
+# The words of `time_note`.
+UNTRUE_TIME, CACHED = "stated-time-not-used", "repeats-not-used"
 
 
 def since(version: int, default: object = MISSING) -> Any:

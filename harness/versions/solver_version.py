@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
@@ -10,10 +11,13 @@ from pathlib import Path
 from ... import solvers
 from ...solvers.plugins.commands import command_line
 from ...solvers.plugins.importing import find_module
+from ...solvers.plugins.naming import Kind
 from ...solvers.registry import Choice, named_files
 from .fingerprint import Fingerprint
 from .hashes import package_version, source_hash, text_hash
-from .sources import reached_from
+from .sources import is_users, reached_from
+
+_LAUNCHERS = re.compile(r"(java|node|deno|bun|julia|dotnet|mono|ruby|perl|env|\w{0,2}sh)[0-9.]*")
 
 
 def files_of(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
@@ -26,6 +30,31 @@ def files_of(choice: Choice, loaded: Iterable[Path] = ()) -> set[Path]:
         specs = [spec for each in modules for spec in find_module(f"{each}.__main__", Path.cwd())]
         roots += [Path(spec.origin) for spec in specs if spec.has_location and spec.origin]
     return reached_from(roots)
+
+
+def is_opaque(choice: Choice) -> bool:
+    """Whether a command may run code that its version does not cover.
+
+    We can follow a native program and a Python script. An interpreter such as `java` or `node`,
+    or a shell script, finds its code in ways that we cannot see, unless the user lists the files.
+    """
+    if (name := choice.parsed) is None or not name.command or choice.files:
+        return False
+    program = Path(command_line(name.command)[0])
+    with open(program, "rb") as file:
+        start = file.readline(200)
+    if re.fullmatch(r"python[0-9.]*", program.name) or re.match(rb"#!.*python", start):
+        scripts = [path for path in files_of(choice) if path.suffix == ".py"]
+        texts = [
+            path.read_bytes()
+            for path in (*scripts, program)
+            if path != program or start[:2] == b"#!"
+        ]
+        return not texts or any(re.search(rb"subprocess|os\.(system|popen|exec)", t) for t in texts)
+    if start.startswith(b"#!") or _LAUNCHERS.fullmatch(program.name):
+        return True
+    # A program that was found on the PATH may be an interpreter that we do not know.
+    return name.kind != Kind.SMTLIB and not (os.path.isfile(name.command[0]) and is_users(program))
 
 
 def version_of(choice: Choice, made_of: Iterable[Path] = ()) -> str:

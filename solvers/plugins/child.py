@@ -9,6 +9,7 @@ import os
 import selectors
 import subprocess
 import time
+from array import array
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO
@@ -54,7 +55,7 @@ class Child:
     def exchange(
         self,
         request: bytes = b"",
-        is_complete: Callable[[bytearray], object] = lambda _: False,
+        is_complete: Callable[[bytearray], object] | None = None,
         deadline: float = math.inf,
         most: float = math.inf,
     ) -> bytes:
@@ -84,12 +85,37 @@ class Child:
                     self.errors = (self.errors + chunk)[-_KEPT_ERRORS:]
                 else:
                     output += chunk
-                    complete = bool(is_complete(output))
+                    complete = complete or bool(is_complete and is_complete(output))
                 if (printed := printed + len(chunk)) > most:
                     raise self._give_up(TooMuchOutput())
         if not complete:
             self.exit_code = self._wait(deadline)
         return bytes(output)
+
+    def hand_over(self, request: bytes, deadline: float) -> bool:
+        """Send a short request, and wait until the program has begun to read it or has ended.
+
+        Returns False if neither has happened by the deadline.
+        """
+        import fcntl
+        import termios
+
+        pipe, unread = self._process.stdin, array("i", [0])
+        assert pipe is not None
+        with suppress(BrokenPipeError):
+            pipe.write(request)
+        while self._process.poll() is None:
+            fcntl.ioctl(pipe, termios.FIONREAD, unread)
+            if unread[0] < len(request) or time.perf_counter() > deadline:
+                return unread[0] < len(request)
+            time.sleep(0.002)
+        return True
+
+    def discard_output(self) -> None:
+        """Forget all that the program has printed so far."""
+        for key, _ in self._selector.select(0):
+            os.read(key.fd, 2**20)
+        self.errors = b""
 
     def close(self) -> None:
         self._process.kill()

@@ -21,9 +21,16 @@ int solve(int64_t n, int64_t m, const uint32_t *left, const uint32_t *right, con
           const int64_t *first, const int64_t *last, const int64_t *low, const int64_t *high,
           int64_t *value);
 
-/* Needed only for options, and named after the solver's function. It is called with each option
- * before solving, and returns 0 to accept it. */
+/* The other three functions are optional, and are named after the solver's function. */
+
+/* Called with each option before solving. Return 0 to accept the option. */
 int solve_option(const char *name, const char *value);
+
+/* Called before each system with the number of windows, which is the length of low and high. */
+void solve_windows(int64_t count);
+
+/* Called after each system. Return the work that it took, such as the visits to constraints. */
+int64_t solve_work(void);
 
 #ifdef __cplusplus
 }

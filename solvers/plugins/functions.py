@@ -71,25 +71,28 @@ def _call_on_system(
         # It is given a system whose tuples are built if it asks for them, and then at our cost.
         system = system_of(columns_of(system), settings.off_the_clock)
     answer = function(system)
-    if isinstance(answer, Mapping):
-        answer = Result(Status.FEASIBLE, answer)
-    if isinstance(answer, Result) and not isinstance(answer.solution, dict | Solution | None):
+    answer = as_result(answer)
+    if not isinstance(answer.solution, dict | Solution | None):
         answer.solution = dict(answer.solution.items())  # it may work when it is read
     with settings.off_the_clock():
-        result = _as_result(system, answer)
+        result = _in_order(system, answer)
         del system, answer  # freeing its input takes time too
     return result
 
 
-def _as_result(system: System, answer: object) -> Result:
-    if answer is None:
-        return Result(Status.INFEASIBLE)
-    if not isinstance(answer, Result):
-        message = f"returned {excerpt(answer)}, not a mapping, None or a Result"
-        message += (
-            "; a solver that returns a list needs @on_arrays" if hasattr(answer, "__len__") else ""
-        )
-        return Result(Status.ERROR, message=message)
+def as_result(answer: object) -> Result:
+    """Read what a function on a `System` has returned."""
+    if isinstance(answer, Result):
+        return answer
+    if answer is None or isinstance(answer, Mapping):
+        return Result(Status.INFEASIBLE if answer is None else Status.FEASIBLE, answer)
+    message = f"returned {excerpt(answer)}, not a mapping, None or a Result"
+    if hasattr(answer, "__len__"):
+        message += "; a solver that returns a list needs @on_arrays"
+    return Result(Status.ERROR, message=message)
+
+
+def _in_order(system: System, answer: Result) -> Result:
     solution = answer.solution
     if solution is None or (isinstance(solution, Solution) and solution.belongs_to(system)):
         return answer

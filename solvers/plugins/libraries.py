@@ -39,18 +39,25 @@ def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
         if setter(key.encode(), option_text(value).encode()):
             raise InputError(f"it refuses the option {key} = {excerpt(value)}")
 
+    tell_windows, ask_work = (getattr(library, f"{symbol}_{x}", None) for x in ("windows", "work"))
+    if ask_work is not None:
+        ask_work.restype = ctypes.c_int64
+
     def call(arrays: Arrays, settings: SolveSettings) -> Result:
         with settings.off_the_clock():
             value = np.full(arrays.n + _SPARE, -1)  # no level, so one that is not written shows
             addresses = [array.ctypes.data for array in (*arrays[2:], value)]
+        if tell_windows is not None:
+            tell_windows(ctypes.c_int64(len(arrays.low)))
         code = function(arrays.n, arrays.m, *addresses)
+        work = None if ask_work is None else ask_work()
         with settings.off_the_clock():
             if code not in _STATUSES:
                 raise InputError(f"returned {code}, and not 1, 0 or -1")
             if (value[arrays.n :] != -1).any():
                 raise InputError(f"wrote past the end of value, which has {arrays.n:,} items")
             solution: Any = value[: arrays.n] if code == 1 else None
-            return Result(_STATUSES[code], solution)
+            return Result(_STATUSES[code], solution, work=work)
 
     return guarded(in_integer_form(call))
 

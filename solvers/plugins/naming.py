@@ -1,7 +1,9 @@
 """What the name of a solver says. This is the one place where such a name is parsed."""
 
+import os
 import re
 import shlex
+import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -15,6 +17,7 @@ FORMS = (
     "MODULE:FUNCTION",
     "LIBRARY.so:FUNCTION",
     "program:COMMAND",
+    "pipe:COMMAND",
     "smtlib:COMMAND",
 )
 SHARED_LIBRARY = re.compile(r"\.(so(\.[0-9]+)*|dylib)$")
@@ -28,10 +31,11 @@ class Kind(StrEnum):
     MODULE = "module"  # mine.solvers:solve
     LIBRARY = "library"  # ./libmine.so:solve
     PROGRAM = "program"
+    PIPE = "pipe"
     SMTLIB = "smtlib"
 
 
-_COMMANDS = (Kind.PROGRAM, Kind.SMTLIB)
+_COMMANDS = (Kind.PROGRAM, Kind.PIPE, Kind.SMTLIB)
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Name:
     def parse(text: str) -> "Name":
         """Any name without a colon is taken to be built in, and the registry judges it."""
         prefix, colon, rest = ALIASES.get(text, text).partition(":")
-        if colon and prefix in _COMMANDS:
+        if colon and prefix in _COMMANDS and not _is_module_named_pipe(prefix, rest):
             return Name(Kind(prefix), command=_words(rest))
         if not colon or (prefix == "pysmt" and rest):
             return Name(Kind.BUILT_IN, prefix, rest)
@@ -65,6 +69,12 @@ def with_paths(text: str, change: Callable[[str], str]) -> str:
     if name.kind in (Kind.FILE, Kind.LIBRARY):
         return f"{change(name.place)}:{name.member}"
     return text
+
+
+def _is_module_named_pipe(prefix: str, rest: str) -> bool:
+    """`pipe:solve` named a function in `pipe.py` before `pipe:` was a prefix, and still does."""
+    is_module = prefix == Kind.PIPE and rest.isidentifier() and os.path.isfile("pipe.py")
+    return is_module and not shutil.which(rest) and not os.path.isfile(rest)
 
 
 def _words(command: str) -> tuple[str, ...]:

@@ -142,7 +142,7 @@ def test_functions_and_systems_from_a_script(here):
 
 
 def test_a_time_that_cannot_be_true_is_reported_and_not_used(run, file):
-    for stated in ("99", "-1", "0", "nan"):
+    for stated in ("99", "-1", "0", "nan", "1e-9"):
         script = file("a.py", f"print('seconds {stated}'); print('feasible 2 5 5')")
         code, out, _ = run(
             "bench",

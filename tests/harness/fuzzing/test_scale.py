@@ -38,9 +38,9 @@ def test_every_fault_of_scale_is_caught():
     assert len(FAULTS) > 8 and trial.active == []
 
 
-def test_slowness_is_no_fault_unless_the_rung_below_rules_it_out():
+def test_the_rung_below_says_whether_a_time_out_would_be_a_surprise():
     pace, (low, high) = Pace(), (Rung(0, size, 0, {}) for size in (36_000, 70_000))
-    assert pace.could_finish(low, 2) and not pace.should_finish(low, 5)
+    assert pace.could_finish(low, 2) and pace.should_finish(low, 5)
     for seconds, could, should in ((0.01, True, True), (0.5, True, False), (1.5, False, False)):
         pace.note(low, seconds)
         assert (pace.could_finish(high, 2), pace.should_finish(high, 5)) == (could, should)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from fishburn.generators import generate
@@ -47,3 +49,17 @@ def test_evidence_does_not_trust_the_default_solver(monkeypatch):
     monkeypatch.setattr(ordered, "descend", lambda *a: honest(*a)._replace(levels=None))
     system = System([("x", "y", -1)], [0, 2, 5])
     assert "says infeasible" in judge(system, solve(system))
+
+
+@pytest.mark.parametrize(
+    ("answer", "verdict"),
+    [
+        ({"x": 2, "y": 5.0}, None),
+        ({"x": 1}, "x = 1 is not in its set|gives no value for y"),
+        (None, "says infeasible"),
+        ([2, 5], "returned .2, 5., not a mapping"),
+    ],
+)
+def test_whatever_a_solver_may_return_is_judged(answer, verdict):
+    found = judge(System([("x", "y", -1)], [0, 2, 5]), answer)
+    assert found is None if verdict is None else re.search(verdict, found)

@@ -15,8 +15,10 @@ from fishburn.solvers import InputError, System, on_arrays, solve
 SYSTEM = System([("x", "y", -1)], [0, 2, 5])
 
 
-@pytest.fixture(params=["arrays", "library", "program"])
+@pytest.fixture(params=["arrays", "library", "program", "pipe"])
 def carrier(request):
+    if request.param == "pipe":
+        return f"pipe:{sys.executable} -S {EXAMPLES / 'pipe_solver.py'}"
     if request.param == "arrays":
         return f"{EXAMPLES / 'array_solver.py'}:solve"
     compile_cpp, library = request.getfixturevalue("compile_cpp"), EXAMPLES / "library.cpp"
@@ -96,7 +98,14 @@ def test_a_rebuilt_library_is_loaded_anew(compile_cpp):
         ("print('starting\\nseconds 1e-6\\nfeasible 2\\r\\n5')", "feasible", ""),
         ("print('unsupported')", "unsupported", ""),
         ("print('not infeasible')", "error", "printed no verdict"),
-        ("print('infeasible so far')", "error", "printed more after infeasible"),
+        ("print('infeasible so far')", "error", "printed no verdict"),
+        ("print('infeasible\\n2 5')", "error", "printed more after infeasible"),
+        ("print('feasible region found\\nfeasible 2 5\\nc conflicts 12')", "feasible", ""),
+        ("print('c hello\\ns SATISFIABLE\\nv 2\\nc so far\\nv 5 0'); exit(10)", "feasible", ""),
+        ("print('s UNSATISFIABLE\\nc conflicts 12'); exit(20)", "infeasible", ""),
+        ("print('feasible 2 5'); exit(20)", "error", "exit code 20 says infeasible"),
+        ("print('unknown')", "unknown", ""),
+        ("print('s UNKNOWN')", "unknown", ""),
         ("print('feasible 2')", "error", "returned 1 values"),
         ("print('feasible 2 5.5')", "error", "not an integer"),
         ("print('infeasible'); exit('lost my licence')", "error", "exit code 1: lost my licence"),
@@ -134,3 +143,52 @@ def test_a_crash_in_native_code_is_an_answer_of_the_command(run, compile_cpp):
     library = compile_cpp("a.so", c_function('puts("so far so good"); return *(volatile int *)0;'))
     code, out, errors = run("solve", EXAMPLES / "small.dc", "--solver", library)
     assert code == 1 and "Segmentation fault" in out and "so far so good" in errors
+
+
+PIPE = """import sys, time
+while header := input():
+    n, m, w = map(int, header.split())
+    lines = [input() for _ in range(n + m + w)]
+    {}
+"""
+
+
+@pytest.mark.parametrize(
+    ("answer", "status", "message"),
+    [
+        (
+            "print('c 1\\nseconds 1e-3 work 7\\nfeasible\\n2\\nc\\n5\\nc 2', flush=True)",
+            "feasible",
+            "",
+        ),
+        (
+            "[print(x, flush=True) or time.sleep(0.05) for x in ('work 7', 'sat', 2, 5)]",
+            "feasible",
+            "",
+        ),
+        ("print('unknown', flush=True)", "unknown", ""),
+        ("print('feasible 2 5 5', flush=True)", "error", "returned 3 values"),
+        ("print('feasible 2 5'); break", "error", "must read systems until its input ends"),
+        ("exit('no licence')", "error", "exit code 1: no licence"),
+        ("print('feasible 2', flush=True)", "timeout", ""),
+    ],
+)
+def test_what_a_pipe_prints(file, answer, status, message):
+    program = f"pipe:{sys.executable} {file('a.py', PIPE.format(answer))}"
+    result = solve(SYSTEM, program, timeout=0.3 if status == "timeout" else None)
+    assert result.status == status and message in result.message
+    if status == "feasible":
+        assert (result.solution, result.work) == ({"x": 2, "y": 5}, 7)
+
+
+def test_a_module_named_pipe_is_still_found(here):
+    (here / "pipe.py").write_text("def never_feasible(system): ...")
+    assert solve(SYSTEM, "pipe:never_feasible").status == "infeasible"
+
+
+def test_a_library_may_learn_the_number_of_windows_and_report_its_work(compile_cpp):
+    hooks = """static int64_t windows;
+    void solve_windows(int64_t count) { windows = count; }
+    int64_t solve_work() { return windows << 40; }
+    """
+    assert solve(SYSTEM, compile_cpp("a.so", c_function("return 0;"), hooks)).work == 3 << 40

@@ -1,0 +1,108 @@
+"""Saving a case, and reading saved cases back.
+
+A case is a `.dc` file, or an `.npz` file if it is too large for text. If one call of a new process
+does not show the failure, a `.replay` file beside it says what does, and a `.before` folder holds
+the systems of the earlier calls.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from ...solvers import InputError, System, read, write
+from ...solvers.formats import dc
+from ...solvers.formats.files import readable
+from ...solvers.formats.io.decoding import PathLike, check_version, read_text
+from ...solvers.formats.io.output import make_folder, write_text
+from ...solvers.model.errors import at, printable
+from ...solvers.model.limits import positive_limit
+from ...solvers.model.result import checked_goal
+from ...solvers.model.system import columns_of
+from ..isolation.worker import Call
+from ..labels import public_name, public_path, scrub, slug
+from .cases import Case
+from .recurrence import Recurrence
+
+VERSION = 1  # of `.replay` files
+
+
+class SavedCase(NamedTuple):
+    """`goal` and `how` are set if a `.replay` file gives them."""
+
+    path: Path
+    system: System
+    goal: str | None = None
+    how: Recurrence = Recurrence()
+
+
+def save(case: Case, folder: Path) -> Case:
+    """Write a case, with its details in a `.log` file, and return it with its path."""
+    make_folder(folder)
+    label = public_name(case.solver)
+    stem = f"{slug(label)}-{columns_of(case.system).digest()[:8]}"
+
+    def header(path: Path) -> list[str]:
+        lines = [
+            f"{label}, asked for the {case.goal} solution: {scrub(case.message)[:2000]}",
+            f"Replay: {case.replay_command(public_path(path), public=True)}",
+            case.shrinking.capitalize(),
+        ]
+        return [f"# {printable(line)}\n" for line in lines if line]
+
+    path = _write(case.system, folder, stem, header(folder / f"{stem}.dc"))
+    if case.details or path.suffix == ".npz":
+        write_log(folder / f"{stem}.log", header(path), case.details)
+    if case.before or case.tries > 1:
+        before = []
+        for number, (system, goal) in enumerate(case.before, 1):
+            make_folder(folder / f"{stem}.before")
+            file = _write(system, folder / f"{stem}.before", str(number), [])
+            before.append({"file": file.relative_to(folder).as_posix(), "goal": goal})
+        record = {"format": VERSION, "goal": case.goal, "tries": case.tries, "before": before}
+        write_text(path.with_suffix(".replay"), json.dumps(record, indent=2) + "\n")
+    return replace(case, path=path)
+
+
+def write_log(path: Path, header: list[str], details: str) -> None:
+    lines = (scrub(line, one_line=False) + "\n" for line in details.splitlines())
+    write_text(path, [*header, *lines])
+
+
+def saved_cases(paths: Iterable[PathLike]) -> list[SavedCase]:
+    """Read these files, and the cases in these folders."""
+    files = []
+    for path in map(Path, paths):
+        found = sorted([*path.rglob("*.dc"), *path.rglob("*.npz")]) if path.is_dir() else [path]
+        files += [each for each in found if each == path or each.parent.suffix != ".before"]
+    return [_with_its_recurrence(SavedCase(file, read(file))) for file in files]
+
+
+def _write(system: System, folder: Path, stem: str, header: list[str]) -> Path:
+    try:
+        path = folder / f"{stem}.dc"
+        write_text(path, readable(chain(header, dc.render(columns_of(system))), path))
+    except InputError:
+        write(system, path := folder / f"{stem}.npz")
+    return path
+
+
+def _with_its_recurrence(case: SavedCase) -> SavedCase:
+    if case.path.name in ("", "-") or not (path := case.path.with_suffix(".replay")).is_file():
+        return case
+    with at(str(path)):
+        try:
+            record = json.loads(read_text(path))
+            check_version(record["format"], VERSION)
+            before = tuple(
+                Call(read(path.parent / each["file"]), checked_goal(each["goal"]))
+                for each in record["before"]
+            )
+            how = Recurrence(before, positive_limit("tries", record["tries"], whole=True))
+            return case._replace(goal=checked_goal(record["goal"]), how=how)
+        except KeyError as key:
+            raise InputError(f"is damaged: it has no {key}") from None
+        except (TypeError, json.JSONDecodeError, RecursionError) as error:
+            raise InputError(f"is damaged: {error}") from None

@@ -1,0 +1,112 @@
+"""No row is stale or flattered, and no call into a user's solver escapes its limits."""
+
+import sys
+
+import pytest
+from support import EXAMPLES, MOODY, is_gone
+
+from fishburn.generators import generate
+from fishburn.harness import bench, load
+from fishburn.harness.versions.solver_version import is_opaque
+from fishburn.solvers.registry import Choice
+
+SMALL = EXAMPLES / "small.dc"
+
+
+def script(path, text):
+    path.write_text(text)
+    path.chmod(0o755)
+
+
+def test_a_solver_that_never_answers_is_called_once(here):
+    runs = load(bench(SMALL, "out", solvers=f"{MOODY}:sleeps", timeout=0.3))
+    assert list(runs.status) == ["timeout"] and len((here / "calls").read_text().split()) == 1
+
+
+def test_a_cache_gains_nothing_from_repeats(run):
+    solvers = ["--solver", f"{MOODY}:caches", "--solver", f"{MOODY}:plain"]
+    for instance in (SMALL, "a.npz"):
+        run("generate", "random", "-n", 200, "-o", "a.npz")
+        _, out, _ = run(
+            "bench", instance, *solvers, "--repeats", 2, "--out", f"out{len(str(instance))}"
+        )
+        runs = load(f"out{len(str(instance))}").set_index("solver")
+        cached = runs.loc["moody.py:caches"]
+        assert set(cached.time_note) == {"repeats-not-used"} and "cache" in cached.message.iloc[0]
+        assert cached.total_s.min() >= 0.002  # which it sleeps for each new system
+        assert "moody.py:caches seems to cache its answers in 2 runs" in out
+        assert set(runs.loc["moody.py:plain"].time_note) == {""}
+
+
+def test_a_long_call_gains_nothing_from_an_earlier_repeat(here):
+    def slow_even_from_its_cache(system, seen=set()):  # noqa: B006
+        __import__("time").sleep(0.021 if system.constraints in seen else 0.1)
+        seen.add(system.constraints)
+        return __import__("fishburn.solvers").solvers.solve(system)
+
+    runs = load(bench(generate("chain"), "out", solvers=[slow_even_from_its_cache], repeats=2))
+    assert runs.total_s.min() >= 0.1
+
+
+@pytest.mark.parametrize("again", [["--out", "out"], ["--extend", "out"]])
+def test_rows_are_not_reused_where_we_cannot_tell_what_runs(run, here, again):
+    """The shell stands for any interpreter, such as java, that finds its code by itself."""
+    (here / "code").mkdir()
+    solver = ["--solver", "program:sh -c 'cat code/*'"]
+    (here / "code" / "answer").write_text("feasible 2 5 5")
+    assert run("bench", SMALL, *solver, "--out", "out")[0] == 0
+    (here / "code" / "answer").write_text("infeasible")
+    code, out, errors = run("bench", SMALL, *solver, *again)
+    assert code == 1 and "FAILED" in out and "cannot tell which files" in errors
+
+
+def test_files_that_are_declared_decide_whether_rows_are_reused(run, here):
+    (here / "answer").write_text("feasible 2 5 5")
+    words = ["bench", SMALL, "--solver", "program:sh -c 'cat a*'", "--files", "."]
+    assert "Ran 1 row and reused 0" in run(*words, "--out", "out")[1]
+    assert "Ran 0 rows and reused 1" in run(*words, "--out", "out")[1]
+    (here / "answer").write_text("infeasible")
+    assert run(*words, "--out", "out")[0] == 2 and run(*words, "--extend", "out")[0] == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "opaque"),
+    [
+        ("program:./native", False),
+        ("pipe:PYTHON mine.py", False),
+        ("program:./executable", False),
+        ("yices", False),
+        ("mine.py:solve", False),
+        ("program:PYTHON starts_java.py", True),
+        ("program:PYTHON -c 'import mine'", True),
+        ("program:./wrapper", True),
+        ("program:awk -f mine.py", True),
+        ("pipe:/bin/sh wrapper", True),
+        ("smtlib:./wrapper", True),
+    ],
+)
+def test_which_commands_we_can_follow(here, name, opaque):
+    script(here / "native", "\x7fELF")
+    script(here / "mine.py", "def solve(system): ...")
+    script(here / "executable", "#!/usr/bin/env python3\nimport mine")
+    script(here / "starts_java.py", "import subprocess")
+    script(here / "wrapper", "#!/bin/sh\nexec java -cp . Mine")
+    assert is_opaque(Choice(name.replace("PYTHON", sys.executable))) == opaque
+
+
+def test_a_pipe_starts_once_off_the_clock_and_again_after_a_crash(here):
+    text = (EXAMPLES / "pipe_solver.py").read_text()
+    start = "import os, time\nprint(os.getpid(), file=open('starts', 'a'))\ntime.sleep(2)\n"
+    script(
+        here / "slow.py",
+        start + text.replace("    print(solve(", "    assert n != 8\n    print(solve("),
+    )
+    systems = {str(n): generate("chain", n).system for n in (6, 7, 8, 9)}
+    solver = f"pipe:{sys.executable} slow.py"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fishburn.harness.campaigns.schedule._SHRUNK_PER_SOLVER", 0)
+        runs = load(bench(systems, "out", solvers=solver, timeout=1.5))
+    assert list(runs.status) == ["feasible", "feasible", "error", "feasible"]
+    pids = [int(pid) for pid in (here / "starts").read_text().split()]
+    assert len(pids) == 2 and "AssertionError" in runs.message[2]
+    assert all(map(is_gone, pids))

@@ -1,0 +1,77 @@
+"""Solvers whose verdict is hard to get right: slow ones, and ones that fail only now and then."""
+
+import itertools
+import os
+import time
+
+from faulty_at_scale import queue_solver
+
+from fishburn.solvers import on_arrays
+
+state = {"last was infeasible": False, "calls": 0}
+answers = {}
+
+
+@on_arrays
+def after_infeasible(a):
+    stale, answer = state["last was infeasible"], queue_solver(a)
+    state["last was infeasible"] = answer is None
+    return None if stale else answer
+
+
+@on_arrays
+def on_the_fortieth_call(a):
+    state["calls"] += 1
+    answer = queue_solver(a)
+    return answer if state["calls"] != 40 else None if answer else [0] * a.n
+
+
+@on_arrays
+def now_and_then(a):
+    return None if os.urandom(1)[0] < 8 else queue_solver(a)
+
+
+@on_arrays
+def tries_everything(a):
+    sets = [
+        [v for s in range(first, last + 1) for v in range(a.low[s], a.high[s] + 1)]
+        for first, last in zip(a.first, a.last, strict=True)
+    ]
+    rows = list(zip(a.left.tolist(), a.right.tolist(), a.bound.tolist(), strict=True))
+    every = itertools.product(*(values[::-1] for values in sets))
+    return next((v for v in every if all(v[x] - v[y] <= b for x, y, b in rows)), None)
+
+
+@on_arrays
+def steps_through_gaps(a):
+    for _ in range(a.high.max()):
+        pass
+    return queue_solver(a)
+
+
+@on_arrays
+def hangs_on_any_loop(a):
+    while (a.left == a.right).any():
+        time.sleep(1)
+    return queue_solver(a)
+
+
+@on_arrays
+def sleeps(a):
+    with open("calls", "a") as file:
+        print(a.n, file=file)
+    time.sleep(600)
+
+
+@on_arrays
+def plain(a):
+    return queue_solver(a)
+
+
+@on_arrays
+def caches(a):
+    key = b"".join(each.tobytes() for each in a[2:])
+    if key not in answers:
+        time.sleep(0.002)
+        answers[key] = queue_solver(a)
+    return answers[key]
