@@ -11,6 +11,7 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +35,7 @@ _GRACE_S = 0.25  # lets a solver that is only just late keep its warm process
 _OUR_WORK_S = 600  # for imports and compilation, and for moving or preparing an instance
 _IMPORT_S = 60  # for loading a user's solver
 _JIT_S, _JIT_CALLS = 1.5, 200  # for which a `pipe:` program is warmed up, whichever ends first
+_LIBRARIES_MB = 256  # beyond the limit, for what a solver imports in its first call
 _REMEMBERED = 5_000_000  # unknowns and constraints in the history, with 100 more for each call
 _OUTPUT_BYTES = 2**24  # of a solver's output, past which the older part is dropped
 _SMALL = System([("x", "y", -1), ("y", "z", 1)], [0, 1])
@@ -128,7 +130,8 @@ class Worker:
 
         If even a tiny system takes too long, that is returned as the outcome of the run.
         """
-        run = self._run(_SMALL, "greatest", limits, False)
+        roomy = replace(limits, memory=limits.memory + _LIBRARIES_MB)
+        run = self._run(_SMALL, "greatest", roomy, False)
         if run.result.status == Status.TIMEOUT:
             self._warms_up = False
             run.result.message += ", even to the tiny system that warms it up"

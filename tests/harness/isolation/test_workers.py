@@ -39,7 +39,7 @@ def test_only_the_solvers_own_work_is_on_its_clock_and_under_its_limits():
 
     for solver in (asks_for_nothing, asks_for_tuples):
         with Worker(registry.Choice(solver)) as worker:
-            run = worker.run(system, "least", Limits(memory=40))
+            run = worker.run(system, "least", Limits(memory=40), timed=True)
         assert run.result.status == "feasible" and run.peak_mb < 40
 
 
