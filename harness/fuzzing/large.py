@@ -1,4 +1,4 @@
-"""Large instances from the families, on ladders of sizes that pass 2^8, 2^15 and 2^16.
+"""Large instances, mostly from the families, on ladders of sizes that pass 2^8, 2^15 and 2^16.
 
 A solver climbs a ladder no further than it can be expected to finish.
 """
@@ -27,6 +27,7 @@ class Ladder(NamedTuple):
 
 # The first few reach the top in each of n, m, k, degree and depth, in case time allows no more.
 LADDERS = (
+    Ladder("stars", "n", {}),
     Ladder("two-value", "n", {"m": 1}),
     Ladder("chain", "k", {"n": 12, "spacing": "uneven"}),
     Ladder("two-register", "n", {"k": 8}),
@@ -52,8 +53,21 @@ class Rung(NamedTuple):
 
     def build(self) -> System:
         family, grows, fixed, _ = LADDERS[self.ladder]
+        if family == "stars":
+            return _stars(self.size)
         sizes: dict[str, Any] = dict.fromkeys(grows, self.size)
         return generate(family, seed=self.seed, **(self.more | fixed | sizes)).system
+
+
+def _stars(leaves: int) -> System:
+    """One hub lies above all leaves and one below them. Each leaf's value needs its own
+    constraints, and each hub's needs the last leaf, so no index or count can wrap unnoticed."""
+    leaf, above, below = np.arange(2, leaves + 2), np.zeros(leaves, int), np.ones(leaves, int)
+    bounds = -1 - leaf % 3
+    bounds[-1] = -4
+    return System.from_arrays(
+        leaves + 2, np.r_[leaf, below], np.r_[above, leaf], np.r_[bounds, bounds], range(10)
+    )
 
 
 class Sizes(NamedTuple):

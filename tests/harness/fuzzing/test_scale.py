@@ -5,7 +5,7 @@ from random import Random
 from support import EXAMPLES, FAULTY, ROOT
 
 from fishburn.generators import generate
-from fishburn.harness import fuzz
+from fishburn.harness import fuzz, judge
 from fishburn.harness.fuzzing.large import LADDERS, RUNGS, Pace, Rung, Sizes, rungs
 from fishburn.harness.fuzzing.trial import trial_of
 from fishburn.harness.isolation.limits import Limits
@@ -13,7 +13,7 @@ from fishburn.solvers import read
 
 AT_SCALE = FAULTY.with_name("faulty_at_scale.py")
 FAULTS = re.findall(r"^def (\w+)\(a\):", AT_SCALE.read_text(), re.M)
-EARLY = list(islice(rungs(Random(0), True), len(LADDERS) + 4 * (len(RUNGS) - 1)))
+EARLY = list(islice(rungs(Random(0), True), len(LADDERS) + 5 * (len(RUNGS) - 1)))
 
 
 def test_the_first_ladders_pass_every_threshold():
@@ -21,6 +21,16 @@ def test_the_first_ladders_pass_every_threshold():
     for rung in EARLY:
         sizes = sizes.including(rung.build())
     assert min(sizes) > 2**16
+
+
+def test_the_very_first_ladder_shows_a_wrapped_index_or_degree_for_both_goals():
+    names = [f"{AT_SCALE}:{name}" for name in FAULTS if re.match("short_[icd]", name)]
+    for goal in ("greatest", "least"):
+        with trial_of(names, Limits(timeout=60)) as trial:
+            for worker in trial.workers.values():
+                system = Rung(0, RUNGS[-1], 0, {}).build()
+                assert judge(system, worker.run(system, goal, trial.limits).result, goal)
+    assert len(names) == 3
 
 
 def test_every_rung_can_be_built():
@@ -63,7 +73,7 @@ def test_the_summary_gives_the_largest_sizes_and_what_was_unsupported(run, here)
         "f = lambda s: Result('unsupported') if s.k > 200 else solve(s)"
     )
     code, out, _ = run("fuzz", "--solver", "shy.py:f", "--examples", 100)
-    assert code == 0 and re.search(r"largest: n = 300, m = \d+, k = .*; [1-9]\d* unsupported", out)
+    assert code == 0 and re.search(r"largest: n = 302, m = \d+, k = .*; [1-9]\d* unsupported", out)
     solver = f"{EXAMPLES / 'my_solver.py'}:solve"
     assert (
         "0 of them large"
