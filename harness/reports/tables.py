@@ -65,9 +65,7 @@ def solver_table(summary: Summary) -> Table:
     if any("skipped" in row[-1] for row in rows):
         note += " Skipped runs follow a time-out or memory-out at the same or a smaller size."
     if any("†" in row[-2] for row in rows):
-        note += (
-            " † Rests on self-reported times; Time is measured, from a program's start to its end."
-        )
+        note += " † Rests on the program's own stopwatch; Time is always measured by fishburn."
     if len({len(summary.of(solver)) for solver in summary.solvers}) > 1:
         note += " The solvers were not all given the same instances, so their PAR-2 do not compare."
     header = ["Solver", "Solved", "Fastest", "Tied", "PAR-2", "Time", "Solving", "Unsolved"]

@@ -47,7 +47,8 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
             console.print(table.title, style="bold")
             console.print(grid)
             console.print(table.note + "\n", style="dim", width=min(console.width, 100))
-    for row in summary.failures[:_SHOWN_FAILURES]:
+    failures = list({(x.solver, x.instance, x.goal): x for x in summary.failures[::-1]}.values())
+    for row in failures[::-1][:_SHOWN_FAILURES]:  # the first repeat of each
         print(describe_failure(replace(row, message=row.cause or row.message)))
         if row.saved_file:
             words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
@@ -56,8 +57,8 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
             print(f"    details: {folder / row.log_file}")
         if row.shrunk_file:
             print(f"    shrunk: {folder / row.shrunk_file} ({row.shrinking})")
-    if len(summary.failures) > _SHOWN_FAILURES:
-        print(f"... and {len(summary.failures) - _SHOWN_FAILURES:,} more, in summary.md")
+    if len(failures) > _SHOWN_FAILURES:
+        print(f"... and {len(failures) - _SHOWN_FAILURES:,} more, in summary.md")
     for remark in summary.remarks:
         print(remark)
     console.print(summary.verdict, style="bold red" if summary.failures else "bold", soft_wrap=True)

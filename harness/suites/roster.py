@@ -82,7 +82,8 @@ def stored(choice: Choice) -> dict[str, Any]:
 
 def as_arguments(choice: Choice, public: bool = False) -> list[str]:
     """The words that name it on a command line."""
-    words = ["--solver", public_name(choice.name) if public else _from_here(choice.name)]
+    name = _from_here(choice.name)
+    words = ["--solver", public_name(name) if public else name]
     for key, value in choice.options.items():
         words += ["--option", f"{key}={json.dumps(value, default=repr)}"]
     return words

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels.jit import Kernel, worth_compiling
-from ..model.errors import InputError, excerpt
+from ..model.errors import InputError, counted, excerpt
 from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from .integer_form import Arrays
@@ -53,6 +53,8 @@ def read_answer(output: bytes, n: int) -> Result:
         )
     if len(words) == n + 1 and words[-1] == b"0" and re.search(rb"^v\s", rest, re.MULTILINE):
         words.pop()  # a SAT solver ends its `v` lines with 0
+    if status == Status.FEASIBLE and len(words) != n:
+        raise InputError(f"printed {counted(len(words), 'value')} for {counted(n, 'unknown')}")
     try:
         values: Any = list(map(int, words)) if status == Status.FEASIBLE else None
     except ValueError as error:

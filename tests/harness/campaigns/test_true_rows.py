@@ -110,3 +110,11 @@ def test_a_pipe_starts_once_off_the_clock_and_again_after_a_crash(here):
     pids = [int(pid) for pid in (here / "starts").read_text().split()]
     assert len(pids) == 2 and "AssertionError" in runs.message[2]
     assert all(map(is_gone, pids))
+
+
+def test_a_wrong_program_is_reproduced_once_and_not_by_its_namesake_on_the_path(run, here):
+    (here / "true").write_text("#!/bin/sh\necho infeasible\n")
+    (here / "true").chmod(0o755)
+    (here / "a.dc").write_text("values: 0, 1\nx - y <= 0\n")
+    code, out, _ = run("bench", "a.dc", "--solver", "program:./true", "--repeats", 2, "--out", "r")
+    assert code == 1 and out.count("reproduce:") == 1 and "--solver program:./true" in out

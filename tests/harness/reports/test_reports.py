@@ -202,7 +202,7 @@ def test_ratios_are_paired_and_have_students_interval(tmp_path):
     low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
     assert table.rows[1][5:7] == [f"2.66x ({low:.3f}–{high:.1f})" + mark for mark in ("", " †")]
     assert [cells[2:4] for cells in table.rows] == [["3", "1"], ["0", "1"]]
-    assert "self-reported" in table.note
+    assert "own stopwatch" in table.note
 
 
 def test_seeds_are_brought_together_by_size(tmp_path):
