@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..judging.cases import Case
 
 _FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets", "large": "large"}
+_FEW = 100  # random systems, below which a search has shown little
 
 
 def register(commands: Any) -> None:
@@ -83,6 +84,8 @@ def _run(options: Options) -> int:
     ]
     every = counted(found.systems + found.edges + found.large, "system")
     lines.append(f"{every} in {found.seconds:.1f} s, {found.large:,} of them large")
+    if not (failed or options.replay or options.examples) and found.systems < _FEW:
+        lines.append(f"Only {found.systems} were drawn at random; give it more --seconds.")
     print_lines(lines)
     return NO if failed else YES if found.passed else NO_ANSWER
 
@@ -106,6 +109,8 @@ def _listed(system: System) -> list[str]:
 
 def _success(found: "Findings", solver: str) -> list[str]:
     unsupported = f"{found.unsupported[solver]:,} unsupported"
+    if found.unknown[solver]:
+        unsupported += f', and it answered "unknown" to {found.unknown[solver]:,}'
     lines = [f"no answer from {solver}: {unsupported}"]
     if found.answered[solver]:
         lines = [f"ok {solver}: {counted(found.answered[solver], 'answer')} verified"]

@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import count, islice
+from itertools import chain, count, islice
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
@@ -112,6 +112,8 @@ def fuzz(
     if out is not None:
         make_folder(Path(out))
     drawn = _draw(strategies.systems(own_sets=own_sets) if strategy is None else strategy, seed)
+    if plan.examples != 0:  # the first batch takes long, which a short search could not spare
+        drawn = chain([next(drawn)], drawn)
     with trial_of(solvers, limits) as trial:
         started, cases = trial.clock(), []
         for system in given:

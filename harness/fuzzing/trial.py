@@ -37,6 +37,7 @@ class Findings:
     `systems` leaves out the `large` ones and those at the `edges` of machine numbers. The other
     counters, and the `largest` sizes that were answered, are by solver. `too_slow` counts the
     systems that a solver did not finish or was spared, and `too_slow_for` has the smallest of them.
+    `unknown` counts those on which it gave up.
     """
 
     cases: list[Case] = field(default_factory=list)
@@ -49,6 +50,7 @@ class Findings:
     largest: dict[str, Sizes] = field(default_factory=dict)
     edges: int = 0
     too_slow_for: dict[str, System] = field(default_factory=dict, repr=False)
+    unknown: Counter[str] = field(default_factory=Counter)
 
     @property
     def passed(self) -> bool:
@@ -158,6 +160,8 @@ class Trial:
         findings, call = self.findings, Call(evidence.system, goal)
         if result.status == Status.UNSUPPORTED:
             findings.unsupported[solver] += 1
+        if result.status == Status.UNKNOWN:
+            findings.unknown[solver] += 1
         if result.status in ANSWERS:
             findings.answered[solver] += 1
             findings.largest[solver] = findings.largest[solver].including(evidence.system)
@@ -181,6 +185,8 @@ class Trial:
                 if fault.kind == "hang":
                     hint = "; does it flush each answer, with a line end?" if worker.is_pipe else ""
                     fault = fault._replace(message=f"no answer in {self.limits.timeout:g} s{hint}")
+                if not small:
+                    fault = fault._replace(message=f"{fault.message} (first on a larger system)")
                 self._convict(solver, found[0], Conviction(fault, found[1]))
                 return
         if not small:

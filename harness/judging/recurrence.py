@@ -56,7 +56,7 @@ class Prober:
         if not any(failed):
             if before := self._earlier_calls(call, history, time.monotonic() + seconds):
                 calls = counted(len(before), "earlier call")
-                note = f"the order of calls matters: it fails only after {calls}"
+                note = f"the order of calls matters: it fails after {calls}, and not alone"
                 return Recurrence(tuple(before), note=note)
             failed += self._sample(call, _MORE_SAMPLES, seconds / 3)
         if not any(failed):

@@ -45,8 +45,11 @@ def small_stoppage(
         def fails(system: System) -> bool:
             return quick.provoke(Call(system, call.goal), Recurrence()) is not None
 
-        small = shrink(call.system, fails, _SECONDS, call.goal, enough=is_small).system
-        call, history = Call(small, call.goal), []
+        if fails(call.system):
+            small = shrink(call.system, fails, _SECONDS, call.goal, enough=is_small).system
+            call, history = Call(small, call.goal), []
+        else:  # a new process answers at once, so the cause may be chance or the earlier calls
+            call = Call(System([("x", "y", -1)], range(2)), call.goal)
     if not is_small(call.system):
         return None
     # On a busy machine the solver gets as much of a processor as its limit would give it alone.

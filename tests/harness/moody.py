@@ -6,7 +6,7 @@ import time
 
 from faulty_at_scale import queue_solver
 
-from fishburn.solvers import on_arrays
+from fishburn.solvers import Result, on_arrays
 
 state = {"last was infeasible": False, "calls": 0}
 answers = {}
@@ -75,3 +75,16 @@ def caches(a):
         time.sleep(0.002)
         answers[key] = queue_solver(a)
     return answers[key]
+
+
+@on_arrays
+def hangs_on_the_third_call(a):
+    state["calls"] += a.n > 60 or state["calls"] > 0
+    while state["calls"] == 3:
+        pass
+    return queue_solver(a)
+
+
+@on_arrays
+def gives_up(a):
+    return Result("unknown") if a.m > 1 else queue_solver(a)

@@ -59,6 +59,22 @@ def test_a_time_out_that_shrinks_to_a_small_system_is_a_hang(monkeypatch):
     assert case.command.endswith("--timeout 1")
 
 
+def test_a_hang_that_earlier_calls_cause_is_not_blamed_on_the_size(monkeypatch):
+    monkeypatch.setattr(slowness, "_SECONDS", 3600)
+    monkeypatch.setattr("fishburn.harness.fuzzing.search._SHRINK_S", 0.1)
+    large = [generate("chain", 200, 8).system]
+    (case,) = fuzz(f"{MOODY}:hangs_on_the_third_call", systems=large, examples=0, timeout=1).cases
+    assert (case.kind, len(case.before)) == ("hang", 2)
+
+
+def test_the_summary_says_when_little_was_shown(run):
+    code, out, _ = run("fuzz", "--solver", f"{MOODY}:gives_up", "--seconds", 0.001)
+    assert code in (0, 3) and "give it more --seconds" in out
+    assert (
+        'answered "unknown" to' in run("fuzz", "--solver", f"{MOODY}:gives_up", "--examples", 9)[1]
+    )
+
+
 @pytest.mark.parametrize(("slowdown", "kinds"), [(10, []), (1, ["hang"])])
 def test_a_busy_machine_does_not_make_a_hang(here, monkeypatch, slowdown, kinds):
     monkeypatch.setattr(slowness, "slowdown", lambda: slowdown)
@@ -110,7 +126,7 @@ def test_the_edge_systems_are_left_out_for_a_solver_that_does_not_take_them(run)
 @pytest.mark.parametrize(
     ("solver", "note"),
     [
-        ("after_infeasible", "the order of calls matters: it fails only after 1 earlier call"),
+        ("after_infeasible", "the order of calls matters: it fails after 1 earlier call"),
         ("on_the_fortieth_call", "the order of calls matters"),
         ("now_and_then", "it does not always fail"),
     ],
