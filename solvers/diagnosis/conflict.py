@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import ordered
 from ..bellman_ford import negative_cycle
+from ..kernels.descent import NO_LOG
 from ..model.columns import Columns
 from ..model.errors import InputError
 from ..model.numbers.rationals import Array
 from ..model.result import Citation
+from ..model.sets.grid import Grid
 from .citations import cite, cite_lines, set_lines
 from .explanation import explain_cycle, explain_over_sets
 from .reduction import minimal_conflict, reduce
@@ -71,7 +74,12 @@ class Diagnosis:
     @property
     def infeasible_over(self) -> str | None:
         over = self._over_the_reals[0]
-        return over if over == "reals" or self._found is not None else None
+        return over if over == "reals" or self._is_infeasible else None
+
+    @cached_property
+    def _is_infeasible(self) -> bool:
+        """Another solver may have said "infeasible" wrongly, and then nothing is to blame."""
+        return ordered.descend(Grid.of(self._columns), NO_LOG).levels is None
 
     @property
     def explanation(self) -> list[str]:

@@ -1,7 +1,11 @@
 """A conflict in a few lines that a person can follow, each true of the file as written."""
 
+from collections.abc import Iterator
+
 from .. import ordered
 from ..kernels.descent import traced
+from ..kernels.jit import Kernel, worth_compiling
+from ..kernels.rounding import Rounding, prepare, round_down
 from ..model.columns import Columns
 from ..model.errors import shown
 from ..model.numbers.exact import Number, show
@@ -28,7 +32,7 @@ def explain_over_sets(columns: Columns, conflict: Array) -> list[str]:
     grid = Grid.of(part)
     outcome, steps = traced(ordered.descend, grid)
     if outcome.cycle is None:
-        return _derivation(columns, conflict, steps.tolist())
+        return _derivation(columns, conflict, grid, steps)
     if sum(grid.bound[steps].tolist()) >= 0:
         return [
             "with each bound rounded down to a difference that the spacing of its two sets "
@@ -40,29 +44,47 @@ def explain_over_sets(columns: Columns, conflict: Array) -> list[str]:
     ]
 
 
-def _derivation(columns: Columns, conflict: Array, steps: list[int]) -> list[str]:
-    part = columns.subsystem(conflict)
-    sets, bounds = part.sets, Grid.of(part).bound.tolist()
-    left, right, top = part.left.tolist(), part.right.tolist(), sets.highest(part.n).tolist()
+def _derivation(columns: Columns, conflict: Array, grid: Grid, steps: Array) -> list[str]:
+    part, compiled = columns.subsystem(conflict), not grid.wide and worth_compiling(len(steps))
+    sets, left, right = part.sets, grid.left, grid.right
+    rounding, top = prepare(grid, compiled)
+
+    def take(some: Array) -> None:
+        _replay.pick(compiled)(left, right, grid.bound, rounding, top, some)
 
     def at_most(x: int) -> str:
         return f"{shown(part.names[x])} <= {show(sets.value(top[x]))}"
 
-    lines = [f"{at_most(right[steps[0]])}, its greatest value"]
-    for number, e in enumerate(steps[:-1]):
-        top[left[e]] = sets.floor(left[e], top[right[e]] + bounds[e])
-        if number < _SHOWN or number >= len(steps) - _SHOWN or len(steps) == 2 * _SHOWN + 1:
-            lines.append(f"so {at_most(left[e])} by {_label(columns, conflict[e])}")
-        elif number == _SHOWN:
-            lines.append(f"... {len(steps) - 2 * _SHOWN:,} more steps ...")
-    e = steps[-1]
+    def told(some: Array) -> Iterator[str]:
+        for i, e in enumerate(some.tolist()):
+            take(some[i : i + 1])
+            yield f"so {at_most(int(left[e]))} by {_label(columns, int(conflict[e]))}"
+
+    lines, lowerings = [f"{at_most(int(right[steps[0]]))}, its greatest value"], steps[:-1]
+    if len(lowerings) > 2 * _SHOWN:
+        lines += told(lowerings[:_SHOWN])
+        take(lowerings[_SHOWN : 1 - _SHOWN])
+        lines.append(f"... {len(steps) - 2 * _SHOWN:,} more steps ...")
+        lowerings = lowerings[1 - _SHOWN :]
+    lines += told(lowerings)
+    e = int(steps[-1])
     bound, strict = _as_written(columns, int(conflict[e]))
     ceiling, least = sets.value(top[right[e]]) + bound, sets.value(sets.lowest(part.n)[left[e]])
     lines.append(
-        f"so {shown(part.names[left[e]])} {'<' if strict else '<='} {show(ceiling)} by "
+        f"so {shown(part.names[int(left[e])])} {'<' if strict else '<='} {show(ceiling)} by "
         f"{_label(columns, conflict[e])}, but its least value is {show(least)}"
     )
     return lines
+
+
+@Kernel
+def _replay(
+    left: Array, right: Array, bound: Array, rounding: Rounding, top: Array, steps: Array
+) -> None:
+    for e in steps:
+        x, ceiling = left[e], top[right[e]] + bound[e]
+        if ceiling < top[x]:
+            top[x] = round_down(rounding, x, ceiling)
 
 
 def _as_written(columns: Columns, e: int) -> tuple[Number, bool]:

@@ -27,7 +27,8 @@ def minimal_conflict(columns: Columns) -> tuple[Array, bool] | None:
         whole = np.flatnonzero(np.isin(source.lines, source.lines[core]))
         if len(whole) > len(np.unique(source.lines[core])):
             whole, by_line = reduce(columns, whole, source.lines[whole])
-            core = whole[_used(Grid.of(columns.subsystem(whole)))]
+            if not np.isin(core, whole).all():
+                core = whole[_used(Grid.of(columns.subsystem(whole)))]
     core, minimal = reduce(columns, core, np.arange(len(core)))
     return core, minimal and by_line
 
@@ -64,7 +65,7 @@ def reduce(columns: Columns, core: Array, group: Array) -> tuple[Array, bool]:
 def _used(grid: Grid) -> Array | None:
     """The constraints that a proof of infeasibility uses, if there is one."""
     outcome, steps = traced(ordered.descend, grid)
-    return np.unique(steps).astype(np.int64) if outcome.levels is None else None
+    return np.flatnonzero(np.bincount(steps)) if outcome.levels is None else None
 
 
 def _candidates(grid: Grid, kept: Array, group: Array, needed: Array) -> Array:

@@ -89,7 +89,7 @@ def traced(descent: Descent, grid: Grid) -> tuple[Outcome, Array]:
         outcome = descent(grid, log)  # a descent is deterministic, so it can be run again
     if cycle is None:
         log = _trimmed(grid, log[: outcome.steps], feasible=outcome.levels is not None)
-        if outcome.levels is None and len(log) > max(_SHORT, len(np.unique(log))):
+        if outcome.levels is None and len(log) > max(_SHORT, np.count_nonzero(np.bincount(log))):
             cycle = _cycle_in(grid, log)
     return outcome._replace(cycle=cycle), log if cycle is None else cycle
 
