@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers import InputError, Status, System
+from ..solvers.model import limits
 from ..solvers.model.errors import at, excerpt, not_known, warn
 from ..solvers.model.numbers.rationals import Array
 from ..solvers.plugins.failures import describe
@@ -129,6 +130,8 @@ class Spec:
                 raise InputError("m follows from n, and cannot be set")
             most = 200_000 if variant == "dense" and m is None else MAX_N
             k = _count("k", (kind.only_k or kind.usual_k) if k is None else k, 2, MAX_K)
+            if family == "windows":  # every unknown has windows of its own
+                most = limits.WINDOWS // min(windows.WINDOWS, k)
             least = {"embedded": 6, "ladder": k + 3}.get(variant, kind.smallest)
             n = _count("n", n, least, most)
             m = None if m is None else _count("m", m, 1, MAX_M)

@@ -32,9 +32,13 @@ def parse(text: str, values: Values | None = None) -> System:
     except (ValueError, RecursionError, ArithmeticError) as error:
         raise InputError(f"is not valid JSON: {error}") from None
     variables, constraints = (
-        _list(record, key, f"num-{key}") for key in ("variables", "constraints")
+        _list(record, "variables", "num-variables"),
+        _list(record, "constraints"),
     )
-
+    # The set's own reader does not count the constraints on node 0.
+    inner = sum("0" not in str(constraint).split()[:2] for constraint in constraints)
+    if record.get("num-constraints") != inner:
+        _list(record, "constraints", "num-constraints")
     number: dict[int, int] = {}
     start, low, high = [0], [], []
     for place, variable in enumerate(variables):
@@ -89,7 +93,7 @@ def _number(text: str) -> int | Decimal:
     return int(text[:-2]) if text.endswith(".0") else Decimal(text)
 
 
-def _list(record: Any, key: str, count_key: str) -> list[Any]:
+def _list(record: Any, key: str, count_key: str = "") -> list[Any]:
     if not isinstance(record, dict) or not isinstance(record.get(key), list):
         raise InputError(f"has no list {key!r}")
     if record.get(count_key, len(record[key])) != len(record[key]):
