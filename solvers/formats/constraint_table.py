@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ..model.columns import Columns
-from ..model.errors import about, warn
+from ..model.errors import about
 from ..model.inputs.relations import AT_LEAST, AT_MOST
 from ..model.inputs.set_text import Values
 from ..model.system import System
@@ -32,15 +32,10 @@ def parse(text: str, values: Values | None = None) -> System:
     columns = columns_in(text) or COLUMNS
     sides = [AT_LEAST if name in ("min", "lower") else AT_MOST for name in columns[2:]]
     table = read_table(text, columns, VERSION, sides)
-    header = find_header(text, columns)
-    if header and (
-        unread := [x for ends in _ENDS[:2] for x in ends if x in header.cells and x not in columns]
-    ):
-        warn(f"line {header.line}: the column {unread[0]} is not read, since there is {columns[2]}")
-    declarations = Declarations(table.decimal_comma)
-    with about(trusted=is_ours(text)):
-        read_comments(table.comments, table.rows.names, declarations)
-        return declarations.system(table.rows, values, text, in_rows=True)
+    declarations = Declarations(text, table.decimal_comma, in_rows=True)
+    with about(trusted=(ours := is_ours(text))):
+        read_comments(table.comments, table.rows.names, declarations, ours)
+        return declarations.system(table.rows, values)
 
 
 def render(columns: Columns) -> Iterator[str]:

@@ -7,12 +7,11 @@ from ..model.columns import Columns
 from ..model.errors import InputError, about
 from ..model.inputs.set_text import Values
 from ..model.numbers.exact import show
-from ..model.system import System, columns_of
+from ..model.system import System
 from .bulk.row_reader import RowReader
 from .bulk.rows import NUMBER, RELATION, Shape, X, Y
 from .io.decoding import check_version_comment, is_ours, on_line, version_line
 from .syntax.declarations import Declarations
-from .syntax.doubts import doubt_bound_line, doubt_names
 from .syntax.grammar import Comparison, has_decimal_commas, statement
 from .syntax.names import as_text, quote
 from .syntax.set_writing import declare
@@ -23,7 +22,7 @@ _ORDINARY = Shape([X, ord("-"), Y, RELATION, NUMBER], ascii_letters + digits + "
 def parse(text: str, values: Values | None = None) -> System:
     decimal_comma = has_decimal_commas(text)
     reader = RowReader(text, _ORDINARY._replace(decimal_mark=".,"[decimal_comma]), 1)
-    declarations = Declarations(decimal_comma)
+    declarations = Declarations(text, decimal_comma, in_rows=False)
     with about(trusted=is_ours(text)):
         if reader.others is not None:
             reader.others = declarations.take_in_bulk(reader.others)
@@ -31,17 +30,17 @@ def parse(text: str, values: Values | None = None) -> System:
             try:
                 if (said := statement(line, decimal_comma)) is None:
                     check_version_comment(line.strip(), 1)
-                elif isinstance(said, Comparison) and said.y is not None:
+                    continue
+                if isinstance(said, Comparison) and said.advice:
+                    declarations.unsure.add_reading(number, said.advice, said)
+                if isinstance(said, Comparison) and said.y is not None:
                     for relation, bound in said.limits:
                         reader.add(number, said.x, said.y, [bound], relation)
                 else:
                     declarations.take(number, said)
-                    doubt_bound_line(number, line, said)
             except InputError as error:
                 raise on_line(number, line, error) from None
-        system = declarations.system(reader.rows(), values, text, in_rows=False)
-        doubt_names(columns_of(system), declarations.listed)
-    return system
+        return declarations.system(reader.rows(), values)
 
 
 def render(columns: Columns) -> Iterator[str]:

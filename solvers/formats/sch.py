@@ -35,6 +35,8 @@ def parse(text: str, values: Values | None = None) -> System:
         raise InputError("is empty")
     if not _COUNTS.fullmatch(lines[0][1]):
         raise on_line(*lines[0], "expected the number of activities")
+    if "[" not in text and len(lines) > 3 and not re.match(r"0[\s,;]+1[\s,;]", lines[1][1]):
+        raise InputError("has no lags in brackets, as .sch has; the Patterson format is not read")
     n = int(re.split(r"[\s,;]", lines[0][1], maxsplit=1)[0]) + 2
     if len(lines) <= n:
         raise InputError(

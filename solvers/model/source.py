@@ -7,6 +7,7 @@ import numpy as np
 
 from .numbers.exact import Number
 from .numbers.rationals import Array, Rationals
+from .sets.value_sets import ValueSets
 
 _NONE = np.empty(0, np.int64)
 
@@ -34,6 +35,8 @@ class Source:
     strict: dict[int, Number] = field(default_factory=dict)
     # A line such as `y <= -1` that leaves y no value is held as `y - y <= -1` at these positions.
     emptying: frozenset[int] = frozenset()
+    declared: ValueSets | None = None  # the sets before the bound lines narrowed them
+    values_line: int | None = None  # the line of the set that the unknowns share
 
     def mirrored(self) -> "Source":
         return replace(self, bound_lines=self.bound_lines._replace(signs=-self.bound_lines.signs))

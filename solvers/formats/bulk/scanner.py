@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels.jit import Kernel, helper
+from ...model.inputs.relations import EQUAL
 from ...model.numbers.rationals import Array, Rationals
 from .numbering import numbered_names
 from .rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
@@ -24,6 +25,7 @@ from .tokens import (
 
 # Signs pasted from a paper, each with a stand-in of the same length.
 _PASTED = {"≤": b"<= ", "≥": b">= ", "−": b"  -"}
+_COMMA = ord(",")
 
 
 class OtherLines(NamedTuple):
@@ -111,7 +113,8 @@ def _scan(
                 keys[slot], places[slot], good = key, begin, i > begin
             elif field == RELATION:
                 i, relations[size] = relation_at(data, i)
-                good = i > begin
+                # With decimal commas, `x - y = 1,2` may list two values.
+                good = i > begin and (table or mark != _COMMA or relations[size] != EQUAL)
             elif field == OTHER_CELL:
                 i = _other_cell(data, i, QUOTE if quoted else delimiter)
             else:

@@ -18,7 +18,6 @@ from .tokens import (
     NINE,
     QUOTE,
     SPACE,
-    ZERO,
     after_blanks,
     byte_at,
     name_at,
@@ -160,7 +159,7 @@ def _sets(data: Array, plain: Array, runs: Array) -> int:
         before, braced = count, byte_at(data, i) == _OPEN_SET
         i, separator, good, after_range = i + braced, 0, True, False
         while good:
-            good = byte_at(data, i) != ZERO or not ZERO <= byte_at(data, i + 1) <= NINE  # as 1,000
+            start = i
             i, num, den = number_at(data, i, _POINT)
             high, stride = num, 1
             is_range = den == 1 and byte_at(data, i) == _POINT == byte_at(data, i + 1)
@@ -175,6 +174,8 @@ def _sets(data: Array, plain: Array, runs: Array) -> int:
                 good = good and den == 1 and high >= num and stride > 0
             # 0..86,400 and 0..86 400 may be one range.
             good = good and den > 0 and (is_range or not after_range or separator == _COMMA + SPACE)
+            if count == before + 1 and separator == _COMMA and i - start == 3:  # as in 1,500
+                good = False
             if not good:
                 break
             runs[:, count] = owner, num, den, (high - num) // stride * stride, stride

@@ -60,16 +60,24 @@ def number_at(data: Array, i: int, mark: int) -> tuple[int, int, int]:
     negative = byte_at(data, i) == MINUS
     start = i + negative
     i, num = digits_at(data, start, 0)
-    den = 1 if i > start else 0
+    den = 1 if i > start and not _has_leading_zero(data, start) else 0
     if byte_at(data, i) == SLASH and den:
+        padded = _has_leading_zero(data, i + 1)
         i, den = digits_at(data, i + 1, 0)
+        den = 0 if padded else den
     elif byte_at(data, i) == mark and den and byte_at(data, i + 1) != mark:  # not a range
         point = i
         i, num = digits_at(data, i + 1, num)
         for _ in range(i - point - 1):
             den *= 10
-        den *= i > point + 1
+        den = den if i > point + 1 else 0
     return i, -num if negative else num, den if i - start <= 18 else 0
+
+
+@helper
+def _has_leading_zero(data: Array, i: int) -> bool:
+    """Such a number, as in `03` or the end of `1,000`, is left to the slow reader."""
+    return byte_at(data, i) == ZERO and ZERO <= byte_at(data, i + 1) <= NINE
 
 
 @helper

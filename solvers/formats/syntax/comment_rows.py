@@ -1,95 +1,79 @@
 """Comment rows and titles of a table: statements as in `.dc`, or prose.
 
-A row that is a statement about the table's own unknowns is applied. One that only resembles a
-statement is left as prose, with a warning if it looks like data.
+A row that is a statement about the table's own unknowns is applied. Any other is prose, and gets a
+warning if it looks like data.
 """
 
 import re
 
-from ...model.errors import InputError, doubt, excerpt
-from ...model.inputs.relations import EQUAL
+from ...model.errors import InputError
 from ...model.numbers.exact import MINUS_SIGNS
 from ..io.decoding import on_line
 from .declarations import Declarations
-from .grammar import Comparison, OwnSet, SharedSet, Statement, Unknowns, statement
-from .names import NAME
+from .grammar import OwnSet, SharedSet, Statement, Unknowns, statement
+from .sums import Comparison
 
-_STARTS_A_SET = rf"[{{\[(\s]*[-+{MINUS_SIGNS}]?\s*\.?[0-9]"
-_ABOUT_A_NAME = re.compile(
-    rf"({NAME})\s*(?:[-+{MINUS_SIGNS}]\s*{NAME}\s*)?(?:\sin\b|[∈≤≥≠<>=!]+){_STARTS_A_SET}", re.I
-)
+_STARTS_A_SET = re.compile(rf"[{{\[(\s]*[-+{MINUS_SIGNS}]?\s*\.?[0-9]")
+_INEQUALITY = re.compile(r"[<>≤≥≠∈]")
+_SET = re.compile(r"[0-9] ?\.\. ?-?[0-9]|\bin\s*[{\[(]|^values\W*[0-9]", re.IGNORECASE)
 
 
 def read_comments(
-    comments: list[tuple[int, str]], names: list[str], declarations: Declarations
+    comments: list[tuple[int, str]], names: list[str], declarations: Declarations, ours: bool
 ) -> None:
-    statements: list[tuple[int, str, Statement | None]] = []
-    for line, text in comments:
-        try:
-            statements.append((line, text, statement(text, declarations.decimal_comma)))
-        except InputError:
-            statements.append((line, text, None))
-    if not any(
-        isinstance(said, Unknowns | OwnSet | Comparison) or _ABOUT_A_NAME.match(text)
-        for _, text, said in statements
-    ):
+    statements = [_statement_if_any(text, declarations.decimal_comma) for _, text in comments]
+    if ours and not any(isinstance(said, OwnSet | Comparison) for said in statements):
         names = []  # spares a large table the set of its names
-    used = {*names, *(said.name for _, _, said in statements if _is_braced(said))}  # type: ignore
-    known = used.union(*(said.names for _, _, said in statements if isinstance(said, Unknowns)))
-    for line, text, said in statements:
+    known = set(names if comments else ())
+    for said in statements:
+        if isinstance(said, Unknowns):
+            known.update(said.names)
+        elif isinstance(said, OwnSet) and said.text[:1] == "{" and _STARTS_A_SET.match(said.text):
+            known.add(said.name)  # no prose looks like this, so it may bring a new unknown
+    for (line, text), said in zip(comments, statements, strict=True):
+        if said is None or not _applies(said, known):
+            if _looks_like_data(text, known) and not text.startswith("fishburn format"):
+                declarations.unsure.add(line, f"was read as a comment; {_advice(said)}")
+            continue
         try:
-            if said is not None and _applies(said, known):
-                declarations.take(line, said)
-            elif cause := _looks_like_data(text, said, known):
-                doubt(cause, f"line {line}: {excerpt(text)} is read as a comment: {cause}")
+            declarations.take(line, said)
         except InputError as error:
             raise on_line(line, text, error) from None
-        if isinstance(said, Unknowns) and (new := [x for x in said.names if x not in used]):
-            _doubt_prose(line, text, new)
+        if isinstance(said, Comparison) and (said.advice or not ours):
+            advice = "delete the row if it is only a note, or was meant to be switched off"
+            declarations.unsure.add_reading(line, said.advice or advice, said)
 
 
-def _is_braced(said: Statement | None) -> bool:
-    """No prose looks like this, so it may bring an unknown that is in no row."""
-    return isinstance(said, OwnSet) and said.text[:1] == "{" and _is_set(said.text)
-
-
-def _is_set(text: str) -> bool:
-    return bool(re.match(_STARTS_A_SET, text))
+def _statement_if_any(text: str, decimal_comma: bool) -> Statement | None:
+    try:
+        return statement(text, decimal_comma)
+    except InputError:
+        return None
 
 
 def _applies(said: Statement, known: set[str]) -> bool:
     if isinstance(said, SharedSet):
-        return _is_set(said.text)
+        return bool(_STARTS_A_SET.match(said.text))
     if isinstance(said, OwnSet):
-        return said.name in known and _is_set(said.text)
+        return said.name in known and bool(_STARTS_A_SET.match(said.text))
     return isinstance(said, Unknowns) or (said.y is None and said.x in known)
 
 
-def _looks_like_data(text: str, said: Statement | None, known: set[str]) -> str | None:
-    """Why a comment is not applied, unless it is plain prose or a note such as `seed = 3`."""
+def _looks_like_data(text: str, known: set[str]) -> bool:
+    """Whether a comment has two of these: a number, an inequality or a set, an unknown's name."""
+    words = re.split(r'([\s<>=≤≥,;:"]+)', text[:300])
+    phrases = ("".join(words[i : i + size]) for i in range(len(words)) for size in (1, 3, 5, 7))
+    signs = (
+        re.search("[0-9]", text),
+        _INEQUALITY.search(text) or _SET.search(text),
+        not known.isdisjoint([*phrases, *re.findall(r"[^\W\d]\w*", text[:300])]),
+    )
+    return sum(map(bool, signs)) >= 2
+
+
+def _advice(said: Statement | None) -> str:
     if isinstance(said, Comparison) and said.y is not None:
-        return "to apply it, write it as a row" if {said.x, said.y} & known else None
-    if isinstance(said, Comparison):
-        return "no row has that unknown" if said.limits[0][0] != EQUAL else None
-    if (
-        isinstance(said, OwnSet)
-        and re.search(r"[0-9] ?(\.\.|[\]})])", said.text)
-        and _is_set(said.text)
-    ):
+        return "to apply it, write it as a row, or quote a name that has a hyphen"
+    if isinstance(said, Comparison | OwnSet):
         return "no row has that unknown"
-    subject = _ABOUT_A_NAME.match(text)
-    if (subject and subject[1].strip('"') in known) or re.match(
-        rf"values\b\W*{_STARTS_A_SET}", text, re.I
-    ):
-        return "it is not a statement that can be applied"
-    return None
-
-
-def _doubt_prose(line: int, text: str, new: list[str]) -> None:
-    sentence = len(new) > 1 and not re.search(r'[,;"]', text) and any(map(str.isalpha, new))
-    if sentence or not text.startswith("unknowns") or (len(new) == 1 and new[0].isdigit()):
-        doubt(
-            "prose",
-            f"line {line}: {excerpt(text)} is read as a list, which adds the unknowns "
-            f"{excerpt(', '.join(new))}; if it is prose, start it with another word",
-        )
+    return "to apply it, write it as in a .dc file, with quotes around a name with spaces or signs"

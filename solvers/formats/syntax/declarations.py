@@ -19,8 +19,10 @@ from ..bulk import row_reader
 from ..bulk.rows import Rows
 from ..bulk.scanner import OtherLines
 from ..bulk.set_scanner import Bounds, SetLines, scan_statements
+from ..io.decoding import is_ours
 from .grammar import OwnSet, SharedSet, Statement, Unknowns
 from .own_sets import narrowed, sets_of
+from .unsure import Unsure
 
 _FEW = 100  # lines, for which a second scanner is not worth compiling
 
@@ -28,9 +30,11 @@ _FEW = 100  # lines, for which a second scanner is not worth compiling
 class Declarations:
     """Collects what a file says besides its rows, and makes the system out of both."""
 
-    def __init__(self, decimal_comma: bool = False) -> None:
-        self.listed: dict[str, int] = {}  # the names under `unknowns:`, with their lines
-        self.decimal_comma = decimal_comma
+    def __init__(self, text: str, decimal_comma: bool, in_rows: bool) -> None:
+        self.decimal_comma, self.unsure = decimal_comma, Unsure(text, decimal_comma)
+        self._text, self._in_rows, self._ours = text, in_rows, is_ours(text)
+        self._listed: dict[str, int] = {}  # the names under `unknowns:`, with their lines
+        self._prose: dict[int, list[str]] = {}  # such lists that may be sentences or counts
         self._values: tuple[int, str, NumberSet] | None = None
         self._own: list[tuple[int, str, str]] = []
         self._bounds: list[tuple[int, str, int, Number]] = []
@@ -38,7 +42,9 @@ class Declarations:
 
     def take(self, line: int, said: Statement) -> None:
         if isinstance(said, Unknowns):
-            self.listed |= dict.fromkeys(said.names, line)
+            self._listed |= dict.fromkeys(said.names, line)
+            if not said.is_plain:
+                self._prose[line] = said.names
         elif isinstance(said, SharedSet):
             if self._values is not None and self._values[1] != said.text:
                 raise InputError(f"values are given another set on line {self._values[0]}")
@@ -60,11 +66,31 @@ class Declarations:
             self._scanned = own, bounds
         return lines
 
-    def system(self, rows: Rows, values: Values | None, text: str, in_rows: bool) -> System:
+    def system(self, rows: Rows, values: Values | None) -> System:
+        """Build the system, and warn of each line that was not plain."""
         own, bounds = self._in_order()
+        system = self._system(rows, values, own, bounds)
+        declared: dict[str, int] = {}
+        for each in (bounds, own):
+            declared |= zip(each.names[::-1], each.lines[::-1].tolist(), strict=True)
+        if not self._in_rows:
+            self.unsure.check_names(rows, declared, self._listed, self._ours)
+        if not self._ours:
+            self.unsure.check_spelling(rows, declared)
+            used = {*rows.names, *declared} if self._prose else set()
+            for line, names in self._prose.items():
+                if new := ", ".join(name for name in names if name not in used):
+                    self.unsure.add(
+                        line, f"was read as a list that adds the unknowns {excerpt(new)}"
+                    )
+        self.unsure.report()
+        return system
+
+    def _system(self, rows: Rows, values: Values | None, own: SetLines, bounds: Bounds) -> System:
+        text, in_rows = self._text, self._in_rows
         names, pairs, index = rows.names, rows.pairs, {}
-        if own.names or bounds.names or self.listed:
-            names = list(dict.fromkeys([*self.listed, *rows.names, *own.names, *bounds.names]))
+        if own.names or bounds.names or self._listed:
+            names = list(dict.fromkeys([*self._listed, *rows.names, *own.names, *bounds.names]))
             index = dict(zip(names, range(len(names)), strict=True))
             pairs = _numbers(rows.names, index)[pairs]
         if not names and self._values is None:
@@ -83,7 +109,7 @@ class Declarations:
         row, flip, numbers = _one_sided(bounds.lines, bounds.relations, bounds.numbers)
         unknowns, strictly = _numbers(bounds.names, index)[row], bounds.relations[row] >= BELOW
         bound_lines = BoundLines(bounds.lines[row], unknowns, 1 - 2 * flip, numbers, strictly)
-        sets, emptying = narrowed(sets, bound_lines, len(names))
+        declared, (sets, emptying) = sets, narrowed(sets, bound_lines, len(names))
 
         lines, relations, numbers = rows.lines, rows.relations, rows.numbers[0]
         if emptying:
@@ -103,7 +129,10 @@ class Declarations:
         emptied = frozenset(np.searchsorted(lines, list(emptying)).tolist())
         left, right = (pairs[:, side].astype(np.uint32) for side in (0, 1))
         set_lines = np.stack([own.lines, owners], axis=1)
-        source = Source(lines, text, in_rows, set_lines, bound_lines, strict, emptied)
+        values_line = self._values[0] if self._values and values is None else None
+        source = Source(
+            lines, text, in_rows, set_lines, bound_lines, strict, emptied, declared, values_line
+        )
         return system_of(Columns(tuple(names), left, right, numbers, sets, source))
 
     def _in_order(self) -> tuple[SetLines, Bounds]:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from ...model.errors import InputError, excerpt
 from ...model.inputs.relations import SPELLINGS, compared
-from ...model.numbers.exact import MINUS_SIGNS, SURELY_DECIMAL, Number
+from ...model.numbers.exact import MINUS_SIGNS, SURELY_DECIMAL
 from .names import NAME, QUOTED, unquote, without_comment
-from .sums import NUMBER, RELATION, comparison
+from .shapes import advice_for, is_symbol, letter_of_number, letter_of_relation
+from .sums import NUMBER, RELATION, Comparison, comparison
 
-_PLAIN = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({RELATION})(.*)")
-_ONE_NUMBER = re.compile(rf"\s*+[-+{MINUS_SIGNS}]?\s*+(?:{NUMBER})\s*+")
+_BASIC = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({RELATION})(.*)")
+_ONE_NUMBER = re.compile(rf"\s*+[-+{MINUS_SIGNS}]?\s*+({NUMBER})\s*+")
 _DIFFERENCE_IN = re.compile(r"([^<>=]+?)(?:\s+in(?![^\s{\[(])|\s*∈)(.*)", re.IGNORECASE)
 _KEYWORD = re.compile(
     r"(values|unknowns)\s*(?::|=(?=\s*+(?:[{\[]|.*(?:,|\.\.|[0-9] +[-0-9]))))(.*)", re.IGNORECASE
@@ -19,6 +20,17 @@ _MEMBERSHIP = re.compile(rf"({NAME})(?:\s+in(?![^\s{{\[(])|\s*∈)(.*)", re.IGNO
 _LISTED = re.compile(rf"({NAME})(?:[\s,;]++|$)")
 _COMPARING_LINE = re.compile(r"^(?=[^\n]*,[0-9])[^\n≤⩽≦≥⩾≧=<>]*+[≤⩽≦≥⩾≧=<>].*", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(rf"(?<![\w.,])(?:{SURELY_DECIMAL % (',', ',')})(?!,[0-9]|[\w\])])")
+_SPACES = re.compile(rf"({QUOTED})|\s{{2,}}")
+# What a line that cannot be read may have been meant as, which is a better cause than the parser's.
+_OTHER_NOTATIONS = {
+    r"/\*|//|\s%|\s--(?!\S)": "a comment starts with #",
+    r"\bnot\s+in\b|∉": "values cannot be excluded; list those allowed, as in 'a in {0, 3..9}'",
+    r"!=|≠|<>": "a disequality is not a difference constraint",
+    r"[<>=≤≥][^<>=≤≥]*?(?:;|, |&|\band\b).*?(?:[<>=≤≥]|\sin\s)": "give each statement its own line",
+    r"\sor\s|\|\|": "there is no 'or' between constraints, though a set may have gaps",
+    r"\|.*\|": "an absolute value is two constraints; write -3 <= x - y <= 3",
+    r"\*": "a difference constraint has no coefficients",
+}
 
 
 class SharedSet(NamedTuple):
@@ -32,14 +44,7 @@ class OwnSet(NamedTuple):
 
 class Unknowns(NamedTuple):
     names: list[str]
-
-
-class Comparison(NamedTuple):
-    """`x - y`, or `x` alone, in one relation to a number, or in two."""
-
-    x: str
-    y: str | None
-    limits: list[tuple[int, Number]]
+    is_plain: bool  # it cannot be a sentence or a count, as `Unknowns: start times` may be
 
 
 Statement = SharedSet | OwnSet | Unknowns | Comparison
@@ -49,23 +54,43 @@ def statement(line: str, decimal_comma: bool = False) -> Statement | None:
     """What a line says, or None if it holds only a comment."""
     if not (line := without_comment(line).rstrip(";, \t")):
         return None
+    if len(line) > 200:  # a long stretch of spaces would make the patterns slow
+        line = _SPACES.sub(lambda found: found[1] or " ", line)
+    try:
+        return _statement(line, decimal_comma)
+    except InputError:
+        bare = re.sub(QUOTED, '""', line[:1000])
+        for sign, cause in _OTHER_NOTATIONS.items():
+            if re.search(sign, bare, re.IGNORECASE):
+                raise InputError(cause) from None
+        raise
+
+
+def _statement(line: str, decimal_comma: bool) -> Statement:
     if match := _KEYWORD.fullmatch(line):
-        listed = match[2].strip()
-        return SharedSet(listed) if match[1].lower() == "values" else Unknowns(_name_list(listed))
+        if match[1].lower() == "values":
+            return SharedSet(match[2].strip())
+        names = _name_list(match[2])
+        symbols = match[1].islower() and (len(names) == 1 or all(map(is_symbol, names)))
+        clear = symbols or re.search(r'[,;"{]', match[2])
+        return Unknowns(names, bool(clear) and not match[2].strip().isdigit())
     if match := _MEMBERSHIP.fullmatch(line):
         return OwnSet(unquote(match[1]), match[2].strip())
-    # In the plain form, all on the left is names, even those that look like numbers.
-    if (match := _PLAIN.fullmatch(line)) and _ONE_NUMBER.fullmatch(match[4]):
-        x, y, spelling, number = match.groups()
-        limit = compared(SPELLINGS["".join(spelling.split())], number.strip(), decimal_comma)
-        return Comparison(unquote(x), None if y is None else unquote(y), [limit])
+    # In the basic form, all on the left is names, even those that look like numbers.
+    if (match := _BASIC.fullmatch(line)) and (number := _ONE_NUMBER.fullmatch(match[4])):
+        x, y, spelling, text = match.groups()
+        limit = compared(SPELLINGS["".join(spelling.split())], text.strip(), decimal_comma)
+        relation = letter_of_relation(line, *match.span(3))
+        letter = letter_of_number(number[1], line[: match.start(4) + number.start(1)])
+        advice = advice_for(f"x{relation}{letter}")
+        return Comparison(unquote(x), None if y is None else unquote(y), [limit], advice)
     if match := _DIFFERENCE_IN.fullmatch(line):
         if not (
             ends := re.fullmatch(r"\{?([^{}]+?)\.\.([^{}.][^{}]*|\.[0-9]+)\}?", match[2].strip())
         ) or re.search(r"step|\.\..*\.\.|[,;] ", match[2]):
             raise InputError("a difference can lie in one whole range, as in b - a in 10..20")
         line = f"{ends[1]} <= {match[1]} <= {ends[2]}"
-    return Comparison(*comparison(line, decimal_comma))
+    return comparison(line, decimal_comma)
 
 
 def has_decimal_commas(text: str) -> bool:

@@ -14,6 +14,13 @@ QUOTED = r'"(?:[^"\\]|\\.)*+"'
 _LETTER = rf'[^\s\-+<>=≤≥⩽⩾≦≧≠∈#,;{{}}"|*!()\[\]{MINUS_SIGNS}]'
 NAME = rf'(?:{QUOTED}|{_LETTER}(?:{_LETTER}|\([^()\s#"]*+\)|\[[^\[\]\s#"]*+\])*+)'
 _PLAIN = re.compile(r"\w[\w.$/]*(?:\[[0-9]+\])*")
+_PLAIN_NAME = re.compile(
+    r"((?:[$./]?[^\W\d]|[0-9]+(?:st|nd|rd|th)(?![a-z]))(?:[\w.$]|/(?![0-9.]+$))*+)"
+    r"(?:(?:\[[\w,.:]+\]|\([\w,.]+\))[\w.$/]*+)*+'*"
+)
+_FUNCTION_OR_KEYWORD = re.compile(
+    r"(?:abs|min|max|sum|floor|ceil|round|sqrt|exp|log|mod)\(|(?i:values|unknowns)$"
+)
 _UNCOMMENTED = re.compile(rf'(?:[^#"]++|{QUOTED}|")*+')
 
 
@@ -35,6 +42,29 @@ def warn_of_twins(names: Sequence[str], ignoring_case: bool = False) -> None:
 
 def quote(name: str) -> str:
     return name if _PLAIN.fullmatch(name) else json.dumps(name)
+
+
+def in_quotes(name: str) -> str:
+    """Quote a name for a person to read: in its own script, unless that could hide something."""
+    return json.dumps(name, ensure_ascii=not name.isprintable())
+
+
+def as_typed(name: str) -> str:
+    """Write a name as a person would in a file, with quotes only if it needs them."""
+    return name if _PLAIN.fullmatch(name) else in_quotes(name)
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether a name without quotes can only be a name: `q`, `core/u1.q[3]`, `t(a)` or `1st`.
+
+    `10`, `2x`, `$5`, `x/2` and `abs(x)` are not plain, since they may be meant as arithmetic.
+    """
+    if not (match := _PLAIN_NAME.fullmatch(name)) or _FUNCTION_OR_KEYWORD.match(name):
+        return False
+    if name.endswith("."):  # the full stop of a sentence
+        return False
+    # Outside ASCII, `\w` also matches signs such as ½ and ², which an identifier cannot hold.
+    return name.isascii() or re.sub(r"^[0-9]|[./$]", "_", match[1]).isidentifier()
 
 
 def unquote(word: str) -> str:

@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from itertools import pairwise
+from typing import NamedTuple
 
 from ...model.errors import InputError, excerpt
-from ...model.inputs.relations import SPELLINGS, TURNED, compared
-from ...model.numbers.exact import MINUS_SIGNS, Number, infinity, parse_number
-from .names import NAME, unquote
+from ...model.inputs.relations import EQUAL, RELATIONS, SPELLINGS, TURNED, UNBOUNDED, compared
+from ...model.numbers.exact import MINUS_SIGNS, Number, exact, infinity, parse_number, show
+from .names import NAME, in_quotes, is_plain_name, unquote
+from .shapes import advice_for, is_symbol, letter_of_number, letter_of_relation, letter_of_sign
 
 RELATION = r"<\s*=|>\s*=|=<|=>|==|[≤⩽≦≥⩾≧=<>]"
 NUMBER = (
@@ -30,9 +32,31 @@ class _Sum:
         self.complete = False
 
 
-def comparison(line: str, decimal_comma: bool) -> tuple[str, str | None, list[tuple[int, Number]]]:
-    """`x`, which is named first, `y` or None, and each relation of `x - y` to a number."""
-    sums, relations = _read(line, decimal_comma)
+class Comparison(NamedTuple):
+    """`x - y`, or `x` alone, in one relation to a number, or in two.
+
+    `advice` is set if the line has no plain shape, and says how to make it clear.
+    """
+
+    x: str
+    y: str | None
+    limits: list[tuple[int, Number]]
+    advice: str | None = None
+
+    def __str__(self) -> str:
+        """The comparison in its simplest form, which shows a user how a line was read."""
+        names = [self.x] if self.y is None else [self.x, self.y]
+        subject = " - ".join(name if is_plain_name(name) else in_quotes(name) for name in names)
+        limits = [(r, show(number)) for r, number in self.limits if r != UNBOUNDED]
+        if len(limits) == 2 and limits[0][0] != EQUAL:
+            (first, low), (second, high) = limits
+            return f"{low} {RELATIONS[TURNED[first]]} {subject} {RELATIONS[second]} {high}"
+        return ", ".join(f"{subject} {RELATIONS[r]} {n}" for r, n in limits) or f"{subject} <= inf"
+
+
+def comparison(line: str, decimal_comma: bool) -> Comparison:
+    """Read any sums of terms with relations between them. `x` is the unknown named first."""
+    sums, relations, signature = _read(line, decimal_comma)
     links = [
         _link(a, relation, b) for (a, b), relation in zip(pairwise(sums), relations, strict=True)
     ]
@@ -40,36 +64,46 @@ def comparison(line: str, decimal_comma: bool) -> tuple[str, str | None, list[tu
     if any({x, y} != {link[0], link[1]} for link in links):
         raise InputError("its comparisons are about different unknowns; give each its own line")
     limits = [(r, number) if first == x else (TURNED[r], -number) for first, _, r, number in links]
-    return x, y, limits
+    # One name on both sides, as in `t-1 <= t-2`, is more likely two names with hyphens.
+    return Comparison(
+        x, y, limits, advice_for(signature.replace("x~", "w~") if x == y else signature)
+    )
 
 
-def _read(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int]]:
-    sums, relations, sign, position = [_Sum()], [], 1, 0
+def _read(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], str]:
+    """Return the sums, the relations between them, and the line's signature for `shapes`."""
+    sums, relations, letters, sign, position = [_Sum()], [], [], 1, 0
     while position < len(line):
         if not (token := _TOKEN.match(line, position)):
             raise InputError(_why_not(line, position))
         (relation, operator, number, name), last = token.groups(), sums[-1]
+        start = token.start(token.lastindex or 0)
         if operator:
+            letters.append(letter_of_sign(line, start, last.complete))
             sign, last.complete = sign if operator == "+" else -sign, False
         elif last.complete == bool(number or name):
             raise InputError(_why_not(line, position))
         elif relation:
+            letters.append(letter_of_relation(line, start, token.end()))
             relations.append(SPELLINGS["".join(relation.split())])
             sums.append(_Sum())
         elif name and re.match(r"\.?[0-9]", name):
             raise InputError(f"{excerpt(name)} is not a number; there are no coefficients or units")
+        elif name:
+            letters.append("x" if is_symbol(name) else "w")
+            last.terms.append((unquote(name), sign))
+        elif infinity(number):
+            letters.append("1")
+            last.infinite = sign
         else:
-            if name:
-                last.terms.append((unquote(name), sign))
-            elif infinity(number):
-                last.infinite = sign
-            else:
-                last.constant += sign * parse_number(number, decimal_comma)
+            letters.append(letter_of_number(number, line[max(start - 9, 0) : start]))
+            last.constant = exact(last.constant + sign * parse_number(number, decimal_comma))
+        if name or number:
             sign, last.complete = 1, True
         position = token.end()
     if not relations or not sums[-1].complete:
         raise InputError(_why_not(line, position))
-    return sums, relations
+    return sums, relations, "".join(letters)
 
 
 def _link(left: _Sum, relation: int, right: _Sum) -> tuple[str, str | None, int, Number]:
@@ -90,7 +124,7 @@ def _link(left: _Sum, relation: int, right: _Sum) -> tuple[str, str | None, int,
         raise InputError("a sum is not a difference constraint")
     if left.infinite and right.infinite:
         raise InputError("it compares two infinities")
-    number = right.constant - left.constant
+    number = exact(right.constant - left.constant)  # which holds it to the limit on digits
     if infinite := right.infinite - left.infinite:
         relation, number = compared(relation, "inf" if infinite > 0 else "-inf", False)
     if terms[0][1] < 0:
@@ -99,12 +133,8 @@ def _link(left: _Sum, relation: int, right: _Sum) -> tuple[str, str | None, int,
 
 
 def _why_not(line: str, position: int) -> str:
-    if "!=" in line or "≠" in line:
-        return "a disequality is not a difference constraint"
     if not re.search(RELATION, line[:1000]):
         return _EXPECTED
-    if "*" in line:
-        return "a difference constraint has no coefficients"
     where = (
         f"cannot read {excerpt(line[position:].strip())}" if line[position:] else "it breaks off"
     )

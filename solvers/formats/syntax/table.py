@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ...model.inputs.relations import (
     RELATIONS,
     UNBOUNDED,
     compared,
+    names_another_relation,
     relation_of,
 )
 from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
@@ -24,14 +26,12 @@ from ..bulk.row_reader import RowReader
 from ..bulk.rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
 from ..io.decoding import check_version_comment, on_line
 from .names import QUOTED, unquote
+from .unused_columns import warn_of_unused
 
 _DELIMITERS = ",;\t| "
 _TITLE_LINES = 200
 _ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
 _DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
-_RELATION_WORD = re.compile(
-    r"\b(?:[gl]te?|g?eq|[gl]e|equals?|exactly|at.?least|(?:greater|less)\w*)\b", re.IGNORECASE
-)
 
 
 class Header(NamedTuple):
@@ -67,7 +67,8 @@ class Table(NamedTuple):
 def read_table(
     text: str, columns: Sequence[str], version: int = 1, sides: Sequence[int] = ()
 ) -> Table:
-    """Read two columns of names and then columns of numbers. Other columns are passed over.
+    """Read two columns of names and then columns of numbers. Other columns are passed over, with a
+    warning if they look like data.
 
     With `sides`, the numbers are bounds in those relations, and each gives a row of its own.
     Without, they are two delays, and a row's relation has a bit for each that is absent.
@@ -89,24 +90,32 @@ def read_table(
         except InputError as error:
             raise on_line(number, line, error) from None
     shown = _has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
-    return Table(table.rows(), table.comments, shown)
+    rows = table.rows()
+    if table.unused:
+        lines = text.split("\n")
+        headings = _cells(lines[header.line - 1].lstrip("#"), header.delimiter)
+        data = (lines[number - 1] for number in np.unique(rows.lines).tolist())
+        records = csv.reader(data, delimiter=header.delimiter, skipinitialspace=True)
+        with suppress(csv.Error):  # a cell that spans lines is a note
+            warn_of_unused(header.line, {i: headings[i] for i in table.unused}, records, rows.names)
+    return Table(rows, table.comments, shown)
 
 
 class _Reader:
     def __init__(self, text: str, header: Header, version: int, sides: Sequence[int]) -> None:
         self._header, self._version, self._sides, self.comments = header, version, sides, []
         self._open_ended = bool(sides) and header.cells[header.wanted[2]] != "bound"
-        others = [i for i in range(len(header.cells)) if i not in header.wanted] if sides else []
-        self._relation = next((i for i in others if header.cells[i] in RELATION_HEADINGS), None)
+        others = [i for i in range(len(header.cells)) if i not in header.wanted]
+        self._relation = next(
+            (i for i in others if sides and header.cells[i] in RELATION_HEADINGS), None
+        )
         if self._open_ended and self._relation is not None:
             raise InputError(f"line {header.line}: a column of relations needs the column bound")
-        self._others = [i for i in others if i != self._relation]
+        self.unused = [i for i in others if i != self._relation]
         self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
         self._decimal_comma = _has_decimal_commas(text, header.delimiter)
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
-        # The scanner passes over other cells, unless they hold a sign.
-        in_words = bool(self._others) and _RELATION_WORD.search(text) is not None
-        shape = None if unbalanced or in_words else self._ordinary()
+        shape = None if unbalanced else self._ordinary()
         self.reader = RowReader(text, shape, len(header.wanted) - 2, header.line)
 
     def title(self, number: int, line: str) -> None:
@@ -114,9 +123,8 @@ class _Reader:
         try:
             if self._is_data(cells) and not line.lstrip().startswith("#"):
                 raise InputError(f"this row is above the header, on line {self._header.line}")
-            self._pass_on(
-                number, self._comment(cells) or line.strip().rstrip(self._header.delimiter)
-            )
+            whole = line.strip().rstrip(self._header.delimiter)
+            self._pass_on(number, whole if whole.startswith("#") else self._comment(cells) or whole)
         except InputError as error:
             raise on_line(number, line, error) from None
 
@@ -148,6 +156,12 @@ class _Reader:
         if line.lstrip().startswith("#"):
             if self._is_data(cells) and not re.match(_DECLARES, line):
                 raise InputError("this may be a comment or a row: delete it, or quote the name")
+            as_a_row = len(cells) == self._width and all(cells[i] for i in header.wanted[:2])
+            if as_a_row and re.match(r"\s*#[A-Z]", line) and not _DECLARES.match(line):
+                doubt(
+                    "row", f"line {number}, {excerpt(line)}, was read as a comment and not as a row"
+                )
+                return
             self._pass_on(number, line.strip().rstrip(header.delimiter))
             return
         if (comment := self._comment(cells)) is not None and not any(cells[1:]):
@@ -174,7 +188,7 @@ class _Reader:
             ]
             self.reader.add(number, x, y, delays, absent[0] + 2 * absent[1])
             return
-        stated = self._relation_in(number, cells)
+        stated = self._relation_in(cells)
         limits = [
             compared(side or stated, cell, self._decimal_comma) if cell else (UNBOUNDED, 0)
             for side, cell in zip(self._sides, wanted[2:], strict=True)
@@ -198,15 +212,13 @@ class _Reader:
         numbers = reduce(Rationals.followed_by, rows.numbers).take(end * len(rows.lines) + row)
         return Rows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
 
-    def _relation_in(self, number: int, cells: list[str]) -> int:
-        for i in (i for i in self._others if i < len(cells)):
-            if relation_of(cells[i]) in (None, AT_MOST) and cells[i] not in ("!=", "≠"):
-                continue
-            mend = f"if {excerpt(cells[i])} is the relation, head its column op"
-            if not re.search(r"\w", cells[i]):
-                raise InputError(f"the row would be read as <=; {mend}")
-            if len(cells[i]) > 1:  # a word may be anything, such as a country
-                doubt("relation", f"line {number}: the row is read as <=; {mend}")
+    def _relation_in(self, cells: list[str]) -> int:
+        for cell in (cells[i] for i in self.unused if i < len(cells)):
+            if not cell[:1].isalnum() and names_another_relation(cell):
+                raise InputError(
+                    f"the row would be read as <=; if {excerpt(cell)} is the relation, "
+                    "head its column op"
+                )
         if self._relation is None or not cells[self._relation]:
             return AT_MOST
         if (relation := relation_of(cells[self._relation])) is None:

@@ -11,7 +11,7 @@ from ..errors import InputError, at, excerpt, warn
 from ..numbers.exact import infinity
 from ..numbers.rationals import Rationals
 from .foreign import flat_array, refuse_sparse
-from .relations import AT_MOST, RELATION_HEADINGS, relation_of
+from .relations import AT_MOST, RELATION_HEADINGS, names_another_relation, relation_of
 
 _ENDS = r"(min|low|least|lb|earl).* .*(max|high|most|up|ub|late)"  # in the names of two columns
 
@@ -103,6 +103,9 @@ def _refuse_other_relations(column: Any, header: str) -> None:
                     f"column {header!r} holds {excerpt(cell)}, and every row would be read as <=: "
                     "write x - y >= b as y - x <= -b, or drop the column"
                 )
+    for cell in filter(names_another_relation, cells):
+        warn(f"the column {header!r} is not read, though it holds {excerpt(cell)}")
+        break
 
 
 def _is_plain(name: object) -> bool:

@@ -36,6 +36,14 @@ def relation_of(word: str) -> int | None:
     return SPELLINGS.get(re.sub(r"(?<=equal).to$|[\s_.'\\]|-(?=[a-z])", "", word.lower()))
 
 
+def names_another_relation(word: str) -> bool:
+    """Whether a cell may say that its row is no upper bound, as `GE` and `min` do."""
+    is_lower = re.fullmatch(
+        r"(min(imum)?|lower|lb|after|exact|fixed)(\W?(lag|bound))?", word, re.IGNORECASE
+    )
+    return bool(is_lower) or word in ("!=", "≠") or relation_of(word) not in (None, AT_MOST)
+
+
 def compared(relation: int, text: str, decimal_comma: bool) -> tuple[int, Number]:
     """A relation and its number, which may be infinite."""
     if not (sign := infinity(text)):

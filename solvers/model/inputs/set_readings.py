@@ -9,7 +9,8 @@ _ITEM = rf"[-+{MINUS_SIGNS}]? ?[0-9.][0-9./e]*(?:,[0-9]+(?= ?[;\])]))?"
 _PAIR = re.compile(rf"[\[(] ?({_ITEM}) ?[,; ] ?({_ITEM}) ?[\])]")
 _STEP = re.compile(r"step ?([0-9]+),([0-9]+)(?![0-9]*[.,/])")
 _END = re.compile(r"(-?[0-9]+) ?\.\. ?([0-9]+)([, ])([0-9]+)(?![0-9]*(?:[./]|,[0-9]))")
-_ONE_COMMA = re.compile(r"(?<![0-9,])(?<![0-9]\.)([0-9]+),([0-9]+)(?![0-9,]|\.[0-9])")
+_ONE_COMMA = re.compile(r"(?<![0-9,])(?<![0-9]\.)([0-9]+),([0-9]+)(?![0-9]|[.,][0-9])")
+_THOUSANDS = re.compile(r"^\W*[1-9][0-9]?,[0-9]{3}\W*$")
 _SPACED_THOUSANDS = re.compile(r"([0-9]+)(?: (?=0)|[\xa0\u202f])([0-9]{3})(?![0-9])")
 
 
@@ -36,6 +37,8 @@ def other_readings(text: str, decimal_comma: bool) -> Iterator[tuple[str, str]]:
         )
     elif decimal_comma and (joined := _ONE_COMMA.search(body)):
         yield _two_numbers(*joined.groups(), mark=".")
+    elif (joined := _ONE_COMMA.search(body)) and (", " in body or _THOUSANDS.search(body)):
+        yield _two_numbers(*joined.groups(), mark="" if len(joined[2]) == 3 else ".")
     elif end := _END.search(body):
         low, high, mark, more = end.groups()
         if len(more) == 3 >= len(high) and high != "0":

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, doubt, excerpt
+from ..errors import InputError, doubt, excerpt, warn
 from ..numbers.exact import MINUS_SIGNS, Number, exact, parse_number, show
 from ..numbers.rationals import SAFE, Rationals, integers
 from ..sets.members import Members
@@ -45,6 +45,12 @@ def number_set(values: Values, decimal_comma: bool = False) -> NumberSet:
     items: list[Any] = list(values)
     if set(map(type, items)) == {int} and max(map(abs, items)) < SAFE:
         return NumberSet.listed(Rationals.ratio(np.array(items)))
+    for item in items:
+        if isinstance(item, range) and not item and len(items) > 1:
+            warn(f"{item} is empty, so it adds no values; a range must not wrap around")
+        if isinstance(item, tuple | list) and len(item) == 2 and {*map(type, item)} == {int}:
+            window = f"range({item[0]}, {item[1] + 1})"
+            raise InputError(f"{excerpt(item)} is not a number; for a window, write {window}")
     ranges = [item for item in items if isinstance(item, range) and item]
     singles = [exact(item) for item in items if not isinstance(item, range)]
     return _union(singles, [_of_ranges(ranges)] if ranges else [])
@@ -87,6 +93,8 @@ def _parse(text: str, decimal_comma: bool) -> NumberSet:
     body = " ".join(text.lower().replace("…", "..").split()).rstrip(";, ")
     if body[:1] + body[-1:] in ("{}", "[]", "()"):
         body = body[1:-1].strip()
+    if re.search(r"[<>=≤≥∈]| in ", body):
+        raise InputError("there is more than a set here; give each statement its own line")
     if "..." in body:
         raise InputError(f"{excerpt(text)}: write a range with two dots, as in 0..9")
     commas_touch_digits = re.search(r"[0-9],[0-9]", body)

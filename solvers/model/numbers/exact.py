@@ -133,4 +133,5 @@ def _within_limits(number: Number, given: object) -> Number:
 
 
 def _too_long(given: object) -> InputError:
-    return InputError(f"{excerpt(given, 20)} needs more than {limits.DIGITS} digits")
+    what = "an exact fraction" if isinstance(given, Fraction) else excerpt(given, 20)
+    return InputError(f"{what} needs more than {limits.DIGITS} digits")

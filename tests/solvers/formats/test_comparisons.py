@@ -49,7 +49,7 @@ def both_readers(request, monkeypatch):
             (0, 30),
         ),
         ("Max;y;x|2;y;x", [("x", "y", 2)], (0, 30)),
-        ("x,y,bound|x,y,inf|# 2 <= x <= 4", [], (2, 4)),
+        ("x,y,bound|x,y,inf|# 2 <= x <= 4|# fishburn format 2", [], (2, 4)),
     ],
 )
 def test_ways_to_compare(file, text, constraints, x):

@@ -19,7 +19,7 @@ def system(request, monkeypatch, file):
     monkeypatch.setattr(row_reader, "BULK_FROM", request.param)
 
     def system(text):
-        name = "a.csv" if "bound" in text else "a.dc"
+        name = "a.csv" if "bound" in text or "x,y," in text else "a.dc"
         return read(file(name, text.replace("|", "\n")), None if "values" in text else range(21))
 
     return system
@@ -39,24 +39,44 @@ def system(request, monkeypatch, file):
         ("values: 0 1\xa0500", "write 1500"),
         ("values: 0..0.5", "steps of 1, which leave out 0.5"),
         ("x in {2,5}|x - y <= 0,5", r"line 1.*write 2\.5 or '2, 5'"),
-        ("x = 1,2", r"read as 1\.2; for two values, write x in \{1, 2\}"),
-        ("values: 0..100|10 - x <= 3", "line 2: '10' is read as the name .* not as a constant"),
-        ("y - z <= 1|x - 1.5 <= 3", "line 2: '1.5'"),
-        ("2x - y <= 3", "'2x' .* not as a product"),
-        ("2x - 3y <= 3", "not as a product"),
-        ("0.5start <= 3", "not as a product"),
-        ("x/2 - y <= 3", "not as a formula"),
-        ("abs(x-y) <= 3", "not as a formula"),
-        ("x^2 - y <= 3", "not as a formula"),
-        ("unknowns: 3|x - y <= 1", "not as a count"),
-        ("values: 0..9|values = 5", "the keyword takes a colon"),
+        ("x = 1,2", r"read as 'x = 1\.2'.* 'x in \{1, 2\}'"),
+        ("values: 0..100|10 - x <= 3", 'line 2.*"10" is taken as the name'),
+        ("y - z <= 1|x - 1.5 <= 3", 'line 2.*"1.5" is taken as the name'),
+        ("2x - y <= 3", '"2x" is taken as the name'),
+        ("2x - 3y <= 3", """read as '"2x" - "3y" <= 3'"""),
+        ("0.5start <= 3", "is taken as the name"),
+        ("x/2 - y <= 3", "is taken as the name"),
+        ("abs(x-y) <= 3", "is taken as the name"),
+        ("x^2 - y <= 3", "is taken as the name"),
+        ("unknowns: 3|x - y <= 1", "adds the unknowns '3'"),
+        ("values: 0..9|values = 5", '"values" is taken as the name'),
+        ("ship >= 2026-03-01", "line 1, 'ship >= 2026-03-01', was read as 'ship >= 2022'"),
+        ("a - b = 10-20", r"read as 'a - b = -10'.* in 10\.\.20"),
+        ("task-1 + 5 <= task-2", "read as 'task - task <= -6'; quote a name that has a hyphen"),
+        ("check-in <= 5", "read as 'check - in <= 5'; quote a name"),
+        ("a <= 50 -- deadline", "read as 'a - deadline <= 50'; a comment starts with #"),
+        ("-- a - b <= 5", "read as 'a - b <= 5'; a comment starts with #"),
+        ("a - n-2 <= 3", "read as 'a - n <= 5'; quote a name"),
+        ("a <= b.", '"b." is taken as the name'),
+        ("a <= b|#REF!|b <= c", "line 2.*an error of a spreadsheet"),
+        ("a - b = 5 +- 2", "read as 'a - b = 3'"),
+        *((f"a <= {x}", "is taken as the name") for x in ("$5", "€5", "½", "\uff15", "'5'")),
+        ("values: 1,500, 2,500|a <= 2", "1500"),
+        ("stop - depot >= 30|Stop in 480..540", 'line 2.*"Stop", which is not "stop"'),
+        ("x,y,min,maximum|a,b,1,5", "the column 'maximum' is not read, though it holds '5'"),
+        ("x,y,min,max (s)|a,b,1,5", r"the column 'max \(s\)' is not read"),
+        ("x,y,bound|a,b,1|#REF!,b,#REF!", "line 3, '#REF!,b,#REF!'"),
+        ("x,y,bound,type|a,b,3,min|b,c,3,max", "the column 'type' is not read"),
+        ("x,y,bound|Start A,b,1|# Start A <= 9", "line 3.*read as a comment.*quotes"),
+        ("x,y,bound|task-1,b,1|# task-1 in {0 9}", "line 3.*read as a comment"),
+        ("# values: 0..9|# k = 3|x,y,bound|j,k,-1", "line 2.*read as 'k = 3'; delete the row"),
         (f"# Unknowns: start times of the jobs|{ROWS}", "line 1.*adds the unknowns 'start, times"),
         (f"# unknowns: 2|{ROWS}", "adds the unknowns '2'"),
-        (f"{ROWS}|# b - a <= 5", "line 3.*read as a comment: to apply it, write it as a row"),
+        (f"{ROWS}|# b - a <= 5", "line 3.*read as a comment; to apply it, write it as a row"),
         (f"{ROWS}|# c <= 5", "no row has that unknown"),
         (f"{ROWS}|# c in 1..5", "no row has that unknown"),
         (f"{ROWS}|# a <= 5 hours", "read as a comment"),
-        ("x,y,type,bound|a,b,GE,3", "line 2: the row is read as <=; if 'GE' is the relation"),
+        ("x,y,type,bound|a,b,GE,3", "holds 'GE'; if that is a relation, head it op"),
     ],
 )
 def test_both_readings_are_named(system, text, message):
@@ -78,7 +98,10 @@ def test_both_readings_are_named(system, text, message):
         "values: 0..9 400|10 - 2x <= 3|# fishburn format 1",
         f"# Made in 2020|# seed = 3|# Values: start times|# x - y <= bound|# a in minutes|{ROWS}",
         f"# unknowns: spare|# unknowns: b a|{ROWS}",
-        "x,y,bound,note|a,b,1,get it done|b,c,1,le|c,d,1,G",
+        "id,x,y,bound,note|1,a,b,1,get it done|2,b,c,1,le|3,c,d,1,",
+        "x-y<=3|x - x <= 0|t1-t2 <= 3|x-1 <= y|-x <= 3",
+        "start + 3 <= end|5 <= end - start <= 9|end-start <= 4|start >= 1|end in 0..9",
+        "# values: 0..9|# k = 3|x,y,bound|j,k,-1|# fishburn format 2",
     ],
 )
 def test_ordinary_files_stay_quiet(system, text):
@@ -104,6 +127,7 @@ def test_ordinary_files_stay_quiet(system, text):
         ("b - a >= 1,500|b - a >= 0,5", 18),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*delete the row")
 def test_what_looks_like_data_is_applied(system, text, a):
     assert solve(system(text)).solution["a"] == a
 

@@ -1,0 +1,140 @@
+"""The lines of a file that could be read, but that are not plain, and the warnings about them.
+
+`shapes` judges one line. What is here needs the whole file: whether a name is known elsewhere.
+"""
+
+import difflib
+import json
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ...model.errors import counted, excerpt, warn
+from ...model.numbers.exact import MINUS_SIGNS
+from ...model.numbers.rationals import Array
+from ..bulk.rows import Rows
+from .grammar import Statement, statement
+from .names import QUOTED, in_quotes, is_plain_name, quote, without_comment
+from .shapes import is_symbol
+from .sums import Comparison
+
+_SHOWN = 5  # warnings for one file
+_NUMBER = r"[0-9]+(?:\.[0-9]*)?"
+# These find the names that need a closer look in a text of all names, each on a line of its own.
+_NOT_AN_IDENTIFIER = re.compile(
+    r"\n(?![A-Za-z_][A-Za-z0-9_]*+\n)([^\n]*)|\n((?i:values|unknowns))\n"
+)
+_WORD = re.compile(r"[^0-9\])\n]\n(?<=[^\n]{2}\n)")
+_HYPHEN = re.compile(rf"[-{MINUS_SIGNS}](?<=\w.)(?=[^\W\d])")
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
+_LOST_LINE = re.compile(r"\n#(?:N/A|[A-Z][A-Z/0]+[!?])")
+
+
+class Unsure:
+    """Collects a warning for each line that is not plain, and gives the first few."""
+
+    def __init__(self, text: str, decimal_comma: bool) -> None:
+        self._text, self._decimal_comma = text, decimal_comma
+        self._lines: list[str] = []
+        self._found: dict[int, str] = {}
+
+    def add(self, line: int, what_happened: str) -> None:
+        self._found.setdefault(line, what_happened)
+
+    def add_reading(self, line: int, advice: str, said: Statement | None = None) -> None:
+        if line not in self._found and len(self._found) < 1000:
+            said = said or statement(self._line(line), self._decimal_comma)
+            reading = (
+                f"as {excerpt(str(said), 100)}" if isinstance(said, Comparison) else "as a set"
+            )
+            self.add(line, f"was read {reading}; {advice}")
+        self.add(line, "")
+
+    def check_names(
+        self, rows: Rows, declared: Mapping[str, int], listed: Mapping[str, int], ours: bool
+    ) -> None:
+        """Look at the names of a `.dc` file. `declared` have a set or a bound on the line given.
+
+        A file of `ours` has names such as `7` without quotes, and means them as names.
+        """
+        for name in self._odd_names([*rows.names, *declared], listed, ours):
+            advice = f"{in_quotes(name)} is taken as the name of an unknown; if that is meant, "
+            self.add_reading(
+                _first_line(name, rows, declared), advice + "write it in double quotes"
+            )
+        for line in self._hyphenated(rows, {*declared, *listed}):
+            advice = "quote a name that has a hyphen, or put spaces around a minus sign"
+            self.add_reading(line, advice)
+        if "#" in self._text and (lost := _LOST_LINE.search("\n" + self._text)):
+            line = self._text.count("\n", 0, lost.start()) + 1
+            self.add(line, "was read as a comment, but looks like an error of a spreadsheet")
+
+    def check_spelling(self, rows: Rows, declared: Mapping[str, int]) -> None:
+        """Look for a name that may be another one misspelt, or a spreadsheet's error."""
+        every = [*rows.names, *declared]
+        if (joined := "".join(every)) != joined.lower():
+            by_case: dict[str, str] = {}
+            constrained = set(rows.names)
+            for name in every:
+                # `a` and `A` may well be two unknowns, if both are in constraints.
+                twin, is_word = by_case.setdefault(name.lower(), name), name[1:2].isalpha()
+                misspelt = twin != name and (is_word or name not in constrained)
+                if (misspelt or _SPREADSHEET_ERROR.fullmatch(name)) and len(self._found) <= _SHOWN:
+                    self._another_unknown(name, twin, rows, declared)
+        if len(every) <= 1000:
+            without_sets = [name for name in rows.names if name not in declared]
+            for name in (x for x in declared if len(x) > 3 and x not in rows.names):
+                for twin in difflib.get_close_matches(name, without_sets, 1, 0.75):
+                    if re.sub("[0-9]", "", name) != re.sub("[0-9]", "", twin):
+                        self._another_unknown(name, twin, rows, declared)
+
+    def report(self) -> None:
+        shown = sorted(line for line, text in self._found.items() if text)[:_SHOWN]
+        for line in shown:
+            warn(f"line {line}, {excerpt(self._line(line).strip())}, {self._found[line]}")
+        if more := len(self._found) - len(shown):
+            warn(f"{counted(more, 'more line')} may not have been read as meant")
+
+    def _another_unknown(
+        self, name: str, twin: str, rows: Rows, declared: Mapping[str, int]
+    ) -> None:
+        what = "is an error of a spreadsheet" if twin == name else f"is not {in_quotes(twin)}"
+        self.add(
+            _first_line(name, rows, declared), f"names the unknown {in_quotes(name)}, which {what}"
+        )
+
+    def _odd_names(self, names: list[str], listed: Mapping[str, int], ours: bool) -> list[str]:
+        joined = "\n" + "\n".join(names) + "\n"
+        if re.fullmatch(rf"(?:\n{_NUMBER})*+\n", joined):  # the nodes of a graph
+            return []
+        suspects = dict.fromkeys(a or b for a, b in _NOT_AN_IDENTIFIER.findall(joined))
+        odd = [x for x in suspects if x and x not in listed and not is_plain_name(x)]
+        odd = [x for x in odd if not (ours and quote(x) == x)]
+        quoted = {word[1:-1] for word in re.findall(QUOTED, self._text)} if odd else set()
+        known = set(names) if odd else set()  # a name with a line end in it was cut in two
+        return [x for x in odd if x in known and quoted.isdisjoint((x, json.dumps(x)[1:-1]))][:100]
+
+    def _hyphenated(self, rows: Rows, known: set[str]) -> Iterator[int]:
+        """Yield the lines like `check-in <= 5`. Such a line is a difference for sure only if both
+        names are symbols, or are used in some other way too."""
+        if not _WORD.search("\n".join(rows.names) + "\n") or not _HYPHEN.search(self._text):
+            return
+        first, second = (np.bincount(side, minlength=len(rows.names)) > 0 for side in rows.pairs.T)
+        symbol = np.fromiter(map(is_symbol, rows.names), np.bool_)
+        known_too = (first & second) | np.fromiter(map(known.__contains__, rows.names), np.bool_)
+        sure = symbol[rows.pairs].all(axis=1) | known_too[rows.pairs].all(axis=1)
+        for line in np.unique(rows.lines[~sure]).tolist():
+            if _HYPHEN.search(re.sub(QUOTED, " ", without_comment(self._line(line)))):
+                yield line
+
+    def _line(self, number: int) -> str:
+        self._lines = self._lines or self._text.split("\n")
+        return self._lines[number - 1]
+
+
+def _first_line(name: str, rows: Rows, declared: Mapping[str, int]) -> int:
+    lines: Array = rows.lines[:0]
+    if name in rows.names:
+        lines = rows.lines[(rows.pairs == rows.names.index(name)).any(axis=1)]
+    return int(lines[0]) if len(lines) else declared[name]
