@@ -30,7 +30,7 @@ ORDER = [
 ]
 ROW = {name: i for i, row in enumerate(ORDER) for name in row.split()}
 # No single solver is among these: the harness reaches each one through the registry.
-OPEN_TO_THE_HARNESS = "clock dispatch formats kernels model plugins registry"
+OPEN_TO_THE_HARNESS = "clock diagnosis dispatch formats kernels model plugins registry"
 HEAVY = {
     "distributed",
     "importlib.metadata",

@@ -17,7 +17,8 @@ from .exit_codes import BAD_INPUT, EXIT_CODES_HELP, NO_ANSWER
 
 # Only the module of the command given is loaded, so that `solve` need not wait for Hypothesis.
 _COMMANDS = {
-    "solve": ("solve", "check"),
+    "solve": ("solve",),
+    "check": ("check",),
     "convert": ("generate", "convert"),
     "bench": ("bench", "report", "compare"),
     "fuzz": ("fuzz", "c-header"),

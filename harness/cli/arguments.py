@@ -7,11 +7,13 @@ from functools import partial
 from typing import Any
 
 from ...solvers import InputError, registry
+from ...solvers.formats.table_of_formats import READ
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
 
 Options = argparse.Namespace
 
+SYSTEM_HELP = f"a system ({', '.join(READ)}), perhaps gzipped; - for standard input"
 _SOLVER_HELP = ", ".join(registry.known_names())
 
 
@@ -47,12 +49,18 @@ class Arguments:
         self._parser = parser
 
     def __call__(self, usage: str, help: str, **more: Any) -> None:
-        """`usage` is the flags or the name, and perhaps a placeholder: `"-o --out FILE"`."""
+        """`usage` is the flags or the name, and perhaps a placeholder: `"-o --out FILE"`.
+
+        A placeholder in brackets marks a name that may be left out. With argparse's own
+        `nargs="?"`, it could not follow an option.
+        """
         first, *rest = usage.split()
         if placeholder := " ".join(word for word in rest if not word.startswith("-")):
             more["metavar"] = placeholder
         flags = [word for word in rest if word.startswith("-")]
-        self._parser.add_argument(first, *flags, help=help, **more)
+        action = self._parser.add_argument(first, *flags, help=help, **more)
+        if placeholder.startswith("["):
+            action.required = False
 
     def group(self, title: str) -> "Arguments":
         return Arguments(self._parser.add_argument_group(title))

@@ -1,52 +1,52 @@
-"""`solve` and `check`."""
+"""`solve`."""
 
 import json
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 from ...solvers import (
     InputError,
     Result,
     Status,
-    Verdict,
-    check,
-    read_certificate,
     registry,
     solve,
     write_certificate,
 )
-from ...solvers.formats.certificate_file import DamagedCertificate
 from ...solvers.formats.io.output import ensure_writable
-from ...solvers.formats.syntax.names import quote
-from ...solvers.formats.table_of_formats import READ
+from ...solvers.formats.syntax.names import as_typed
 from ...solvers.model.errors import printable
 from ...solvers.model.numbers.exact import show, to_json
-from ...solvers.model.result import Citation, citations
+from ...solvers.model.result import citations
 from ..isolation import require_workers
 from ..suites.instance_files import read_instance
-from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
-from .exit_codes import NO, YES, exit_code
-from .listing import cut_short, print_lines
+from .arguments import (
+    SYSTEM_HELP,
+    Options,
+    add_reading,
+    add_solvers,
+    command,
+    goal,
+    positive,
+    reading,
+    solvers,
+)
+from .exit_codes import exit_code
+from .listing import citation_as_json, citation_as_text, cut_short, print_lines
 
-_FILE_HELP = f"a system ({', '.join(READ)}), perhaps gzipped; - for standard input"
 _SHOWN = 40  # constraints of a conflict
 _OVER = {"reals": ", even over the reals", "set": " over these values, though not over the reals"}
 
 
 def register(commands: Any) -> None:
     add = command(commands, "solve", _solve, "examples/small.dc --goal least")
-    add("file FILE", _FILE_HELP)
+    add("file FILE", SYSTEM_HELP)
     add_reading(add)
     add_solvers(add, "by default ordered", named=False)
     add("--goal", "greatest (the default), least or any", type=goal, default="greatest")
     add("--certificate OUT", "write a proof of the answer, for 'fishburn check'")
     add("--timeout S", "seconds, for any solver but ours", type=positive(float))
     add("--json", "print the answer as JSON", action="store_true")
-
-    add = command(commands, "check", _check, "examples/small.dc proof.json")
-    add("file FILE", _FILE_HELP)
-    add("certificate CERTIFICATE", "from 'solve --certificate'")
-    add_reading(add)
 
 
 def _solve(options: Options) -> int:
@@ -75,21 +75,13 @@ def _solve(options: Options) -> int:
         sys.stderr.writelines(printable(line) + "\n" for line in result.details.splitlines())
     if wanted and result.certificate is not None:
         write_certificate(result.certificate, options.certificate)
-    print_lines([json.dumps(_as_json(result))] if options.json else _as_text(result))
+    if options.json:
+        print_lines([json.dumps(_as_json(result))])
+    else:
+        for lines in _as_text(result):
+            print_lines(lines)
+            sys.stdout.flush()
     return exit_code(result.status)
-
-
-def _check(options: Options) -> int:
-    """Verify an answer without solving.
-
-    Replays a certificate on the system, and names the failing step if it does not hold."""
-    system = read_instance(options.file, **reading(options))
-    try:
-        verdict = check(system, read_certificate(options.certificate))
-    except DamagedCertificate as damage:
-        verdict = Verdict(False, str(damage))
-    print_lines([f"verified {verdict.message}" if verdict else f"rejected at {verdict.message}"])
-    return YES if verdict else NO
 
 
 def _as_json(result: Result) -> dict[str, Any]:
@@ -99,35 +91,30 @@ def _as_json(result: Result) -> dict[str, Any]:
             answer[key] = {str(name): to_json(value) for name, value in solution.items()}
     if result.conflict is not None:
         constraints, sets = citations(result)
-        answer["conflict"] = [citation._asdict() for citation in constraints]
+        answer["conflict"] = [*map(citation_as_json, constraints)]
         answer["minimal"] = result.minimal
         if sets:
-            answer["sets"] = [citation._asdict() for citation in sets]
+            answer["sets"] = [*map(citation_as_json, sets)]
         answer |= {"infeasible_over": result.infeasible_over, "explanation": result.explanation}
     if result.message:
         answer["message"] = result.message
     return answer
 
 
-def _as_text(result: Result) -> list[str]:
-    if result.conflict is None:
+def _as_text(result: Result) -> Iterator[list[str]]:
+    """Yield the verdict first, since the explanation of a large conflict may take a while."""
+    if result.status != Status.INFEASIBLE:
         solution = result.solution or result.real_solution or {}
-        lines = [f"{quote(str(name))} = {show(value)}" for name, value in solution.items()]
-        return [
-            f"{result.status}: {result.message}" if result.message else str(result.status),
-            *lines,
-        ]
-
-    def listed(citations: list[Citation]) -> list[str]:
-        return cut_short([f"  {f'line {n}: ' if n else ''}{text}" for n, text in citations], _SHOWN)
-
-    constraints, sets = citations(result)
-    needed = "bounds" if result.infeasible_over == "reals" else "sets"
-    return [
-        "infeasible" + _OVER.get(result.infeasible_over or "", ""),
-        "conflict:" if result.minimal else "conflict, which may not be minimal:",
-        *listed(constraints),
-        *([f"with the {needed} of:", *listed(sets)] if sets else []),
-        "because:",
-        *(f"  {line}" for line in result.explanation),
-    ]
+        verdict = f"{result.status}: {result.message}" if result.message else str(result.status)
+        yield [verdict, *(f"{as_typed(str(x))} = {show(value)}" for x, value in solution.items())]
+        return
+    yield ["infeasible" + _OVER.get(result.infeasible_over or "", "")]
+    if result.conflict is None:
+        return
+    constraints, sets = ([*map(citation_as_text, each)] for each in citations(result))
+    lines = ["conflict:" if result.minimal else "conflict, which may not be minimal:"]
+    lines += cut_short(constraints, _SHOWN)
+    if sets:
+        needed = "bounds" if result.infeasible_over == "reals" else "sets"
+        lines += [f"with the {needed} of:", *cut_short(sets, _SHOWN)]
+    yield [*lines, "because:", *(f"  {line}" for line in result.explanation)]

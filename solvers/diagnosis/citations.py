@@ -1,14 +1,23 @@
 """Constraints and sets quoted as their file has them."""
 
+import re
 from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
+from ..formats.syntax.grammar import has_decimal_commas, statement
 from ..formats.syntax.names import without_comment
+from ..formats.syntax.shapes import is_symbol
+from ..formats.syntax.sums import Comparison
 from ..model.columns import Columns
+from ..model.errors import InputError
+from ..model.numbers.exact import exact
 from ..model.numbers.rationals import Array
 from ..model.result import Citation
+
+_SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-"})
+_has_decimal_commas = lru_cache(maxsize=1)(has_decimal_commas)
 
 
 def cite(columns: Columns, e: int) -> Citation:
@@ -29,7 +38,27 @@ def cite_lines(columns: Columns, lines: Iterable[int]) -> list[Citation]:
     texts = {line: _lines(source.text)[line - 1] for line in sorted(lines)}
     if source.in_rows:  # then statements are in comment rows, which a spreadsheet may have quoted
         texts = {line: _statement_in_row(text) for line, text in texts.items()}
-    return [Citation(line, without_comment(text)) for line, text in texts.items()]
+    quoted = {line: without_comment(text) for line, text in texts.items()}
+    return [Citation(line, text, _reading(text, source.text)) for line, text in quoted.items()]
+
+
+def _reading(line: str, file: str) -> str | None:
+    """Return a comparison in its simplest form, unless that is what the line says anyway."""
+    try:
+        said = statement(line, "," in line and _has_decimal_commas(file))
+    except InputError:
+        return None
+    if not isinstance(said, Comparison):
+        return None
+    same = _spelling(line) == _spelling(str(said))
+    hidden = f"{said.x}-{said.y}" in line and not (is_symbol(said.x) and is_symbol(said.y or ""))
+    return None if same and not hidden else str(said)
+
+
+def _spelling(text: str) -> str:
+    """The text without spaces or quotes, with one spelling for each sign and each fraction."""
+    text = re.sub(r'[\s";]', "", text.translate(_SIGNS)).replace("==", "=")
+    return re.sub(r"(?<=[<>=-])[0-9]{1,99}[./][0-9]{1,99}$", lambda n: str(exact(n[0])), text)
 
 
 def set_lines(columns: Columns, conflict: Array) -> list[int]:

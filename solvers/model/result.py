@@ -48,6 +48,7 @@ ANSWERS = (Status.FEASIBLE, Status.INFEASIBLE)
 class Citation(NamedTuple):
     line: int | None
     constraint: str
+    read_as: str | None = None  # how the line was read, where that differs from its text
 
 
 class Blame(Protocol):

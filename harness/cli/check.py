@@ -1,0 +1,89 @@
+"""`check`."""
+
+import json
+from typing import Any
+
+from ...solvers import InputError, Status, System, Verdict, check, read_certificate
+from ...solvers.diagnosis.violations import Violation, violations
+from ...solvers.formats.assignment import read_assignment
+from ...solvers.formats.certificate_file import DamagedCertificate
+from ...solvers.model.errors import counted
+from ...solvers.model.numbers.exact import show, to_json
+from ...solvers.model.system import columns_of
+from ..judging.evidence import Evidence
+from ..suites.instance_files import read_instance
+from .arguments import SYSTEM_HELP, Options, add_reading, command, reading
+from .exit_codes import NO, YES
+from .listing import citation_as_json, citation_as_text, print_lines
+
+
+def register(commands: Any) -> None:
+    add = command(commands, "check", _check, "examples/small.dc --solution answer.txt")
+    add("file FILE", SYSTEM_HELP)
+    add("certificate [CERTIFICATE]", "a proof from 'solve --certificate'")
+    add("--solution ANSWER", "in place of a proof: what solve prints, JSON, or names and values")
+    add_reading(add)
+    add("--json", "print the verdict as JSON", action="store_true")
+
+
+def _check(options: Options) -> int:
+    """Verify a certificate, or an assignment from any tool.
+
+    A certificate is replayed without solving, and its failing step is named. For an assignment,
+    every line that it violates is listed."""
+    if (options.certificate is None) == (options.solution is None):
+        raise InputError("give either a CERTIFICATE or --solution ANSWER")
+    system = read_instance(options.file, **reading(options))
+    if options.solution is None:
+        record, lines = _certificate(system, options.certificate)
+    else:
+        record, lines = _assignment(system, options.solution)
+    print_lines([json.dumps(record)] if options.json else lines)
+    return YES if record["ok"] else NO
+
+
+def _certificate(system: System, path: str) -> tuple[dict[str, Any], list[str]]:
+    try:
+        verdict = check(system, read_certificate(path))
+    except DamagedCertificate as damage:
+        verdict = Verdict(False, str(damage))
+    line = f"verified {verdict.message}" if verdict else f"rejected at {verdict.message}"
+    return {"ok": verdict.ok, "message": line}, [line]
+
+
+def _assignment(system: System, path: str) -> tuple[dict[str, Any], list[str]]:
+    given, evidence = read_assignment(path, set(map(str, system.unknowns))), Evidence(system)
+    if given is None:
+        ok = evidence.answer("greatest").status == Status.INFEASIBLE
+        line = "verified: there is no solution" if ok else "rejected: the system has a solution"
+        return {"ok": ok, "message": line}, [line]
+    if found := violations(columns_of(system), given):
+        line = f"rejected: {counted(len(found), 'violation')}"
+        record = {"ok": False, "message": line, "violations": [*map(_as_json, found)]}
+        return record, [line, *map(_as_text, found)]
+    values = [given[str(name)] for name in system.unknowns]
+    is_ = {x: evidence.answer(x).to_numpy().tolist() == values for x in ("greatest", "least")}
+    which = {
+        (True, True): "the only one, so both the greatest and the least",
+        (True, False): "the greatest",
+        (False, True): "the least",
+        (False, False): "neither the greatest nor the least",
+    }[is_["greatest"], is_["least"]]
+    line = f"verified: it is a solution, and it is {which}"
+    return {"ok": True, "message": line, "violations": [], **is_}, [line]
+
+
+def _as_json(violation: Violation) -> dict[str, Any]:
+    citation, excess, cause = violation
+    place = {"line": None, "constraint": None} if citation is None else citation_as_json(citation)
+    return place | {"excess": None if excess is None else to_json(excess), "cause": cause}
+
+
+def _as_text(violation: Violation) -> str:
+    citation, excess, cause = violation
+    if excess is None:
+        return f"  {cause}"
+    amount = f"by {show(excess)}" if excess else "by 0, as the comparison is strict"
+    if citation is None:
+        return f"  {cause}, {amount}"
+    return f"{citation_as_text(citation, 100)}: violated {amount} ({cause})"

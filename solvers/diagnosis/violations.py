@@ -1,0 +1,93 @@
+"""Every line of a system that an assignment violates, and by how much."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.columns import Columns
+from ..model.errors import shown
+from ..model.numbers.exact import Number, show
+from ..model.numbers.rationals import Rationals, holding, peak
+from ..model.result import Citation
+from ..model.sets.value_sets import ValueSets
+from .citations import cite, cite_lines
+
+
+class Violation(NamedTuple):
+    """`excess` is how far the assignment is from meeting the line. It is 0 where a strict
+    comparison is met with equality, and None for a name that is missing or is no unknown."""
+
+    citation: Citation | None
+    excess: Number | None
+    cause: str
+
+
+def violations(columns: Columns, given: Mapping[str, Number]) -> list[Violation]:
+    """Judge values, given by the text of their names, against the lines as they were written."""
+    names = [str(name) for name in columns.names]
+    found = [Violation(None, None, f"{shown(x)} has no value") for x in names if x not in given]
+    foreign = given.keys() - names
+    found += [Violation(None, None, f"{shown(x)} is no unknown") for x in given if x in foreign]
+    values = [given.get(name) for name in names]
+    found += _constraints(columns, values)
+    found += _bounds(columns, values)
+    found += _sets(columns, values)
+    return sorted(found, key=lambda each: (each.citation and each.citation.line) or 0)
+
+
+def _constraints(columns: Columns, values: list[Number | None]) -> Iterator[Violation]:
+    source, bounds = columns.source, columns.bounds
+    strict, emptying = ({}, ()) if source is None else (source.strict, source.emptying)
+    numbers = Rationals.of([value or 0 for value in values])
+    size = 4 * (numbers.peak + 1) * (bounds.peak + 1) * (peak(bounds.denominators()) + 1)
+    size *= (peak(numbers.denominators()) + 1) ** 2
+    num, den = (holding(each, size) for each in (numbers.num, numbers.denominators()))
+    (a, p), (b, q) = ((num[side], den[side]) for side in (columns.left, columns.right))
+    c, r = (holding(each, size) for each in (bounds.num, bounds.denominators()))
+    over = (a * q - b * p) * r > c * p * q  # a/p - b/q > c/r
+    # A strict bound is held as a tighter one, so `over` has all its violations and perhaps more.
+    for e in np.flatnonzero(over).tolist():
+        x, y = int(columns.left[e]), int(columns.right[e])
+        if e in emptying or (left := values[x]) is None or (right := values[y]) is None:
+            continue
+        if (excess := left - right - strict.get(e, bounds[e])) >= 0:
+            both = f"{_equation(columns, x, left)}, {_equation(columns, y, right)}"
+            yield Violation(cite(columns, e), excess, both)
+
+
+def _bounds(columns: Columns, values: list[Number | None]) -> Iterator[Violation]:
+    if columns.source is None:
+        return
+    bounds = columns.source.bound_lines
+    sides = (bounds.lines, bounds.unknowns, bounds.signs, bounds.numbers, bounds.strict)
+    for line, x, sign, bound, strict in zip(*(each.tolist() for each in sides), strict=True):
+        if (value := values[x]) is None:
+            continue
+        if (excess := sign * value - bound) > 0 or (strict and excess == 0):
+            yield Violation(cite_lines(columns, [line])[0], excess, _equation(columns, x, value))
+
+
+def _sets(columns: Columns, values: list[Number | None]) -> Iterator[Violation]:
+    source = columns.source
+    sets = (source and source.declared) or columns.sets
+    own = {} if source is None else {x: line for line, x in source.set_lines.tolist()}
+    mirror = sets.mirrored()
+    for x, value in enumerate(values):
+        if value is None or (below := _at_most(sets, x, value)) == value:
+            continue
+        above = _at_most(mirror, x, -value)
+        nearest = [each for each in (below, None if above is None else -above) if each is not None]
+        line = own.get(x, source and source.values_line)
+        cause = f"{_equation(columns, x, value)} is not in its set"
+        citation = cite_lines(columns, [line])[0] if line else None
+        yield Violation(citation, min(abs(each - value) for each in nearest), cause)
+
+
+def _at_most(sets: ValueSets, x: int, value: Number) -> Number | None:
+    level = sets.floor(x, (value - sets.origin) // sets.step)
+    return None if level is None else sets.value(level)
+
+
+def _equation(columns: Columns, x: int, value: Number) -> str:
+    return f"{shown(columns.names[x])} = {show(value)}"

@@ -1,0 +1,94 @@
+import json
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fishburn.generators.strategies import systems
+from fishburn.solvers import read, write
+from fishburn.solvers.diagnosis.violations import violations
+from fishburn.solvers.model.system import columns_of
+
+PLAN = 'values: 0..20\n"Start A" in {0, 5, 10}\nb - "Start A" >= 3\nc < b + 2\nc >= 4\n'
+
+
+@pytest.fixture
+def judged(run, file):
+    return lambda text, *more: run(
+        "check", file("a.dc", PLAN), "--solution", file("b", text), *more
+    )
+
+
+@pytest.mark.parametrize("goal", ["greatest", "least"])
+@pytest.mark.parametrize("form", [[], ["--json"]])
+def test_what_solve_prints_is_verified(run, file, judged, goal, form):
+    printed = run("solve", file("a.dc", PLAN), "--goal", goal, *form)[1]
+    assert judged(printed)[:2] == (0, f"verified: it is a solution, and it is the {goal}\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,value\nStart A,0\nb,5\nc,4\n",
+        ",name,value\n0,Start A,0\n1,b,5\n2,c,4.0\n",
+        "Start A\t0\r\nb\t5\r\nc\t4\r\n",
+        "Start A;b;c\n0;5;4\n",
+        '"Start A" 0\nb 5\nc 4\n',
+        "Start A: 0\nb: 5\nc: 4\n",
+        '{"Start A": 0, "b": 5.0, "c": "4"}',
+    ],
+)
+def test_tables_from_other_tools(judged, text):
+    code, out, _ = judged(text)
+    assert code == 0 and "neither the greatest nor the least" in out
+
+
+def test_every_violated_line_is_listed_with_its_excess(judged):
+    text = "Start A = 7\nb = 1.5\nc = 3.5\ne = 1\n"
+    code, out, _ = judged(text)
+    assert code == 1 and 'line 3: b - "Start A" >= 3: violated by 8.5 (' in out
+    found = [(x["line"], x["excess"]) for x in json.loads(judged(text, "--json")[1])["violations"]]
+    halves = [(1, "0.5"), (1, "0.5")]
+    assert found == [(None, None), *halves, (2, 2), (3, "8.5"), (4, 0), (5, "0.5")]
+
+
+def test_a_missing_name_and_a_false_verdict_are_rejected(judged):
+    assert judged("b = 5\nc = 4\n")[:2] == (1, "rejected: 1 violation\n  Start A has no value\n")
+    assert judged("infeasible\n")[:2] == (1, "rejected: the system has a solution\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "is empty"),
+        ("b = 5\nb = 6", "line 2, 'b = 6': 'b' has another value"),
+        ("b = 5\nc = four", "line 2"),
+        ("b,5\nc,4,3", "line 2, 'c,4,3': expected two columns"),
+        ('{"b": 5, "b": 6}', "has a name twice"),
+        ('{"b": null}', "the value of 'b'"),
+    ],
+)
+def test_an_answer_that_cannot_be_read_is_no_verdict(judged, text, cause):
+    code, _, errors = judged(text)
+    assert code == 2 and cause in errors
+
+
+@given(systems(), st.data())
+def test_violations_are_those_of_plain_arithmetic(system, data):
+    with tempfile.TemporaryDirectory() as folder:
+        write(system, Path(folder, "a.dc"))
+        system = read(Path(folder, "a.dc"))
+    ends = {x: [end for pair in system.windows_of(x) for end in pair] for x in system.unknowns}
+    random = data.draw(st.randoms(use_true_random=True))
+    value = {x: random.choice(ends[x]) for x in ends}
+    excesses = [value[x] - value[y] - bound for x, y, bound in system.constraints]
+    found = violations(columns_of(system), value)
+    assert [each.excess for each in found] == [each for each in excesses if each > 0]
+
+
+def test_a_certificate_may_still_follow_an_option(run, file):
+    assert run("solve", file("a.dc", PLAN), "--certificate", "proof.json")[0] == 0
+    assert run("check", file("a.dc", PLAN), "--values", "0..20", "proof.json")[0] == 0
+    assert run("check", file("a.dc", PLAN))[0] == 2
