@@ -46,6 +46,18 @@ def loading(folder: Path) -> Rows:
         yield [f"Load 10^7 lines of .{suffix}", "about 10 times that", measured, met(close)]
 
 
+def graphs(folder: Path) -> Rows:
+    system = generate("random", 200_000, 16).system
+    arcs = "".join(f"a {y + 1} {x + 1} {bound}\n" for x, y, bound in system.constraints)
+    (path := folder / "graph.gr").write_text(f"p sp {system.n} {system.m}\n{arcs}")
+    assert read(path).m == 10**6
+    ours, theirs = medians(
+        lambda: read(path), lambda: pd.read_csv(path, sep=" ", skiprows=1, header=None)
+    )
+    measured = f"{ours / theirs:.1f} ({duration(ours)})"
+    yield ["Load 10^6 arcs of .gr", "5 times pandas.read_csv", measured, met(ours <= 5 * theirs)]
+
+
 def measure_memory(path: str, other: str) -> None:
     with tempfile.NamedTemporaryFile("w", suffix=Path(other).suffix) as head, open(other) as whole:
         head.writelines(whole.readlines(500_000))
@@ -93,6 +105,7 @@ def overhead(folder: Path) -> Rows:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = [*overhead(Path(folder)), *fuzzing(), *checking(), *loading(Path(folder))]
+        rows += graphs(Path(folder))
     show(["Job", "Target", "Measured", "Met"], rows)
 
 

@@ -1,5 +1,6 @@
 """Reading and writing systems, with the format chosen by extension or by content."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from ..model import limits
@@ -10,7 +11,7 @@ from .circuit_kinds import circuit_kind
 from .io.decoding import PathLike, decode, extension, label, read_bytes
 from .io.output import ensure_writable, replacing, write_text
 from .syntax.names import warn_of_twins
-from .table_of_formats import FORMATS, READ, WRITTEN, Format
+from .table_of_formats import FORMATS, NOT_READ, READ, WRITTEN, Format
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -42,6 +43,12 @@ def read(path: PathLike, values: Values | None = None) -> System:
                 raise InputError(
                     "is a circuit: use skew, or give bench or convert --shifts and --period"
                 ) from None
+            for ending, (name, start) in NOT_READ.items():
+                if kind == ending or (start and re.match(start, text[:4000])):
+                    raise InputError(
+                        f"is in the {name} format, which fishburn does not read; "
+                        f"it reads {', '.join(READ)}"
+                    ) from None
             raise
         if not text.isascii():
             warn_of_twins(system.unknowns)

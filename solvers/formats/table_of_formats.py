@@ -7,7 +7,7 @@ from typing import IO, Any
 from ..model.columns import Columns
 from ..model.inputs.set_text import Values
 from ..model.system import System
-from . import constraint_table, dc, npz, sch, sdtp, smtlib
+from . import constraint_table, dc, dimacs, npz, sch, sdtp, smtlib
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,17 @@ FORMATS = {
     ".csv": Format(constraint_table.parse, constraint_table.columns_in, constraint_table.render),
     ".tsv": Format(constraint_table.parse),
     ".sch": Format(sch.parse, sch.looks_like),
+    ".gr": Format(dimacs.parse, dimacs.looks_like),
     ".smt2": Format(render=smtlib.render),
 }
 READ = tuple(name for name, each in FORMATS.items() if each.parse)
 WRITTEN = tuple(name for name, each in FORMATS.items() if each.render or each.save)
+# Formats that users may bring and that are not read, each with a pattern that starts such a file.
+NOT_READ = {
+    ".smt2": ("SMT-LIB", r"(\s*;.*\n)*\s*\((set-|declare-|assert)"),
+    ".sm": ("PSPLIB", r"\*{20,}\s+file with basedata"),
+    ".mm": ("PSPLIB", None),
+    ".rcp": ("Patterson", None),
+    ".lp": ("LP", None),
+    ".mps": ("MPS", None),
+}

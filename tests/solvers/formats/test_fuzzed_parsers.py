@@ -43,6 +43,7 @@ SAMPLES = {
     "a.csv": 'x,y,bound,note\na,b,-1.5,ok\n"b","c",2,"d,e"\nc,a,1/3,\n# values: 0 1 2\n',
     "b.csv": "bound;y;x\n-1,5;a;b\n2;b;c\n# values: 0 1 2\n",
     "a.tsv": "x\ty\tbound\na\tb\t-1\n# values: 0..3\n",
+    "a.gr": "c a graph\np sp 3 3\na 1 2 -4\na 2 3 10\na 3 1 0\n",
     "a.sch": (EXAMPLES / "project.sch").read_text(),
     "a.bench": (EXAMPLES / "pipeline.bench").read_text(),
     "a.blif": ".inputs a c\n.outputs q\n.latch d q re c 0\n.names a q \\\nd\n11 1\n.end\n",

@@ -1,0 +1,63 @@
+"""Graphs in the DIMACS shortest-path format, `.gr`. The arc `a u v w` says `v - u <= w`."""
+
+import re
+
+import numpy as np
+
+from ..model.columns import Columns
+from ..model.errors import InputError
+from ..model.inputs.set_text import Values
+from ..model.numbers.exact import parse_number
+from ..model.source import Source
+from ..model.system import System, gather_sets, system_of
+from .bulk.row_reader import RowReader
+from .bulk.rows import NUMBER, Shape, X, Y
+from .io.decoding import on_line
+
+MOST_NODES = 30_000_000
+_PROBLEM = re.compile(r"p\s+sp\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
+_ARC = re.compile(r"a\s*([0-9]+)\s+([0-9]+)(?![0-9])\s*(\S+)", re.IGNORECASE)
+_ORDINARY = Shape([ord("a"), Y, X, NUMBER], "0123456789", ".")
+
+
+def looks_like(text: str) -> bool:
+    return bool(re.search(r"^p[ \t]+sp[ \t]+[0-9]+[ \t]+[0-9]+\s*$", text[: 2**16], re.MULTILINE))
+
+
+def parse(text: str, values: Values | None = None) -> System:
+    """The unknowns are named by the nodes' numbers, from 1.
+
+    Without `values` they range from the sum of the negative lengths up to 0, which no path can
+    leave. The system is then infeasible exactly if the graph has a negative cycle.
+    """
+    reader, problem = RowReader(text, _ORDINARY, 1), None
+    for number, whole in reader.lines:
+        line = whole.partition("#")[0].strip()
+        try:
+            if arc := _ARC.fullmatch(line):
+                reader.add(number, arc[2], arc[1], [parse_number(arc[3])])
+            elif (sizes := _PROBLEM.fullmatch(line)) and problem is None:
+                problem = number, int(sizes[1]), int(sizes[2])
+            elif line and line[0] not in "cC":
+                raise InputError("expected 'a FROM TO LENGTH', a comment, or one 'p sp NODES ARCS'")
+        except InputError as error:
+            raise on_line(number, whole, error) from None
+    if problem is None:
+        raise InputError("has no line 'p sp NODES ARCS'")
+    (place, n, m), rows = problem, reader.rows()
+    if n > MOST_NODES:
+        raise InputError(f"line {place}: {n:,} nodes are more than the limit of {MOST_NODES:,}")
+    if m != len(rows.lines):
+        raise InputError(f"line {place} counts {m:,} arcs, and there are {len(rows.lines):,}")
+    nodes = np.array([int(name) if len(name) < 18 else 0 for name in rows.names], np.int64)
+    if (outside := ((nodes < 1) | (nodes > n))[rows.pairs].any(axis=1)).any():
+        line = rows.lines[outside.argmax()]
+        raise InputError(f"line {line}: the nodes are numbered from 1 to {n:,}")
+    lengths, names = rows.numbers[0], tuple(map(str, range(1, n + 1)))
+    if values is None and lengths.den is not None:
+        raise InputError("has lengths that are not whole, so the unknowns need --values")
+    if values is None:
+        values = range(sum(lengths.num[lengths.num < 0].tolist()), 1)
+    left, right = ((nodes - 1).astype(np.uint32)[side] for side in rows.pairs.T)
+    sets = gather_sets(names, values, {})
+    return system_of(Columns(names, left, right, lengths, sets, Source(rows.lines)))

@@ -1,0 +1,89 @@
+"""What cannot be read is refused for its true cause, and at a cost that is linear in the text."""
+
+import json
+
+import pytest
+
+from fishburn.generators import generate
+from fishburn.solvers import InputError, InputWarning, System, read, solve
+
+FRACTIONS = " + ".join(f"1/{10**6 + i}" for i in range(400))
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("a - b <= 5; b - c <= 3", "give each statement its own line"),
+        ("a in {1,2}; b in {3}", "give each statement its own line"),
+        ("a - b <= 5 /* n */", "a comment starts with #"),
+        ("a not in {1,2}", "values cannot be excluded"),
+        ("a - b <= 9e999 + 9e999", "needs more than 1000 digits"),
+        pytest.param(f"a - b <= {FRACTIONS}", "fraction needs more than 1000 digits", id="sum"),
+    ],
+)
+def test_a_line_is_refused_for_its_true_cause(file, line, cause):
+    with pytest.raises(InputError, match=f"line 1.*{cause}"):
+        read(file("a.dc", line), range(9))
+
+
+@pytest.mark.parametrize(
+    ("name", "format"), [("a.rcp", "Patterson"), ("a.sm", "PSPLIB"), ("a.smt2", "SMT-LIB")]
+)
+def test_a_format_that_is_not_read_is_named(file, name, format):
+    with pytest.raises(InputError, match=f"{format} format, which fishburn does not read"):
+        read(file(name, "5 2\n3 4\n0 0 0 2 2 3\n"))
+
+
+def test_windows_that_are_written_wrongly_in_python():
+    with pytest.raises(InputError, match=r"write range\(480, 541\)"):
+        System([], value_sets={"a": [(480, 540), (840, 900)]})
+    with pytest.warns(InputWarning, match=r"range\(1320, 300\) is empty"):
+        System([], value_sets={"a": [range(480, 600), range(1320, 300)]})
+
+
+def test_quotes_hold_in_a_comment_row_above_the_header(file):
+    system = read(file("a.csv", '# unknowns: c, "a b"\nx,y,bound\nc,d,1\n'), range(9))
+    assert list(system.unknowns) == ["c", "a b", "d"]
+
+
+def test_a_name_is_printed_in_its_own_script(run, file):
+    path = file("a.dc", 'values: 0, 1\n"Лев Толстой" <= 0\n')
+    assert '"Лев Толстой" = 0' in run("solve", path)[1]
+
+
+def test_a_conflict_shows_how_a_line_was_read(run, file):
+    path = file("a.dc", "values: 0..9\na + 3 <= b\nb - a <= 2\n")
+    assert (
+        "line 2: a + 3 <= b  (read as a - b <= -3)\n  line 3: b - a <= 2\n" in run("solve", path)[1]
+    )
+    first, second = json.loads(run("solve", path, "--json")[1])["conflict"]
+    assert first["read_as"] == "a - b <= -3" and "read_as" not in second
+
+
+def test_a_long_stretch_of_spaces(file):
+    system = read(file("a.dc", "a" + " " * 2_000_000 + "+ 1 <= b"), range(9))
+    assert list(system.constraints) == [("a", "b", -1)]
+
+
+def test_a_long_derivation_is_explained_by_its_ends(file):
+    text = "a in 0..600000 step 2|b in 0..600000|c in 1..600001 step 2|a = b|b = c"
+    lines = solve(read(file("a.dc", text.replace("|", "\n")))).explanation
+    assert lines[:2] == ["b <= 600000, its greatest value", "so c <= 599999 by line 5"]
+    assert lines[6] == "... 1,199,991 more steps ..." and len(lines) == 12
+    assert lines[-2:] == ["so b <= 0 by line 4", "so c <= 0 by line 5, but its least value is 1"]
+
+
+def test_windows_that_would_not_fit_are_refused_before_any_work():
+    with pytest.raises(InputError, match="to 2,000,000"):
+        generate("windows", 20_000_000)
+
+
+@pytest.mark.parametrize(("count", "is_read"), [(1, True), (2, True), (3, False)])
+def test_an_sdtp_count_may_leave_out_node_0(file, count, is_read):
+    variables = [{"id": i, "domains": [{"l": 0, "u": 4}]} for i in (1, 2)]
+    record = {"variables": variables, "constraints": ["1 0 3", "1 2 1"], "num-constraints": count}
+    if is_read:
+        assert read(file("a.json", json.dumps(record))).m == 2
+    else:
+        with pytest.raises(InputError, match="num-constraints"):
+            read(file("a.json", json.dumps(record)))
