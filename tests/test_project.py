@@ -55,6 +55,7 @@ def test_the_examples_run_as_shown(run, here, page, monkeypatch):
             if program == "fishburn":
                 code, out, errors = run(*words)
                 assert code in (0, 1), errors
+                out = errors + out if shown.startswith("warning:") else out
             else:
                 out = subprocess.check_output([program, *words], text=True)
             assert doctest.OutputChecker().check_output(shown, out, doctest.ELLIPSIS), (
