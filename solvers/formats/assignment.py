@@ -1,6 +1,5 @@
 """Reading an assignment: what `solve` prints, JSON, or a table of names and values."""
 
-import csv
 import json
 import re
 from collections.abc import Collection, Iterator
@@ -11,9 +10,17 @@ from ..model.errors import InputError, at, excerpt
 from ..model.numbers.exact import Number, exact, parse_number
 from .io.decoding import PathLike, label, on_line, read_text
 from .syntax.names import QUOTED, unquote
+from .syntax.table import cells_in
 
-_PAIR = re.compile(rf'({QUOTED}|[^"].*?)\s*(?::?=|:)\s*([^\s,;=]+(?:,[0-9]+)?)[,;]?')
-_VERDICT = re.compile(r"(in)?feasible\b(?!\s*[=:,;\t]\s*[-+.0-9]).*", re.IGNORECASE)
+_VALUE = r"[^\s,;=]+(?:,[0-9]+)?"
+_PAIR = re.compile(rf'({QUOTED}|[^"=][^=]*?)\s*(?::?=|:)\s*({_VALUE})[,;]?')
+_ONE_OF_SEVERAL = re.compile(rf'({QUOTED}|[^\s",;=]+)\s*=\s*([^\s,;=]+)[\s,;]*')
+_STATUS = r"(?:s\s|status\W*|result\W*)?"
+_YES = re.compile(rf"{_STATUS}(?:feasible|sat|satisfiable|optimal)", re.IGNORECASE)
+_NO = re.compile(
+    rf"{_STATUS}(?:infeasible(?:,? (?:even )?over .*)?|unsat|unsatisfiable)", re.IGNORECASE
+)
+_NAME_HEADINGS = ("name", "unknown", "variable", "var")
 
 
 def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number] | None:
@@ -26,21 +33,23 @@ def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number]
         if text.lstrip().startswith("{"):
             return _from_json(text)
         lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
-        lines = [(n, line) for n, line in lines if line.strip(",;") and not line.startswith("#")]
-        if lines and (verdict := _VERDICT.fullmatch(lines[0][1])):
-            if verdict[1]:
-                return None
-            del lines[0]
-        elif not lines:
+        lines = [(n, line) for n, line in lines if line.strip(",;-=") and not line.startswith("#")]
+        if not lines:
             raise InputError("is empty")
+        if _NO.fullmatch(lines[0][1].strip("=")):
+            if lines[1:] and not lines[1][1].startswith("conflict"):
+                raise on_line(*lines[1], "nothing but a conflict may follow 'infeasible'")
+            return None
         values: dict[str, Number] = {}
-        for number, line, name, word in _pairs(lines, names):
+        for number, line, name, word in _pairs(lines[bool(_YES.fullmatch(lines[0][1])) :], names):
             try:
                 value = parse_number(word)
                 if values.setdefault(name, value) != value:
                     raise InputError(f"{excerpt(name)} has another value on an earlier line")
             except InputError as error:
                 raise on_line(number, line, error) from None
+        if names and values.keys().isdisjoint(names):  # then it was not understood
+            raise InputError("gives no value for any unknown; write lines such as x = 5")
         return values
 
 
@@ -68,21 +77,36 @@ def _pairs(
     lines: list[tuple[int, str]], names: Collection[str]
 ) -> Iterator[tuple[int, str, str, str]]:
     """Yield each line's number and text, with a name and the text of its value."""
-    if not lines or _PAIR.fullmatch(lines[0][1]):
-        for number, line in lines:
-            if not (pair := _PAIR.fullmatch(line)):
-                raise on_line(number, line, "expected NAME = VALUE")
-            yield number, line, unquote(pair[1]), pair[2]
+    if lines and "=" not in lines[0][1] and not _PAIR.fullmatch(lines[0][1]):
+        yield from _table(lines, names)
         return
+    for number, line in lines:
+        bare = line[1:-1] if line[0] + line[-1] == "[]" else line
+        pairs = [pair] if (pair := _PAIR.fullmatch(bare)) else list(_ONE_OF_SEVERAL.finditer(bare))
+        if not pairs or "".join(pair[0] for pair in pairs) != bare:
+            raise on_line(number, line, "expected NAME = VALUE")
+        yield from ((number, line, unquote(pair[1]), pair[2]) for pair in pairs)
+
+
+def _table(
+    lines: list[tuple[int, str]], names: Collection[str]
+) -> Iterator[tuple[int, str, str, str]]:
     delimiter = next((each for each in "\t;|," if each in lines[-1][1]), " ")
-    reader = csv.reader((line for _, line in lines), delimiter=delimiter, skipinitialspace=True)
-    rows = [[cell.strip() for cell in row if cell.strip()] for row in reader]
-    has_header = not re.match(r"[-+−.]*[0-9]", "".join(rows[0][-1:]))
-    if has_header and len(rows) == 2 and len(rows[0]) == len(rows[1]) and rows[0][-1] in names:
-        yield from ((*lines[1], *pair) for pair in zip(*rows, strict=True))  # names above values
+    rows = [cells_in(line, delimiter) or [line] for _, line in lines]
+    first, headings = rows[0], [cell.lower() for cell in rows[0]]
+    across = len(rows) == 2 and len(first) == len(rows[1]) and all(x in names for x in first)
+    if across and (len(first) != 2 or rows[1][0] not in names):  # names above their values
+        yield from ((*lines[1], *pair) for pair in zip(*rows, strict=True))
         return
-    indexed = has_header and lines[0][1].startswith(delimiter) and len(rows[0]) == 2
-    for (number, line), cells in list(zip(lines, rows, strict=False))[int(has_header) :]:
-        if len(cells) != (3 if indexed else 2):
+    named = [i for i, heading in enumerate(headings) if heading in _NAME_HEADINGS]
+    if named and "value" in headings:
+        name, value, width, start = named[0], headings.index("value"), len(first), 1
+    else:  # pandas puts an index without a heading in front
+        width = 3 if len(first) == 3 and not first[0] else 2
+        has_header = len(first) == width and first[-2] not in names
+        name, value = width - 2, width - 1
+        start = int(has_header and not re.match(r"[-+−.]*[0-9]", first[-1]))
+    for (number, line), cells in zip(lines[start:], rows[start:], strict=True):
+        if len(cells) <= max(name, value) or any(cells[width:]):
             raise on_line(number, line, "expected two columns: a name and its value")
-        yield number, line, cells[-2], cells[-1]  # pandas puts a nameless index in front
+        yield number, line, cells[name], cells[value]

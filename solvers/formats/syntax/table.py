@@ -46,7 +46,7 @@ def find_header(text: str, columns: Sequence[str]) -> Header | None:
     commented = None
     for number, line in enumerate(text[: 2**18].split("\n")[:_TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
-            cells = [_heading(cell) for cell in _cells(line.lstrip("#"), delimiter)]
+            cells = [_heading(cell) for cell in cells_in(line.lstrip("#"), delimiter)]
             # Prose can hold the headings too, so a header parted by spaces has no others.
             if set(columns) <= set(cells) and (delimiter != " " or len(cells) == len(columns)):
                 if twice := [name for name in columns if cells.count(name) > 1]:
@@ -93,7 +93,7 @@ def read_table(
     rows = table.rows()
     if table.unused:
         lines = text.split("\n")
-        headings = _cells(lines[header.line - 1].lstrip("#"), header.delimiter)
+        headings = cells_in(lines[header.line - 1].lstrip("#"), header.delimiter)
         data = (lines[number - 1] for number in np.unique(rows.lines).tolist())
         records = csv.reader(data, delimiter=header.delimiter, skipinitialspace=True)
         with suppress(csv.Error):  # a cell that spans lines is a note
@@ -119,7 +119,7 @@ class _Reader:
         self.reader = RowReader(text, shape, len(header.wanted) - 2, header.line)
 
     def title(self, number: int, line: str) -> None:
-        cells = _cells(line, self._header.delimiter)
+        cells = cells_in(line, self._header.delimiter)
         try:
             if self._is_data(cells) and not line.lstrip().startswith("#"):
                 raise InputError(f"this row is above the header, on line {self._header.line}")
@@ -281,7 +281,7 @@ def _has_number(text: str, delimiter: str, number: str, mark: str = ",") -> bool
     )
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
+def cells_in(line: str, delimiter: str) -> list[str]:
     line = line.strip() if delimiter == " " else line
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

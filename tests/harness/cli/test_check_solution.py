@@ -37,6 +37,9 @@ def test_what_solve_prints_is_verified(run, file, judged, goal, form):
         "Start A;b;c\n0;5;4\n",
         '"Start A" 0\nb 5\nc 4\n',
         "Start A: 0\nb: 5\nc: 4\n",
+        "value,note,name\n0,,Start A\n5,ok,b\n4,,c\n",
+        'sat\n["Start A" = 0, b = 5, c = 4]\n----------\n',
+        '"Start A"=0 b=5 c=4',
         '{"Start A": 0, "b": 5.0, "c": "4"}',
     ],
 )
@@ -56,13 +59,28 @@ def test_every_violated_line_is_listed_with_its_excess(judged):
 
 def test_a_missing_name_and_a_false_verdict_are_rejected(judged):
     assert judged("b = 5\nc = 4\n")[:2] == (1, "rejected: 1 violation\n  Start A has no value\n")
-    assert judged("infeasible\n")[:2] == (1, "rejected: the system has a solution\n")
+    for word in ("infeasible", "unsat", "Status: INFEASIBLE", "=====UNSATISFIABLE====="):
+        assert judged(word)[:2] == (1, "rejected: the system has a solution\n")
+
+
+def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
+    path = file("a.dc", PLAN + "b <= 2\n")
+    for form in ([], ["--json"]):
+        answer = file("b", run("solve", path, *form)[1])
+        assert run("check", path, "--solution", answer)[:2] == (
+            0,
+            "verified: there is no solution\n",
+        )
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("", "is empty"),
+        ("infeasible: false\nb = 5", "'false' is not a number"),
+        ("infeasible\nb = 5", "nothing but a conflict may follow"),
+        ("unknown", "expected two columns"),
+        ("no solution", "gives no value for any unknown"),
         ("b = 5\nb = 6", "line 2, 'b = 6': 'b' has another value"),
         ("b = 5\nc = four", "line 2"),
         ("b,5\nc,4,3", "line 2, 'c,4,3': expected two columns"),
