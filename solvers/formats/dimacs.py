@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..model.columns import Columns
-from ..model.errors import InputError
+from ..model.errors import InputError, counted
 from ..model.inputs.set_text import Values
 from ..model.numbers.exact import parse_number
 from ..model.source import Source
@@ -48,7 +48,9 @@ def parse(text: str, values: Values | None = None) -> System:
     if n > MOST_NODES:
         raise InputError(f"line {place}: {n:,} nodes are more than the limit of {MOST_NODES:,}")
     if m != len(rows.lines):
-        raise InputError(f"line {place} counts {m:,} arcs, and there are {len(rows.lines):,}")
+        raise InputError(
+            f"line {place} counts {counted(m, 'arc')}, but the file has {len(rows.lines):,}"
+        )
     nodes = np.array([int(name) if len(name) < 18 else 0 for name in rows.names], np.int64)
     if (outside := ((nodes < 1) | (nodes > n))[rows.pairs].any(axis=1)).any():
         line = rows.lines[outside.argmax()]

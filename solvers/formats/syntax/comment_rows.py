@@ -32,7 +32,9 @@ def read_comments(
             known.add(said.name)  # no prose looks like this, so it may bring a new unknown
     for (line, text), said in zip(comments, statements, strict=True):
         if said is None or not _applies(said, known):
-            if _looks_like_data(text, known) and not text.startswith("fishburn format"):
+            if _states_another_form(text):
+                declarations.unsure.add(line, "was read as a comment; a row says x - y <= bound")
+            elif _looks_like_data(text, known) and not text.startswith("fishburn format"):
                 declarations.unsure.add(line, f"was read as a comment; {_advice(said)}")
             continue
         try:
@@ -71,9 +73,16 @@ def _looks_like_data(text: str, known: set[str]) -> bool:
     return sum(map(bool, signs)) >= 2
 
 
+def _states_another_form(text: str) -> bool:
+    form = re.search(
+        r"\b([xy])-([xy])([<>=≤≥]+)bound", re.sub(r" ?([-<>=≤≥]) ?", r"\1", text[:300])
+    )
+    return form is not None and form.groups() not in (("x", "y", "<="), ("x", "y", "≤"))
+
+
 def _advice(said: Statement | None) -> str:
     if isinstance(said, Comparison) and said.y is not None:
         return "to apply it, write it as a row, or quote a name that has a hyphen"
     if isinstance(said, Comparison | OwnSet):
-        return "no row has that unknown"
+        return "no row has that unknown, or its name needs double quotes"
     return "to apply it, write it as in a .dc file, with quotes around a name with spaces or signs"

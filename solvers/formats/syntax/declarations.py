@@ -75,6 +75,8 @@ class Declarations:
             declared |= zip(each.names[::-1], each.lines[::-1].tolist(), strict=True)
         if not self._in_rows:
             self.unsure.check_names(rows, declared, self._listed, self._ours)
+        elif not self._ours:
+            self.unsure.check_cells(rows)
         if not self._ours:
             self.unsure.check_spelling(rows, declared)
             used = {*rows.names, *declared} if self._prose else set()

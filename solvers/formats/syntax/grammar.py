@@ -30,6 +30,8 @@ _OTHER_NOTATIONS = {
     r"\sor\s|\|\|": "there is no 'or' between constraints, though a set may have gaps",
     r"\|.*\|": "an absolute value is two constraints; write -3 <= x - y <= 3",
     r"\*": "a difference constraint has no coefficients",
+    r"^(?!(?:unknowns|values)\b)\w+[:.)] .*[<>=≤≥]": "a label is not read; put it behind a #",
+    r"[<>=≤≥] ?-?[0-9.]+ (?:[a-z]+|[0-9]{3})$": "write the number alone, with no unit or space",
 }
 
 
@@ -52,6 +54,7 @@ Statement = SharedSet | OwnSet | Unknowns | Comparison
 
 def statement(line: str, decimal_comma: bool = False) -> Statement | None:
     """What a line says, or None if it holds only a comment."""
+    whole = line
     if not (line := without_comment(line).rstrip(";, \t")):
         return None
     if len(line) > 200:  # a long stretch of spaces would make the patterns slow
@@ -60,6 +63,8 @@ def statement(line: str, decimal_comma: bool = False) -> Statement | None:
         return _statement(line, decimal_comma)
     except InputError:
         bare = re.sub(QUOTED, '""', line[:1000])
+        if whole.lstrip().startswith(line + "#") and line[-1].isalpha():
+            raise InputError("a # starts a comment, so a name with one needs quotes") from None
         for sign, cause in _OTHER_NOTATIONS.items():
             if re.search(sign, bare, re.IGNORECASE):
                 raise InputError(cause) from None
@@ -73,6 +78,8 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
         names = _name_list(match[2])
         symbols = match[1].islower() and (len(names) == 1 or all(map(is_symbol, names)))
         clear = symbols or re.search(r'[,;"{]', match[2])
+        if "," in match[2] and re.search(r"\w +\w", re.sub(QUOTED, "", match[2])):
+            clear = False  # `Pour concrete, Dig` may be two names
         return Unknowns(names, bool(clear) and not match[2].strip().isdigit())
     if match := _MEMBERSHIP.fullmatch(line):
         return OwnSet(unquote(match[1]), match[2].strip())
@@ -88,7 +95,10 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
         if not (
             ends := re.fullmatch(r"\{?([^{}]+?)\.\.([^{}.][^{}]*|\.[0-9]+)\}?", match[2].strip())
         ) or re.search(r"step|\.\..*\.\.|[,;] ", match[2]):
-            raise InputError("a difference can lie in one whole range, as in b - a in 10..20")
+            raise InputError(
+                "a set is for one unknown, whose name needs double quotes if it has a hyphen; "
+                "a difference can lie in one whole range, as in b - a in 10..20"
+            )
         line = f"{ends[1]} <= {match[1]} <= {ends[2]}"
     return comparison(line, decimal_comma)
 

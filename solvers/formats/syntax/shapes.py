@@ -9,8 +9,9 @@ import re
 from ...model.numbers.exact import MINUS_SIGNS
 
 # x  a name that looks like a symbol    1  a number                     +  plus
-# w  a name that may be half of one     0  a number written unusually   -  minus, with a space
+# w  a name that may be half of one     0  one with leading zeros       -  minus, with a space
 # <  a relation                         =  a relation spelt unusually   ~  minus, with no space
+# ,  a number that may be two           !  a minus that begins a term
 _NUMBER = r"[-+!]?1"
 _SUM = rf"{_NUMBER}(?:\+{_NUMBER})*"
 _NAMES = r"(?:!?[xw](?:[-+~][xw])?)"
@@ -22,7 +23,8 @@ _ADVICE = {
     r"[xw]~[01xw]|[01]~[xw]": "quote a name that has a hyphen",
     r"[01][-~][-+!]*[01]": "write one number, or a range as in 'b - a in 10..20'",
     r"^[-+]|[-+~!]{2}": "a comment starts with #, and a term has one sign",
-    r"0": "write a number without leading zeros, and two values as 'x in {1, 2}'",
+    r"0": "dates and times are not read, so write a number without leading zeros",
+    r",": "write two values as 'x in {1, 2}'",
     r"=": "the relations are <=, >=, =, < and >",
     r"": "write it that way if that is meant",
 }
@@ -38,7 +40,7 @@ def is_symbol(name: str) -> bool:
 def letter_of_number(text: str, before: str) -> str:
     """`03` may be part of a date, and `x = 1,2` may list two values. `before` precedes it."""
     listing = "," in text and re.fullmatch(r"[0-9]+,[0-9]+", text) and _EQUALS.search(before[-9:])
-    return "0" if listing or re.search(r"(?:^|/\s*)0[0-9]", text) else "1"
+    return "," if listing else "0" if re.search(r"(?:^|/\s*)0[0-9]", text) else "1"
 
 
 def letter_of_relation(line: str, start: int, end: int) -> str:

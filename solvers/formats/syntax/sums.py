@@ -117,7 +117,7 @@ def _link(left: _Sum, relation: int, right: _Sum) -> tuple[str, str | None, int,
         raise InputError("a difference constraint has no coefficients")
     if len(terms) > 2:
         raise InputError(
-            "a difference constraint has two unknowns; "
+            f"a difference constraint has two unknowns, not {excerpt(', '.join(coefficients))}; "
             "a name with spaces or signs needs double quotes"
         )
     if len(terms) == 2 and terms[0][1] == terms[1][1]:

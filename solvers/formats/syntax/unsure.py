@@ -7,6 +7,7 @@ import difflib
 import json
 import re
 from collections.abc import Iterator, Mapping
+from itertools import islice
 
 import numpy as np
 
@@ -28,7 +29,12 @@ _NOT_AN_IDENTIFIER = re.compile(
 _WORD = re.compile(r"[^0-9\])\n]\n(?<=[^\n]{2}\n)")
 _HYPHEN = re.compile(rf"[-{MINUS_SIGNS}](?<=\w.)(?=[^\W\d])")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
-_LOST_LINE = re.compile(r"\n#(?:N/A|[A-Z][A-Z/0]+[!?])")
+# A # that may not be meant as a comment: in `job#1`, or in a spreadsheet's error.
+_ODD_COMMENT = re.compile(r"#(?:(?<=[^\W\d]#)|(?<=\w#)[0-9]|(?<![^\n]#)(?:N/A|[A-Z][A-Z/0]+[!?]))")
+# In a table any text is a name, but these look like a comment, a blank or a sum.
+_ODD_CELL = re.compile(
+    r"\n((?:[-+%;*,?']|//)[^\n]*+|(?i:n/a|null|nan|none)|[^\n+]++\+ ?[0-9.]++|[0-9.]++)(?=\n)"
+)
 
 
 class Unsure:
@@ -66,19 +72,35 @@ class Unsure:
         for line in self._hyphenated(rows, {*declared, *listed}):
             advice = "quote a name that has a hyphen, or put spaces around a minus sign"
             self.add_reading(line, advice)
-        if "#" in self._text and (lost := _LOST_LINE.search("\n" + self._text)):
-            line = self._text.count("\n", 0, lost.start()) + 1
-            self.add(line, "was read as a comment, but looks like an error of a spreadsheet")
+        for name in [x for x in (*rows.names, *declared, *listed) if "-" in x][:20]:
+            bare = re.compile(rf'{re.escape(name)}(?<![\w"-]{re.escape(name)})(?![\w"])')
+            for line in self._lines_with(bare):
+                if bare.search(re.sub(QUOTED, " ", without_comment(self._line(line)))):
+                    self.add_reading(line, f"the unknown {in_quotes(name)} needs its quotes")
+        for line in self._lines_with(_ODD_COMMENT):
+            text = self._line(line).strip()
+            if _ODD_COMMENT.match(text, len(kept := without_comment(text))):
+                as_what = excerpt(kept) if kept else "a comment"
+                self.add(line, f"was read as {as_what}, since # starts a comment outside quotes")
+
+    def check_cells(self, rows: Rows) -> None:
+        """Look at the names of a table."""
+        odd = _ODD_CELL.findall("\n" + "\n".join(rows.names) + "\n")
+        if len(odd) < len(rows.names) or not re.fullmatch(r"[0-9.]*", "".join(odd)):
+            for name in filter(rows.names.__contains__, odd[:_SHOWN]):
+                what = f"was read with {in_quotes(name)} as the name of an unknown"
+                self.add(_first_line(name, rows, {}), what)
 
     def check_spelling(self, rows: Rows, declared: Mapping[str, int]) -> None:
         """Look for a name that may be another one misspelt, or a spreadsheet's error."""
         every = [*rows.names, *declared]
-        if (joined := "".join(every)) != joined.lower():
+        if (joined := "\n".join(every)) != _loosely(joined):
             by_case: dict[str, str] = {}
             constrained = set(rows.names)
             for name in every:
                 # `a` and `A` may well be two unknowns, if both are in constraints.
-                twin, is_word = by_case.setdefault(name.lower(), name), name[1:2].isalpha()
+                twin, is_word = by_case.setdefault(_loosely(name), name), name[1:2].isalpha()
+                is_word |= twin.lower() != name.lower()
                 misspelt = twin != name and (is_word or name not in constrained)
                 if (misspelt or _SPREADSHEET_ERROR.fullmatch(name)) and len(self._found) <= _SHOWN:
                     self._another_unknown(name, twin, rows, declared)
@@ -128,9 +150,21 @@ class Unsure:
             if _HYPHEN.search(re.sub(QUOTED, " ", without_comment(self._line(line)))):
                 yield line
 
+    def _lines_with(self, pattern: re.Pattern[str]) -> Iterator[int]:
+        """Yield the line of each of the first hundred matches."""
+        line, seen = 1, 0
+        for match in islice(pattern.finditer(self._text), 100):
+            line, seen = line + self._text.count("\n", seen, match.start()), match.start()
+            yield line
+
     def _line(self, number: int) -> str:
         self._lines = self._lines or self._text.split("\n")
         return self._lines[number - 1]
+
+
+def _loosely(names: str) -> str:
+    """Without what a writer may not mean to matter: case, double spaces, and the `.0` of `7.0`."""
+    return re.sub(r"\.0(?![^\n])", "", names.lower().replace("  ", " "))
 
 
 def _first_line(name: str, rows: Rows, declared: Mapping[str, int]) -> int:

@@ -12,12 +12,19 @@ _END = re.compile(r"(-?[0-9]+) ?\.\. ?([0-9]+)([, ])([0-9]+)(?![0-9]*(?:[./]|,[0
 _ONE_COMMA = re.compile(r"(?<![0-9,])(?<![0-9]\.)([0-9]+),([0-9]+)(?![0-9]|[.,][0-9])")
 _THOUSANDS = re.compile(r"^\W*[1-9][0-9]?,[0-9]{3}\W*$")
 _SPACED_THOUSANDS = re.compile(r"([0-9]+)(?: (?=0)|[\xa0\u202f])([0-9]{3})(?![0-9])")
+_PADDED = re.compile(r"(?<![0-9.,'e+-])0[0-9]{3}(?![0-9])")
+_MIXED_NUMBER = re.compile(r"[0-9]{1,9} [0-9]{1,9}/[0-9]{1,9}")
+_GROUPED = re.compile(r"(?<![0-9.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9])")
 
 
 def other_readings(text: str, decimal_comma: bool) -> Iterator[tuple[str, str]]:
     """Each doubt's kind, and a sentence with both readings."""
     body = " ".join(text.lower().replace("…", "..").split()).rstrip(";, ")
-    if (pair := _PAIR.fullmatch(body)) and ".." not in body:
+    if (
+        (pair := _PAIR.fullmatch(body))
+        and ".." not in body
+        and (";" in body or body.count(",") < 2)
+    ):
         a, b = pair.groups()
         yield (
             "interval",
@@ -27,7 +34,13 @@ def other_readings(text: str, decimal_comma: bool) -> Iterator[tuple[str, str]]:
         yield "open interval", "is read with both of its ends, and not as an open interval"
     if spaced := _SPACED_THOUSANDS.search(text):
         yield _two_numbers(*spaced.groups(), mark="")
+    elif padded := _PADDED.search(body):
+        yield "padded", f"{padded[0]} is read as a plain number, and not as a time of day"
+    elif re.search("[,;]", body) and (mixed := _MIXED_NUMBER.search(body)):
+        yield "mixed", f"{mixed[0]} is read as two values; write one fraction, or add a comma"
     if ";" in body:  # then commas are decimal
+        if (grouped := _GROUPED.search(body)) and "," not in body:
+            yield "grouped", f"{grouped[0]} is read with a decimal point, and not as thousands"
         return
     if step := _STEP.search(body):
         a, b = step.groups()

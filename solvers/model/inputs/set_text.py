@@ -20,6 +20,12 @@ Values = Iterable[object] | str | NumberSet
 _RANGE = re.compile(r"(.+?)\.\.(.+?)(?:step(.+))?")
 _TIGHT = re.compile(r" ?(\.\.|/|step|,|;) ?")
 _SIGN_GAP = re.compile(rf"(^|[,;.])([-+{MINUS_SIGNS}]) ")
+_OTHER_NOTATIONS = {
+    r"[<>=≤≥∈]| in ": "this is more than a set; give each statement its own line",
+    r"//|/\*": "a comment starts with #",
+    r"\.\.\.|[0-9](?:-|:| to )[0-9]": "write a range with two dots, as in 0..9",
+    r", ?step": "no comma stands before step",
+}
 _LONG_RUN = 5  # numbers from which a range is written
 
 
@@ -93,10 +99,9 @@ def _parse(text: str, decimal_comma: bool) -> NumberSet:
     body = " ".join(text.lower().replace("…", "..").split()).rstrip(";, ")
     if body[:1] + body[-1:] in ("{}", "[]", "()"):
         body = body[1:-1].strip()
-    if re.search(r"[<>=≤≥∈]| in ", body):
-        raise InputError("there is more than a set here; give each statement its own line")
-    if "..." in body:
-        raise InputError(f"{excerpt(text)}: write a range with two dots, as in 0..9")
+    for sign, cause in _OTHER_NOTATIONS.items():
+        if re.search(sign, body):
+            raise InputError(f"{excerpt(text)}: {cause}")
     commas_touch_digits = re.search(r"[0-9],[0-9]", body)
     grouped = re.search(r"[0-9],0[0-9]", body)
     body = _SIGN_GAP.sub(r"\1\2", _TIGHT.sub(r"\1", body))

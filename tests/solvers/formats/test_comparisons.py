@@ -62,7 +62,7 @@ def test_ways_to_compare(file, text, constraints, x):
     [
         ("x - y <= z", "has two unknowns"),
         ("x <= 5h", "'5h' is not a number"),
-        ("x <= 3 ms", "cannot read 'ms'"),
+        ("x <= 3 ms", "with no unit"),
         ("x + x <= 3", "no coefficients"),
         ("a <= b <= c", "give each its own line"),
         ("x - y <= -inf", "no finite number is <= -inf"),

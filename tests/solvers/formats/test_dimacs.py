@@ -34,7 +34,7 @@ def test_infeasible_means_a_negative_cycle(arcs):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("a 3 1 2\n", "", "line 2 counts 3 arcs, and there are 2"),
+        ("a 3 1 2\n", "", "line 2 counts 3 arcs, but the file has 2"),
         ("a 3 1", "a 5 1", "line 5: the nodes are numbered from 1 to 4"),
         ("a 3 1", "a 0 1", "line 5: the nodes are numbered from 1"),
         ("a 3 1 2", "a 3 1", "line 5.*expected 'a FROM TO LENGTH'"),
