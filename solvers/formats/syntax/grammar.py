@@ -76,11 +76,7 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
         if match[1].lower() == "values":
             return SharedSet(match[2].strip())
         names = _name_list(match[2])
-        symbols = match[1].islower() and (len(names) == 1 or all(map(is_symbol, names)))
-        clear = symbols or re.search(r'[,;"{]', match[2])
-        if "," in match[2] and re.search(r"\w +\w", re.sub(QUOTED, "", match[2])):
-            clear = False  # `Pour concrete, Dig` may be two names
-        return Unknowns(names, bool(clear) and not match[2].strip().isdigit())
+        return Unknowns(names, _is_plain_list(match[1], match[2], names))
     if match := _MEMBERSHIP.fullmatch(line):
         return OwnSet(unquote(match[1]), match[2].strip())
     # In the basic form, all on the left is names, even those that look like numbers.
@@ -110,6 +106,15 @@ def has_decimal_commas(text: str) -> bool:
         if _DECIMAL_COMMA.search(line) and not _KEYWORD.fullmatch(line):
             return True
     return False
+
+
+def _is_plain_list(keyword: str, text: str, names: list[str]) -> bool:
+    if "," in text:  # `Pour concrete, Dig` may be two names
+        return not re.search(r" (?<=\w ) *\w", re.sub(QUOTED, "", text))
+    if re.search(r'[;"{]', text):
+        return True
+    symbols = len(names) == 1 or all(map(is_symbol, names))
+    return keyword.islower() and symbols and not text.strip().isdigit()
 
 
 def _name_list(text: str) -> list[str]:

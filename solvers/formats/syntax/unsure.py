@@ -16,16 +16,16 @@ from ...model.numbers.exact import MINUS_SIGNS
 from ...model.numbers.rationals import Array
 from ..bulk.rows import Rows
 from .grammar import Statement, statement
-from .names import QUOTED, in_quotes, is_plain_name, quote, without_comment
+from .names import QUOTED, in_quotes, is_plain_name, without_comment
 from .shapes import is_symbol
 from .sums import Comparison
 
 _SHOWN = 5  # warnings for one file
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?"
 # These find the names that need a closer look in a text of all names, each on a line of its own.
-_NOT_AN_IDENTIFIER = re.compile(
-    r"\n(?![A-Za-z_][A-Za-z0-9_]*+\n)([^\n]*)|\n((?i:values|unknowns))\n"
-)
+_PART = r"[A-Za-z_][A-Za-z0-9_]*+(?:\[[0-9]++\])*+"
+_UNUSUAL = re.compile(rf"\n(?!{_PART}(?:[./]{_PART})*+\n)([^\n]*)|\n((?i:values|unknowns))\n")
+_NOT_AS_WE_WRITE = re.compile(r"\n(?!\w[\w.$/]*+(?:\[[0-9]++\])*+\n)([^\n]*)()")
 _WORD = re.compile(r"[^0-9\])\n]\n(?<=[^\n]{2}\n)")
 _HYPHEN = re.compile(rf"[-{MINUS_SIGNS}](?<=\w.)(?=[^\W\d])")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
@@ -72,7 +72,10 @@ class Unsure:
         for line in self._hyphenated(rows, {*declared, *listed}):
             advice = "quote a name that has a hyphen, or put spaces around a minus sign"
             self.add_reading(line, advice)
-        for name in [x for x in (*rows.names, *declared, *listed) if "-" in x][:20]:
+        with_hyphens = [
+            x for x in (*rows.names, *declared, *listed) if "-" in x[1:-1] and x[0].isalpha()
+        ]
+        for name in [] if ours else with_hyphens[:20]:
             bare = re.compile(rf'{re.escape(name)}(?<![\w"-]{re.escape(name)})(?![\w"])')
             for line in self._lines_with(bare):
                 if bare.search(re.sub(QUOTED, " ", without_comment(self._line(line)))):
@@ -130,9 +133,9 @@ class Unsure:
         joined = "\n" + "\n".join(names) + "\n"
         if re.fullmatch(rf"(?:\n{_NUMBER})*+\n", joined):  # the nodes of a graph
             return []
-        suspects = dict.fromkeys(a or b for a, b in _NOT_AN_IDENTIFIER.findall(joined))
+        found = (_NOT_AS_WE_WRITE if ours else _UNUSUAL).findall(joined)
+        suspects = dict.fromkeys(a or b for a, b in found)
         odd = [x for x in suspects if x and x not in listed and not is_plain_name(x)]
-        odd = [x for x in odd if not (ours and quote(x) == x)]
         quoted = {word[1:-1] for word in re.findall(QUOTED, self._text)} if odd else set()
         known = set(names) if odd else set()  # a name with a line end in it was cut in two
         return [x for x in odd if x in known and quoted.isdisjoint((x, json.dumps(x)[1:-1]))][:100]

@@ -73,6 +73,7 @@ def real(lines):
 
 @pytest.mark.filterwarnings("ignore:.*adds the unknowns")
 @pytest.mark.parametrize("solver", [*registry.SOLVERS, "yices"])
+@pytest.mark.filterwarnings("ignore:.*delete the row")
 def test_every_statement_is_true_of_the_file(run, file, solver):
     @given(files, st.booleans(), st.sampled_from(["greatest", "least"]))
     def for_every(parts, table, goal):

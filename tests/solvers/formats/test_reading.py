@@ -73,6 +73,7 @@ def test_ways_to_write_csv(file, text):
     [("a.dc", "NA - null <= 1\n007 - 7 <= 1"), ("a.csv", "x,y,bound\nNA,null,1\n007,7,1")],
 )
 @pytest.mark.filterwarnings("ignore:.*not as a constant")
+@pytest.mark.filterwarnings("ignore:.*as the name of an unknown")
 def test_names_stay_text(file, name, text):
     assert read(file(name, text), [0]).unknowns == ("NA", "null", "007", "7")
 
@@ -222,6 +223,7 @@ def test_thousands_that_cannot_be_decimals(file, text):
     assert read(file("a.csv", text), [0]).constraints == (("a", "b", Fraction("1250.25")),)
 
 
+@pytest.mark.filterwarnings("ignore:.*as the name of an unknown")
 def test_names_that_only_look_alike_stay_apart_with_a_warning(file):
     with pytest.warns(InputWarning, match="look alike"):
         assert read(file("a.dc", "caf\xe9 - cafe\u0301 <= 1"), [0]).n == 2

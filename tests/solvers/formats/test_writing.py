@@ -35,7 +35,7 @@ names = st.lists(
 )
 
 
-@pytest.mark.filterwarnings("ignore:.*look alike")
+@pytest.mark.filterwarnings("error::fishburn.solvers.InputWarning", "ignore:.*look alike")
 @pytest.mark.parametrize("suffix", [".dc", ".csv", ".npz", ".dc.gz"])
 @given(system=systems(), names=names, in_bulk=st.booleans())
 def test_what_is_written_reads_back(tmp_path, monkeypatch, suffix, system, names, in_bulk):

@@ -95,6 +95,6 @@ def test_a_column_of_numbers_beside_one_of_text():
 
 
 def test_rows_of_arrays_and_frames_are_rows():
-    frame = FRAME.assign(op="<=", note="e")
+    frame = FRAME.assign(op="<=", note="fine")
     assert System.from_dataframe(frame, [0]) == System(FRAME.to_numpy(), [0]) == System(PAIR, [0])
     assert System((row for _, row in FRAME.iterrows()), [0]) == System(PAIR, [0])
