@@ -26,7 +26,7 @@ _NAME_HEADINGS = ("name", "unknown", "variable", "var")
 def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number] | None:
     """Return each name's value, or None if the file says "infeasible".
 
-    `names` are the system's, by which a table's header is told from its rows.
+    `names` are the system's unknowns. They help to tell a table's header from its rows.
     """
     with at(label(path)):
         text = read_text(path, in_lines=False)
@@ -40,8 +40,10 @@ def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number]
             if lines[1:] and not lines[1][1].startswith("conflict"):
                 raise on_line(*lines[1], "nothing but a conflict may follow 'infeasible'")
             return None
+        if _YES.fullmatch(lines[0][1]):
+            del lines[0]
         values: dict[str, Number] = {}
-        for number, line, name, word in _pairs(lines[bool(_YES.fullmatch(lines[0][1])) :], names):
+        for number, line, name, word in _pairs(lines, names):
             try:
                 value = parse_number(word)
                 if values.setdefault(name, value) != value:

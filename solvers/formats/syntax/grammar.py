@@ -21,7 +21,7 @@ _LISTED = re.compile(rf"({NAME})(?:[\s,;]++|$)")
 _COMPARING_LINE = re.compile(r"^(?=[^\n]*,[0-9])[^\n≤⩽≦≥⩾≧=<>]*+[≤⩽≦≥⩾≧=<>].*", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(rf"(?<![\w.,])(?:{SURELY_DECIMAL % (',', ',')})(?!,[0-9]|[\w\])])")
 _SPACES = re.compile(rf"({QUOTED})|\s{{2,}}")
-# What a line that cannot be read may have been meant as, which is a better cause than the parser's.
+# If a line cannot be read and matches one of these, the message replaces the parser's own error.
 _OTHER_NOTATIONS = {
     r"/\*|//|\s%|\s--(?!\S)": "a comment starts with #",
     r"\bnot\s+in\b|∉": "values cannot be excluded; list those allowed, as in 'a in {0, 3..9}'",

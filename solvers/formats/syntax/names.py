@@ -13,7 +13,8 @@ QUOTED = r'"(?:[^"\\]|\\.)*+"'
 
 _LETTER = rf'[^\s\-+<>=≤≥⩽⩾≦≧≠∈#,;{{}}"|*!()\[\]{MINUS_SIGNS}]'
 NAME = rf'(?:{QUOTED}|{_LETTER}(?:{_LETTER}|\([^()\s#"]*+\)|\[[^\[\]\s#"]*+\])*+)'
-_PLAIN = re.compile(r"\w[\w.$/]*(?:\[[0-9]+\])*")
+WRITTEN_BARE = r"\w[\w.$/]*+(?:\[[0-9]++\])*+"  # the names that we write without quotes
+_PLAIN = re.compile(WRITTEN_BARE)
 _PLAIN_NAME = re.compile(
     r"((?:[$./]?[^\W\d]|[0-9]+(?:st|nd|rd|th)(?![a-z]))(?:[\w.$]|/(?![0-9.]+$))*+)"
     r"(?:(?:\[[\w,.:]+\]|\([\w,.]+\))[\w.$/]*+)*+'*"

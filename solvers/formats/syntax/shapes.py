@@ -38,18 +38,21 @@ def is_symbol(name: str) -> bool:
 
 
 def letter_of_number(text: str, before: str) -> str:
-    """`03` may be part of a date, and `x = 1,2` may list two values. `before` precedes it."""
+    """Return a number's letter. `before` is the text in front of the number.
+
+    A number is not plain if it may be part of a date, as `03` may, or two values, as in `x = 1,2`.
+    """
     listing = "," in text and re.fullmatch(r"[0-9]+,[0-9]+", text) and _EQUALS.search(before[-9:])
     return "," if listing else "0" if re.search(r"(?:^|/\s*)0[0-9]", text) else "1"
 
 
 def letter_of_relation(line: str, start: int, end: int) -> str:
-    """`a => b` may be an implication, and `a <- 5` an assignment."""
+    """Return a relation's letter. `=>` and `<-` are not plain, since they may be arrows."""
     return "=" if line[start:end] == "=>" or line.startswith("<- ", start) else "<"
 
 
 def letter_of_sign(line: str, at: int, after_term: bool) -> str:
-    """A minus that begins a term and touches it, as in `-x` or `-3`, is `!`."""
+    """Return the letter of the sign at this position, which depends on the spaces around it."""
     before, after = line[at - 1 : at], line[at + 1 : at + 2]
     if before and before in "+-" + MINUS_SIGNS:  # no plain line has two signs together
         return "!!"

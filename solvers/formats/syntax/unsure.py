@@ -16,16 +16,17 @@ from ...model.numbers.exact import MINUS_SIGNS
 from ...model.numbers.rationals import Array
 from ..bulk.rows import Rows
 from .grammar import Statement, statement
-from .names import QUOTED, in_quotes, is_plain_name, without_comment
+from .names import QUOTED, WRITTEN_BARE, in_quotes, is_plain_name, without_comment
 from .shapes import is_symbol
 from .sums import Comparison
 
 _SHOWN = 5  # warnings for one file
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?"
-# These find the names that need a closer look in a text of all names, each on a line of its own.
+# For speed, all names are joined into one text, a name to a line. The next patterns search that
+# text for the few names that need a closer look.
 _PART = r"[A-Za-z_][A-Za-z0-9_]*+(?:\[[0-9]++\])*+"
-_UNUSUAL = re.compile(rf"\n(?!{_PART}(?:[./]{_PART})*+\n)([^\n]*)|\n((?i:values|unknowns))\n")
-_NOT_AS_WE_WRITE = re.compile(r"\n(?!\w[\w.$/]*+(?:\[[0-9]++\])*+\n)([^\n]*)()")
+_UNUSUAL = re.compile(rf"\n(?:(?!{_PART}(?:[./]{_PART})*+\n)|(?=(?i:values|unknowns)\n))([^\n]*)")
+_NOT_AS_WE_WRITE = re.compile(rf"\n(?!{WRITTEN_BARE}\n)([^\n]*)")
 _WORD = re.compile(r"[^0-9\])\n]\n(?<=[^\n]{2}\n)")
 _HYPHEN = re.compile(rf"[-{MINUS_SIGNS}](?<=\w.)(?=[^\W\d])")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
@@ -55,14 +56,16 @@ class Unsure:
                 f"as {excerpt(str(said), 100)}" if isinstance(said, Comparison) else "as a set"
             )
             self.add(line, f"was read {reading}; {advice}")
-        self.add(line, "")
+        self.add(line, "")  # after the first thousand, a line is only counted
 
     def check_names(
         self, rows: Rows, declared: Mapping[str, int], listed: Mapping[str, int], ours: bool
     ) -> None:
-        """Look at the names of a `.dc` file. `declared` have a set or a bound on the line given.
+        """Warn of each name in a `.dc` file that may have been meant as something else.
 
-        A file of `ours` has names such as `7` without quotes, and means them as names.
+        `declared` maps each name that has a set or a bound to the first line that gives it one.
+        `listed` has the names under `unknowns:`. `ours` says that fishburn wrote the file, so a
+        name such as `7` is meant as a name even without quotes.
         """
         for name in self._odd_names([*rows.names, *declared], listed, ours):
             advice = f"{in_quotes(name)} is taken as the name of an unknown; if that is meant, "
@@ -72,14 +75,20 @@ class Unsure:
         for line in self._hyphenated(rows, {*declared, *listed}):
             advice = "quote a name that has a hyphen, or put spaces around a minus sign"
             self.add_reading(line, advice)
-        with_hyphens = [
-            x for x in (*rows.names, *declared, *listed) if "-" in x[1:-1] and x[0].isalpha()
-        ]
-        for name in [] if ours else with_hyphens[:20]:
+        if not ours:
+            self._check_missing_quotes([*rows.names, *declared, *listed])
+        self._check_comments()
+
+    def _check_missing_quotes(self, names: list[str]) -> None:
+        """Warn where a name with a hyphen, such as `"T-1"`, also occurs without its quotes."""
+        for name in [x for x in names if "-" in x[1:-1] and x[0].isalpha()][:20]:
             bare = re.compile(rf'{re.escape(name)}(?<![\w"-]{re.escape(name)})(?![\w"])')
             for line in self._lines_with(bare):
-                if bare.search(re.sub(QUOTED, " ", without_comment(self._line(line)))):
+                if bare.search(self._outside_quotes(line)):
                     self.add_reading(line, f"the unknown {in_quotes(name)} needs its quotes")
+
+    def _check_comments(self) -> None:
+        """Warn where a # starts a comment that the writer may not have meant as one."""
         for line in self._lines_with(_ODD_COMMENT):
             text = self._line(line).strip()
             if _ODD_COMMENT.match(text, len(kept := without_comment(text))):
@@ -87,7 +96,7 @@ class Unsure:
                 self.add(line, f"was read as {as_what}, since # starts a comment outside quotes")
 
     def check_cells(self, rows: Rows) -> None:
-        """Look at the names of a table."""
+        """Warn of each name in a table that looks like a comment, a blank, a sum or a number."""
         odd = _ODD_CELL.findall("\n" + "\n".join(rows.names) + "\n")
         if len(odd) < len(rows.names) or not re.fullmatch(r"[0-9.]*", "".join(odd)):
             for name in filter(rows.names.__contains__, odd[:_SHOWN]):
@@ -133,8 +142,7 @@ class Unsure:
         joined = "\n" + "\n".join(names) + "\n"
         if re.fullmatch(rf"(?:\n{_NUMBER})*+\n", joined):  # the nodes of a graph
             return []
-        found = (_NOT_AS_WE_WRITE if ours else _UNUSUAL).findall(joined)
-        suspects = dict.fromkeys(a or b for a, b in found)
+        suspects = dict.fromkeys((_NOT_AS_WE_WRITE if ours else _UNUSUAL).findall(joined))
         odd = [x for x in suspects if x and x not in listed and not is_plain_name(x)]
         quoted = {word[1:-1] for word in re.findall(QUOTED, self._text)} if odd else set()
         known = set(names) if odd else set()  # a name with a line end in it was cut in two
@@ -150,7 +158,7 @@ class Unsure:
         known_too = (first & second) | np.fromiter(map(known.__contains__, rows.names), np.bool_)
         sure = symbol[rows.pairs].all(axis=1) | known_too[rows.pairs].all(axis=1)
         for line in np.unique(rows.lines[~sure]).tolist():
-            if _HYPHEN.search(re.sub(QUOTED, " ", without_comment(self._line(line)))):
+            if _HYPHEN.search(self._outside_quotes(line)):
                 yield line
 
     def _lines_with(self, pattern: re.Pattern[str]) -> Iterator[int]:
@@ -160,13 +168,17 @@ class Unsure:
             line, seen = line + self._text.count("\n", seen, match.start()), match.start()
             yield line
 
+    def _outside_quotes(self, line: int) -> str:
+        """Return a line's text without its comment and its quoted names."""
+        return re.sub(QUOTED, " ", without_comment(self._line(line)))
+
     def _line(self, number: int) -> str:
         self._lines = self._lines or self._text.split("\n")
         return self._lines[number - 1]
 
 
 def _loosely(names: str) -> str:
-    """Without what a writer may not mean to matter: case, double spaces, and the `.0` of `7.0`."""
+    """Return the names in lower case, with single spaces, and with `7.0` written as `7`."""
     return re.sub(r"\.0(?![^\n])", "", names.lower().replace("  ", " "))
 
 
