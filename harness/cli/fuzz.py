@@ -85,7 +85,7 @@ def _run(options: Options) -> int:
     every = counted(found.systems + found.edges + found.large, "system")
     lines.append(f"{every} in {found.seconds:.1f} s, {found.large:,} of them large")
     if not (failed or options.replay or options.examples) and found.systems < _FEW:
-        lines.append(f"Only {found.systems} were drawn at random; give it more --seconds.")
+        lines.append(f"Only {found.systems} random systems were tried; give it more --seconds.")
     print_lines(lines)
     return NO if failed else YES if found.passed else NO_ANSWER
 

@@ -27,7 +27,7 @@ from .relations import RELATIONS, Answer
 
 _ENUMERATED = 64  # assignments up to which enumeration is an oracle too
 _AT_A_LIMIT = ("hang", "memory")
-_MOST_INQUIRIES = 2  # for each solver, into whether a large time-out shrinks to a small one
+_MOST_INQUIRIES = 2  # how many large time-outs of one solver we try to shrink to a small one
 
 
 @dataclass
@@ -77,7 +77,7 @@ class Trial:
         self._inquiring_s = 0.0
 
     def clock(self) -> float:
-        """Seconds that stand still while a time-out is looked into, so the search loses none."""
+        """Return the time in seconds, leaving out what was spent on shrinking large time-outs."""
         return time.monotonic() - self._inquiring_s
 
     def attack(self, system: System, random: Random) -> None:
@@ -174,24 +174,28 @@ class Trial:
         return False
 
     def _hang_or_slow(self, solver: str, call: Call, fault: Fault, surprising: bool) -> None:
-        small, worker = is_small(call.system), self.workers[solver]
-        if small or (surprising and self._inquiries[solver] < _MOST_INQUIRIES):
+        """Convict a solver that passed a limit if it does so on a small system too."""
+        small, found = is_small(call.system), None
+        if small:  # the clock runs on, so that time-outs that never recur cannot stall the search
+            found = small_stoppage(self.workers[solver], call, fault, self.limits)
+        elif surprising and self._inquiries[solver] < _MOST_INQUIRIES:
+            self._inquiries[solver] += 1
+            started = time.monotonic()
+            found = small_stoppage(self.workers[solver], call, fault, self.limits)
+            self._inquiring_s += time.monotonic() - started
+        if found is None:
             if not small:
-                self._inquiries[solver] += 1
-            started, found = time.monotonic(), small_stoppage(worker, call, fault, self.limits)
-            # Time-outs on small systems that never recur must not make the search endless.
-            self._inquiring_s += 0 if small else time.monotonic() - started
-            if found is not None:
-                if fault.kind == "hang":
-                    hint = "; does it flush each answer, with a line end?" if worker.is_pipe else ""
-                    fault = fault._replace(message=f"no answer in {self.limits.timeout:g} s{hint}")
-                if not small:
-                    fault = fault._replace(message=f"{fault.message} (first on a larger system)")
-                self._convict(solver, found[0], Conviction(fault, found[1]))
-                return
+                self._unfinished[solver].append(_extent(call.system))
+            self._too_slow(solver, call.system)
+            return
+        message, (small_call, how) = fault.message, found
+        if fault.kind == "hang":
+            message = f"no answer in {self.limits.timeout:g} s"
+            if self.workers[solver].is_pipe:
+                message += "; does it flush each answer, with a line end?"
         if not small:
-            self._unfinished[solver].append(_extent(call.system))
-        self._too_slow(solver, call.system)
+            message += " (first on a larger system)"
+        self._convict(solver, small_call, Conviction(fault._replace(message=message), how))
 
     def _too_slow(self, solver: str, system: System) -> None:
         self.findings.too_slow[solver] += 1

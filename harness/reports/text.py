@@ -47,8 +47,10 @@ def print_summary(summary: Summary, folder: Path, solvers: dict[str, str]) -> No
             console.print(table.title, style="bold")
             console.print(grid)
             console.print(table.note + "\n", style="dim", width=min(console.width, 100))
-    failures = list({(x.solver, x.instance, x.goal): x for x in summary.failures[::-1]}.values())
-    for row in failures[::-1][:_SHOWN_FAILURES]:  # the first repeat of each
+    failures: dict[tuple[str, str, str], Row] = {}
+    for row in summary.failures:  # repeats of one failure are shown once
+        failures.setdefault((row.solver, row.instance, row.goal), row)
+    for row in list(failures.values())[:_SHOWN_FAILURES]:
         print(describe_failure(replace(row, message=row.cause or row.message)))
         if row.saved_file:
             words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
