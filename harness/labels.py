@@ -5,6 +5,7 @@ from collections.abc import Container
 from itertools import count
 from pathlib import Path
 
+from ..solvers import System
 from ..solvers.model.errors import printable
 from ..solvers.plugins.naming import Name, with_paths
 
@@ -48,3 +49,7 @@ def scrub(message: str, one_line: bool = True) -> str:
 def slug(name: str) -> str:
     """A name that is safe for a file."""
     return re.sub(r"[^\w.]+", "-", name, flags=re.ASCII).strip("-.")[-80:] or "unnamed"
+
+
+def sizes(system: System) -> str:
+    return f"n = {system.n:,}, m = {system.m:,}, k = {system.k:,}"

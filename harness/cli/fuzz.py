@@ -12,6 +12,7 @@ from ...solvers.model.errors import counted
 from ...solvers.model.system import columns_of
 from ..isolation import require_workers
 from ..isolation.limits import FUZZING
+from ..labels import sizes
 from .arguments import Options, add_solvers, command, positive, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
@@ -116,7 +117,7 @@ def _success(found: "Findings", solver: str) -> list[str]:
         lines = [f"ok {solver}: {counted(found.answered[solver], 'answer')} verified"]
         lines.append(f"  largest: {found.largest[solver]}; {unsupported}")
     if (system := found.too_slow_for.get(solver)) is not None:
-        size = f"n = {system.n:,}, m = {system.m:,}, k = {system.k:,}"
+        size = sizes(system)
         if (span := columns_of(system).sets.span) > 100 * system.k:
             size += f", with values {span:,} steps apart"
         count = counted(found.too_slow[solver], "system")

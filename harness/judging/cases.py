@@ -8,6 +8,7 @@ from ...solvers import System, registry
 from ...solvers.model.system import columns_of, system_of
 from ..isolation.limits import FUZZING, Limits
 from ..isolation.worker import Call, Worker
+from ..labels import sizes
 from ..suites.roster import as_arguments
 from .evidence import Fault
 from .recurrence import Prober, Recurrence
@@ -93,10 +94,6 @@ def shrunk(
     notes += [f"time ran out after {seconds:g} s" if out_of_time else "", how.note]
     shrinking = "; ".join(filter(None, notes))
     return replace(case, shrinking=shrinking, before=how.before, tries=how.tries)
-
-
-def sizes(system: System) -> str:
-    return f"n = {system.n:,}, m = {system.m:,}, k = {system.k:,}"
 
 
 def _with_smaller_earlier_call(
