@@ -130,7 +130,7 @@ def _whole_sets(columns: Columns) -> list[ValueSets]:
     """Return each unknown's set, or refuse the system if a value is not whole."""
     parts = columns.sets.every_part(columns.n)
     alone = {part: columns.sets.alone(part) for part in dict.fromkeys(parts)}
-    # The two lowest levels of a set's own grid fix the denominators of all its values.
+    # Each value is the origin plus a whole number of steps, so only those two need to be whole.
     scales = {p: math.lcm(s.origin.denominator, s.step.denominator) for p, s in alone.items()}
     for name, part in zip(columns.names, parts, strict=True):
         if scales[part] > 1:

@@ -55,7 +55,8 @@ class Meter:
                 other, timing = self._call(system, goal, settings, counts_memory=False)
                 return timing if other.result.status == answer.result.status else None
 
-            # A long call is made once, and can only gain from an earlier repeat or goal.
+            # A long call is made only once. A cache can then help it only if an earlier run had the
+            # same instance, so we look for one only if that run was slower.
             if len(timings) > 1 or earlier > caches.FACTOR * middle.seconds:
                 cached = caches.first_calls_if_cached(payload, middle.seconds, on_disguised)
         timing = _median(cached or timings)._replace(
