@@ -1,5 +1,6 @@
 """Difference constraints over finite sets. Clock skew scheduling is in `fishburn.solvers.clock`."""
 
+from .costs.minimize import minimize
 from .dispatch import solve
 from .export import to_cpsat, to_pysmt
 from .formats.certificate_file import read_certificate, write_certificate
@@ -22,6 +23,7 @@ __all__ = [
     "System",
     "Verdict",
     "check",
+    "minimize",
     "on_arrays",
     "read",
     "read_certificate",

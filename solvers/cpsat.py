@@ -48,7 +48,7 @@ def solve(
     grid = Grid.of(columns_of(system))
     if (grid.n + 2) * (grid.sets.span + 1) >= 2**62:
         return Result(Status.UNSUPPORTED, message="the values' sum does not fit CP-SAT's 64 bits")
-    model = _encode(grid.binding(), maximise=not settings.any_solution)
+    model = encode(grid.binding(), maximise=not settings.any_solution)
     encode_s = time.perf_counter() - started
 
     # CP-SAT compares objectives as doubles in places, and more so without presolve.
@@ -117,8 +117,11 @@ def _list_as_text(name: str, value: Any) -> str:
     return str(json_format.ParseDict({name: items}, sat_parameters_pb2.SatParameters()))
 
 
-def _encode(grid: Grid, maximise: bool) -> cp_model.CpModel:
-    """As text, which CP-SAT parses in half the time that filling in its message takes."""
+def encode(grid: Grid, maximise: bool) -> cp_model.CpModel:
+    """Return a model whose variable `i` is the level of unknown `i`.
+
+    It is written as text, which CP-SAT parses in half the time that filling in its message takes.
+    """
     domains = (
         f"variables{{domain:{[low, *chain.from_iterable(gaps), high]}}}"
         for low, gaps, high in grid.sets.outlines(grid.n)

@@ -19,7 +19,7 @@ ORDER = [
     "generators",
     "solvers.clock",
     "solvers",
-    "solvers.dispatch solvers.registry solvers.incremental solvers.export",
+    "solvers.dispatch solvers.registry solvers.incremental solvers.export solvers.costs",
     "solvers.diagnosis",
     "solvers.naive solvers.worklist solvers.ordered solvers.two_sat solvers.bellman_ford "
     "solvers.tarjan solvers.cpsat solvers.smt",
@@ -44,7 +44,7 @@ HEAVY = {
 }
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
-HEAVY |= {"harness.judging.foreign_answer", "ortools"}
+HEAVY |= {"harness.judging.foreign_answer", "solvers.costs.by_cpsat", "ortools"}
 # Windows lacks the first three, and the others need them.
 HEAVY |= {"fcntl", "resource", "termios", "harness.campaigns.campaign", "harness.fuzzing.search"}
 

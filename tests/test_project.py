@@ -24,7 +24,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 STORED = ROOT / "tests" / "stored" / "1"
 PUBLIC = {
     "solvers": "Certificate Incremental InputError InputWarning Result Status System Verdict check "
-    "on_arrays read read_certificate solve to_cpsat to_pysmt write write_certificate",
+    "minimize on_arrays read read_certificate solve to_cpsat to_pysmt write write_certificate",
     "solvers.clock": "Circuit Design Schedule circuit_system plot_schedule read_circuit "
     "read_design schedule_any schedule_domains schedule_shifts write_sdc",
     "generators": "Instance generate",

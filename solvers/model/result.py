@@ -70,7 +70,8 @@ class Result:
 
     `work` counts constraint visits, `encode_s` is the time spent before solving began, and
     `message` says why there is no answer, and `details` has a crash's traceback, exit status and
-    last output. `real_solution` is set by `bellman-ford` alone.
+    last output. `real_solution` is set by `bellman-ford` alone, and `objective`, the cost of the
+    solution, by `minimize` alone.
     """
 
     def __init__(
@@ -85,6 +86,7 @@ class Result:
         message: str = "",
         real_solution: Mapping[Any, Number] | None = None,
         details: str = "",
+        objective: Number | None = None,
     ) -> None:
         if status not in list(Status):
             raise not_known("status", status, Status)
@@ -96,6 +98,7 @@ class Result:
         self.message = message
         self.real_solution = real_solution
         self.details = details
+        self.objective = objective
         self._conflict = None if conflict is None else tuple(conflict)
         self._blame: Blame | None = None
 
@@ -135,9 +138,10 @@ class Result:
 
     def __repr__(self) -> str:
         detail = self.message if self.solution is None else self.solution
-        return (
-            f"Result({self.status.value!r}, {detail!r})" if detail else f"Result('{self.status}')"
-        )
+        parts = [repr(self.status.value), *([repr(detail)] if detail else [])]
+        if self.objective is not None:
+            parts.append(f"objective={self.objective!r}")
+        return f"Result({', '.join(parts)})"
 
 
 def with_blame(result: Result, blame: Blame) -> Result:

@@ -225,6 +225,18 @@ class ValueSets:
         parts = Parts(first, last, self.lowest(n), self.highest(n))
         return replace(self, low=points, high=points, parts=parts)
 
+    def each_value(self, unknowns: Array) -> tuple[Array, Array]:
+        """List the sets of these unknowns one after another, each in ascending order.
+
+        Returns, for each value, its unknown's position in `unknowns` and its level.
+        """
+        first, last, bottom, top = self.take(unknowns).ends(len(unknowns))
+        owner, place = spread(last - first + 1)
+        low = np.maximum(self.low[first[owner] + place], bottom[owner])
+        high = np.minimum(self.high[first[owner] + place], top[owner])
+        window, place = spread((high - low + 1).astype(np.int64))
+        return owner[window], low[window] + place
+
     def between(self, floor: Array, ceiling: Array) -> "ValueSets":
         """Each unknown's set cut to these levels, which must leave it a value."""
         everyone = np.arange(len(floor))

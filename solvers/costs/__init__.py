@@ -1,0 +1,1 @@
+"""The best solution for a cost, by a minimum cut or by CP-SAT."""

@@ -1,0 +1,118 @@
+"""The cheapest solution by CP-SAT. It shares no search and no encoding with the minimum cut."""
+
+import math
+import time
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ..cpsat import encode, exact_solver
+from ..model.numbers.rationals import Array
+from ..model.result import Status
+from ..model.sets.grid import Grid
+from ..model.solver import SolveSettings
+from .objective import Objective, Unsolved
+
+Term = tuple[cp_model.IntVar, int, int]  # a variable, its coefficient and its greatest value
+
+_TOO_LARGE = "the costs do not fit CP-SAT's 64 bits once they are scaled to whole numbers"
+
+
+def cheapest_by_cpsat(grid: Grid, objective: Objective, settings: SolveSettings) -> Array | None:
+    """Return the levels of the greatest of the cheapest solutions, or None if it is infeasible."""
+    deadline = time.perf_counter() + (settings.timeout or math.inf)
+    if (grid.n + 4) * (grid.sets.span + 1) >= 2**62:
+        raise Unsolved(Status.UNSUPPORTED, "the values' sum does not fit CP-SAT's 64 bits")
+    model = encode(grid.binding(), maximise=False)
+    levels = [model.get_int_var_from_proto_index(i) for i in range(grid.n)]
+    tops = grid.sets.highest(grid.n).tolist()
+    cost = [
+        *zip(levels, objective.weights.tolist(), tops, strict=True),
+        *_table_terms(model, levels, grid, objective),
+        *_soft_terms(model, levels, grid, objective),
+    ]
+    # The best solutions form a lattice too, so the one of greatest sum is the greatest.
+    found = None
+    for terms in (cost, [(level, -1, top) for level, top in zip(levels, tops, strict=True)]):
+        found = _hold_at_minimum(model, terms, found, settings.threads, deadline)
+        if found is None:
+            return None
+    return np.array(found, np.int64)[: grid.n]
+
+
+def _table_terms(
+    model: cp_model.CpModel, levels: list[cp_model.IntVar], grid: Grid, objective: Objective
+) -> list[Term]:
+    """Give each value that has a cost of its own a Boolean, of which exactly one is true."""
+    owners, values = grid.sets.each_value(objective.tabled)
+    starts = np.searchsorted(owners, np.arange(len(objective.tabled) + 1)).tolist()
+    terms = []
+    for i, start, stop in zip(objective.tabled.tolist(), starts, starts[1:], strict=False):
+        chosen = [model.new_bool_var("") for _ in range(start, stop)]
+        model.add_exactly_one(chosen)
+        model.add(
+            levels[i] == cp_model.LinearExpr.weighted_sum(chosen, values[start:stop].tolist())
+        )
+        costs = objective.table[start:stop].tolist()
+        least = min(costs)
+        terms += [(each, cost - least, 1) for each, cost in zip(chosen, costs, strict=True)]
+    return terms
+
+
+def _soft_terms(
+    model: cp_model.CpModel, levels: list[cp_model.IntVar], grid: Grid, objective: Objective
+) -> list[Term]:
+    """Give each soft constraint that can be violated a variable for its excess."""
+    lowest, highest = grid.sets.lowest(grid.n).tolist(), grid.sets.highest(grid.n).tolist()
+    terms = []
+    for x, y, bound, weight in zip(*(column.tolist() for column in objective.soft), strict=True):
+        bound = max(bound, lowest[x] - highest[y])  # any more excess is the same in every solution
+        if x != y and (most := highest[x] - lowest[y] - bound) > 0:
+            excess = model.new_int_var(0, most, "")
+            model.add(levels[x] - levels[y] - excess <= bound)
+            terms.append((excess, weight, most))
+    return terms
+
+
+def _hold_at_minimum(
+    model: cp_model.CpModel,
+    terms: list[Term],
+    start: list[int] | None,
+    threads: int,
+    deadline: float,
+) -> list[int] | None:
+    """Minimise a sum, and add the constraint that it stays there. Returns every variable."""
+    terms = [(variable, factor, top) for variable, factor, top in terms if factor and top]
+    if (size := sum(abs(factor) * top for _, factor, top in terms)) >= 2**61:
+        raise Unsolved(Status.UNSUPPORTED, _TOO_LARGE)
+    total = cp_model.LinearExpr.weighted_sum([t[0] for t in terms], [t[1] for t in terms])
+    model.minimize(total)
+    for i, value in enumerate(start or ()):
+        model.add_hint(model.get_int_var_from_proto_index(i), value)
+    best, trial = None, model
+    while (found := _solution(trial, threads, deadline)) is not None:
+        best, least = found, sum(found[variable.index] * factor for variable, factor, _ in terms)
+        model.add(total <= least)
+        # CP-SAT compares sums as doubles in places, so a large optimum is confirmed by refuting
+        # anything lower.
+        if size < 2**53:
+            break
+        trial = model.clone()
+        trial.add(total < least)
+    return best
+
+
+def _solution(model: cp_model.CpModel, threads: int, deadline: float) -> list[int] | None:
+    # Of six settings tried on routes with long windows, the full linear relaxation was the best.
+    solver = exact_solver(threads, {"linearization_level": 2})
+    solver.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
+    status = solver.solve(model)
+    if status == cp_model.OPTIMAL:
+        return list(solver.response_proto.solution)
+    if status == cp_model.INFEASIBLE:
+        return None
+    if status == cp_model.MODEL_INVALID:
+        reason = f"CP-SAT refuses the model: {solver.solution_info()[:200]}"
+        raise Unsolved(Status.UNSUPPORTED, reason)
+    gave_up = Status.TIMEOUT if deadline < math.inf else Status.UNKNOWN
+    raise Unsolved(gave_up, "CP-SAT stopped before it had proved a solution to be the best")

@@ -1,0 +1,103 @@
+"""`minimize`: choosing the method, and putting its answer into the user's terms."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from ..diagnosis.conflict import Diagnosis
+from ..model import limits
+from ..model.errors import not_known
+from ..model.limits import positive_limit
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import Array
+from ..model.result import Result, Status, with_blame
+from ..model.sets.grid import Grid
+from ..model.solution import Solution
+from ..model.solver import SolveSettings
+from ..model.system import System, columns_of
+from .cut import arcs_needed, cheapest_by_cut, narrowed, refuse_large_network
+from .objective import Unsolved
+from .user_costs import UserCosts
+
+_METHODS = ("auto", "cut", "cpsat")
+
+
+def minimize(
+    system: System,
+    cost: Mapping[Any, Number | float | Callable[[Any], Number | float]] | None = None,
+    soft: Iterable[Sequence[Any]] = (),
+    *,
+    solver: Literal["auto", "cut", "cpsat"] = "auto",
+    timeout: float | None = None,
+    threads: int = 1,
+) -> Result:
+    """Find the solution of least cost. Where several cost the same, it is the greatest of them.
+
+    All numbers are exact, and a float is read as the decimal that it prints as.
+
+    Args:
+        system: The constraints that must hold, and the values that each unknown may take.
+        cost: The cost of each unknown that has one. A number is a weight, by which the unknown's
+            value is multiplied. A function takes a value and returns its cost, and may have any
+            shape. By default no unknown has a cost.
+        soft: Constraints that may be broken at a price. `(x, y, bound, weight)` adds
+            `weight * max(0, x - y - bound)` to the cost. The weight must be at least 0.
+        solver: `"cut"` computes a minimum cut, whose size grows with the number of values.
+            `"cpsat"` asks CP-SAT. The default, `"auto"`, takes the cut, unless its network would be
+            too large and `cost` has no functions.
+        timeout: The seconds that CP-SAT may take. By default there is no limit. The cut ignores it.
+        threads: The threads that CP-SAT may use, 1 by default.
+
+    Returns:
+        A `Result`. If its `status` is `feasible`, `solution` is proved to be the best and
+        `objective` is its cost. If it is `infeasible`, `conflict` has the constraints to blame. If
+        it is `unsupported` or `timeout`, there is no solution, and `message` says why.
+
+    Raises:
+        InputError: A name is not an unknown of the system, a cost is not a finite number, or the
+            weight of a soft constraint is negative.
+
+    >>> system = System([("start", "end", -3)], values=[0, 2, 5, 9])
+    >>> minimize(system, cost={"end": 1, "start": -1})
+    Result('feasible', {'start': 2, 'end': 5}, objective=3)
+    """
+    columns = columns_of(system)
+    if not isinstance(solver, str) or solver not in _METHODS:
+        raise not_known("solver", solver, _METHODS)
+    timeout = None if timeout is None else positive_limit("timeout", timeout)
+    threads = threads and positive_limit("threads", threads, whole=True)  # 0 lets CP-SAT choose
+    costs, settings = UserCosts(system, cost, soft), SolveSettings(timeout=timeout, threads=threads)
+    try:
+        levels = _cheapest(Grid.of(columns), costs, solver, settings)
+    except Unsolved as unsolved:
+        return Result(unsolved.args[0], message=unsolved.args[1])
+    if levels is None:
+        return with_blame(Result(Status.INFEASIBLE), Diagnosis(columns))
+    solution = Solution(system, levels)
+    return Result(Status.FEASIBLE, solution, objective=costs.total(solution))
+
+
+def _cheapest(grid: Grid, costs: UserCosts, solver: str, settings: SolveSettings) -> Array | None:
+    if solver == "cpsat":  # without our narrowing, so that it is an independent check of the cut
+        return _by_cpsat(grid, costs, settings)
+    if (narrow := narrowed(grid)) is None:
+        return None
+    arcs = arcs_needed(narrow, *costs.soft_sides(grid.sets.step))
+    if solver == "auto" and arcs > limits.ARCS and not costs.functions:
+        return _by_cpsat(narrow, costs, settings)
+    refuse_large_network(arcs)
+    return cheapest_by_cut(narrow, costs.objective(narrow.sets))
+
+
+def _by_cpsat(grid: Grid, costs: UserCosts, settings: SolveSettings) -> Array | None:
+    from .by_cpsat import cheapest_by_cpsat
+
+    listed = sum(grid.sets.sizes(grid.n)[np.array(list(costs.functions), np.int64)].tolist())
+    if listed > limits.TABLED:
+        raise Unsolved(
+            Status.UNSUPPORTED,
+            f"CP-SAT needs a variable for each value of an unknown whose cost is a function, "
+            f"and there are more than {limits.TABLED:,} of those",
+        )
+    return cheapest_by_cpsat(grid, costs.objective(grid.sets), settings)
