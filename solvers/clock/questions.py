@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ..model.errors import InputError, at
+from ..model.errors import InputError, about, at
 from ..model.inputs.set_text import Values, number_set
 from ..model.limits import positive_limit
 from ..model.numbers.exact import Number, exact, show
@@ -94,4 +94,5 @@ def _ask(
     asked = None if period is None else duration("period", period)
     if isinstance(circuit, Design):
         return signed_off(circuit, search, asked, own, duration("margin", margin))
-    return search(checks_of(circuit, margin), asked, own)
+    with about():
+        return search(checks_of(circuit, margin), asked, own)

@@ -8,8 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import ordered
-from ..kernels.descent import NO_LOG
+from ..costs.cut import least_solution
 from ..model.numbers.exact import Number, plain
 from ..model.numbers.rationals import Array, common_denominator, holding, peak
 from ..model.sets.grid import Grid
@@ -96,13 +95,6 @@ class Timing:
         skew = (levels[self._left[rising]] - levels[self._right[rising]]).astype(self._rate.dtype)
         deficit = skew * self._step - self._constant[rising]
         return max(_ticks_for(deficit, self._rate[rising]), self.reached)
-
-
-def least_solution(grid: Grid) -> Array | None:
-    sets = grid.sets
-    mirror = Grid(grid.n, grid.right, grid.left, grid.bound, sets.mirrored())
-    depths = ordered.descend(mirror, NO_LOG).levels
-    return None if depths is None else sets.span - depths.astype(sets.low.dtype)
 
 
 def _ticks_for(deficits: Array, rates: Array) -> int:

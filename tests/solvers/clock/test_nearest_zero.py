@@ -1,7 +1,11 @@
 import itertools
 import random
 
+import pytest
+
+from fishburn.solvers import InputWarning
 from fishburn.solvers.clock import Circuit, schedule_any, schedule_domains, schedule_shifts
+from fishburn.solvers.model import limits
 
 
 def meets(circuit, period, shift):
@@ -39,3 +43,11 @@ def test_nothing_moves_that_need_not(run, here):
 def test_a_period_above_that_of_zero_skew_is_no_negative_gain(run, here):
     (here / "t.csv").write_text("launch,capture,min_delay,max_delay\na,b,1,2\n")
     assert "gain of -" not in run("skew", "t.csv", "--shifts", "0,1", "--period", "5")[1]
+
+
+def test_past_the_limit_of_the_cut_it_warns_and_still_meets_the_period(monkeypatch):
+    monkeypatch.setattr(limits, "ARCS", 10)
+    circuit = Circuit([("a", "b", 9, 9), ("b", "a", 1, 1)])
+    with pytest.warns(InputWarning, match="may have shifts nearer zero"):
+        found = schedule_shifts(circuit, "-5..5")
+    assert found.period == 5 and meets(circuit, 5, found.schedule)
