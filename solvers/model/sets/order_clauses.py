@@ -1,6 +1,7 @@
 """A system as implications between order literals, which say "x is at most this value of its set".
 
-`x - y <= b` says for each value `d` of `y`: if `y <= d`, then `x <= d + b`.
+`x - y <= b` says for each value `d` of `y`: if `y <= d`, then `x <= d + b`. It needs no more
+implications than the smaller of the two sets has values.
 """
 
 import numpy as np
@@ -34,7 +35,7 @@ class OrderClauses:
     def size(grid: Grid) -> int:
         """Return an upper limit on the number of clauses."""
         sizes = holding(grid.sets.sizes(grid.n), grid.sets.k * (grid.n + grid.m))
-        return int(sizes.sum() + sizes[grid.right].sum())
+        return int(sizes.sum() + np.minimum(sizes[grid.left], sizes[grid.right]).sum())
 
     def level(self, unknowns: Array, ranks: Array) -> Array:
         """Return the level that has each rank in its unknown's set."""
@@ -51,13 +52,28 @@ class OrderClauses:
     def implications(self) -> Array:
         """Rows of "a implies b", in which 0 stands for true as `a` and for false as `b`."""
         grid, tops, base = self.grid, self.tops, self.base
-        e, i = spread(tops[grid.right] + 1)
-        x, y = grid.left[e], grid.right[e]
-        j, at_top = self.rank(x, self.level(y, i) + grid.bound[e]), i == tops[y]
-        # Of the values of y that hold x to the same one, the greatest says it all.
-        needed = (j < tops[x]) & (at_top | (j != np.roll(j, -1)))
+        fewer_on_left = tops[grid.left] < tops[grid.right]
+        both = self._by_right(grid.only(~fewer_on_left)), self._by_left(grid.only(fewer_on_left))
+        x, j, y, i = map(np.concatenate, zip(*both, strict=True))
         owner, rank = spread(np.maximum(tops - 1, 0))
         ordered = base[owner] + rank  # each implies the literal of the next value
-        a = np.concatenate([np.where(at_top, 0, base[y] + i)[needed], ordered])
-        b = np.concatenate([np.where(j < 0, 0, base[x] + j)[needed], ordered + 1])
+        a = np.concatenate([np.where(i == tops[y], 0, base[y] + i), ordered])
+        b = np.concatenate([np.where(j < 0, 0, base[x] + j), ordered + 1])
         return np.stack([a, b], axis=1)
+
+    def _by_right(self, grid: Grid) -> tuple[Array, ...]:
+        """Return columns x, j, y and i: if y has at most the rank i, x has at most the rank j."""
+        e, i = spread(self.tops[grid.right] + 1)
+        x, y = grid.left[e], grid.right[e]
+        j = self.rank(x, self.level(y, i) + grid.bound[e])
+        # Of the values of y that hold x to the same one, the greatest says it all.
+        needed = (j < self.tops[x]) & ((i == self.tops[y]) | (j != np.roll(j, -1)))
+        return x[needed], j[needed], y[needed], i[needed]
+
+    def _by_left(self, grid: Grid) -> tuple[Array, ...]:
+        """Return the same by finding, for each value of x, the greatest y that rules it out."""
+        e, ruled_out = spread(self.tops[grid.left] + 1)
+        x, y = grid.left[e], grid.right[e]
+        i = self.rank(y, self.level(x, ruled_out) - grid.bound[e] - 1)
+        needed = (i >= 0) & ((ruled_out == 0) | (i != np.roll(i, 1)))
+        return x[needed], ruled_out[needed] - 1, y[needed], i[needed]
