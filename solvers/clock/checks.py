@@ -22,7 +22,7 @@ from ..model.sets.number_set import NumberSet
 from ..model.sets.value_sets import ValueSets
 from ..model.system import System, system_of
 from .circuit import Circuit, Pairs, duration, pairs_of
-from .schedule import TimingPath
+from .schedule import Schedule, TimingPath
 
 OwnShifts = Mapping[str, Any] | None  # for each register or pattern a set, or one number
 
@@ -33,8 +33,9 @@ FIXED = "<fixed>"  # the last name of a design's checks: all that cannot be shif
 class Checks:
     """Check `e` is `s[left[e]] - s[right[e]] <= constant[e] / scale + slope[e] / unit * T`.
 
-    With a `tick`, periods are multiples of it, and `scale * tick` is a multiple of `unit`. No
-    period is under `least / scale`.
+    `endpoint[e]` numbers the place where the check's path ends. The setup checks of one place,
+    which `setup` marks, have another number than its hold checks. With a `tick`, periods are
+    multiples of it, and `scale * tick` is a multiple of `unit`. No period is under `least / scale`.
     """
 
     names: tuple[str, ...]
@@ -43,6 +44,8 @@ class Checks:
     constant: Array
     slope: Array
     scale: int
+    endpoint: Array
+    setup: Array
     path: Callable[[int], TimingPath]
     least: int = 0
     unit: int = 1
@@ -52,8 +55,12 @@ class Checks:
     def registers(self) -> tuple[str, ...]:
         return self.names if self.tick is None else self.names[:-1]
 
+    @property
+    def endpoints(self) -> int:
+        return int(self.endpoint.max(initial=0)) + 1
+
     def bounds_at(self, period: Number) -> tuple[Array, int]:
-        """The bounds times a common denominator, and that."""
+        """Return the bounds scaled to whole numbers, and the factor."""
         per_slope = Fraction(period) / self.unit
         scale = common_denominator((self.scale, per_slope.denominator))
         constant, gained = (
@@ -70,12 +77,17 @@ class Checks:
         return [self.path(int(e)) for e in checks]
 
     def zero_skew_period(self) -> Number | None:
+        """Return the smallest period at which zero skew passes every check, if there is one."""
+        period = self.period_without_shifts()
+        return period if self.bounds_at(period)[0].min(initial=0) >= 0 else None
+
+    def period_without_shifts(self) -> Number:
+        """Return the period from which zero skew passes each check that a longer period helps."""
         period = Fraction(self.least, self.scale)
         for slope in np.unique(self.slope).tolist() if self.tick else (1,):
             if slope > 0 and len(needed := self.constant[self.slope == slope]):
                 period = max(period, Fraction(-int(needed.min()) * self.unit, self.scale * slope))
-        period = plain(-(-period // self.tick) * self.tick if self.tick else period)
-        return period if self.bounds_at(period)[0].min(initial=0) >= 0 else None
+        return plain(-(-period // self.tick) * self.tick if self.tick else period)
 
     def own_shifts(self, register_shifts: OwnShifts) -> dict[int, NumberSet]:
         """Each register's own set, by its number. A single number pins the register.
@@ -113,6 +125,10 @@ class Checks:
             return ValueSets.build(len(self.names), number_set(shifts), own)
 
 
+# Takes the checks, the period or None to find the smallest, and the registers' own shifts.
+Search = Callable[[Checks, Any, OwnShifts], Schedule]
+
+
 def checks_of(circuit: Circuit, margin: object) -> Checks:
     """Pair `i`, from `u` to `v`, gives check `2i`, `s[u] - s[v] <= T - longest`, for setup, and
     check `2i + 1`, `s[v] - s[u] <= shortest`, for hold. One that is absent says `0 <= 0`."""
@@ -127,9 +143,18 @@ def checks_of(circuit: Circuit, margin: object) -> Checks:
     if pairs.absent is not None:
         absent, spread = pairs.absent[:, ::-1].ravel(), spread[~pairs.absent.any(axis=1)]
         right[absent], constant[absent], slope[absent] = left[absent], 0, 0
-    least = int(spread.max(initial=0))
+    endpoint = _interleaved(2 * pairs.capture, 2 * pairs.capture + 1)
     return Checks(
-        pairs.names, left, right, constant, slope, pairs.scale, partial(_path, pairs), least
+        pairs.names,
+        left,
+        right,
+        constant,
+        slope,
+        pairs.scale,
+        endpoint,
+        setup=endpoint & 1 == 0,
+        path=partial(_path, pairs),
+        least=int(spread.max(initial=0)),
     )
 
 

@@ -13,8 +13,8 @@ from ..model.errors import InputError
 from ..model.numbers.exact import Number, show
 from .circuit import Circuit, pairs_of
 from .opensta.design import Design
-from .opensta.loop import slacks
-from .schedule import Schedule
+from .opensta.ideal_clock import slacks
+from .schedule import Schedule, still_failing
 
 _BEFORE, _AFTER = "#D55E00", "#0072B2"
 
@@ -68,7 +68,8 @@ def _figure(timed: Slacks, schedule: Schedule, period: Number) -> Any:
     measured_in = f"({schedule.unit or 'time units'})"
     figure = Figure(figsize=(12, 4), layout="constrained")
     without = "meets no period" if zero is None else f"needs {show(zero)}{unit}"
-    figure.suptitle(f"Period {show(period)}{unit}; zero skew {without}")
+    outcome = f"with best effort, {still_failing(schedule)}" if schedule.violations else ""
+    figure.suptitle(f"Period {show(period)}{unit}; {outcome or f'zero skew {without}'}")
     *panels, counts = figure.subplots(1, 3)
     for axes, title, before, after in zip(panels, ("Setup", "Hold"), *timed, strict=True):
         axes.axhline(0, color="black", linewidth=0.8)

@@ -1,19 +1,22 @@
 """The three scheduling questions, each for a circuit or for a synthesised design."""
 
-from functools import partial
+from dataclasses import replace
 
 from ..model.errors import InputError, about, at
 from ..model.inputs.set_text import Values, number_set
 from ..model.limits import positive_limit
 from ..model.numbers.exact import Number, exact, show
+from ..model.result import Status
 from .any_shifts import with_any_shifts
-from .checks import Checks, OwnShifts, checks_of
-from .circuit import Circuit, duration
+from .checks import Checks, OwnShifts, Search, checks_of
+from .circuit import Circuit
 from .domains import with_domains
-from .fixed_shifts import with_shifts
+from .failures import failures
+from .lenient_period import lenient_zero_skew_period
 from .opensta.design import Design
-from .opensta.loop import Search, signed_off
-from .schedule import Schedule
+from .opensta.ideal_clock import schedule_design
+from .request import Request
+from .schedule import Schedule, with_failures
 
 _DESIGN_STEP = 50  # ticks, which are picoseconds
 
@@ -25,19 +28,42 @@ def schedule_shifts(
     *,
     register_shifts: OwnShifts = None,
     margin: object = 0,
+    best_effort: bool = False,
+    move_cost: object = 0,
 ) -> Schedule:
     """Give each register one of `shifts`, to meet `period` or else the smallest possible one.
 
-    `register_shifts` gives registers their own sets, or pins each to a number; its names may hold
-    `*` and `?`. Every check is met with `margin` to spare. The shifts lie as near zero as they can.
+    Of the schedules that do equally well, it returns the one whose shifts lie nearest zero. Times
+    are in the unit of the delays, and may be numbers or text such as `"0.25"`.
+
+    Args:
+        circuit: A `Circuit`, or a `Design` from `read_design`.
+        shifts: The shifts on offer, as numbers or as text such as `"0..1 step 0.2"`.
+        period: The period to meet. By default the smallest possible one is found.
+        register_shifts: Sets for single registers, in place of `shifts`. One number pins a
+            register. A name may hold the wildcards `*` and `?`.
+        margin: The slack that every check must have to spare, 0 by default.
+        best_effort: Give a schedule even if some check must fail. An endpoint that fails a hold
+            check at zero skew, or a check that no period mends, may then stay as bad but no worse.
+            With a `period`, the total negative setup slack is minimised, and no endpoint falls
+            below the worst slack of zero skew. `shifts` must include 0.
+        move_cost: With `best_effort` and a `period`, a time that is added to the total for each
+            register that moves, 0 by default.
+
+    Returns:
+        A `Schedule`, whose `status` says whether there is one and whether it passes every check.
+
+    Raises:
+        InputError: An argument is wrong, or OpenSTA cannot load or time the design.
 
     >>> found = schedule_shifts(Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)]), [0, 1, 4])
     >>> found.period, found.schedule
     (6, {'a': 0, 'b': 1})
     """
+    request = Request.of(period, register_shifts, margin, best_effort, move_cost)
     with at("shifts"):
-        search = partial(with_shifts, shifts=number_set(shifts))
-    return _ask(circuit, search, period, register_shifts, margin)
+        offered = number_set(shifts)
+    return _ask(circuit, request.search_among(offered), request)
 
 
 def schedule_any(
@@ -46,13 +72,15 @@ def schedule_any(
     *,
     register_shifts: OwnShifts = None,
     margin: object = 0,
+    best_effort: bool = False,
 ) -> Schedule:
     """As `schedule_shifts`, with any real shifts. `register_shifts` can only pin registers.
 
     >>> schedule_any(Circuit([("a", "b", 4, 7), ("b", "a", 1, 2)])).period
     Fraction(9, 2)
     """
-    return _ask(circuit, with_any_shifts, period, register_shifts, margin)
+    request = Request.of(period, register_shifts, margin, best_effort)
+    return _ask(circuit, request.search_by(with_any_shifts), request)
 
 
 def schedule_domains(
@@ -64,6 +92,7 @@ def schedule_domains(
     time_limit: float | None = 60,
     register_shifts: OwnShifts = None,
     margin: object = 0,
+    best_effort: bool = False,
 ) -> Schedule:
     """As `schedule_shifts`, with at most `domains` shifts chosen among the multiples of `step`,
     which is by default 1 for a circuit and 50 ps for a design.
@@ -85,14 +114,21 @@ def schedule_domains(
         usual = 1 if checks.tick is None else _DESIGN_STEP * checks.tick
         return with_domains(checks, asked, own, domains, spacing or usual, time_limit)
 
-    return _ask(circuit, search, period, register_shifts, margin)
+    request = Request.of(period, register_shifts, margin, best_effort)
+    return _ask(circuit, request.search_by(search), request)
 
 
-def _ask(
-    circuit: Circuit | Design, search: Search, period: object, own: OwnShifts, margin: object
-) -> Schedule:
-    asked = None if period is None else duration("period", period)
+def _ask(circuit: Circuit | Design, search: Search, request: Request) -> Schedule:
     if isinstance(circuit, Design):
-        return signed_off(circuit, search, asked, own, duration("margin", margin))
-    with about():
-        return search(checks_of(circuit, margin), asked, own)
+        return schedule_design(circuit, search, request)
+    checks = checks_of(circuit, request.margin)
+    with about():  # so that a search gives each of its warnings once
+        found = search(checks, request.period, request.own)
+    if not request.best_effort and found.status != Status.INFEASIBLE:
+        return found
+    zero = lenient_zero_skew_period(checks)
+    if request.best_effort:
+        found = replace(found, zero_skew_period=zero)
+    period = zero if found.period is None else found.period
+    after = None if found.schedule is None else failures(checks, period, found.schedule)
+    return with_failures(found, failures(checks, period, {}), after)

@@ -7,7 +7,7 @@ from ..formats.io.output import write_text
 from ..model.errors import InputError, excerpt, warn
 from ..model.numbers.exact import show
 from .circuit import IO
-from .schedule import Schedule
+from .schedule import Schedule, still_failing
 from .tcl import decimal, tcl_word
 
 
@@ -23,12 +23,13 @@ def write_sdc(
 
     SDC has no fractions. If one occurs, the period is rounded up and the shifts down to nine
     places, which keeps every constraint whose delay has at most nine. The clock is named after its
-    port, unless it has a `clock_name`. For a design, this writes what OpenSTA signed off.
+    port, unless it has a `clock_name`. For a design, this writes the very text that OpenSTA timed.
     """
     if schedule.schedule is None or schedule.period is None:
         raise InputError(f"there is no schedule to write: the status is {schedule.status}")
+    caution = f"# This is best effort: {still_failing(schedule)}.\n" if schedule.violations else ""
     if schedule._sdc is not None:
-        write_text(path, schedule._sdc)
+        write_text(path, caution + schedule._sdc)
         return
     exact = not any("/" in show(t) for t in (schedule.period, *schedule.schedule.values()))
 
@@ -52,4 +53,4 @@ def write_sdc(
         warn(
             f"{path}: get_pins may read {excerpt(wild[0])} as a pattern or a list; check its match"
         )
-    write_text(path, "\n".join(lines) + "\n")
+    write_text(path, caution + "\n".join(lines) + "\n")

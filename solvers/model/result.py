@@ -30,7 +30,7 @@ def checked_goal(goal: Any) -> str:
 
 
 class Status(StrEnum):
-    """How a run ended. Only the first two are answers."""
+    """How a run ended. Of a solver's statuses, only the first two are answers."""
 
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
@@ -40,9 +40,11 @@ class Status(StrEnum):
     MEMOUT = "memout"
     ERROR = "error"  # the solver crashed
     SKIPPED = "skipped"  # a campaign left the run out, after a smaller one hit a limit
+    BEST_EFFORT = "best-effort"  # for a clock only: there is a schedule, but some check fails
 
 
 ANSWERS = (Status.FEASIBLE, Status.INFEASIBLE)
+_OF_SOLVERS = [status for status in Status if status != Status.BEST_EFFORT]
 
 
 class Citation(NamedTuple):
@@ -88,8 +90,8 @@ class Result:
         details: str = "",
         objective: Number | None = None,
     ) -> None:
-        if status not in list(Status):
-            raise not_known("status", status, Status)
+        if status not in _OF_SOLVERS:
+            raise not_known("status", status, _OF_SOLVERS)
         self.status = Status(status)
         self.solution = solution
         self.certificate = certificate

@@ -68,12 +68,18 @@ class Clocking:
         self.registers = {
             x: pin.cell if pins_of[pin.cell] == 1 else x for x, pin in self._pins.items()
         }
+        self._cells = set(pins_of)
         self._shared = len(clocks) > len(self._scaled)  # a pin may then be on another clock too
 
         power = round(log10(float(sta.ask("fishburn::time_unit")[0][0])))
         self.unit = (f"{10 ** (power % 3)} " if power % 3 else "") + _UNITS[power - power % 3]
         # A picosecond, unless OpenSTA's seven digits cannot tell one apart.
         self.tick = plain(Fraction(10) ** max(-12 - power, floor(log10(self.clock.period)) - 5))
+
+    def register_at(self, pin: str) -> str:
+        """Return the name of the register that has this pin, or else the pin's own name."""
+        cell = pin.rpartition("/")[0]
+        return self.registers.get(pin) or (cell if cell in self._cells else pin)
 
     def sdc(
         self, period: Number, schedule: Mapping[str, Number], only: Iterable[str] | None = None

@@ -13,24 +13,19 @@ from ...model.numbers.rationals import integers
 from ..checks import FIXED, Checks
 from ..schedule import TimingPath
 from .clocking import Clocking
+from .reports import PathEnd, Pulse
 
 _UNIT = 10**6  # slopes are in millionths, and so are constants, of a tick
 
 
-class PathEnd(NamedTuple):
-    """A row of the driver's `paths`. `launch` and `capture` are clock pins that can move."""
+class _Key(NamedTuple):
+    """Of the checks that agree in all of these, only the tightest is kept."""
 
-    side: str
-    role: str
-    slack: str
-    launch: str
-    start: str
-    capture: str
-    endpoint: str
-    from_clock: str
-    to_clock: str
-    relation: str
-    borrows: str
+    left: int
+    right: int
+    slope: int
+    endpoint: int
+    setup: bool
 
 
 class KnownChecks:
@@ -41,37 +36,37 @@ class KnownChecks:
         self._number = {pin: i for i, pin in enumerate(clocking.registers)} | {
             "": len(self._names) - 1
         }
-        # The tightest constant for each x, y and slope, with its path.
-        self._checks: dict[tuple[int, int, int], tuple[int, TimingPath]] = {}
-        self._widths: dict[tuple[str, ...], Number] = {}  # the period at which each was seen
+        self._checks: dict[_Key, tuple[int, TimingPath]] = {}  # each one's constant and path
+        self._endpoints: dict[tuple[str, str], int] = {}
+        self._pulses: dict[Pulse, tuple[Number, _Key]] = {}  # the period at which each was seen
         self._seen: dict[tuple[str, ...], int] = {}
 
     def checks(self) -> Checks:
-        left, right, slope = np.array(list(self._checks), np.int64).reshape(-1, 3).T
-        constant = [constant for constant, _ in self._checks.values()]
-        paths = [path for _, path in self._checks.values()]
-        sides = left.astype(np.uint32), right.astype(np.uint32)
-        least = int(self._tick * self._scale)
+        left, right, slope, endpoint, setup = (
+            np.array(list(self._checks), np.int64).reshape(-1, 5).T
+        )
         return Checks(
             self._names,
-            *sides,
-            integers(constant),
+            left.astype(np.uint32),
+            right.astype(np.uint32),
+            integers([constant for constant, _ in self._checks.values()]),
             slope,
             self._scale,
-            paths.__getitem__,
-            least,
-            _UNIT,
-            self._tick,
+            endpoint,
+            setup > 0,
+            path=[path for _, path in self._checks.values()].__getitem__,
+            least=int(self._tick * self._scale),
+            unit=_UNIT,
+            tick=self._tick,
         )
 
-    def learn(self, ends: list[PathEnd], period: Number, schedule: Mapping[str, Number]) -> int:
-        """Take in paths that were timed with a schedule, and return how many are violated."""
-        scale, violated = self._scale, 0
+    def learn(self, ends: list[PathEnd], period: Number, schedule: Mapping[str, Number]) -> None:
+        """Take in paths that were timed with a schedule."""
+        scale = self._scale
         shifts = [float(schedule.get(name, 0) * scale) for name in self._names]
         per_slope, margin = float(period * scale / _UNIT), float(self._margin)
         for end in ends:
             spare = float(end.slack) - margin
-            violated += spare < 0
             if (slope := self._slope(end, float(period), spare < 0)) is None:
                 continue
             launch = self._number[end.launch if end.from_clock in self._clocking.family else ""]
@@ -81,29 +76,39 @@ class KnownChecks:
             constant = floor(
                 spare * scale - slope * per_slope + shifts[x] - shifts[y] - (spare < 0)
             )
-            key = end._replace(slack="", relation=str(slope))
-            if abs(self._seen.setdefault(key, constant) - constant) > self._tick * scale:
+            path = end._replace(slack="", relation=str(slope))
+            if abs(self._seen.setdefault(path, constant) - constant) > self._tick * scale:
                 raise _refusal(end, "does not follow the period and the shifts as a check must")
-            if (x, y, slope) not in self._checks or constant < self._checks[x, y, slope][0]:
-                self._checks[x, y, slope] = constant, self._path(end, constant)
-        return violated
+            endpoint = self._endpoint(end.side, end.endpoint)
+            key = _Key(x, y, slope, endpoint, end.side == "max")
+            if key not in self._checks or constant < self._checks[key][0]:
+                self._checks[key] = constant, self._path(end, constant)
 
-    def learn_waveform(self, rows: list[list[str]], period: Number) -> None:
-        """Pulse widths and least periods. One that stays as it was is on a clock that is held."""
+    def learn_pulses(self, pulses: list[Pulse], period: Number) -> None:
+        """Take in violated pulse widths and least periods.
+
+        A pulse is taken to scale with the period, until it is seen unchanged at another period.
+        """
         fixed = len(self._names) - 1
-        for kind, pin, required, actual in rows:
+        for pulse in pulses:
+            kind, pin, required, actual = pulse
             share = float(actual) / float(period)
-            stuck = self._widths.setdefault((kind, pin, required, actual), period) != period
             if kind == "skew" or share <= 0:
                 raise InputError(
                     f"the {kind} check at {shown(pin)} is violated, and cannot be handled"
                 )
-            slope = 0 if stuck else round(share * _UNIT)
-            constant = -floor((float(required) + 1e-6) * self._scale)
-            path = TimingPath(pin, pin, kind, plain(Fraction(required)))
-            self._checks[fixed, fixed, slope] = min(
-                self._checks.get((fixed, fixed, slope), (0, path)), (constant, path)
-            )
+            key = _Key(fixed, fixed, round(share * _UNIT), self._endpoint(kind, pin), False)
+            lacking = float(required)
+            seen_at, scaling = self._pulses.setdefault(pulse, (period, key))
+            if seen_at != period:
+                self._checks.pop(scaling, None)
+                key, lacking = key._replace(slope=0), lacking - float(actual)
+            constant = -floor((lacking + 1e-6) * self._scale)
+            check = constant, TimingPath(pin, pin, kind, plain(Fraction(required)))
+            self._checks[key] = min(self._checks.get(key, check), check)
+
+    def _endpoint(self, side: str, pin: str) -> int:
+        return self._endpoints.setdefault((side, pin), len(self._endpoints))
 
     def _slope(self, end: PathEnd, period: float, violated: bool) -> int | None:
         """None for a check that is not linear, and that can be passed over while it is met."""

@@ -1,98 +1,49 @@
-"""Asks OpenSTA only for the paths that a schedule violates, until it has none.
+"""Finding a schedule for a design without listing its paths.
 
-The schedule is then confirmed. It is also optimal, since a part of the checks rules out less.
+Each round solves for the checks that are known, has OpenSTA time that schedule, and learns the
+paths that fail. The rounds end when OpenSTA has nothing new to show. The schedule is then optimal:
+the known checks forbid anything better, and further checks can only forbid more.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from fractions import Fraction
-from math import floor
 
-from ...model.errors import InputError, at, counted, shown, warn
-from ...model.numbers.exact import Number, plain, show
+from ...model.errors import InputError, counted, shown
+from ...model.numbers.exact import Number, show
 from ...model.numbers.rationals import common_denominator
 from ...model.result import Status
 from ...model.sets.number_set import NumberSet
-from ..checks import Checks, OwnShifts
+from ..checks import Checks, Search
 from ..fixed_shifts import with_shifts
+from ..lenient_period import lenient_zero_skew_period
+from ..request import Request
 from ..schedule import Schedule
 from .clocking import Clocking
-from .design import Design, loaded
-from .known_checks import KnownChecks, PathEnd
+from .known_checks import KnownChecks
 from .process import OpenSta
+from .reports import Failing, PathEnd, failing_checks, worst_paths
 
-Search = Callable[[Checks, Number | None, OwnShifts], Schedule]
-
-_WARNINGS = 5  # of OpenSTA's, that are passed on
 _MOST_ROUNDS = 1000
 
-
-def signed_off(
-    design: Design, search: Search, asked: Number | None, own: OwnShifts, margin: Number
-) -> Schedule:
-    if asked == 0:
-        raise InputError("period: a clock cannot have the period 0")
-    with at(design.name):
-        with loaded(design) as sta:
-            clocking = Clocking(sta, design._clock)
-            _pass_on(sta.warnings)
-            loop = _Loop(sta, clocking, asked, margin, design._progress)
-            loop.known.checks().own_shifts(own)  # a misspelt name fails before any timing
-            loop.begin()
-            no_shifts = NumberSet.range(0, 0)
-            zero = loop.settle(
-                lambda checks: with_shifts(checks, None, None, no_shifts), "zero skew, "
-            )
-            found = loop.settle(lambda checks: search(checks, asked, own), "")
-        facts = {"unit": clocking.unit, "clock": clocking.clock.name, "rounds": loop.rounds}
-        found = replace(found, zero_skew_period=zero.period, **facts)
-        if found.schedule is None or found.period is None:
-            return found
-        sdc = clocking.sdc(found.period, found.schedule)
-        design._progress("signing off")
-        setup, hold = (min(each, default=None) for each in slacks(design, sdc)[0])
-        for kind, worst in (("setup", setup), ("hold", hold)):
-            if worst is not None and worst < margin - (clocking.tick / 1000 if margin else 0):
-                raise RuntimeError(f"OpenSTA finds a {kind} slack of {worst} with the finished SDC")
-    grain = Fraction(clocking.tick) / 1000
-    setup, hold = (
-        None if each is None else plain(floor(each / grain) * grain) for each in (setup, hold)
-    )
-    return replace(found, setup_slack=setup, hold_slack=hold, _sdc=sdc)
+Shifts = Mapping[str, Number]  # a register that is not named has the shift 0
 
 
-def slacks(design: Design, *sdc: str) -> list[list[list[float]]]:
-    """In a new OpenSTA, after the design's constraints and each SDC: every endpoint's worst setup
-    slack, and hold slack."""
-    with loaded(design) as sta:
-        found = []
-        for text in sdc:
-            sta.read_sdc(text)
-            found.append([[*map(float, row)] for row in sta.ask("fishburn::slacks")])
-    return found
-
-
-class _Loop:
+class Loop:
     def __init__(
-        self,
-        sta: OpenSta,
-        clocking: Clocking,
-        asked: Number | None,
-        margin: Number,
-        progress: Callable[[str], object],
+        self, sta: OpenSta, clocking: Clocking, request: Request, progress: Callable[[str], object]
     ) -> None:
-        self._sta, self._clocking, self._margin, self._progress = sta, clocking, margin, progress
-        tick = clocking.tick
+        self._sta, self._clocking, self._request, self._progress = sta, clocking, request, progress
+        tick, asked = clocking.tick, request.period
         if asked is not None and asked % tick:
             tick = Fraction(1, common_denominator((asked.denominator, tick.denominator)))
-        self.known, self.rounds = KnownChecks(clocking, tick, margin), 0
-        self._applied: Mapping[str, Number] = {}
-        self._confirmed: tuple[Number, Mapping[str, Number]] | None = None
+        self.known, self.rounds = KnownChecks(clocking, tick, request.margin), 0
+        self._applied: Shifts = {}
+        self._timed: dict[tuple[Number, frozenset[tuple[str, Number]]], Failing] = {}
 
     def begin(self) -> None:
         """The worst paths to every endpoint, as the design is. Giving each pin the latency that it
         is thought to have must change none of them."""
-        before = self._paths()
+        before = worst_paths(self._sta)
         if not any(
             end.from_clock in self._clocking.family or end.to_clock in self._clocking.family
             for end in before
@@ -105,7 +56,7 @@ class _Loop:
         self._report("", period, f"{counted(len(before), 'worst path')} read")
         self._sta.read_sdc(self._clocking.sdc(period, {}))
         if self._clocking.has_pin_latencies:
-            after = _by_endpoint(self._paths())
+            after = _by_endpoint(worst_paths(self._sta))
             for key, end in _by_endpoint(before).items():
                 now = after.get(key, end)
                 if abs(float(now.slack) - float(end.slack)) > self._clocking.tick / 10:
@@ -114,35 +65,56 @@ class _Loop:
                         "so no shift can be added to it"
                     )
 
-    def settle(self, search: Callable[[Checks], Schedule], aim: str) -> Schedule:
-        while self.rounds < _MOST_ROUNDS:
-            found = search(self.known.checks())
-            if (
-                found.schedule is None
-                or found.period is None
-                or self._confirmed == (found.period, found.schedule)
-            ):
+    def zero_skew_period(self, lenient: bool) -> Number | None:
+        """Return the smallest period with no shifts. `lenient` leaves out what no period mends."""
+
+        def search(checks: Checks) -> Schedule:
+            if lenient:
+                return Schedule(Status.FEASIBLE, lenient_zero_skew_period(checks), None, [], {})
+            return with_shifts(checks, None, None, NumberSet.range(0, 0))
+
+        return self._settle(search).period
+
+    def answer(self, search: Search) -> Schedule:
+        """Run the user's search until OpenSTA confirms its schedule."""
+        period, own, _, best_effort, _ = self._request
+        if best_effort and period is not None:
+            self.failing(period, {})
+        while True:
+            found, rounds = self._settle(lambda checks: search(checks, period, own)), self.rounds
+            if best_effort and found.period is not None:
+                # What may fail depends on what zero skew fails at this very period.
+                self.failing(found.period, {})
+            if self.rounds == rounds:
                 return found
-            if not self._violations(found.period, found.schedule, aim):
-                self._confirmed = found.period, found.schedule
+
+    def failing(self, period: Number, schedule: Shifts) -> Failing:
+        """Return what a schedule fails. OpenSTA times it only once, and its paths are learnt."""
+        moved = {name: shift for name, shift in schedule.items() if shift}
+        if (key := (period, frozenset(moved.items()))) not in self._timed:
+            self._apply(period, moved)
+            self._timed[key] = failing = failing_checks(self._sta, self._request.margin)
+            self.known.learn(failing.ends, period, moved)
+            self.known.learn_pulses(failing.pulses, period)
+            self._report(
+                "" if moved else "zero skew, ", period, counted(failing.number, "violation")
+            )
+        return self._timed[key]
+
+    def _settle(self, search: Callable[[Checks], Schedule]) -> Schedule:
+        while self.rounds < _MOST_ROUNDS:
+            found, rounds = search(self.known.checks()), self.rounds
+            if found.schedule is None or found.period is None:
+                return found
+            # If it was timed before, the search knew its worst paths and chose it all the same.
+            if not self.failing(found.period, found.schedule).number or self.rounds == rounds:
                 return found
         return Schedule(Status.UNKNOWN, None, None, [])
 
-    def _violations(self, period: Number, schedule: Mapping[str, Number], aim: str) -> int:
-        changed = [name for name, shift in schedule.items() if shift != self._applied.get(name, 0)]
+    def _apply(self, period: Number, schedule: Shifts) -> None:
+        changed = {name for name, _ in schedule.items() ^ self._applied.items()}
         self._sta.read_sdc(self._clocking.sdc(period, schedule, changed))
         self._applied = schedule
-        ends = self._paths("-slack_max", float(self._margin))
-        violated = self.known.learn(ends, period, schedule)
-        if not violated:
-            rows = self._sta.ask("fishburn::waveform_violations")
-            self.known.learn_waveform(rows, period)
-            violated = len(rows)
-        self._report(aim, period, counted(violated, "violation"))
-        return violated
-
-    def _paths(self, *options: object) -> list[PathEnd]:
-        return [PathEnd(*row) for row in self._sta.ask("fishburn::paths", *options)]
 
     def _report(self, aim: str, period: Number, outcome: str) -> None:
         self.rounds += 1
@@ -153,13 +125,3 @@ class _Loop:
 
 def _by_endpoint(ends: list[PathEnd]) -> dict[tuple[str, str, str], PathEnd]:
     return {(end.side, end.endpoint, end.to_clock): end for end in ends}
-
-
-def _pass_on(warnings: list[str]) -> None:
-    """One about a port or a pin that is not found means that a constraint is not in force."""
-    worth_saying = [each for each in dict.fromkeys(warnings) if "Creating black box" not in each]
-    worth_saying.sort(key=lambda each: "not found" not in each)
-    for warning in worth_saying[:_WARNINGS]:
-        warn(f"OpenSTA: {warning}")
-    if len(worth_saying) > _WARNINGS:
-        warn(f"OpenSTA gave {counted(len(worth_saying) - _WARNINGS, 'more warning')}")

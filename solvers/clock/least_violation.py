@@ -1,0 +1,175 @@
+"""Best effort at a given period: the schedule with the least total negative setup slack.
+
+Each endpoint gets one more unknown, its arrival: the shift that its register would need for every
+setup check there to pass. Hard constraints keep the arrival behind each launching register, and one
+soft constraint charges for the time by which it exceeds the register's actual shift. That is a
+problem for the minimum cut of `minimize`.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ..costs.cut import arcs_needed, cheapest_by_cut, least_solution, narrowed, refuse_large_network
+from ..costs.objective import Objective, Soft, Unsolved
+from ..model.errors import InputError, at
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import Array, affine, common_denominator, holding, peak
+from ..model.result import Status
+from ..model.sets.grid import Grid
+from ..model.sets.number_set import NumberSet
+from ..model.sets.value_sets import ValueSets
+from ..model.sets.windows import spread
+from .checks import Checks, OwnShifts
+from .fixed_shifts import with_evidence
+from .nearest_zero import remoteness
+from .schedule import Schedule
+
+_MOST_DELAYS = 30  # rounds of `_no_later_than_useful`, which only saves work
+
+
+class _Setups(NamedTuple):
+    """Setup checks `s[launch] - s[capture] <= bound`, with the endpoint of each."""
+
+    launch: Array
+    capture: Array
+    bound: Array
+    endpoint: Array
+
+
+def with_least_violation(
+    checks: Checks, period: Number, own: OwnShifts, shifts: NumberSet, move_cost: Number
+) -> Schedule:
+    with at("shifts"):
+        offered = ValueSets.of(shifts).tolist()
+    sets = checks.shift_sets(shifts, own)
+    # From here on, every time is a whole number of `1 / scale`.
+    bound, coarser = checks.bounds_at(period)
+    scale = common_denominator((coarser, sets.step.denominator))
+    bound, step = affine(bound, scale // coarser), int(sets.step * scale)
+    bound = holding(bound, 4 * (peak(bound) + (sets.span + 1) * step))
+    limit = bound + _allowance(checks, bound)
+
+    tight = np.flatnonzero(limit < sets.span * step)
+    levels = holding(np.maximum(limit[tight] // step, -sets.span - 1), sets.span)
+    hard = narrowed(Grid(len(checks.names), checks.left[tight], checks.right[tight], levels, sets))
+    if hard is None:  # which takes a register that may not stay at 0
+        limits = replace(checks, constant=limit, slope=0 * checks.slope, scale=scale)
+        return with_evidence(
+            Schedule(Status.INFEASIBLE, period, None, offered), limits, sets, period
+        )
+    try:
+        every = np.flatnonzero(checks.setup & (bound < sets.span * step))
+        columns = (checks.left, checks.right, bound, checks.endpoint)
+        setups = _Setups(*(column[every] for column in columns))
+        hard = _no_later_than_useful(hard, setups, step)
+        setups = _at_stake(setups, hard, step)
+        best, exact = _cheapest(hard, setups, step, Fraction(move_cost) * scale)
+    except Unsolved as unsolved:
+        raise InputError(f"{unsolved.args[1]}; offer fewer shifts") from None
+    schedule = dict(zip(checks.registers, sets.values(best).tolist(), strict=False))
+    return Schedule(Status.FEASIBLE, period, None, offered, schedule, optimal=exact)
+
+
+def _allowance(checks: Checks, bound: Array) -> Array:
+    """Return how far each check may fail.
+
+    An endpoint may stay as bad as it is at zero skew if it is one of hold checks, or fails a check
+    that no period mends. Any other may become as bad as the worst setup check of zero skew.
+    """
+    failing = np.flatnonzero(bound < 0)
+    allowed = np.zeros(checks.endpoints, bound.dtype)
+    np.maximum.at(allowed, checks.endpoint[failing], -bound[failing])
+    stuck = np.zeros(checks.endpoints, np.bool_)
+    stuck[checks.endpoint[failing[checks.slope[failing] <= 0]]] = True
+    worst = -bound[failing[checks.setup[failing]]].min(initial=0)
+    allowance = allowed[checks.endpoint]
+    allowance[checks.setup & ~stuck[checks.endpoint]] = worst
+    return allowance
+
+
+def _no_later_than_useful(hard: Grid, setups: _Setups, step: int) -> Grid:
+    """Take from each set the late shifts that no best schedule uses. Most registers then keep one.
+
+    Starting from 0, delay each register until its setup checks pass or it has no later shift. To
+    be later than in that schedule would mend nothing more, and would be further from zero.
+    """
+    sets, n = hard.sets, hard.n
+    bottom, top = sets.lowest(n), sets.highest(n)
+    zero = min(max(-(sets.origin // sets.step), 0), sets.span)
+    wanted = np.clip(np.full(n, zero, top.dtype), bottom, top)
+    for _ in range(_MOST_DELAYS):
+        late = least_solution(replace(hard, sets=sets.between(wanted, top)))
+        assert late is not None
+        needed = -((setups.bound - late[setups.launch].astype(setups.bound.dtype) * step) // step)
+        wanted = late.astype(needed.dtype)
+        np.maximum.at(wanted, setups.capture, np.where(setups.launch == setups.capture, 0, needed))
+        if ((wanted := np.minimum(wanted, top).astype(top.dtype)) == late).all():
+            return replace(hard, sets=sets.between(bottom, late)).binding()
+    return hard
+
+
+def _at_stake(setups: _Setups, hard: Grid, step: int) -> _Setups:
+    """Return the setup checks whose violation can add to the total, depending on the schedule.
+
+    Each endpoint has a violation that it suffers under every schedule, perhaps 0. Only what exceeds
+    that is at stake, so the bounds are widened by it.
+    """
+    (x, y, bound, endpoint), sets = setups, hard.sets
+    low, high = (ends(hard.n).astype(bound.dtype) * step for ends in (sets.lowest, sets.highest))
+    certain = np.zeros(int(endpoint.max(initial=0)) + 1, bound.dtype)
+    np.maximum.at(certain, endpoint, np.where(x == y, 0, low[x] - high[y]) - bound)
+    bound = bound + certain[endpoint]
+    at_stake = (x != y) & (high[x] - low[y] > bound)
+    return _Setups(x[at_stake], y[at_stake], bound[at_stake], endpoint[at_stake])
+
+
+def _cheapest(hard: Grid, setups: _Setups, step: int, move_cost: Fraction) -> tuple[Array, bool]:
+    """Return the best levels of the registers, and whether they are sure to be the best.
+
+    They are not if one endpoint is captured by two different registers, as it can be with two
+    clocks. Each then gets an arrival of its own, so that the endpoint can be charged twice.
+    """
+    n, registers = hard.n, np.arange(hard.n)
+    key, arrival = np.unique(
+        setups.endpoint.astype(np.int64) * n + setups.capture, return_inverse=True
+    )
+    capture, arrivals = key % n, n + np.arange(len(key))
+    refuse_large_network(arcs_needed(hard, setups.launch, setups.launch))
+    owner, level = hard.sets.each_value(registers)
+    time = level.astype(setups.bound.dtype) * step
+
+    # An arrival is a launching register's shift less the bound. All the arrivals that pass with the
+    # earliest capture cost nothing, so they are held as one.
+    sizes = np.bincount(owner, minlength=n)
+    first = np.cumsum(sizes) - sizes
+    e, rank = spread(sizes[setups.launch])
+    needed = time[first[setups.launch][e] + rank] - setups.bound[e]
+    earliest = time[first[capture]]
+    late = needed > earliest[arrival[e]]
+    times = np.concatenate([time, earliest, needed[late]])
+    owners = np.concatenate([owner, arrivals, n + arrival[e[late]]])
+    both = ValueSets.of(NumberSet.of_windows(times, times), owners, np.arange(n + len(key)))
+    unit = int(both.step)
+
+    bound = np.concatenate([hard.bound.astype(time.dtype) * step, setups.bound]) // unit
+    grid = Grid(
+        n + len(key),
+        np.concatenate([hard.left, setups.launch]),
+        np.concatenate([hard.right, n + arrival]),
+        holding(np.clip(bound, -both.span - 1, both.span), both.span),
+        both,
+    )
+    refuse_large_network(arcs_needed(grid, arrivals, capture))
+
+    # The least difference in the total outweighs any difference in nearness to zero.
+    far, move_cost = remoteness(hard.sets, level, n), move_cost / unit
+    heavy = sum(far[first].tolist()) + sum(far[first + sizes - 1].tolist()) + 1
+    table = affine((far > 0).astype(np.int64), heavy * move_cost.numerator) + far
+    ones = np.ones(len(key), np.int64)
+    soft = Soft(arrivals, capture, 0 * ones, affine(ones, heavy * move_cost.denominator))
+    best = cheapest_by_cut(grid, Objective(np.zeros(grid.n, np.int64), registers, table, soft))
+    levels = affine(best[:n], unit, int(both.origin)) // holding(np.array(step), step)
+    return levels, len(np.unique(key // n)) == len(key)

@@ -1,0 +1,68 @@
+"""Best effort without a period: the smallest period at which nothing fails that one could mend.
+
+An endpoint at which zero skew fails a check that a longer period does not help may stay as bad as
+it is. Its checks are relaxed by that violation, and any of the searches then runs as usual.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.numbers.exact import Number
+from ..model.numbers.rationals import Array, integers
+from ..model.result import Status
+from .checks import Checks, OwnShifts, Search
+from .failures import worst_of_each_endpoint
+from .schedule import Schedule
+
+
+def lenient_zero_skew_period(checks: Checks) -> Number:
+    """Return the smallest period at which zero skew fails only what no period can mend."""
+    return _relaxed(checks, _unmendable(checks, 0)).period_without_shifts()
+
+
+def leniently(search: Search, checks: Checks, asked: None, own: OwnShifts) -> Schedule:
+    """Run a search for the smallest period on the relaxed checks.
+
+    In a design, a hold check can get worse as the period grows, so what zero skew fails depends on
+    the period. Checks that are relaxed for one period are too strict at others, but never too
+    loose. The search is therefore repeated at the period found, and claims no optimum if such a
+    check still fails there.
+    """
+    period = lenient_zero_skew_period(checks)
+    while True:
+        forgiven = _unmendable(checks, period)
+        found = search(_relaxed(checks, forgiven), asked, own)
+        if found.period is None:
+            return replace(found, status=Status.UNKNOWN) if (checks.slope < 0).any() else found
+        there = _unmendable(checks, found.period)
+        if found.period >= period or np.array_equal(there, forgiven):
+            break
+        period = found.period
+    if checks.slope[there].any():
+        return replace(found, optimal=False, lower_bound=None, _proof=None)
+    return found
+
+
+def _unmendable(checks: Checks, period: Number) -> Array:
+    """Return each endpoint's worst check that fails at zero skew, and that no period mends."""
+    slack = checks.bounds_at(period)[0]
+    return worst_of_each_endpoint(checks, slack, (slack < 0) & (checks.slope <= 0))
+
+
+def _relaxed(checks: Checks, forgiven: Array) -> Checks:
+    """Let each check fail by as much as the forgiven one at its endpoint does at zero skew."""
+    if not len(forgiven):
+        return checks
+
+    def less_forgiven(column: Array) -> Array:
+        by_endpoint = np.zeros(checks.endpoints, column.dtype)
+        by_endpoint[checks.endpoint[forgiven]] = column[forgiven]
+        return integers(column - by_endpoint[checks.endpoint])
+
+    return replace(
+        checks,
+        constant=less_forgiven(checks.constant),
+        slope=less_forgiven(checks.slope),
+        least=checks.least if checks.tick else 0,  # a circuit's came from unrelaxed hold checks
+    )

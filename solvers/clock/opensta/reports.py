@@ -1,0 +1,91 @@
+"""What OpenSTA reports about a design as it stands: its worst paths, and the checks that fail."""
+
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from ...model.numbers.exact import Number, plain
+from ..schedule import Failures, Violation
+from .clocking import Clocking
+from .process import OpenSta
+
+
+class PathEnd(NamedTuple):
+    """The worst path to an endpoint, as the driver's `paths` reports it.
+
+    `side` is `max` for setup and `min` for hold. `launch` and `capture` are clock pins that can
+    move, or are empty. `relation` is the time from the launching to the capturing clock edge, and
+    is empty if the check does not depend on clock edges.
+    """
+
+    side: str
+    role: str
+    slack: str
+    launch: str
+    start: str
+    capture: str
+    endpoint: str
+    from_clock: str
+    to_clock: str
+    relation: str
+    borrows: str
+
+
+class Pulse(NamedTuple):
+    """A violated check of the clock itself, such as a pulse width."""
+
+    kind: str
+    pin: str
+    required: str
+    actual: str
+
+
+class Failing(NamedTuple):
+    """The paths whose slack is below the margin, and the violated checks of the clock itself."""
+
+    ends: list[PathEnd]
+    pulses: list[Pulse]
+
+    @property
+    def number(self) -> int:
+        return len(self.ends) + len(self.pulses)
+
+
+def worst_paths(sta: OpenSta, *options: object) -> list[PathEnd]:
+    return [PathEnd(*row) for row in sta.ask("fishburn::paths", *options)]
+
+
+def failing_checks(sta: OpenSta, margin: Number) -> Failing:
+    ends = worst_paths(sta, "-slack_max", float(margin))
+    pulses = [Pulse(*row) for row in sta.ask("fishburn::waveform_violations")]
+    return Failing([end for end in ends if float(end.slack) < float(margin)], pulses)
+
+
+def endpoint_slacks(sta: OpenSta) -> list[list[float]]:
+    """Return every endpoint's worst setup slack, and every endpoint's worst hold slack."""
+    return [[*map(float, row)] for row in sta.ask("fishburn::slacks")]
+
+
+def exact_slack(slack: float, clocking: Clocking) -> Number:
+    """Round to a thousandth of a tick. A negative slack stays negative, however small it is."""
+    grain = Fraction(clocking.tick) / 1000
+    steps = round(slack / grain)
+    return plain((min(steps, -1) if slack < 0 else steps) * grain)
+
+
+def summed_up(failing: Failing, clocking: Clocking, margin: Number) -> Failures:
+    """Keep the worst check of each endpoint, and add up the setup slacks."""
+    worst: dict[tuple[str, str], Violation] = {}
+    for end in sorted(failing.ends, key=lambda end: float(end.slack)):
+        slack = exact_slack(float(end.slack) - float(margin), clocking)
+        launch = clocking.register_at(end.launch or end.start)
+        worst.setdefault((end.side, end.endpoint), Violation(launch, end.endpoint, end.role, slack))
+    setup = [each for (side, _), each in worst.items() if side == "max"]
+    others = [each for (side, _), each in worst.items() if side != "max"]
+    for kind, pin, required, actual in failing.pulses:
+        slack = min(float(actual) - float(required), -1e-9)
+        others.append(Violation(pin, pin, kind, exact_slack(slack, clocking)))
+    for each in (setup, others):
+        each.sort(key=lambda violation: (violation.slack, violation.endpoint))
+    total, least = plain(sum(each.slack for each in setup)), setup[0].slack if setup else 0
+    return Failures(total, least, len(setup), len(others), partial(list, setup + others))

@@ -1,0 +1,61 @@
+"""The options that all scheduling questions share, and the search that they call for."""
+
+from functools import partial
+from typing import NamedTuple
+
+from ..model.errors import InputError, excerpt
+from ..model.numbers.exact import Number
+from ..model.sets.number_set import NumberSet
+from .checks import OwnShifts, Search
+from .circuit import duration
+from .fixed_shifts import with_shifts
+from .least_violation import with_least_violation
+from .lenient_period import leniently
+
+
+class Request(NamedTuple):
+    period: Number | None
+    own: OwnShifts
+    margin: Number
+    best_effort: bool
+    move_cost: Number
+
+    @staticmethod
+    def of(
+        period: object, own: OwnShifts, margin: object, best_effort: object, move_cost: object = 0
+    ) -> "Request":
+        """Check what the user gave."""
+        if best_effort not in (True, False):
+            raise InputError(f"best_effort: {excerpt(best_effort)} is neither True nor False")
+        asked = None if period is None else duration("period", period)
+        price = duration("move cost", move_cost)
+        if price and (not best_effort or asked is None):
+            raise InputError(
+                "a move cost is added to the total negative slack, so it needs --best-effort and "
+                "--period"
+            )
+        return Request(asked, own, duration("margin", margin), bool(best_effort), price)
+
+    def search_among(self, shifts: NumberSet) -> Search:
+        """Return the search for a given set of shifts."""
+        if self.best_effort and not _includes_zero(shifts):
+            raise InputError(
+                "shifts: best effort starts from zero skew, so the shifts must include 0"
+            )
+        if self.best_effort and self.period is not None:
+            return partial(with_least_violation, shifts=shifts, move_cost=self.move_cost)
+        return self.search_by(partial(with_shifts, shifts=shifts))
+
+    def search_by(self, search: Search) -> Search:
+        """Return the search as it is, or with best effort its lenient form."""
+        if self.best_effort and self.period is not None:
+            raise InputError(
+                "best effort at a given period needs a set of shifts, such as "
+                "--shifts '0..1 step 0.05'"
+            )
+        return partial(leniently, search) if self.best_effort else search
+
+
+def _includes_zero(shifts: NumberSet) -> bool:
+    low, high, stride = shifts.low, shifts.high, shifts.stride
+    return bool(((low <= 0) & (high >= 0) & (low % stride == 0)).any())
