@@ -40,6 +40,16 @@ def register(commands: Any) -> None:
         default=[],
     )
     add("--margin M", "slack to keep on every setup and hold constraint", default="0")
+    add(
+        "--best-effort",
+        "give a schedule even if some check must fail; with --period, the one with the least "
+        "total negative slack",
+        action="store_true",
+    )
+    add(
+        "--move-cost C",
+        "with --best-effort and --period: add the time C to that total for each moved register",
+    )
 
     add = every.group("a synthesised design, which needs OpenSTA")
     many: dict[str, Any] = {"metavar": "FILE", "action": "extend", "nargs": "+", "default": []}
@@ -75,6 +85,11 @@ def _skew(options: Options) -> int:
         raise InputError("--step goes with --domains")
     if options.certificate and options.shifts is None:
         raise InputError("--certificate goes with --shifts")
+    at_a_period = options.best_effort and options.period is not None
+    if options.move_cost is not None and not at_a_period:
+        raise InputError("--move-cost goes with --best-effort and --period")
+    if options.certificate and at_a_period:
+        raise InputError("--certificate cannot prove the total of --best-effort with --period")
     for path in filter(None, (options.sdc, options.certificate)):
         ensure_writable(path)
     if options.plot:
@@ -100,10 +115,14 @@ def _skew(options: Options) -> int:
     elif options.certificate and found.proof is not None:
         write_certificate(found.proof.certificate, options.certificate)
         proved = Proved(found.proof.period)
-        if isinstance(circuit, Design):  # nothing else holds the checks that the proof is about
+        if isinstance(circuit, Design) or options.best_effort:
+            # No file holds the checks that the proof is about.
             proved = Proved(found.proof.period, f"{options.certificate}.dc")
             write(found.proof.system, proved.system or "")
-    print_lines([json.dumps(as_json(found, proved))] if options.json else as_text(found, proved))
+    if options.json:
+        print_lines([json.dumps(as_json(found, proved, options))])
+    else:
+        print_lines(as_text(found, proved, options))
     return exit_code(found.status)
 
 
@@ -142,12 +161,13 @@ def _circuit(options: Options) -> Circuit | Design:
 
 
 def _schedule(circuit: Circuit | Design, options: Options) -> Schedule:
-
     shared: dict[str, Any] = {
         "register_shifts": _assignments("--pin", options.pin),
         "margin": options.margin,
+        "best_effort": options.best_effort,
     }
     if options.shifts is not None:
+        shared["move_cost"] = options.move_cost or 0
         return clock.schedule_shifts(circuit, options.shifts, options.period, **shared)
     if options.any_shifts:
         return clock.schedule_any(circuit, options.period, **shared)

@@ -4,9 +4,17 @@ from typing import Any, NamedTuple
 
 from ...solvers import Status
 from ...solvers.clock import Schedule
-from ...solvers.model.errors import shown
+from ...solvers.model.errors import counted, shown
 from ...solvers.model.numbers.exact import Number, show, to_json
+from .arguments import Options
 from .listing import cut_short
+from .skew_failures import (
+    CLOCK_CHECKS,
+    before_and_after,
+    failures_as_json,
+    way_on,
+    worst_violations,
+)
 
 _SHOWN = 30  # registers and paths
 
@@ -18,16 +26,15 @@ class Proved(NamedTuple):
     system: str | None = None
 
 
-def _gain(found: Schedule) -> Number | None:
+def _gain(found: Schedule, asked: bool) -> Number | None:
+    """A period that was asked for is never called a loss."""
     if found.schedule is None or found.period is None or found.zero_skew_period is None:
         return None
     gain = found.zero_skew_period - found.period
-    return (
-        max(gain, 0) if found.lower_bound is None else gain
-    )  # a period that was asked for is no loss
+    return max(gain, 0) if asked else gain
 
 
-def as_json(found: Schedule, proved: Proved | None) -> dict[str, Any]:
+def as_json(found: Schedule, proved: Proved | None, options: Options) -> dict[str, Any]:
     def number(value: Number | None) -> int | str | None:
         return None if value is None else to_json(value)
 
@@ -40,7 +47,7 @@ def as_json(found: Schedule, proved: Proved | None) -> dict[str, Any]:
     }
     if found.schedule is not None:
         answer["schedule"] = {name: to_json(shift) for name, shift in found.schedule.items()}
-        answer |= {"gain": number(_gain(found)), "moved": found.moved}
+        answer |= {"gain": number(_gain(found, options.period is not None)), "moved": found.moved}
     if found.clock is not None:
         answer |= {"clock": found.clock, "unit": found.unit, "rounds": found.rounds}
         answer |= {"setup_slack": number(found.setup_slack), "hold_slack": number(found.hold_slack)}
@@ -51,6 +58,7 @@ def as_json(found: Schedule, proved: Proved | None) -> dict[str, Any]:
         }
     if found.status == Status.INFEASIBLE:
         answer["hold_only"] = found.hold_only
+    answer |= failures_as_json(found)
     if proved is not None:
         answer["certificate_period"] = to_json(proved.period)
         answer |= {"certificate_system": proved.system} if proved.system else {}
@@ -59,8 +67,8 @@ def as_json(found: Schedule, proved: Proved | None) -> dict[str, Any]:
     }
 
 
-def as_text(found: Schedule, proved: Proved | None) -> list[str]:
-    lines = _refusal(found) if found.schedule is None else _success(found)
+def as_text(found: Schedule, proved: Proved | None, options: Options) -> list[str]:
+    lines = _refusal(found, options) if found.schedule is None else _success(found, options)
     if found.paths:
         lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
         lines += cut_short(
@@ -71,6 +79,8 @@ def as_text(found: Schedule, proved: Proved | None) -> list[str]:
             ],
             _SHOWN,
         )
+    if found.status == Status.INFEASIBLE:
+        lines += way_on(found, options)
     if proved is not None:
         lines.append(f"the certificate shows that period {show(proved.period)} is infeasible")
         if proved.system:
@@ -79,48 +89,39 @@ def as_text(found: Schedule, proved: Proved | None) -> list[str]:
 
 
 def _which_delay(kind: str) -> str:
-    if kind in ("pulse width", "period"):
+    if kind in CLOCK_CHECKS:
         return "at least"
     return "shortest delay" if kind.endswith(("hold", "removal")) else "longest delay"
 
 
-def _refusal(found: Schedule) -> list[str]:
+def _refusal(found: Schedule, options: Options) -> list[str]:
     if found.status != Status.INFEASIBLE:
         return [f"{found.status}: no schedule was found, and none was ruled out"]
+    if options.best_effort:
+        return ["infeasible: with the shifts of --pin, some check is worse than best effort allows"]
     if found.hold_only or found.period is None:
         kind = "hold violations" if found.clock is None else "violations"
         return [f"infeasible: there are {kind} that no period can mend"]
     return [f"infeasible at period {show(found.period)}"]
 
 
-def _success(found: Schedule) -> list[str]:
-    assert found.period is not None and found.schedule is not None
-    unit = f" {found.unit}" if found.unit else ""
-    period, bound, gain = show(found.period) + unit, found.lower_bound, _gain(found)
-    if bound is None:
-        lines = [f"feasible at period {period}"]
-    elif found.optimal:
-        lines = [f"smallest period: {period}"]
-    else:
-        gap = show(found.period - bound)
-        lines = [f"best period found in time: {period} (none is below {show(bound)}; gap {gap})"]
-    if gain is None or not found.zero_skew_period:
-        lines.append(
-            "zero skew violates a hold constraint" if gain is None else "zero skew needs 0"
-        )
-    else:
-        zero, share = show(found.zero_skew_period), float(gain / found.zero_skew_period)
-        change = (
-            f"a {'gain' if gain >= 0 else 'loss'} of {show(abs(gain))}{unit}, or {abs(share):.1%}"
-        )
-        lines.append(
-            f"zero skew needs {zero}{unit}" + (f": {change}" if gain or bound is not None else "")
-        )
+def _success(found: Schedule, options: Options) -> list[str]:
+    assert found.schedule is not None
+    asked = options.period is not None
+    lines = [_headline(found, asked)]
+    if not (asked and options.best_effort):
+        lines.append(_against_zero_skew(found, asked))
+    if found.zero_skew_violations or found.violations:
+        lines += before_and_after(found, options)
     if found.clock is not None:
         setup, hold = (
-            "none" if s is None else show(s) + unit for s in (found.setup_slack, found.hold_slack)
+            "none" if slack is None else _time(found, slack)
+            for slack in (found.setup_slack, found.hold_slack)
         )
-        lines.append(f"signed off by OpenSTA: worst setup slack {setup}, worst hold slack {hold}")
+        verdict = "signed off" if found.status == Status.FEASIBLE else "timed"
+        lines.append(f"{verdict} by OpenSTA: worst setup slack {setup}, worst hold slack {hold}")
+    if found.violations:
+        lines += ["still failing:", *worst_violations(found.violations, found.failing or 0)]
     lines.append(f"registers moved: {found.moved:,} of {len(found.schedule):,}")
     members: dict[Number, list[str]] = {}
     for name, shift in found.schedule.items():
@@ -131,3 +132,38 @@ def _success(found: Schedule) -> list[str]:
         listed = ", ".join(names) if few else f"{', '.join(names[:4])} and {len(names) - 4:,} more"
         rows.append(f"  shift {show(shift)}: {listed}")
     return [*lines, "schedule:", *cut_short(rows, _SHOWN)]
+
+
+def _time(found: Schedule, time: Number) -> str:
+    return f"{show(time)} {found.unit}" if found.unit else show(time)
+
+
+def _headline(found: Schedule, asked: bool) -> str:
+    assert found.period is not None
+    period, bound = _time(found, found.period), found.lower_bound
+    failing = counted(len(found.violations), "check")
+    failing += " still fails" if len(found.violations) == 1 else " still fail"
+    if asked and found.violations:
+        return f"best effort at period {period}: {failing}"
+    if asked:
+        return f"feasible at period {period}"
+    if found.optimal:
+        line = f"smallest period: {period}"
+    elif bound is None:
+        line = f"best period found: {period} (a smaller one is not ruled out)"
+    else:
+        gap = show(found.period - bound)
+        line = f"best period found in time: {period} (none is below {show(bound)}; gap {gap})"
+    return f"{line}, with best effort: {failing}" if found.violations else line
+
+
+def _against_zero_skew(found: Schedule, asked: bool) -> str:
+    gain, zero = _gain(found, asked), found.zero_skew_period
+    if gain is None or zero is None:
+        kind = "a hold constraint" if found.clock is None else "a check that no period can mend"
+        return f"zero skew violates {kind}"
+    line = f"zero skew needs {_time(found, zero)}"
+    if not zero or (asked and not gain):
+        return line
+    change = "gain" if gain >= 0 else "loss"
+    return f"{line}: a {change} of {_time(found, abs(gain))}, or {float(abs(gain) / zero):.1%}"

@@ -3,10 +3,12 @@
 import gzip
 import itertools
 import json
+import re
 import shutil
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from fishburn.solvers.clock import read_design, schedule_shifts
@@ -79,6 +81,65 @@ def test_no_schedule_of_all_is_accepted_a_picosecond_below_ours(line, answer, st
                 script += f"set_clock_latency -{side} {shift + there} [get_pins {register}/CK]\n"
         script += "puts met=[expr {[sta::worst_slack -max] >= 0 && [sta::worst_slack -min] >= 0}]\n"
     assert sta(script).count("met=0") == 27
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "",
+        "set_input_delay 1.1 -clock core [get_ports in]",
+        "set_output_delay -min -0.9 -clock core [get_ports out]",
+        "set_clock_uncertainty -hold 0.5 [get_clocks core]",
+        "set_max_delay 1.6 -from [get_pins fetch/CK] -to [get_pins decode/D]",
+        "set_multicycle_path 2 -to [get_pins decode/D]",
+    ],
+)
+def test_best_effort_has_the_least_total_of_all_schedules_in_opensta(line, answer, sta):
+    constrain(line)
+    found = answer("--shifts", "0,0.3,0.6", "--period", "0.9", "--best-effort")
+    registers, schedules = list(found["schedule"]), list(itertools.product((0, 0.3, 0.6), repeat=3))
+    script = LOAD + "create_clock -name core -period 0.9 [get_ports clk]\n"
+    for shifts in schedules:
+        for register, shift in zip(registers, shifts, strict=True):
+            script += f"set_clock_latency {shift} [get_pins {register}/CK]\n"
+        for side in ("max", "min"):
+            for pin in ("fetch/D", "decode/D", "execute/D", "out"):
+                end = f"[lindex [find_timing_paths -path_delay {side} -to {pin}] 0]"
+                script += f"puts slack=[{end} slack]\n"
+    said = np.array(re.findall(r"slack=(\S+)", sta(script)), float)
+    bad = np.minimum(said * 1e9, 0).reshape(27, 2, 4)
+    limit = np.stack([np.full(4, bad[0, 0].min()), bad[0, 1]])
+    if "set_max_delay" in line:  # no period mends this endpoint
+        limit[0, 1] = bad[0, 0, 1]
+    allowed = (bad >= limit - 1e-5).all(axis=(1, 2))
+    ours = schedules.index(tuple(map(float, found["schedule"].values())))
+    assert allowed[ours] and found["optimal"] and found["status"] == "best-effort"
+    assert float(found["tns"]) == pytest.approx(bad[allowed, 0].sum(axis=1).max(), abs=1e-5)
+    for prefix, setup in (("zero_skew_", bad[0, 0]), ("", bad[ours, 0])):
+        figures = [float(found[prefix + key]) for key in ("tns", "wns", "failing")]
+        assert figures == pytest.approx([setup.sum(), setup.min(), (setup < 0).sum()], abs=1e-5)
+
+
+def test_only_a_schedule_that_passes_every_check_is_called_signed_off(run):
+    missed, met = (run("skew", *FILES, *SHIFTS, "--best-effort", "--period", t) for t in (1, 1.3))
+    assert missed[0] == met[0] == 0 and "signed off" in met[1]
+    assert "signed off" not in missed[1] and "signing off" not in missed[2]
+
+
+def test_best_effort_lists_a_pulse_that_is_too_short_for_the_period(answer):
+    constrain("set_min_pulse_width 0.75 [get_clocks core]")
+    found = answer(*SHIFTS, "--period", "1.3", "--best-effort")
+    assert (found["status"], found["tns"]) == ("best-effort", 0)
+    assert {each["kind"] for each in found["violations"]} == {"pulse width"}
+
+
+def test_no_optimum_is_claimed_if_a_forgiven_check_changes_with_the_period(answer):
+    constrain("set_multicycle_path 2 -to [get_pins execute/D]")
+    found = answer(*SHIFTS, "--best-effort")
+    assert found["status"] == "best-effort" and not found["optimal"] and found["tns"] == 0
+    ((before,), (after,)) = found["zero_skew_violations"][-1:], found["violations"]
+    assert before["endpoint"] == after["endpoint"] == "execute/D"
+    assert Fraction(after["slack"]) >= Fraction(before["slack"]) - Fraction("1e-5")
 
 
 @pytest.mark.parametrize(

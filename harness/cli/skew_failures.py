@@ -1,0 +1,76 @@
+"""How `skew` prints the checks that fail, with zero skew and with a best-effort schedule."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...solvers.clock import Schedule
+from ...solvers.model.errors import counted, shown
+from ...solvers.model.numbers.exact import Number, exact, show, to_json
+from .arguments import Options
+from .listing import cut_short
+
+CLOCK_CHECKS = ("pulse width", "period")  # which are about one pin, and not about a path
+_SHOWN = 5  # setup violations, and again violations of other kinds
+
+
+def failures_as_json(found: Schedule) -> dict[str, Any]:
+    answer: dict[str, Any] = {}
+    for prefix in ("", "zero_skew_"):
+        if getattr(found, f"{prefix}tns") is not None:
+            for key in (f"{prefix}tns", f"{prefix}wns", f"{prefix}failing"):
+                answer[key] = to_json(getattr(found, key))
+            answer[f"{prefix}violations"] = [
+                each._asdict() | {"slack": to_json(each.slack)}
+                for each in getattr(found, f"{prefix}violations")
+            ]
+    return answer
+
+
+def before_and_after(found: Schedule, options: Options) -> list[str]:
+    """Return a table that compares zero skew with the schedule, at the schedule's period."""
+    unit = f" ({found.unit})" if found.unit else ""
+    before, after = found.zero_skew_failing or 0, found.failing or 0
+    rows: list[tuple[str, Number, Number]] = [
+        (f"worst negative setup slack{unit}", found.zero_skew_wns or 0, found.wns or 0),
+        (f"total negative setup slack{unit}", found.zero_skew_tns or 0, found.tns or 0),
+        ("endpoints that fail setup", before, after),
+    ]
+    others = len(found.zero_skew_violations) - before, len(found.violations) - after
+    if any(others):
+        rows.append(("endpoints that fail hold or other", *others))
+    cells = [("", "zero skew", "scheduled"), *((name, show(a), show(b)) for name, a, b in rows)]
+    name, first, second = (max(map(len, column)) for column in zip(*cells, strict=True))
+    lines = [f"  {x:{name}}  {a:>{first}}  {b:>{second}}" for x, a, b in cells]
+    if margin := exact(options.margin):
+        lines.append(f"  These slacks are what is left after the margin of {show(margin)}.")
+    return lines
+
+
+def worst_violations(violations: Sequence[Any], setup: int) -> list[str]:
+    """List the worst of the first `setup` violations, and the worst of the others."""
+    lines = []
+    for group in (violations[:setup], violations[setup:]):
+        rows = []
+        for launch, endpoint, kind, slack in group:
+            place = (
+                shown(endpoint) if kind in CLOCK_CHECKS else f"{shown(launch)} -> {shown(endpoint)}"
+            )
+            rows.append(f"  {kind:5}  {place}, slack {show(slack)}")
+        lines += cut_short(rows, _SHOWN)
+    return lines
+
+
+def way_on(found: Schedule, options: Options) -> list[str]:
+    """For an infeasible answer, say what fails at zero skew and how to get a schedule anyway."""
+    if options.best_effort:
+        return []
+    lines, failing = [], found.zero_skew_violations
+    if failing:
+        when = "at every period" if found.period is None else "at this period"
+        lines.append(f"zero skew fails {counted(len(failing), 'check')} {when}:")
+        lines += worst_violations(failing, found.zero_skew_failing or 0)
+    needs_shifts = options.shifts is None and options.period is not None
+    advice = "To let checks fail and get a schedule, add --best-effort"
+    if needs_shifts or (options.shifts is not None and 0 not in found.shifts):
+        advice += ", with --shifts that include 0"
+    return [*lines, advice + "."]
