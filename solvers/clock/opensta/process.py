@@ -10,8 +10,7 @@ from pathlib import Path
 from ...model.errors import InputError
 from ...plugins.child import Child
 from ..tcl import tcl_word
-
-_DRIVER = Path(__file__).with_name("driver.tcl")
+from .driver import driver_script
 
 
 class OpenSta:
@@ -54,7 +53,8 @@ def started() -> Iterator[OpenSta]:
             "on Debian or Ubuntu, run 'sudo apt-get install opensta'"
         )
     with tempfile.TemporaryDirectory() as scratch:
-        words = [program, "-no_splash", "-no_init", "-exit", shutil.copy(_DRIVER, scratch)]
+        (driver := Path(scratch, "driver.tcl")).write_text(driver_script())
+        words = [program, "-no_splash", "-no_init", "-exit", str(driver)]
         settings = {"LC_ALL": "C.UTF-8", "FISHBURN_SCRATCH": scratch}
         with Child(words, environment=settings, merge_errors=True) as child:
             yield OpenSta(child, Path(scratch))
