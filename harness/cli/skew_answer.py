@@ -50,6 +50,7 @@ def as_json(found: Schedule, proved: Proved | None, options: Options) -> dict[st
         answer |= {"gain": number(_gain(found, options.period is not None)), "moved": found.moved}
     if found.clock is not None:
         answer |= {"clock": found.clock, "unit": found.unit, "rounds": found.rounds}
+        answer["opensta_version"] = found.opensta_version
         answer |= {"setup_slack": number(found.setup_slack), "hold_slack": number(found.hold_slack)}
     if found.lower_bound is not None and found.period is not None:
         answer |= {
@@ -69,6 +70,8 @@ def as_json(found: Schedule, proved: Proved | None, options: Options) -> dict[st
 
 def as_text(found: Schedule, proved: Proved | None, options: Options) -> list[str]:
     lines = _refusal(found, options) if found.schedule is None else _success(found, options)
+    if found.schedule is None and found.opensta_version:
+        lines.append(f"timed by OpenSTA {found.opensta_version}")
     if found.paths:
         lines.append("paths to blame:" if found.schedule is None else "paths that prevent better:")
         lines += cut_short(
@@ -119,7 +122,8 @@ def _success(found: Schedule, options: Options) -> list[str]:
             for slack in (found.setup_slack, found.hold_slack)
         )
         verdict = "signed off" if found.status == Status.FEASIBLE else "timed"
-        lines.append(f"{verdict} by OpenSTA: worst setup slack {setup}, worst hold slack {hold}")
+        slacks = f"worst setup slack {setup}, worst hold slack {hold}"
+        lines.append(f"{verdict} by OpenSTA {found.opensta_version}: {slacks}")
     if found.violations:
         lines += ["still failing:", *worst_violations(found.violations, found.failing or 0)]
     lines.append(f"registers moved: {found.moved:,} of {len(found.schedule):,}")

@@ -87,6 +87,7 @@ class Schedule:
         hold_slack: For a design, the worst hold slack that OpenSTA finds with the schedule.
         clock: For a design, the name of the clock that was scheduled.
         rounds: For a design, how many schedules OpenSTA timed during the search.
+        opensta_version: For a design, the version of the OpenSTA that timed it.
 
     >>> from fishburn.solvers.clock import Circuit, schedule_shifts
     >>> circuit = Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)])
@@ -117,6 +118,7 @@ class Schedule:
     unit: str | None = None
     clock: str | None = None
     rounds: int = 0
+    opensta_version: str | None = None
     _sdc: str | None = field(default=None, repr=False)
     _violations: Callable[[], list[Violation]] = field(default=list, repr=False)
     _zero_skew_violations: Callable[[], list[Violation]] = field(default=list, repr=False)

@@ -1,5 +1,6 @@
 """Which clocks follow the period and which pins can move, and the SDC that sets them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -38,6 +39,12 @@ class Clocking:
     keep step with it. Any other clock keeps its period, and its registers stay where they are."""
 
     def __init__(self, sta: OpenSta, name: str | None) -> None:
+        ((self.version,),) = sta.ask("fishburn::version")
+        if len(modes := [shown(name) for (name,) in sta.ask("fishburn::modes")]) > 1:
+            raise InputError(
+                f"has the modes {', '.join(modes)}, and a schedule can be found for only one: "
+                "load one mode's constraints alone"
+            )
         if boxes := sta.ask("fishburn::black_boxes"):
             cell, kind = map(shown, boxes[0])
             others = f", nor {counted(len(boxes) - 1, 'other cell')}" if boxes[1:] else ""
@@ -64,6 +71,7 @@ class Clocking:
             self._find_pins(sta, each)
         if not self._pins:
             raise InputError(f"the clock {shown(self.clock.name)} reaches no register")
+        self._pins = {x: self._pins[x] for x in sorted(self._pins, key=natural_order)}
         pins_of = Counter(pin.cell for pin in self._pins.values())
         self.registers = {
             x: pin.cell if pins_of[pin.cell] == 1 else x for x, pin in self._pins.items()
@@ -148,6 +156,12 @@ class Clocking:
             if kind == "register":
                 pin = self._pins.setdefault(name, _Pin(cell, pattern, {}))
                 pin.latencies[clock] = [*map(reported, latencies)]
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """A key that sorts r2 before r10. OpenSTA's own order changes from run to run."""
+    parts = re.split(r"([0-9]{1,18})", name)
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
 
 
 @cache

@@ -60,6 +60,9 @@ proc fishburn_refuse {what} {
 }
 
 proc fishburn_refuse_what_a_table_misstates {path} {
+    if {[info commands get_modes] ne "" && [llength [get_modes *]] > 1} {
+        error "a timing table cannot represent the modes [join [lmap mode [get_modes *] {get_name $mode}] {, }]; load one alone"
+    }
     set clocks [all_clocks]
     if {[llength $clocks] != 1} { fishburn_refuse "[llength $clocks] clocks: it needs one clock" }
     if {[llength [set latches [all_registers -level_sensitive]]]} {
@@ -99,7 +102,7 @@ proc fishburn_left_out {captures} {
         if {[llength $inputs] && [llength [set ends [find_timing_paths -from $inputs -path_delay $delay]]]} {
             dict set kinds "paths from inputs" [get_full_name [get_property [lindex $ends 0] startpoint]]
         }
-        foreach end [find_timing_paths -path_delay $delay -group_count 1000000000 -endpoint_count 1] {
+        foreach end [fishburn_ends $delay] {
             set pin [[$end vertex] pin]
             set role [$end check_role]
             if {[$end is_output_delay]} {
@@ -108,7 +111,7 @@ proc fishburn_left_out {captures} {
                 dict set kinds "recovery and removal checks" [get_full_name $pin]
             } elseif {$role ni {setup hold} || ![info exists is_capture($pin)]} {
                 dict set kinds "checks of clock gates and macros" [get_full_name $pin]
-            } elseif {$delay eq "max" && abs([$end target_clk_time] / [[$end target_clk] period] - 1) > 1e-3} {
+            } elseif {[[$end target_clk_edge] time] != [lindex [[$end target_clk] waveform] 0]} {
                 fishburn_refuse "[get_full_name $pin], which is clocked on the falling edge"
             }
         }
@@ -116,11 +119,17 @@ proc fishburn_left_out {captures} {
     return $kinds
 }
 
+# The worst path to each endpoint. Version 2.6.1 of OpenSTA renamed the two options.
+proc fishburn_ends {delay args} {
+    set renamed [string match *-group_path_count* $sta::cmd_args(find_timing_paths)]
+    lassign [expr {$renamed ? "-group_path_count -endpoint_path_count" : "-group_count -endpoint_count"}] all one
+    find_timing_paths -path_delay $delay $all 1000000000 $one 1 {*}$args
+}
+
 # The worst slack from one clock pin to each register that it reaches.
 proc fishburn_slacks {clock_pin captures delay} {
     set slacks [dict create]
-    foreach end [find_timing_paths -from $clock_pin -to $captures -path_delay $delay \
-            -group_count [llength $captures] -endpoint_count 1] {
+    foreach end [fishburn_ends $delay -from $clock_pin -to $captures] {
         set capture [get_full_name [[[$end vertex] pin] instance]]
         set slack [sta::time_sta_ui [$end slack]]
         if {![dict exists $slacks $capture] || $slack < [dict get $slacks $capture]} {

@@ -31,7 +31,7 @@ def schedule_design(design: Design, search: Search, request: Request) -> Schedul
             if compared and (period := found.period or loop.zero_skew_period(lenient=True)):
                 before = summed_up(loop.failing(period, {}), clocking, request.margin)
         facts = {"unit": clocking.unit, "clock": clocking.clock.name, "rounds": loop.rounds}
-        found = replace(found, zero_skew_period=zero, **facts)
+        found = replace(found, zero_skew_period=zero, opensta_version=clocking.version, **facts)
         if found.schedule is None or found.period is None:
             return with_failures(found, before, None) if before else found
 

@@ -52,12 +52,13 @@ class Failing(NamedTuple):
 
 
 def worst_paths(sta: OpenSta, *options: object) -> list[PathEnd]:
-    return [PathEnd(*row) for row in sta.ask("fishburn::paths", *options)]
+    ends = (PathEnd(*row) for row in sta.ask("fishburn::paths", *options))
+    return sorted(ends, key=lambda end: (end.side, end.endpoint, end.to_clock))
 
 
 def failing_checks(sta: OpenSta, margin: Number) -> Failing:
     ends = worst_paths(sta, "-slack_max", float(margin))
-    pulses = [Pulse(*row) for row in sta.ask("fishburn::waveform_violations")]
+    pulses = sorted(Pulse(*row) for row in sta.ask("fishburn::waveform_violations"))
     return Failing([end for end in ends if float(end.slack) < float(margin)], pulses)
 
 

@@ -10,6 +10,8 @@ proc fishburn::say {args} { puts "\n@@\t[join $args \t]" }
 
 proc fishburn::ui {time} { sta::time_sta_ui $time }
 
+proc fishburn::version {} { say [sta::version] }
+
 proc fishburn::time_unit {} { say [sta::unit_scale time] }
 
 proc fishburn::items {iterator} {

@@ -60,7 +60,7 @@ proc fishburn::latency_at {pin clock edge side} {
         }
         if {$here in [$clock sources]} break
         foreach arc [items [$vertex in_edge_iterator]] {
-            if {[[$arc from] is_clock]} { lappend waiting [$arc from] }
+            if {[carries_clock [[$arc from] pin]]} { lappend waiting [$arc from] }
         }
     }
     expr {[dict exists $latency $clock "" $edge $side] ? [dict get $latency $clock "" $edge $side] : 0}
@@ -68,7 +68,7 @@ proc fishburn::latency_at {pin clock edge side} {
 
 proc fishburn::drives_a_clock {cell} {
     foreach pin [items [$cell pin_iterator]] {
-        if {[$pin is_driver] && [[lindex [$pin vertices] 0] is_clock]} { return 1 }
+        if {[$pin is_driver] && [carries_clock $pin]} { return 1 }
     }
     return 0
 }
@@ -83,12 +83,12 @@ proc fishburn::registers {name} {
     foreach pin [all_registers -clock $clock -clock_pins] {
         set cell [$pin instance]
         set kind register
-        if {![[lindex [$pin vertices] 0] is_clock]} continue
+        if {![carries_clock $pin]} continue
         if {[dict exists $latches $cell]} { set kind [expr {[drives_a_clock $cell] ? "gate" : "latch"}] }
         set full [get_full_name $pin]
         set found ""
         foreach pattern [list $full [list $full] [string map {* \\* ? \\?} $full]] {
-            if {![catch {get_pins -quiet $pattern} pins] && $pins eq $pin} { set found $pattern; break }
+            if {[string is list $pattern] && [get_pins -quiet $pattern] eq $pin} { set found $pattern; break }
         }
         if {$kind eq "register"} { dict set movable $pin $full }
         say $full [get_full_name $cell] $kind $found \
