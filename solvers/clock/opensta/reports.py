@@ -1,5 +1,6 @@
 """What OpenSTA reports about a design as it stands: its worst paths, and the checks that fail."""
 
+import math
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -51,15 +52,15 @@ class Failing(NamedTuple):
         return len(self.ends) + len(self.pulses)
 
 
-def worst_paths(sta: OpenSta, *options: object) -> list[PathEnd]:
-    ends = (PathEnd(*row) for row in sta.ask("fishburn::paths", *options))
+def worst_paths(sta: OpenSta, below: float = math.inf) -> list[PathEnd]:
+    ends = (PathEnd(*row) for row in sta.ask("fishburn::paths", below))
     return sorted(ends, key=lambda end: (end.side, end.endpoint, end.to_clock))
 
 
 def failing_checks(sta: OpenSta, margin: Number) -> Failing:
-    ends = worst_paths(sta, "-slack_max", float(margin))
+    ends = worst_paths(sta, float(margin))
     pulses = sorted(Pulse(*row) for row in sta.ask("fishburn::waveform_violations"))
-    return Failing([end for end in ends if float(end.slack) < float(margin)], pulses)
+    return Failing(ends, pulses)
 
 
 def endpoint_slacks(sta: OpenSta) -> list[list[float]]:

@@ -120,6 +120,13 @@ def test_best_effort_has_the_least_total_of_all_schedules_in_opensta(line, answe
         assert figures == pytest.approx([setup.sum(), setup.min(), (setup < 0).sum()], abs=1e-5)
 
 
+def test_a_violated_set_min_delay_is_seen(answer):
+    constrain("set_min_delay 0.8 -to [get_pins execute/D]")
+    found = answer("--shifts", "0", "--period", "2", "--best-effort")
+    assert [each["endpoint"] for each in found["violations"]] == ["execute/D"]
+    assert found["status"] == "best-effort" and found["hold_slack"] == "-0.3997"
+
+
 def test_only_a_schedule_that_passes_every_check_is_called_signed_off(run):
     missed, met = (run("skew", *FILES, *SHIFTS, "--best-effort", "--period", t) for t in (1, 1.3))
     assert missed[0] == met[0] == 0 and "signed off" in met[1]

@@ -10,14 +10,16 @@ proc fishburn::relation {end} {
     expr {[lindex $times end] - [lindex $times 1]}
 }
 
-# The worst path to each endpoint, in the fields of PathEnd in reports.py.
-proc fishburn::paths {args} {
+# The worst path to each endpoint whose slack is below a limit, in the fields of PathEnd in reports.py.
+# OpenSTA's own -slack_max is not used, since version 2.0.17 then misses violations of set_min_delay.
+proc fishburn::paths {limit args} {
     variable movable
     sta::set_report_path_format full
     sta::set_report_path_no_split 1
     sta::set_report_path_digits 9
     foreach side {max min} {
         foreach end [ends $side {*}$args] {
+            if {[ui [$end slack]] >= $limit} continue
             set launch ""
             foreach pin [lreverse [lrange [[$end path] pins] 1 end]] {
                 if {[dict exists $movable $pin]} { set launch [dict get $movable $pin]; break }
