@@ -107,8 +107,9 @@ def _skew(options: Options) -> int:
             )
         if options.plot:
             clock.plot_schedule(circuit, found, options.plot)
-    elif options.sdc or options.plot:
-        warn(f"there is no schedule, so {options.sdc or options.plot} is not written")
+    else:
+        for path in filter(None, (options.sdc, options.plot)):
+            warn(f"there is no schedule, so {path} is not written")
     proved = None
     if options.certificate and found.proof is None:
         warn(f"nothing is infeasible here, so {options.certificate} is not written")

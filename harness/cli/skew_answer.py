@@ -27,8 +27,10 @@ class Proved(NamedTuple):
 
 
 def _gain(found: Schedule, asked: bool) -> Number | None:
-    """A period that was asked for is never called a loss."""
+    """A period that was asked for is never a loss, and is no gain unless it is met."""
     if found.schedule is None or found.period is None or found.zero_skew_period is None:
+        return None
+    if asked and found.failing:
         return None
     gain = found.zero_skew_period - found.period
     return max(gain, 0) if asked else gain
@@ -101,7 +103,10 @@ def _refusal(found: Schedule, options: Options) -> list[str]:
     if found.status != Status.INFEASIBLE:
         return [f"{found.status}: no schedule was found, and none was ruled out"]
     if options.best_effort:
-        return ["infeasible: with the shifts of --pin, some check is worse than best effort allows"]
+        return [
+            "infeasible: with the shifts of --pin, a check fails by more than best effort allows",
+            "Add 0 to the sets of the registers in these paths, or leave out their --pin.",
+        ]
     if found.hold_only or found.period is None:
         kind = "hold violations" if found.clock is None else "violations"
         return [f"infeasible: there are {kind} that no period can mend"]
@@ -126,6 +131,10 @@ def _success(found: Schedule, options: Options) -> list[str]:
         lines.append(f"{verdict} by OpenSTA {found.opensta_version}: {slacks}")
     if found.violations:
         lines += ["still failing:", *worst_violations(found.violations, found.failing or 0)]
+    if found.violations and not found.failing:
+        lines.append(
+            "Best effort does not try to mend these. Without it, a schedule would have to."
+        )
     lines.append(f"registers moved: {found.moved:,} of {len(found.schedule):,}")
     members: dict[Number, list[str]] = {}
     for name, shift in found.schedule.items():
@@ -158,7 +167,7 @@ def _headline(found: Schedule, asked: bool) -> str:
     else:
         gap = show(found.period - bound)
         line = f"best period found in time: {period} (none is below {show(bound)}; gap {gap})"
-    return f"{line}, with best effort: {failing}" if found.violations else line
+    return f"{line} (best effort: {failing})" if found.violations else line
 
 
 def _against_zero_skew(found: Schedule, asked: bool) -> str:

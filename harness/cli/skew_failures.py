@@ -37,12 +37,12 @@ def before_and_after(found: Schedule, options: Options) -> list[str]:
     ]
     others = len(found.zero_skew_violations) - before, len(found.violations) - after
     if any(others):
-        rows.append(("endpoints that fail hold or other", *others))
+        rows.append(("endpoints that fail other checks", *others))
     cells = [("", "zero skew", "scheduled"), *((name, show(a), show(b)) for name, a, b in rows)]
     name, first, second = (max(map(len, column)) for column in zip(*cells, strict=True))
     lines = [f"  {x:{name}}  {a:>{first}}  {b:>{second}}" for x, a, b in cells]
     if margin := exact(options.margin):
-        lines.append(f"  These slacks are what is left after the margin of {show(margin)}.")
+        lines.append(f"  This table and the list below subtract the margin of {show(margin)}.")
     return lines
 
 
@@ -73,4 +73,6 @@ def way_on(found: Schedule, options: Options) -> list[str]:
     advice = "To let checks fail and get a schedule, add --best-effort"
     if needs_shifts or (options.shifts is not None and 0 not in found.shifts):
         advice += ", with --shifts that include 0"
+    if options.pin:
+        advice += "; it needs 0 among each pinned register's shifts to be sure of one"
     return [*lines, advice + "."]

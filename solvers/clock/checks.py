@@ -50,6 +50,7 @@ class Checks:
     least: int = 0
     unit: int = 1
     tick: Number | None = None
+    noise: int = 0  # how far apart two constants may be that stand for the same time
 
     @property
     def registers(self) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ from ..model.sets.value_sets import ValueSets
 from ..model.sets.windows import spread
 from .checks import Checks, OwnShifts
 from .fixed_shifts import with_evidence
-from .nearest_zero import remoteness
+from .nearest_zero import FEWER_SHIFTS, remoteness
 from .schedule import Schedule
 
 _MOST_DELAYS = 30  # rounds of `_no_later_than_useful`, which only saves work
@@ -50,7 +50,7 @@ def with_least_violation(
     scale = common_denominator((coarser, sets.step.denominator))
     bound, step = affine(bound, scale // coarser), int(sets.step * scale)
     bound = holding(bound, 4 * (peak(bound) + (sets.span + 1) * step))
-    limit = bound + _allowance(checks, bound)
+    limit = bound + _allowance(checks, bound, checks.noise * scale // checks.scale)
 
     tight = np.flatnonzero(limit < sets.span * step)
     levels = holding(np.maximum(limit[tight] // step, -sets.span - 1), sets.span)
@@ -68,12 +68,12 @@ def with_least_violation(
         setups = _at_stake(setups, hard, step)
         best, exact = _cheapest(hard, setups, step, Fraction(move_cost) * scale)
     except Unsolved as unsolved:
-        raise InputError(f"{unsolved.args[1]}; offer fewer shifts") from None
+        raise InputError(unsolved.args[1]) from None
     schedule = dict(zip(checks.registers, sets.values(best).tolist(), strict=False))
     return Schedule(Status.FEASIBLE, period, None, offered, schedule, optimal=exact)
 
 
-def _allowance(checks: Checks, bound: Array) -> Array:
+def _allowance(checks: Checks, bound: Array, noise: int) -> Array:
     """Return how far each check may fail.
 
     An endpoint may stay as bad as it is at zero skew if it is one of hold checks, or fails a check
@@ -87,6 +87,7 @@ def _allowance(checks: Checks, bound: Array) -> Array:
     worst = -bound[failing[checks.setup[failing]]].min(initial=0)
     allowance = allowed[checks.endpoint]
     allowance[checks.setup & ~stuck[checks.endpoint]] = worst
+    allowance[allowance > 0] += noise
     return allowance
 
 
@@ -137,7 +138,7 @@ def _cheapest(hard: Grid, setups: _Setups, step: int, move_cost: Fraction) -> tu
         setups.endpoint.astype(np.int64) * n + setups.capture, return_inverse=True
     )
     capture, arrivals = key % n, n + np.arange(len(key))
-    refuse_large_network(arcs_needed(hard, setups.launch, setups.launch))
+    refuse_large_network(arcs_needed(hard, setups.launch, setups.launch), FEWER_SHIFTS)
     owner, level = hard.sets.each_value(registers)
     time = level.astype(setups.bound.dtype) * step
 
@@ -162,7 +163,7 @@ def _cheapest(hard: Grid, setups: _Setups, step: int, move_cost: Fraction) -> tu
         holding(np.clip(bound, -both.span - 1, both.span), both.span),
         both,
     )
-    refuse_large_network(arcs_needed(grid, arrivals, capture))
+    refuse_large_network(arcs_needed(grid, arrivals, capture), FEWER_SHIFTS)
 
     # The least difference in the total outweighs any difference in nearness to zero.
     far, move_cost = remoteness(hard.sets, level, n), move_cost / unit

@@ -55,14 +55,14 @@ def _relaxed(checks: Checks, forgiven: Array) -> Checks:
     if not len(forgiven):
         return checks
 
-    def less_forgiven(column: Array) -> Array:
+    def less_forgiven(column: Array, noise: int) -> Array:
         by_endpoint = np.zeros(checks.endpoints, column.dtype)
-        by_endpoint[checks.endpoint[forgiven]] = column[forgiven]
+        by_endpoint[checks.endpoint[forgiven]] = column[forgiven] - noise
         return integers(column - by_endpoint[checks.endpoint])
 
     return replace(
         checks,
-        constant=less_forgiven(checks.constant),
-        slope=less_forgiven(checks.slope),
+        constant=less_forgiven(checks.constant, checks.noise),
+        slope=less_forgiven(checks.slope, 0),
         least=checks.least if checks.tick else 0,  # a circuit's came from unrelaxed hold checks
     )

@@ -22,6 +22,8 @@ from ..model.numbers.rationals import Array, affine
 from ..model.sets.grid import Grid
 from ..model.sets.value_sets import ValueSets
 
+FEWER_SHIFTS = "offer fewer shifts"  # the advice when a minimum cut would be too large
+
 
 def nearest_zero(grid: Grid, least: Array) -> Array:
     """Ties go to the schedule that moves fewer registers, and then to the later one."""
@@ -43,12 +45,12 @@ def nearest_zero(grid: Grid, least: Array) -> Array:
     if (early == late).all():
         return late
     try:
-        refuse_large_network(arcs_needed(undecided))
+        refuse_large_network(arcs_needed(undecided), FEWER_SHIFTS)
     except Unsolved as unsolved:
         doubt(
             "nearest zero",
             "the period is right, but another schedule for it may have shifts nearer zero: "
-            f"{unsolved.args[1]}; offer fewer shifts",
+            f"{unsolved.args[1]}",
         )
         return min(late, early, key=lambda levels: cost(sets, levels))
     table = remoteness(sets, undecided.sets.each_value(everyone)[1], grid.n)

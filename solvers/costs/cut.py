@@ -54,11 +54,11 @@ def arcs_needed(grid: Grid, *soft_sides: Array) -> int:
     return OrderClauses.size(grid) + int(sizes[unknowns].sum())
 
 
-def refuse_large_network(arcs: int) -> None:
+def refuse_large_network(arcs: int, advice: str) -> None:
     if arcs > limits.ARCS:
         count = f"{arcs:,}" if arcs < 10**18 else excerpt(arcs, 20)
         reason = f"the minimum cut would need {count} arcs, and its limit is {limits.ARCS:,}"
-        raise Unsolved(Status.UNSUPPORTED, reason)
+        raise Unsolved(Status.UNSUPPORTED, f"{reason}; {advice}")
 
 
 def cheapest_by_cut(grid: Grid, objective: Objective) -> Array:

@@ -47,7 +47,7 @@ def minimize(
             `"cpsat"` asks CP-SAT. The default, `"auto"`, takes the cut, unless its network would be
             too large and `cost` has no functions.
         timeout: The seconds that CP-SAT may take. By default there is no limit. The cut ignores it.
-        threads: The threads that CP-SAT may use, 1 by default.
+        threads: The threads that CP-SAT may use, 1 by default. With 0 it chooses.
 
     Returns:
         A `Result`. If its `status` is `feasible`, `solution` is proved to be the best and
@@ -86,7 +86,7 @@ def _cheapest(grid: Grid, costs: UserCosts, solver: str, settings: SolveSettings
     arcs = arcs_needed(narrow, *costs.soft_sides(grid.sets.step))
     if solver == "auto" and arcs > limits.ARCS and not costs.functions:
         return _by_cpsat(narrow, costs, settings)
-    refuse_large_network(arcs)
+    refuse_large_network(arcs, "use a coarser unit, or only weights and solver='cpsat'")
     return cheapest_by_cut(narrow, costs.objective(narrow.sets))
 
 

@@ -58,6 +58,7 @@ class KnownChecks:
             least=int(self._tick * self._scale),
             unit=_UNIT,
             tick=self._tick,
+            noise=int(self._clocking.tick * self._scale / 500),
         )
 
     def learn(self, ends: list[PathEnd], period: Number, schedule: Mapping[str, Number]) -> None:

@@ -187,3 +187,8 @@ def test_a_network_past_the_limit_is_refused_and_not_approximated(monkeypatch):
 def test_no_solver_of_systems_can_answer_best_effort():
     with pytest.raises(InputError, match="unknown status"):
         Result("best-effort")
+
+
+def test_a_period_that_is_missed_is_no_gain(run):
+    out = run("skew", PIPELINE, "--shifts", "0,1", "--period", "3", "--best-effort", "--json")[1]
+    assert json.loads(out)["gain"] is None
