@@ -59,12 +59,10 @@ class Clocking:
         sta.read_sdc(self._clock_lines(self.clock.period))
         _clocks(sta)
 
+        # Where the clock is propagated, such as "clock core", or None if it is ideal.
         places = [f"clock {shown(each)}" for each in self.family if clocks[each].propagated]
         places += [f"clock at {row[0]}" for row in sta.ask("fishburn::read_latencies")]
-        if places:
-            raise InputError(
-                f"the {places[0]} is propagated, and shifts can be added only to an ideal clock"
-            )
+        self.propagated = places[0] if places else None
         self.has_pin_latencies = sta.ask("fishburn::has_pin_latencies") == [["1"]]
         self._pins: dict[str, _Pin] = {}
         for each in self.family:
@@ -72,6 +70,8 @@ class Clocking:
         if not self._pins:
             raise InputError(f"the clock {shown(self.clock.name)} reaches no register")
         self._pins = {x: self._pins[x] for x in sorted(self._pins, key=natural_order)}
+        latencies = (t for pin in self._pins.values() for ts in pin.latencies.values() for t in ts)
+        self.largest_latency = max(map(abs, set(latencies)))
         pins_of = Counter(pin.cell for pin in self._pins.values())
         self.registers = {
             x: pin.cell if pins_of[pin.cell] == 1 else x for x, pin in self._pins.items()

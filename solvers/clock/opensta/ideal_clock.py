@@ -22,6 +22,12 @@ def schedule_design(design: Design, search: Search, request: Request) -> Schedul
         with loaded(design) as sta:
             clocking = Clocking(sta, design._clock)
             _pass_on(sta.warnings)
+            if clocking.propagated:
+                raise InputError(
+                    f"the {clocking.propagated} is propagated, and a latency would hide its tree. "
+                    "To build the shifts from buffers, use --buffer CELL. To plan them on an ideal "
+                    "clock, end the constraints with unset_propagated_clock [all_clocks]"
+                )
             loop = Loop(sta, clocking, request, design._progress)
             loop.known.checks().own_shifts(request.own)  # a misspelt name fails before any timing
             loop.begin()

@@ -5,7 +5,8 @@ paths that fail. The rounds end when OpenSTA has nothing new to show. The schedu
 the known checks forbid anything better, and further checks can only forbid more.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
 from ...model.errors import InputError, counted, shown
@@ -21,11 +22,17 @@ from ..schedule import Schedule
 from .clocking import Clocking
 from .known_checks import KnownChecks
 from .process import OpenSta
-from .reports import Failing, PathEnd, failing_checks, worst_paths
+from .reports import (
+    Failing,
+    PathEnd,
+    failing_checks,
+    failing_pulses,
+    slacks_by_endpoint,
+    worst_paths,
+)
+from .responses import Responses, Shifts
 
 _MOST_ROUNDS = 1000
-
-Shifts = Mapping[str, Number]  # a register that is not named has the shift 0
 
 
 class Loop:
@@ -37,33 +44,36 @@ class Loop:
         if asked is not None and asked % tick:
             tick = Fraction(1, common_denominator((asked.denominator, tick.denominator)))
         self.known, self.rounds = KnownChecks(clocking, tick, request.margin), 0
+        self._responses = Responses(sta, clocking, self._apply)
         self._applied: Shifts = {}
         self._timed: dict[tuple[Number, frozenset[tuple[str, Number]]], Failing] = {}
 
     def begin(self) -> None:
-        """The worst paths to every endpoint, as the design is. Giving each pin the latency that it
-        is thought to have must change none of them."""
-        before = worst_paths(self._sta)
-        if not any(
-            end.from_clock in self._clocking.family or end.to_clock in self._clocking.family
-            for end in before
-        ):
+        """Learn the worst path to every endpoint, in the design as it was loaded."""
+        clocking, period = self._clocking, self._clocking.clock.period
+        paths = worst_paths(self._sta)
+        if not any({end.from_clock, end.to_clock} & {*clocking.family} for end in paths):
             raise InputError(
-                f"OpenSTA finds no timed path on the clock {shown(self._clocking.clock.name)}"
+                f"OpenSTA finds no timed path on the clock {shown(clocking.clock.name)}; "
+                "check that the constraints create it on the right port"
             )
-        period = self._clocking.clock.period
-        self.known.learn(before, period, {})
-        self._report("", period, f"{counted(len(before), 'worst path')} read")
-        self._sta.read_sdc(self._clocking.sdc(period, {}))
-        if self._clocking.has_pin_latencies:
-            after = _by_endpoint(worst_paths(self._sta))
-            for key, end in _by_endpoint(before).items():
-                now = after.get(key, end)
-                if abs(float(now.slack) - float(end.slack)) > self._clocking.tick / 10:
-                    raise InputError(
-                        f"the clock latency on the way to {shown(end.endpoint)} cannot be told, "
-                        "so no shift can be added to it"
-                    )
+        self._sta.read_sdc(clocking.sdc(period, {}))
+        if clocking.has_pin_latencies:
+            self._refuse_changes(paths)
+        self._learn([end for end in paths if float(end.slack) < 2 * period], period, {})
+        self._report("", period, f"{counted(len(paths), 'worst path')} read")
+
+    def _refuse_changes(self, paths: list[PathEnd]) -> None:
+        """Each pin now has the latency that it was thought to have, so no slack may differ."""
+        before = {
+            end.place: float(end.slack) for end in sorted(paths, key=lambda e: -float(e.slack))
+        }
+        for place, slack in slacks_by_endpoint(self._sta).items():
+            if abs(slack - before.get(place, slack)) > self._clocking.tick / 10:
+                raise InputError(
+                    f"the clock latency on the way to {shown(place[1])} cannot be told, so no "
+                    "shift can be added to it; set that latency on the registers' own clock pins"
+                )
 
     def zero_skew_period(self, lenient: bool) -> Number | None:
         """Return the smallest period with no shifts. `lenient` leaves out what no period mends."""
@@ -86,7 +96,12 @@ class Loop:
                 # What may fail depends on what zero skew fails at this very period.
                 self.failing(found.period, {})
             if self.rounds == rounds:
-                return found
+                break
+        if found.period is not None and found.schedule is not None:
+            ends = self.failing(found.period, found.schedule).ends
+            if any(end.special == "latch" for end in ends):  # the paths behind it were not learnt
+                return replace(found, optimal=False, lower_bound=None)
+        return found
 
     def failing(self, period: Number, schedule: Shifts) -> Failing:
         """Return what a schedule fails. OpenSTA times it only once, and its paths are learnt."""
@@ -94,12 +109,18 @@ class Loop:
         if (key := (period, frozenset(moved.items()))) not in self._timed:
             self._apply(period, moved)
             self._timed[key] = failing = failing_checks(self._sta, self._request.margin)
-            self.known.learn(failing.ends, period, moved)
-            self.known.learn_pulses(failing.pulses, period)
+            self._learn(failing.ends, period, moved)
+            if failing.pulses:
+                self._apply(Fraction(period) / 2, moved)
+                self.known.learn_pulses(failing.pulses, period, failing_pulses(self._sta))
             self._report(
                 "" if moved else "zero skew, ", period, counted(failing.number, "violation")
             )
         return self._timed[key]
+
+    def _learn(self, ends: list[PathEnd], period: Number, schedule: Shifts) -> None:
+        paths = self._responses.of(ends, period, schedule, self._request.margin)
+        self.known.learn(paths, period, schedule)
 
     def _settle(self, search: Callable[[Checks], Schedule]) -> Schedule:
         while self.rounds < _MOST_ROUNDS:
@@ -121,7 +142,3 @@ class Loop:
         self._progress(
             f"round {self.rounds}: {aim}period {show(period)} {self._clocking.unit}, {outcome}"
         )
-
-
-def _by_endpoint(ends: list[PathEnd]) -> dict[tuple[str, str, str], PathEnd]:
-    return {(end.side, end.endpoint, end.to_clock): end for end in ends}

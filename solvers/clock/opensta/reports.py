@@ -16,7 +16,8 @@ class PathEnd(NamedTuple):
 
     `side` is `max` for setup and `min` for hold. `launch` and `capture` are clock pins that can
     move, or are empty. `relation` is the time from the launching to the capturing clock edge, and
-    is empty if the check does not depend on clock edges.
+    is empty if the check does not depend on clock edges. `special` is `latch` for a path to a
+    latch, `data` for a check between two data paths, and otherwise empty.
     """
 
     side: str
@@ -29,7 +30,20 @@ class PathEnd(NamedTuple):
     from_clock: str
     to_clock: str
     relation: str
-    borrows: str
+    special: str
+
+    @property
+    def place(self) -> tuple[str, ...]:
+        return self.side, self.endpoint, self.to_clock
+
+    @property
+    def route(self) -> "PathEnd":
+        """What stays the same when the path is timed with another period or other shifts."""
+        return self._replace(slack="", relation=self.relation and "clocked")
+
+    def spare(self, margin: Number) -> float:
+        """Return the slack beyond the margin. A latch gets none, since its slack is often 0."""
+        return float(self.slack) - (0 if self.special == "latch" else float(margin))
 
 
 class Pulse(NamedTuple):
@@ -37,6 +51,7 @@ class Pulse(NamedTuple):
 
     kind: str
     pin: str
+    level: str
     required: str
     actual: str
 
@@ -57,15 +72,33 @@ def worst_paths(sta: OpenSta, below: float = math.inf) -> list[PathEnd]:
     return sorted(ends, key=lambda end: (end.side, end.endpoint, end.to_clock))
 
 
+def worst_paths_between(sta: OpenSta, start: str | None, ends: list[PathEnd]) -> list[PathEnd]:
+    """Return the worst paths to these endpoints, from one start or else from anywhere."""
+    rows = sta.ask("fishburn::paths_between", start or "", *{end.endpoint for end in ends})
+    return [PathEnd(*row) for row in rows]
+
+
+def slacks_by_endpoint(sta: OpenSta) -> dict[tuple[str, ...], float]:
+    """Return the worst slack at each `PathEnd.place`, which is much quicker than finding paths."""
+    rows = sorted((float(slack), *place) for slack, *place in sta.ask("fishburn::slacks"))
+    return {tuple(place): slack for slack, *place in reversed(rows)}
+
+
+def failing_pulses(sta: OpenSta) -> list[Pulse]:
+    return sorted(Pulse(*row) for row in sta.ask("fishburn::waveform_violations"))
+
+
 def failing_checks(sta: OpenSta, margin: Number) -> Failing:
-    ends = worst_paths(sta, float(margin))
-    pulses = sorted(Pulse(*row) for row in sta.ask("fishburn::waveform_violations"))
-    return Failing(ends, pulses)
+    ends = [end for end in worst_paths(sta, float(margin)) if end.spare(margin) < 0]
+    return Failing(ends, failing_pulses(sta))
 
 
 def endpoint_slacks(sta: OpenSta) -> list[list[float]]:
     """Return every endpoint's worst setup slack, and every endpoint's worst hold slack."""
-    return [[*map(float, row)] for row in sta.ask("fishburn::slacks")]
+    worst: dict[str, dict[str, float]] = {"max": {}, "min": {}}
+    for (side, endpoint, _), slack in slacks_by_endpoint(sta).items():
+        worst[side][endpoint] = min(slack, worst[side].get(endpoint, slack))
+    return [list(each.values()) for each in worst.values()]
 
 
 def exact_slack(slack: float, clocking: Clocking) -> Number:
@@ -79,13 +112,15 @@ def summed_up(failing: Failing, clocking: Clocking, margin: Number) -> Failures:
     """Keep the worst check of each endpoint, and add up the setup slacks."""
     worst: dict[tuple[str, str], Violation] = {}
     for end in sorted(failing.ends, key=lambda end: float(end.slack)):
-        slack = exact_slack(float(end.slack) - float(margin), clocking)
+        slack = exact_slack(end.spare(margin), clocking)
         launch = clocking.register_at(end.launch or end.start)
         worst.setdefault((end.side, end.endpoint), Violation(launch, end.endpoint, end.role, slack))
     setup = [each for (side, _), each in worst.items() if side == "max"]
     others = [each for (side, _), each in worst.items() if side != "max"]
-    for kind, pin, required, actual in failing.pulses:
-        slack = min(float(actual) - float(required), -1e-9)
+    shortest: dict[tuple[str, str], float] = {}
+    for kind, pin, _, required, actual in failing.pulses:
+        shortest[kind, pin] = min(float(actual) - float(required), shortest.get((kind, pin), -1e-9))
+    for (kind, pin), slack in shortest.items():
         others.append(Violation(pin, pin, kind, exact_slack(slack, clocking)))
     for each in (setup, others):
         each.sort(key=lambda violation: (violation.slack, violation.endpoint))

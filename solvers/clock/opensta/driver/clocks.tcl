@@ -73,6 +73,12 @@ proc fishburn::drives_a_clock {cell} {
     return 0
 }
 
+# Whether a latch only holds the enable of clock gates, so that it is a part of the clock tree.
+proc fishburn::enables_a_clock {cell} {
+    set reached [lmap end [ends max -from $cell] {$end is_gated_clock}]
+    expr {[llength $reached] && 0 ni $reached}
+}
+
 # The clock pins that a clock reaches: pin, cell, kind, how get_pins finds it, and four latencies.
 proc fishburn::registers {name} {
     variable movable
@@ -84,7 +90,7 @@ proc fishburn::registers {name} {
         set cell [$pin instance]
         set kind register
         if {![carries_clock $pin]} continue
-        if {[dict exists $latches $cell]} { set kind [expr {[drives_a_clock $cell] ? "gate" : "latch"}] }
+        if {[dict exists $latches $cell]} { set kind [expr {[drives_a_clock $cell] || [enables_a_clock $cell] ? "gate" : "latch"}] }
         set full [get_full_name $pin]
         set found ""
         foreach pattern [list $full [list $full] [string map {* \\* ? \\?} $full]] {

@@ -37,23 +37,46 @@ proc fishburn::paths {limit args} {
             set clocked [expr {![$end is_path_delay] && $from ne "" && $to ne ""}]
             say $side [$end check_role] [ui [$end slack]] $launch $start $capture \
                 [get_full_name [[$end vertex] pin]] $from $to [expr {$clocked ? [relation $end] : ""}] \
-                [expr {[$end is_data_check] || [$end is_latch_check]}]
+                [expr {[$end is_data_check] ? "data" : [$end is_latch_check] ? "latch" : ""}]
         }
     }
 }
 
+# The same for some endpoints, and from one start unless that is empty.
+proc fishburn::paths_between {start args} {
+    set options [list -to [lmap name $args {pin_named $name}]]
+    if {$start ne ""} {
+        set from [pin_named $start]
+        # OpenSTA names a register's output as the start of a path, but takes only the register.
+        if {![$from is_top_level_port] && [$from is_driver]} { set from [$from instance] }
+        lappend options -from $from
+    }
+    paths Inf {*}$options
+}
+
+proc fishburn::pin_named {name} {
+    if {[set pin [sta::find_pin $name]] eq "NULL"} { error "there is no pin $name" }
+    return $pin
+}
+
+# Each endpoint's worst slack, with its side, its name and the clock that captures it.
 proc fishburn::slacks {} {
-    foreach side {max min} { say {*}[lmap end [ends $side] {ui [$end slack]}] }
+    foreach side {max min} {
+        foreach end [ends $side] {
+            set to [$end target_clk]
+            say [ui [$end slack]] $side [get_full_name [[$end vertex] pin]] [expr {$to eq "NULL" ? "" : [get_name $to]}]
+        }
+    }
 }
 
 # Each violated check of the clock itself: its pin, what it requires and what it gets.
 proc fishburn::waveform_violations {} {
     foreach {check kind} {min_pulse_width "pulse width" min_period period max_skew skew} {
         foreach line [lsearch -all -inline [split [violators $check] \n] *(VIOLATED)*] {
-            if {![regexp {^(\S+).*\s(\S+)\s+(\S+)\s+\S+\s+\(VIOLATED\)} $line -> pin required actual]} {
+            if {![regexp {^(\S+)\s*(\(high|\(low)?.*\s(\S+)\s+(\S+)\s+\S+\s+\(VIOLATED\)} $line -> pin level required actual]} {
                 error "the report on $kind checks has a line that cannot be read: $line"
             }
-            say $kind $pin $required $actual
+            say $kind $pin $level $required $actual
         }
     }
 }
