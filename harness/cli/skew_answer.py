@@ -52,7 +52,7 @@ def as_json(found: Schedule, proved: Proved | None, options: Options) -> dict[st
         answer |= {"gain": number(_gain(found, options.period is not None)), "moved": found.moved}
     if found.clock is not None:
         answer |= {"clock": found.clock, "unit": found.unit, "rounds": found.rounds}
-        answer["opensta_version"] = found.opensta_version
+        answer |= {"opensta_version": found.opensta_version, "notes": list(found.notes)}
         answer |= {"setup_slack": number(found.setup_slack), "hold_slack": number(found.hold_slack)}
     if found.lower_bound is not None and found.period is not None:
         answer |= {
@@ -90,7 +90,7 @@ def as_text(found: Schedule, proved: Proved | None, options: Options) -> list[st
         lines.append(f"the certificate shows that period {show(proved.period)} is infeasible")
         if proved.system:
             lines.append(f"  for the checks in {proved.system}")
-    return lines
+    return lines + [f"note: {note}" for note in found.notes]
 
 
 def _which_delay(kind: str) -> str:

@@ -88,6 +88,7 @@ class Schedule:
         clock: For a design, the name of the clock that was scheduled.
         rounds: For a design, how many schedules OpenSTA timed during the search.
         opensta_version: For a design, the version of the OpenSTA that timed it.
+        notes: For a design, sentences on what the answer assumes and what remains to be done.
 
     >>> from fishburn.solvers.clock import Circuit, schedule_shifts
     >>> circuit = Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)])
@@ -119,6 +120,7 @@ class Schedule:
     clock: str | None = None
     rounds: int = 0
     opensta_version: str | None = None
+    notes: Sequence[str] = field(default=(), repr=False)
     _sdc: str | None = field(default=None, repr=False)
     _violations: Callable[[], list[Violation]] = field(default=list, repr=False)
     _zero_skew_violations: Callable[[], list[Violation]] = field(default=list, repr=False)

@@ -8,7 +8,7 @@ from functools import cache
 from math import floor, isclose, log10
 from typing import NamedTuple
 
-from ...model.errors import InputError, counted, not_known, shown
+from ...model.errors import InputError, not_known, shown
 from ...model.numbers.exact import Number, exact, plain
 from ..tcl import decimal, tcl_word
 from .process import OpenSta
@@ -40,17 +40,6 @@ class Clocking:
 
     def __init__(self, sta: OpenSta, name: str | None) -> None:
         ((self.version,),) = sta.ask("fishburn::version")
-        if len(modes := [shown(name) for (name,) in sta.ask("fishburn::modes")]) > 1:
-            raise InputError(
-                f"has the modes {', '.join(modes)}, and a schedule can be found for only one: "
-                "load one mode's constraints alone"
-            )
-        if boxes := sta.ask("fishburn::black_boxes"):
-            cell, kind = map(shown, boxes[0])
-            others = f", nor {counted(len(boxes) - 1, 'other cell')}" if boxes[1:] else ""
-            raise InputError(
-                f"no library has {kind}, of {cell}{others}, so its checks would be left out"
-            )
         self._clocks = clocks = _clocks(sta)
         self.clock = _scheduled(clocks, name)
         self._scaled = [self.clock, *(c for c in clocks.values() if self._keeps_step(sta, c))]
@@ -61,14 +50,19 @@ class Clocking:
 
         # Where the clock is propagated, such as "clock core", or None if it is ideal.
         places = [f"clock {shown(each)}" for each in self.family if clocks[each].propagated]
-        places += [f"clock at {row[0]}" for row in sta.ask("fishburn::read_latencies")]
+        constraints = sta.ask("fishburn::read_constraints")
+        places += [f"clock at {row[1]}" for row in constraints if row[0] == "propagated"]
+        self.commands = {row[0] for row in constraints}  # those that the constraints use
         self.propagated = places[0] if places else None
         self.has_pin_latencies = sta.ask("fishburn::has_pin_latencies") == [["1"]]
         self._pins: dict[str, _Pin] = {}
         for each in self.family:
             self._find_pins(sta, each)
         if not self._pins:
-            raise InputError(f"the clock {shown(self.clock.name)} reaches no register")
+            raise InputError(
+                f"the clock {shown(self.clock.name)} reaches no register; check that the "
+                "constraints create it on the right port"
+            )
         self._pins = {x: self._pins[x] for x in sorted(self._pins, key=natural_order)}
         latencies = (t for pin in self._pins.values() for ts in pin.latencies.values() for t in ts)
         self.largest_latency = max(map(abs, set(latencies)))
@@ -83,6 +77,12 @@ class Clocking:
         self.unit = (f"{10 ** (power % 3)} " if power % 3 else "") + _UNITS[power - power % 3]
         # A picosecond, unless OpenSTA's seven digits cannot tell one apart.
         self.tick = plain(Fraction(10) ** max(-12 - power, floor(log10(self.clock.period)) - 5))
+
+    @property
+    def latency_removal(self) -> str:
+        """The Tcl that takes the latencies of `sdc` off the pins again."""
+        options = [f"-clock {tcl_word(name)} " for name in self.family] if self._shared else [""]
+        return "; ".join(f"unset_clock_latency {o}[all_registers -clock_pins]" for o in options)
 
     def register_at(self, pin: str) -> str:
         """Return the name of the register that has this pin, or else the pin's own name."""
@@ -108,6 +108,8 @@ class Clocking:
                     )
         head = f"# Clock skew schedule by fishburn, in {self.unit}.\n"
         head += "# Read it after the design's constraints.\n"
+        head += "# These latencies hide a real clock tree, even after set_propagated_clock.\n"
+        head += f"# Once the tree is built, remove them: {self.latency_removal}\n"
         return head + self._clock_lines(period) + "".join(lines)
 
     def _clock_lines(self, period: Number) -> str:
@@ -147,11 +149,13 @@ class Clocking:
         for name, cell, kind, pattern, *latencies in sta.ask("fishburn::registers", clock):
             if kind == "latch":
                 raise InputError(
-                    f"{shown(cell)} is a level-sensitive latch; only flip-flops are supported"
+                    f"{shown(cell)} is a level-sensitive latch that holds data, and only "
+                    "flip-flops can be scheduled; schedule a block without it"
                 )
             if kind == "register" and not pattern:
                 raise InputError(
-                    f"get_pins cannot name {shown(name)} alone, so no SDC can shift it"
+                    f"get_pins cannot name {shown(name)} alone, so no SDC can shift it; "
+                    "rename its instance"
                 )
             if kind == "register":
                 pin = self._pins.setdefault(name, _Pin(cell, pattern, {}))
@@ -184,7 +188,10 @@ def _clocks(sta: OpenSta) -> dict[str, _Clock]:
 def _scheduled(clocks: dict[str, _Clock], name: str | None) -> _Clock:
     real = [clock.name for clock in clocks.values() if clock.sources and not clock.generated]
     if not real:
-        raise InputError("its constraints create no clock on a port or a pin")
+        raise InputError(
+            "its constraints create no clock on a port or a pin; add a line such as "
+            "create_clock -period 10 [get_ports clk]"
+        )
     if name is None and real[1:]:
         raise InputError(
             f"has the clocks {', '.join(map(shown, real))}: name the one to schedule with --clock"
@@ -196,5 +203,5 @@ def _scheduled(clocks: dict[str, _Clock], name: str | None) -> _Clock:
             )
         raise not_known("clock", name, real)
     if not (chosen := clocks[name or real[0]]).period:
-        raise InputError(f"the clock {shown(chosen.name)} has the period 0")
+        raise InputError(f"the clock {shown(chosen.name)} has the period 0; give it a longer one")
     return chosen

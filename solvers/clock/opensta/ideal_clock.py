@@ -2,17 +2,15 @@
 
 from dataclasses import replace
 
-from ...model.errors import InputError, at, counted, warn
+from ...model.errors import InputError, at
 from ...model.result import Status
 from ..checks import Search
 from ..request import Request
 from ..schedule import Schedule, with_failures
-from .clocking import Clocking
 from .design import Design, loaded
+from .inspection import held_times, inspected
 from .loop import Loop
 from .reports import endpoint_slacks, exact_slack, failing_checks, summed_up
-
-_WARNINGS = 5  # of OpenSTA's, that are passed on
 
 
 def schedule_design(design: Design, search: Search, request: Request) -> Schedule:
@@ -20,8 +18,7 @@ def schedule_design(design: Design, search: Search, request: Request) -> Schedul
         raise InputError("period: a clock cannot have the period 0")
     with at(design.name):
         with loaded(design) as sta:
-            clocking = Clocking(sta, design._clock)
-            _pass_on(sta.warnings)
+            clocking = inspected(sta, design._clock)
             if clocking.propagated:
                 raise InputError(
                     f"the {clocking.propagated} is propagated, and a latency would hide its tree. "
@@ -55,7 +52,12 @@ def schedule_design(design: Design, search: Search, request: Request) -> Schedul
         noise = clocking.tick / 100 if request.best_effort or request.margin else 0
         if violation.slack < allowed.get(violation[1:3], 0) - noise:
             raise RuntimeError(f"with the finished SDC, OpenSTA finds {violation}")
-    found = replace(found, setup_slack=setup, hold_slack=hold, _sdc=sdc)
+    notes = held_times(clocking, found.period)
+    notes.append(
+        "These shifts are ideal latencies on the registers' pins, which hide a real clock tree. "
+        f"Once the tree is built, remove them with: {clocking.latency_removal}"
+    )
+    found = replace(found, setup_slack=setup, hold_slack=hold, notes=tuple(notes), _sdc=sdc)
     return with_failures(found, before, after) if before else found
 
 
@@ -67,13 +69,3 @@ def slacks(design: Design, *sdc: str) -> list[list[list[float]]]:
             sta.read_sdc(text)
             found.append(endpoint_slacks(sta))
     return found
-
-
-def _pass_on(warnings: list[str]) -> None:
-    """One about a port or a pin that is not found means that a constraint is not in force."""
-    worth_saying = [each for each in dict.fromkeys(warnings) if "Creating black box" not in each]
-    worth_saying.sort(key=lambda each: "not found" not in each)
-    for warning in worth_saying[:_WARNINGS]:
-        warn(f"OpenSTA: {warning}")
-    if len(worth_saying) > _WARNINGS:
-        warn(f"OpenSTA gave {counted(len(worth_saying) - _WARNINGS, 'more warning')}")

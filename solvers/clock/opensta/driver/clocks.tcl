@@ -17,17 +17,22 @@ proc fishburn::are_timed {one other} {
     }
 }
 
-# What the constraints have set, as OpenSTA itself would write it.
-proc fishburn::read_latencies {} {
+# Read what the constraints have set, as OpenSTA itself would write it. Reports each kind of command
+# once, and each pin from which the clock is propagated.
+proc fishburn::read_constraints {} {
     variable scratch
     variable latency [dict create]
+    variable delayed_inputs [dict create]
     write_sdc -digits 9 [set path [file join $scratch constraints.sdc]]
     set file [open $path]
     foreach line [split [read $file] \n] {
-        if {[string match "set_propagated_clock*" $line] && ![string match "*get_clocks*" $line]} {
-            say [string range $line 21 end]
+        if {![regexp {^(set_\w+) ?(.*)} $line -> command rest]} continue
+        if {![info exists seen($command)]} { say [set seen($command) $command] }
+        if {$command eq "set_propagated_clock" && ![string match "*get_clocks*" $rest]} { say propagated $rest }
+        if {$command eq "set_clock_latency"} { note_latency {*}[eval list $rest] }
+        if {$command eq "set_input_delay" && [regexp {\[get_ports \{(.*)\}\]$} $rest -> port]} {
+            dict set delayed_inputs $port 1
         }
-        if {[string match "set_clock_latency *" $line]} { note_latency {*}[eval list [string range $line 18 end]] }
     }
     close $file
 }

@@ -1,3 +1,10 @@
+# Loading a design: the commands that read its files are wrapped.
+
+namespace eval fishburn {
+    variable libraries {}
+    variable scene_libraries {}
+}
+
 # OpenSTA loads no cells from a gzipped library, and does not fail. Nor does it know a byte-order mark.
 proc fishburn::unpacking {command args} {
     variable scratch
@@ -22,27 +29,37 @@ proc fishburn::unpacking {command args} {
     uplevel #0 [list sta::$command {*}$args]
 }
 
-proc fishburn::black_boxes {} {
-    foreach cell [get_cells -hierarchical *] {
-        if {[$cell liberty_cell] ne "NULL" || [llength [items [$cell child_iterator]]]} continue
-        # Taps and fillers have no signals, and a module of mere wires has nets of its own.
-        foreach pin [items [$cell pin_iterator]] {
-            if {[$pin net] eq "NULL" || [regexp -nocase {^v(pwr|gnd|dd|ss|cc|pb|nb)} [$pin port_name]]} continue
-            if {![$cell is_leaf] && [is_fed_through $cell]} break
-            say [get_full_name $cell] [get_name [$cell cell]]
-            break
+# Note for which corner and which side (min or max) each library is read. Empty means for all.
+proc read_liberty {args} {
+    set before [get_libs -quiet *]
+    fishburn::unpacking read_liberty {*}$args
+    set corner [expr {[set i [lsearch -exact $args -corner]] < 0 ? "" : [lindex $args $i+1]}]
+    set sides [lmap side {min max} {if {"-$side" ni $args} continue; set side}]
+    foreach library [get_libs -quiet *] {
+        if {$library in $before} continue
+        lappend fishburn::libraries [list $library [file normalize [lindex $args end]] $corner $sides]
+    }
+}
+
+# From OpenSTA 3.0, a scene chooses its libraries from those that were read.
+if {[fishburn::has_command define_scene]} {
+    proc define_scene {args} {
+        sta::define_scene {*}$args
+        sta::parse_key_args define_scene args keys {-mode -liberty -liberty_min -liberty_max -spef -spef_min -spef_max} flags {}
+        foreach {option sides} {-liberty {} -liberty_min min -liberty_max max} {
+            if {![info exists keys($option)]} continue
+            foreach read $fishburn::libraries {
+                lassign $read library path
+                foreach name $keys($option) {
+                    if {$name ne [get_name $library] && [file normalize $name] ne $path} continue
+                    lappend fishburn::scene_libraries [list $library $path [lindex $args 0] $sides]
+                }
+            }
         }
     }
 }
 
-proc fishburn::is_fed_through {cell} {
-    foreach net [items [$cell net_iterator]] {
-        if {[llength [items [$net term_iterator]]] > 1} { return 1 }
-    }
-    return 0
-}
-
-foreach command {read_liberty read_verilog read_sdc} {
+foreach command {read_verilog read_sdc} {
     proc $command {args} "fishburn::unpacking $command {*}\$args"
 }
 # A user's script may well end with exit.

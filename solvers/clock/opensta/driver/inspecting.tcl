@@ -1,0 +1,93 @@
+# Looking for what would make a sign-off false.
+
+proc fishburn::black_boxes {} {
+    foreach cell [get_cells -hierarchical *] {
+        if {[$cell liberty_cell] ne "NULL" || [llength [items [$cell child_iterator]]]} continue
+        # Taps and fillers have no signals, and a module of mere wires has nets of its own.
+        foreach pin [items [$cell pin_iterator]] {
+            if {[$pin net] eq "NULL" || [is_supply [$pin port_name]]} continue
+            if {![$cell is_leaf] && [is_fed_through $cell]} break
+            say [get_full_name $cell] [get_name [$cell cell]]
+            break
+        }
+    }
+}
+
+proc fishburn::is_fed_through {cell} {
+    foreach net [items [$cell net_iterator]] {
+        if {[llength [items [$net term_iterator]]] > 1} { return 1 }
+    }
+    return 0
+}
+
+# Each cell of the design, with each library that has it: the file, the corner and the sides.
+proc fishburn::cell_libraries {} {
+    variable libraries
+    variable scene_libraries
+    if {[llength $libraries] < 2} return
+    set used [dict create]
+    foreach cell [get_cells -hierarchical *] { dict set used [$cell liberty_cell] 1 }
+    foreach cell [dict keys [dict remove $used NULL]] {
+        foreach read [expr {[llength $scene_libraries] ? $scene_libraries : $libraries}] {
+            lassign $read library path corner sides
+            if {[$library find_liberty_cell [get_name $cell]] ne "NULL"} { say [get_name $cell] $path $corner $sides }
+        }
+    }
+}
+
+# For one register of each cell: the cell, the register, and the roles of its clock pins' timing arcs.
+proc fishburn::register_arcs {} {
+    variable movable
+    set examples [dict create]
+    foreach pin [dict keys $movable] { dict set examples [[$pin instance] liberty_cell] [$pin instance] }
+    dict for {cell example} $examples {
+        set roles {}
+        foreach pin [items [$example pin_iterator]] {
+            if {[dict exists $movable $pin]} { lappend roles {*}[lmap arc [get_timing_edges -from $pin] {$arc role}] }
+        }
+        say [get_name $cell] {*}$roles
+    }
+}
+
+# The inputs that start no timed path, and the outputs and registers at which none ends.
+proc fishburn::untimed {} {
+    set ends [dict create]
+    foreach side {max min} {
+        foreach end [ends $side] {
+            dict set ends [set pin [[$end vertex] pin]] 1
+            dict set ends [$pin instance] 1
+        }
+    }
+    foreach cell [all_registers] {
+        if {![dict exists $ends $cell]} { say register [get_full_name $cell] }
+    }
+    foreach pin [port_pins [all_outputs] in_edge_iterator] {
+        if {![dict exists $ends $pin] && ![carries_clock $pin]} { say output [get_full_name $pin] }
+    }
+    # An input without an input delay may still be timed, by set_max_delay for instance.
+    set waiting [lmap pin [port_pins [all_inputs] out_edge_iterator] {
+        if {[sta::is_clock_src $pin] || [dict exists $::fishburn::delayed_inputs [get_full_name $pin]]} continue
+        set pin
+    }]
+    while {[llength $waiting]} {
+        set timed [concat {*}[lmap side {max min} {
+            lmap end [ends $side -from $waiting] {lindex [[$end path] pins] end}
+        }]]
+        set count [llength $waiting]
+        set waiting [lmap pin $waiting {if {$pin in $timed} continue; set pin}]
+        if {[llength $waiting] == $count} break
+    }
+    foreach pin $waiting { say input [get_full_name $pin] }
+}
+
+# The pins of those ports that are connected to some cell's signal pin.
+proc fishburn::port_pins {ports iterator} {
+    lmap port $ports {
+        set pin [sta::get_port_pin_error port $port]
+        set arcs [concat {*}[lmap vertex [$pin vertices] {items [$vertex $iterator]}]]
+        if {![llength $arcs] || [is_supply [get_full_name $pin]]} continue
+        set pin
+    }
+}
+
+proc fishburn::is_supply {name} { regexp -nocase {^v(pwr|gnd|dd|ss|cc|pb|nb)} $name }

@@ -1,0 +1,128 @@
+"""Refusals, warnings and notes about a design whose sign-off would otherwise mislead."""
+
+from collections import defaultdict
+from itertools import combinations
+from pathlib import Path
+
+from ...model.errors import InputError, counted, shown, warn
+from ...model.numbers.exact import Number, show
+from .clocking import Clocking, natural_order
+from .process import OpenSta
+
+_WARNINGS = 5  # of OpenSTA's, that are passed on
+_TIMES = {
+    "set_input_delay": "I/O delays",
+    "set_output_delay": "I/O delays",
+    "set_max_delay": "delay limits",
+    "set_min_delay": "delay limits",
+    "set_clock_uncertainty": "clock uncertainty",
+}
+
+
+def inspected(sta: OpenSta, clock: str | None) -> Clocking:
+    """Look a loaded design over, and return its clocking."""
+    _refuse_modes(sta)
+    _refuse_black_boxes(sta)
+    _refuse_cells_defined_twice(sta)
+    _pass_on(sta.warnings)
+    clocking = Clocking(sta, clock)
+    _refuse_registers_without_checks(sta)
+    _warn_of_the_untimed(sta)
+    return clocking
+
+
+def held_times(clocking: Clocking, period: Number) -> list[str]:
+    """Return a note if the period has changed and the constraints' other times have not."""
+    kinds = list(dict.fromkeys(kind for line, kind in _TIMES.items() if line in clocking.commands))
+    if not kinds or period == clocking.clock.period:
+        return []
+    return [
+        f"The {_listed(kinds)} stayed at the values that the constraints give for a period of "
+        f"{show(clocking.clock.period)} {clocking.unit}. If any is written as a share of the "
+        "period, put the new period into the constraints and run again."
+    ]
+
+
+def _refuse_modes(sta: OpenSta) -> None:
+    if len(modes := sorted(shown(name) for (name,) in sta.ask("fishburn::modes"))) > 1:
+        raise InputError(
+            f"has the modes {_listed(modes)}, and a schedule can be found for only one; "
+            "load one mode's constraints alone"
+        )
+
+
+def _refuse_black_boxes(sta: OpenSta) -> None:
+    if boxes := sorted(sta.ask("fishburn::black_boxes")):
+        cell, kind = map(shown, boxes[0])
+        others = f", nor {counted(len(boxes) - 1, 'other cell')}" if boxes[1:] else ""
+        raise InputError(
+            f"no library has {kind}, of {cell}{others}, so its checks would be left out; "
+            "add its library, or its Verilog if it is a module"
+        )
+
+
+def _refuse_cells_defined_twice(sta: OpenSta) -> None:
+    """OpenSTA would time such a cell with one of the libraries, and not say so."""
+    reads = defaultdict(list)
+    for cell, *read in sta.ask("fishburn::cell_libraries"):
+        reads[cell].append(read)
+    for cell in sorted(reads):
+        for (path, *use), (other, *other_use) in combinations(reads[cell], 2):
+            # A library that is given no corner, or no side, is used for all of them.
+            overlap = all(
+                not a or not b or {*a.split()} & {*b.split()}
+                for a, b in zip(use, other_use, strict=True)
+            )
+            if overlap and path != other:
+                names = (Path(path).name, Path(other).name)
+                first, second = (path, other) if names[0] == names[1] else names
+                raise InputError(
+                    f"both {first} and {second} have the cell {shown(cell)}, and OpenSTA would use "
+                    "only one of them; leave one out, or load the design with a .tcl script that "
+                    "has define_corners and read_liberty -corner"
+                )
+
+
+def _refuse_registers_without_checks(sta: OpenSta) -> None:
+    """OpenSTA takes a cell's checks from the first library that has it, even for min and max."""
+    arcs = {cell: roles for cell, *roles in sorted(sta.ask("fishburn::register_arcs"))}
+    for kind in ("setup", "hold"):
+        lacking = [shown(cell) for cell, roles in arcs.items() if kind not in roles]
+        if len(lacking) == len(arcs):
+            raise InputError(
+                f"the registers have no {kind} checks: there are none in the first library that "
+                f"has {lacking[0]}; read a library with both setup and hold checks first"
+            )
+        if lacking:
+            warn(f"the library gives {_listed(lacking)} no {kind} checks, so none are made there")
+
+
+def _warn_of_the_untimed(sta: OpenSta) -> None:
+    names: dict[str, list[str]] = {"input": [], "output": [], "register": []}
+    for kind, name in sta.ask("fishburn::untimed"):
+        names[kind].append(name)
+    parts = [
+        f"{counted(len(each), kind)} ({shown(min(each, key=natural_order))}"
+        + (", ...)" if each[1:] else ")")
+        for kind, each in names.items()
+        if each
+    ]
+    if parts:
+        warn(
+            f"nothing times {_listed(parts)}, so the answer does not cover them; "
+            "unless they are false paths, add set_input_delay, set_output_delay or a clock"
+        )
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def _pass_on(warnings: list[str]) -> None:
+    """One about a port or a pin that is not found means that a constraint is not in force."""
+    worth_saying = [each for each in dict.fromkeys(warnings) if "Creating black box" not in each]
+    worth_saying.sort(key=lambda each: "not found" not in each)
+    for warning in worth_saying[:_WARNINGS]:
+        warn(f"OpenSTA: {warning}")
+    if len(worth_saying) > _WARNINGS:
+        warn(f"OpenSTA gave {counted(len(worth_saying) - _WARNINGS, 'more warning')}")
