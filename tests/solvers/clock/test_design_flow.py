@@ -257,3 +257,27 @@ def test_without_opensta_it_says_how_to_install_it(run, monkeypatch):
     monkeypatch.setenv("PATH", "")
     code, _, err = run("skew", *FILES, *SHIFTS)
     assert code == 2 and "apt-get install opensta" in err
+
+
+def test_the_answer_names_the_version_and_lists_registers_in_a_fixed_order(run, answer, sta):
+    version = re.search(r"version=(\S+)", sta("puts version=[sta::version]"))[1]
+    edit("netlist.v", "DFF fetch", "DFF r10")
+    edit("netlist.v", "DFF execute", "DFF r9")
+    found = answer(*SHIFTS)
+    assert (
+        list(found["schedule"]) == ["decode", "r9", "r10"] and found["opensta_version"] == version
+    )
+    for period in ("1", "2"):
+        assert f"by OpenSTA {version}" in run("skew", *FILES, *SHIFTS, "--period", period)[1]
+
+
+def test_several_modes_are_refused_by_name(run, sta, here):
+    if "get_modes" not in sta("puts [info commands get_modes]"):
+        pytest.skip("this OpenSTA has no modes; they came with version 3.0")
+    script = LOAD.replace("read_sdc design.sdc\n", "")
+    for mode in ("run", "scan"):
+        script += f"read_sdc -mode {mode} design.sdc\n"
+        script += f"define_scene {mode} -mode {mode} -liberty example\n"
+    (here / "load.tcl").write_text(script)
+    code, _, err = run("skew", "load.tcl", *SHIFTS)
+    assert code == 2 and "has the modes run and scan" in err

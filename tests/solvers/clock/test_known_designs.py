@@ -1,62 +1,193 @@
-"""Small designs in SkyWater cells, each with one kind of check that a table of pairs gets wrong."""
+"""Small designs, each with one kind of check that is easy to get wrong.
+
+They are written in SkyWater cells. Every test runs with our own small library, which has cells of
+the same names less the prefix. The known periods need the real library, from the outside data.
+"""
 
 import csv
-import gzip
+import itertools
 import re
+import shutil
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from fishburn.solvers import InputError
+from fishburn.solvers import InputError, InputWarning
 from fishburn.solvers.clock import read_design, schedule_shifts, write_sdc
 
 DESIGNS = Path(__file__).with_name("designs")
 with open(DESIGNS / "periods.csv") as file:
     PERIODS = {row["design"]: row for row in csv.DictReader(file)}
+SHIFTS = "0, 0.15, 0.3"
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*nothing times")
 
 
 @pytest.fixture
-def cells(data, here, sta):
-    (here / "sky.lib").write_bytes(gzip.decompress((data / "gcd/sky130hd_tt.lib.gz").read_bytes()))
-    return lambda name: [here / "sky.lib", *(DESIGNS / name).glob("extra.lib")]
+def script(here, sta):
+    """Copies a design here, and returns the Tcl that loads it."""
+
+    def script(name, library=None):
+        for path in (DESIGNS / name).iterdir():
+            text = path.read_text()
+            (here / path.name).write_text(
+                text if library else text.replace("sky130_fd_sc_hd__", "")
+            )
+        shutil.copy(library or DESIGNS / "small.lib", here / "cells.lib")
+        lines = [
+            f"read_liberty {each}" for each in ("cells.lib", "extra.lib") if Path(each).exists()
+        ]
+        lines += ["read_verilog netlist.v", "link_design top", "read_sdc design.sdc"]
+        # OpenSTA 2.0.17 does this by itself, and the known periods come from it.
+        return "\n".join(lines + ["set_wire_load_model -name Small"] * bool(library)) + "\n"
+
+    return script
 
 
 @pytest.fixture
-def design(cells):
-    def design(name):
-        files = {"liberty": cells(name), "constraints": DESIGNS / name / "design.sdc"}
-        clock = "clk" if name == "two_clocks" else None
-        return read_design(DESIGNS / name / "netlist.v", clock=clock, **files)
+def design(script):
+    def design(name, library=None, text=None):
+        text = text or script(name, library)
+        Path("load.tcl").write_text(text)
+        return read_design("load.tcl", clock="clk" if name == "two_clocks" else None)
 
     return design
 
 
-@pytest.fixture
-def script(cells):
-    return lambda name: (
-        "".join(f"read_liberty {{{library}}}\n" for library in cells(name))
-        + f"read_verilog {{{DESIGNS / name}/netlist.v}}\nlink_design top\n"
-        + f"read_sdc {{{DESIGNS / name}/design.sdc}}\n"
-    )
+@pytest.mark.parametrize(
+    "name",
+    [*PERIODS, "discrete_gate", "latch_gate", "ignore_latency", "io_share", "unconstrained"],
+)
+def test_opensta_accepts_the_schedule_and_no_other_a_picosecond_sooner(
+    name, design, script, sta, worst_slacks
+):
+    shifts = (0, 0.4, 0.8)
+    found = schedule_shifts(design(name), shifts)
+    write_sdc(found, "skew.sdc")
+    slacks = worst_slacks(script(name) + "read_sdc skew.sdc")
+    assert found.optimal and min(slacks) >= 0
+    assert [found.setup_slack, found.hold_slack] == pytest.approx(slacks, abs=1e-5)
+
+    sdc, ratio = Path("skew.sdc").read_text(), float(1 - Fraction(1, 1000) / found.period)
+    trial = script(name)
+    for line in re.findall(r"^create_clock .*\n", sdc, re.M):
+        trial += re.sub(r"(?<=[ {])[0-9.]+", lambda time: str(float(time[0]) * ratio), line)
+    pins = re.findall(r"^set_clock_latency (-clock \S+ |)\S+ (.*)", sdc, re.M)
+    names = sorted({pin for _, pin in pins})
+    for choice in itertools.product(shifts, repeat=len(names)):
+        for clock, pin in pins:
+            trial += f"set_clock_latency {clock}{choice[names.index(pin)]} {pin}\n"
+        trial += "puts met=[expr {[sta::worst_slack -max] >= 0 && [sta::worst_slack -min] >= 0}]\n"
+    assert sta(trial).count("met=0") == 3 ** len(found.schedule)
+
+
+def known(period, found):
+    """The periods come from OpenSTA 2.0.17, and later versions compute slightly other delays."""
+    exactly = found.opensta_version == "2.0.17"
+    return Fraction(period) if exactly else pytest.approx(float(period), rel=0.01)
 
 
 @pytest.mark.parametrize("name", PERIODS)
-def test_each_gets_its_period_and_opensta_accepts_it(name, design, script, worst_slacks):
+def test_the_known_periods_in_skywater_cells(name, design, skywater):
     row = PERIODS[name]
-    found = schedule_shifts(design(name), row["shifts"])
-    assert found.period == Fraction(row["period"]) and found.optimal
-    assert found.zero_skew_period == (Fraction(zero) if (zero := row["zero_skew_period"]) else None)
+    found = schedule_shifts(design(name, skywater), row["shifts"])
+    assert found.period == known(row["period"], found) and found.optimal
+    assert found.zero_skew_period == (known(t, found) if (t := row["zero_skew_period"]) else None)
+
+
+@pytest.mark.parametrize(
+    ("name", "period", "status"),
+    [
+        ("ignore_latency", "0.894", "feasible"),
+        ("discrete_gate", "0.894", "feasible"),
+        ("no_clocks", "0.894", "feasible"),
+        ("input_hold", "1.144", "best-effort"),
+        ("feedthrough", "0.894", "best-effort"),
+        ("ignore_latency_input", "0.894", "best-effort"),
+    ],
+)
+def test_more_known_periods_in_skywater_cells(name, period, status, design, skywater):
+    found = schedule_shifts(design(name, skywater), SHIFTS, best_effort=status == "best-effort")
+    assert (found.period, found.status) == (known(period, found), status)
+
+
+@pytest.mark.parametrize(
+    ("name", "endpoints"), [("input_hold", ["r/D", "s/D"]), ("feedthrough", ["o"])]
+)
+def test_every_check_that_no_schedule_mends_is_named(name, endpoints, design):
+    refused = schedule_shifts(design(name), SHIFTS)
+    found = schedule_shifts(design(name), SHIFTS, best_effort=True)
+    assert (refused.status, found.status, found.optimal) == ("infeasible", "best-effort", True)
+    for violations in (refused.zero_skew_violations, found.violations):
+        assert [each.endpoint for each in violations] == endpoints
+
+
+def test_a_failing_limit_that_ignores_latency_is_blamed(design, script):
+    name = "ignore_latency_input"
+    text = script(name) + "set_max_delay -ignore_clock_latency 1.7 -from i -to r/D"
+    found = schedule_shifts(design(name, text=text), SHIFTS)
+    assert found.status == "infeasible" and [path[:2] for path in found.paths] == [("i", "r")]
+
+
+def test_all_inputs_leaves_out_the_clocks_in_every_version(design, recwarn):
+    assert schedule_shifts(design("no_clocks"), SHIFTS).status == "feasible" and not recwarn
+
+
+def test_a_cell_in_two_libraries_needs_corners(design, script):
+    rest = script("two_libraries").partition("\n")[2]
+    files = {"liberty": ["slow.lib", "fast.lib"], "constraints": "design.sdc"}
+    with pytest.raises(
+        InputError, match="slow.lib and fast.lib have the cell buf_1.*define_corners"
+    ):
+        schedule_shifts(read_design("netlist.v", **files), SHIFTS)
+    for libraries in (
+        "define_corners s f\nread_liberty -corner s slow.lib\nread_liberty -corner f fast.lib\n",
+        "read_liberty -min fast.lib\nread_liberty -max slow.lib\n",
+        "read_liberty slow.lib\nread_liberty slow.lib\n",
+    ):
+        period = schedule_shifts(design("", text=libraries + rest), SHIFTS).period
+        assert period in (2, Fraction("2.001"))  # the slack at 2 is 0, give or take a rounding
+
+
+@pytest.mark.parametrize(("order", "kind"), [(1, "setup"), (-1, "hold")])
+def test_registers_without_one_kind_of_check_are_refused(order, kind, design, script):
+    libraries = ["read_liberty -min early.lib\n", "read_liberty -max late.lib\n"][::order]
+    text = "".join(libraries) + script("early_late").partition("\n")[2]
+    with pytest.raises(InputError, match=f"the registers have no {kind} checks"):
+        schedule_shifts(design("", text=text), SHIFTS)
+
+
+def test_times_that_may_be_a_share_of_the_period_get_a_note(design):
+    (note, _) = schedule_shifts(design("io_share"), SHIFTS).notes
+    assert "I/O delays" in note and "a period of 0.5 ns" in note
+    assert len(schedule_shifts(design("control"), SHIFTS).notes) == 1
+
+
+def test_what_nothing_times_is_counted(design, script, recwarn):
+    with pytest.warns(InputWarning, match=r"nothing times 1 input \(i\) and 1 register \(r\),"):
+        schedule_shifts(design("unconstrained"), SHIFTS)
+    with pytest.warns(InputWarning, match=r"1 input \(i\), 1 output \(o\) and 1 register"):
+        schedule_shifts(design("control"), SHIFTS)
+    text = script("unconstrained") + "set_max_delay 1 -from [get_ports i]"
+    assert schedule_shifts(design("", text=text), SHIFTS).status == "feasible" and not recwarn
+
+
+@pytest.mark.parametrize("more", ["", "create_clock -name other -period 7.3\n"])
+def test_the_command_in_the_sdc_uncovers_the_real_tree(more, design, script, worst_slacks):
+    text = script("clock_tree") + more
+    found = schedule_shifts(design("", text=text), SHIFTS)
     write_sdc(found, "skew.sdc")
-    setup, hold = worst_slacks(script(name) + "read_sdc skew.sdc")
-    assert setup >= 0 and hold >= 0
-    assert [found.setup_slack, found.hold_slack] == pytest.approx([setup, hold], abs=1e-5)
+    command = re.search(r"remove them: (.*)", Path("skew.sdc").read_text())[1]
+    text += "read_sdc skew.sdc\nset_propagated_clock [get_clocks clk]\n"
+    assert command in found.notes[-1] and worst_slacks(text + command)[0] < -0.5
 
 
 @pytest.mark.parametrize("name", ["clock_latency", "pin_latency"])
 def test_shifts_add_to_the_latency_that_is_there(name, design, script, sta):
     write_sdc(schedule_shifts(design(name), [0], period=10), "skew.sdc")
-    report = "report_checks -path_delay min_max -group_count 100 -format end -digits 5"
+    report = "foreach p [all_registers -data_pins] "
+    report += "{report_checks -to $p -path_delay min_max -format end -digits 5}"
     before, after = (sta(script(name) + more + report) for more in ("", "read_sdc skew.sdc\n"))
     assert before == after and "MET" in before
 
@@ -64,14 +195,20 @@ def test_shifts_add_to_the_latency_that_is_there(name, design, script, sta):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("propagated", "the clock clk is propagated"),
-        ("latch_gate", "l is a level-sensitive latch"),
-        ("ram_no_liberty", "no library has RAM, of ram"),
+        ("propagated", "the clock clk is propagated.*--buffer.*unset_propagated_clock"),
+        ("ram_no_liberty", "no library has RAM, of ram.*add its library"),
     ],
 )
 def test_what_cannot_be_handled_is_refused_by_name(name, cause, design):
     with pytest.raises(InputError, match=cause):
         schedule_shifts(design(name), [0, 1])
+
+
+def test_a_latch_that_holds_data_is_refused(design, script):
+    text = script("latch_gate")
+    Path("netlist.v").write_text(Path("netlist.v").read_text().replace(".D(db)", ".D(qc)"))
+    with pytest.raises(InputError, match="l is a level-sensitive latch that holds data"):
+        schedule_shifts(design("", text=text), [0, 1])
 
 
 @pytest.mark.parametrize(
@@ -102,7 +239,7 @@ def test_the_export_says_what_a_table_cannot_hold(name, said, script, sta, run, 
 
 @pytest.mark.parametrize("name", ["false_path_setup", "false_path_hold", "clock_name"])
 def test_a_table_takes_one_sided_false_paths_and_the_name_of_the_clock(
-    name, script, sta, worst_slacks, run, here
+    name, design, script, sta, worst_slacks, run, here
 ):
     (here / "export.tcl").write_text(run("sta-script")[1])
     sta(script(name) + "source export.tcl\nexport_timing_table t.csv")
@@ -114,4 +251,5 @@ def test_a_table_takes_one_sided_false_paths_and_the_name_of_the_clock(
     if name == "clock_name":  # its output delay, which the table left out, is still in force
         assert "left out: paths to outputs" in err and setup < -1
     else:
-        assert f"smallest period: {PERIODS[name]['period']}\n" in out and min(setup, hold) >= 0
+        period = schedule_shifts(design(name), "0..1 step 0.25").period
+        assert f"smallest period: {float(period)}\n" in out and min(setup, hold) >= 0

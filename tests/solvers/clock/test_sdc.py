@@ -1,4 +1,3 @@
-import gzip
 import json
 import re
 from fractions import Fraction
@@ -18,20 +17,22 @@ def test_the_periods_of_gcd(data, shifts, period):
     )
 
 
-def test_opensta_confirms_our_schedules(run, here, data, sta, worst_slacks):
-    (here / "cells.lib").write_bytes(
-        gzip.decompress((data / "gcd" / "sky130hd_tt.lib.gz").read_bytes())
-    )
+def test_opensta_confirms_our_schedules(run, here, data, skywater, sta, worst_slacks):
     (here / "export.tcl").write_text(run("sta-script")[1])
-    design = (
-        f"read_liberty cells.lib\nread_verilog {{{data}/gcd/gcd_sky130hd.v}}\nlink_design gcd\n"
-    )
+    design = f"read_liberty {{{skywater}}}\nread_verilog {{{data}/gcd/gcd_sky130hd.v}}\n"
+    design += "link_design gcd\nset_wire_load_model -name Small\n"
     sta(
         design
         + "create_clock -name clk -period 10 [get_ports clk]\n"
         + "source export.tcl\nexport_timing_table t.csv"
     )
-    assert set(read_circuit("t.csv").pairs) == set(read_circuit(data / "gcd" / "paths.csv").pairs)
+    ours, known = (
+        sorted(read_circuit(path).pairs) for path in ("t.csv", data / "gcd" / "paths.csv")
+    )
+    if "2.0.17" in sta("puts [sta::version]"):  # later versions compute slightly other delays
+        assert ours == known
+    assert [pair[:2] for pair in ours] == [pair[:2] for pair in known]
+    assert [pair[3] for pair in ours] == pytest.approx([pair[3] for pair in known], rel=0.05)
 
     for question in (
         ["--shifts", "0,0.1,0.2,0.3"],
@@ -41,7 +42,7 @@ def test_opensta_confirms_our_schedules(run, here, data, sta, worst_slacks):
         period = Fraction(
             json.loads(run("skew", "t.csv", *question, "--sdc", "a.sdc", "--json")[1])["period"]
         )
-        assert period < Fraction("4.2")
+        assert period < max(pair[3] for pair in ours)
         setup, hold = worst_slacks(design + "read_sdc a.sdc")
         assert setup >= 0 and hold >= 0
         faster = re.sub(
