@@ -1,15 +1,15 @@
 """A synthesised design: its files, and how OpenSTA loads them."""
 
 import os
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...formats.io.decoding import PathLike, extension, read_bytes
+from ...formats.io.decoding import PathLike, extension
 from ...model.errors import InputError, at
 from .process import OpenSta, started
+from .verilog import Verilog
 
 Paths = PathLike | Sequence[PathLike]
 
@@ -57,14 +57,22 @@ def read_design(
 
 
 @contextmanager
-def loaded(design: Design) -> Iterator[OpenSta]:
+def loaded(design: Design, netlist: bytes | None = None) -> Iterator[OpenSta]:
+    """Load a design into a new OpenSTA. A `netlist` is read in place of its Verilog files."""
     with started() as sta:
+        if netlist is not None:
+            (path := sta.scratch / "edited.v").write_bytes(netlist)
+            sta.ask("set", "fishburn::other_netlist", path)
         for command in design._commands:
             before = len(sta.warnings)
             sta.ask(*command)
             if command[0] == "read_liberty":  # libraries are full of what OpenSTA does not know
                 del sta.warnings[before:]
         yield sta
+
+
+def progress_of(design: Design) -> Callable[[str], object]:
+    return design._progress
 
 
 def _existing(given: Paths) -> list[str]:
@@ -76,12 +84,10 @@ def _existing(given: Paths) -> list[str]:
 
 
 def _top_module(path: str) -> str:
-    text = read_bytes(path, in_lines=False).replace(b"\0", b"")  # which is enough for UTF-16
-    text = re.sub(rb"//[^\n]*|/\*.*?\*/", b"", text, flags=re.DOTALL)
-    modules = list(dict.fromkeys(re.findall(rb"\bmodule\s+\\?((?<=\\)\S+|[\w$]+)", text)))
-    instances = rb"(?<=;)\s*(?:\(\*.*?\*\)\s*)*\\?((?<=\\)\S+|[\w$]+)"
-    held = set(re.findall(instances, text) if modules[1:] else ())
-    tops = [name.decode(errors="replace") for name in modules if name not in held]
+    verilog = Verilog([path])
+    tops = list(verilog.modules)
+    if len(tops) > 1:
+        tops = [name for name in tops if name not in verilog.uses]
     if len(tops) != 1:
         raise InputError(
             f"its top module may be {', '.join(tops[:8])}: name it with --top"

@@ -1,0 +1,82 @@
+"""Finding the modules and instances in the text of a gate-level netlist."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from ...formats.io.decoding import read_bytes
+
+NAME = r"\\\S++|[A-Za-z_][\w$]*+"  # an escaped name runs from its backslash to the next space
+
+_NO_CODE = re.compile(
+    r'\\\S+|//[^\n]*|/\*.*?\*/|\(\*(?!\)).*?\*\)|"(?:\\.|[^"\\\n])*"|`[^\n]*', re.DOTALL
+)
+_KEYWORD = re.compile(
+    rf"module(?<![\w$\\]module)\s+({NAME})|endmodule(?<![\w$\\]endmodule)(?![\w$])"
+)
+_PARAMETERS = r"#\s*(?:[0-9.]+|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))"
+_INSTANCE = re.compile(
+    rf";\s*(?P<cell>{NAME})\s*(?:{_PARAMETERS})?\s*(?P<name>{NAME})\s*\((?P<pins>[^;]*)\)\s*(?=;)"
+)
+
+
+class Verilog:
+    """The text of some files, one after another.
+
+    `code` is as long as `text`, with comments, attributes and strings blanked and the characters of
+    escaped names replaced. Patterns are matched in `code`, so that none of those can mislead them.
+    `modules` has, for each module's name, the match of `module NAME` and the place of its
+    `endmodule`.
+    """
+
+    def __init__(self, paths: Sequence[str]) -> None:
+        self.text = "\n".join(_decoded(read_bytes(path, in_lines=False)) for path in paths)
+        self.code = _NO_CODE.sub(_blanked, self.text)
+        self.modules: dict[str, tuple[re.Match[str], int]] = {}
+        opened = None
+        for keyword in _KEYWORD.finditer(self.code):
+            if keyword[1]:
+                opened = keyword
+                self.modules[self.name(opened, 1)] = opened, len(self.code)
+            elif opened is not None:
+                self.modules[self.name(opened, 1)] = opened, keyword.start()
+        self._instances: dict[str, dict[str, re.Match[str]]] = {}
+
+    def name(self, match: re.Match[str], group: int | str) -> str:
+        return bare(self.text[slice(*match.span(group))])
+
+    def instances(self, module: str) -> dict[str, re.Match[str]]:
+        """Return a module's instances by name. Each match has the groups cell, name and pins."""
+        if module not in self._instances:
+            opened, end = self.modules[module]
+            found = _INSTANCE.finditer(self.code, opened.end(), end)
+            self._instances[module] = {self.name(each, "name"): each for each in found}
+        return self._instances[module]
+
+    @cached_property
+    def uses(self) -> Counter[str]:
+        """How often each cell or module is instantiated in the text."""
+        every = (each for module in self.modules for each in self.instances(module).values())
+        return Counter(self.name(each, "cell") for each in every)
+
+
+def bare(name: str) -> str:
+    """Drop the backslashes, which Verilog and OpenSTA put in different places."""
+    return name.replace("\\", "")
+
+
+def identifier(name: str) -> str:
+    """Write a name so that Verilog reads it as one."""
+    return name if re.fullmatch(r"[A-Za-z_][\w$]*", name, re.ASCII) else f"\\{name} "
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith(b"\xff\xfe"):
+        return data.decode("utf-16", "replace")
+    return data.decode("utf-8-sig", "surrogateescape")
+
+
+def _blanked(match: re.Match[str]) -> str:
+    size = match.end() - match.start()
+    return "\\".ljust(size, "_") if match[0].startswith("\\") else " " * size
