@@ -61,7 +61,8 @@ proc fishburn_refuse {what} {
 
 proc fishburn_refuse_what_a_table_misstates {path} {
     if {[info commands get_modes] ne "" && [llength [get_modes *]] > 1} {
-        error "a timing table cannot represent the modes [join [lmap mode [get_modes *] {get_name $mode}] {, }]; load one alone"
+        set names [lmap mode [get_modes *] {expr {[sta::is_object $mode] ? [get_name $mode] : $mode}}]
+        error "a timing table cannot represent the modes [join $names {, }]; load one alone"
     }
     set clocks [all_clocks]
     if {[llength $clocks] != 1} { fishburn_refuse "[llength $clocks] clocks: it needs one clock" }

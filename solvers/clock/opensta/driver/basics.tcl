@@ -8,6 +8,10 @@ namespace eval fishburn {
 
 proc fishburn::say {args} { puts "\n@@\t[join $args \t]" }
 
+# Run one of OpenSTA's own commands. A wrapper must not expand its arguments in place, because a
+# warning of a newer OpenSTA reads the calling commands as lists, and fails on that syntax.
+proc fishburn::run {command words} { uplevel #0 [linsert $words 0 sta::$command] }
+
 proc fishburn::ui {time} { sta::time_sta_ui $time }
 
 proc fishburn::version {} { say [sta::version] }

@@ -43,16 +43,35 @@ proc fishburn::violators {check} {
 
 proc fishburn::modes {} {
     if {![has_command get_modes]} return
-    foreach mode [get_modes *] { say [get_name $mode] }
+    # Version 3.0 gives their names, and later versions give objects.
+    foreach mode [get_modes *] { say [expr {[sta::is_object $mode] ? [get_name $mode] : $mode}] }
 }
 
 # Many constraint files use all_inputs -no_clocks, which early versions lack.
 if {![fishburn::has_option all_inputs -no_clocks]} {
     proc all_inputs {args} {
         sta::parse_key_args all_inputs args keys {} flags {-no_clocks}
-        lmap port [sta::all_inputs {*}$args] {
+        lmap port [fishburn::run all_inputs $args] {
             if {[info exists flags(-no_clocks)] && [sta::is_clock_src [sta::get_port_pin_error port $port]]} continue
             set port
         }
     }
+}
+
+# Early versions refuse three more forms that published constraints use. Each is rewritten into a form
+# that means the same in every version.
+
+# A unit with the number 1 in front, as in 1.0fF.
+proc set_units {args} { fishburn::run set_units [lmap word $args {regsub {^1(\.0*)?(?=[A-Za-z])} $word {}}] }
+
+# A filter with no pattern.
+proc get_ports {args} {
+    if {[llength $args] == 2 && [lindex $args 0] eq "-filter"} { lappend args * }
+    fishburn::run get_ports $args
+}
+
+# A transition for [all_clocks], of which some are virtual and so have none.
+proc set_clock_transition {args} {
+    set real [lmap clock [sta::get_clocks_warn clocks [lindex $args end]] {if {[$clock is_virtual]} continue; set clock}]
+    if {[llength $real]} { fishburn::run set_clock_transition [lreplace $args end end $real] }
 }
