@@ -1,5 +1,6 @@
 """Clock skew scheduling."""
 
+from .buffers.building import schedule_buffers, write_eco, write_netlist
 from .checks import circuit_system
 from .circuit import Circuit
 from .opensta.design import Design, read_design
@@ -18,7 +19,10 @@ __all__ = [
     "read_circuit",
     "read_design",
     "schedule_any",
+    "schedule_buffers",
     "schedule_domains",
     "schedule_shifts",
+    "write_eco",
+    "write_netlist",
     "write_sdc",
 ]

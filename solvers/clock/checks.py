@@ -51,6 +51,8 @@ class Checks:
     unit: int = 1
     tick: Number | None = None
     noise: int = 0  # how far apart two constants may be that stand for the same time
+    # If these checks are estimates: the true ones of zero skew, with the same endpoint numbers.
+    baseline: "Checks | None" = None
 
     @property
     def registers(self) -> tuple[str, ...]:

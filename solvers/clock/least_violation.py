@@ -50,7 +50,7 @@ def with_least_violation(
     scale = common_denominator((coarser, sets.step.denominator))
     bound, step = affine(bound, scale // coarser), int(sets.step * scale)
     bound = holding(bound, 4 * (peak(bound) + (sets.span + 1) * step))
-    limit = bound + _allowance(checks, bound, checks.noise * scale // checks.scale)
+    limit = bound + _allowance(checks, period, scale)
 
     tight = np.flatnonzero(limit < sets.span * step)
     levels = holding(np.maximum(limit[tight] // step, -sets.span - 1), sets.span)
@@ -73,21 +73,23 @@ def with_least_violation(
     return Schedule(Status.FEASIBLE, period, None, offered, schedule, optimal=exact)
 
 
-def _allowance(checks: Checks, bound: Array, noise: int) -> Array:
+def _allowance(checks: Checks, period: Number, scale: int) -> Array:
     """Return how far each check may fail.
 
     An endpoint may stay as bad as it is at zero skew if it is one of hold checks, or fails a check
     that no period mends. Any other may become as bad as the worst setup check of zero skew.
     """
-    failing = np.flatnonzero(bound < 0)
-    allowed = np.zeros(checks.endpoints, bound.dtype)
-    np.maximum.at(allowed, checks.endpoint[failing], -bound[failing])
+    zero = checks.baseline or checks
+    slack, coarser = zero.bounds_at(period)
+    failing = np.flatnonzero(slack < 0)
+    violation = affine(slack[failing], -scale // coarser, checks.noise * scale // checks.scale)
+    allowed = np.zeros(checks.endpoints, violation.dtype)
+    np.maximum.at(allowed, zero.endpoint[failing], violation)
     stuck = np.zeros(checks.endpoints, np.bool_)
-    stuck[checks.endpoint[failing[checks.slope[failing] <= 0]]] = True
-    worst = -bound[failing[checks.setup[failing]]].min(initial=0)
+    stuck[zero.endpoint[failing[zero.slope[failing] <= 0]]] = True
+    worst = violation[zero.setup[failing]].max(initial=0)
     allowance = allowed[checks.endpoint]
     allowance[checks.setup & ~stuck[checks.endpoint]] = worst
-    allowance[allowance > 0] += noise
     return allowance
 
 

@@ -29,17 +29,18 @@ def leniently(search: Search, checks: Checks, asked: None, own: OwnShifts) -> Sc
     loose. The search is therefore repeated at the period found, and claims no optimum if such a
     check still fails there.
     """
-    period = lenient_zero_skew_period(checks)
+    zero = checks.baseline or checks
+    period = lenient_zero_skew_period(zero)
     while True:
-        forgiven = _unmendable(checks, period)
+        forgiven = _unmendable(zero, period)
         found = search(_relaxed(checks, forgiven), asked, own)
         if found.period is None:
             return replace(found, status=Status.UNKNOWN) if (checks.slope < 0).any() else found
-        there = _unmendable(checks, found.period)
+        there = _unmendable(zero, found.period)
         if found.period >= period or np.array_equal(there, forgiven):
             break
         period = found.period
-    if checks.slope[there].any():
+    if zero.slope[there].any():
         return replace(found, optimal=False, lower_bound=None, _proof=None)
     return found
 
@@ -55,14 +56,16 @@ def _relaxed(checks: Checks, forgiven: Array) -> Checks:
     if not len(forgiven):
         return checks
 
-    def less_forgiven(column: Array, noise: int) -> Array:
-        by_endpoint = np.zeros(checks.endpoints, column.dtype)
-        by_endpoint[checks.endpoint[forgiven]] = column[forgiven] - noise
-        return integers(column - by_endpoint[checks.endpoint])
+    zero = checks.baseline or checks
+
+    def by_check(forgiven_column: Array) -> Array:
+        by_endpoint = np.zeros(checks.endpoints, forgiven_column.dtype)
+        by_endpoint[zero.endpoint[forgiven]] = forgiven_column
+        return by_endpoint[checks.endpoint]
 
     return replace(
         checks,
-        constant=less_forgiven(checks.constant, checks.noise),
-        slope=less_forgiven(checks.slope, 0),
+        constant=integers(checks.constant - by_check(zero.constant[forgiven] - checks.noise)),
+        slope=checks.slope - by_check(zero.slope[forgiven]),
         least=checks.least if checks.tick else 0,  # a circuit's came from unrelaxed hold checks
     )

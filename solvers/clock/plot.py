@@ -1,6 +1,5 @@
 """A picture of a schedule: slack before and after, and the registers at each shift."""
 
-import re
 from collections import Counter
 from typing import Any
 
@@ -13,8 +12,8 @@ from ..model.errors import InputError
 from ..model.numbers.exact import Number, show
 from .circuit import Circuit, pairs_of
 from .opensta.design import Design
-from .opensta.ideal_clock import slacks
-from .schedule import Schedule, still_failing
+from .opensta.sign_off import slacks_before_and_after
+from .schedule import Schedule, files_of, still_failing
 
 _BEFORE, _AFTER = "#D55E00", "#0072B2"
 
@@ -31,12 +30,10 @@ def plot_schedule(circuit: Circuit | Design, schedule: Schedule, path: PathLike)
         raise InputError(f"there is no schedule to draw: the status is {schedule.status}")
     if not isinstance(circuit, Design):
         timed = _slacks(circuit, schedule.period, dict(schedule.schedule))
-    elif schedule._sdc is None:
+    elif files_of(schedule).sdc is None:
         raise InputError("the schedule is not that of a design")
     else:
-        timed = slacks(
-            circuit, re.sub(r"(?m)^set_clock_latency.*", "", schedule._sdc), schedule._sdc
-        )
+        timed = slacks_before_and_after(circuit, schedule)
     with style.context("default"), replacing(path) as file:  # a matplotlibrc may ask for LaTeX
         _figure(timed, schedule, schedule.period).savefig(file, format=kind, dpi=130)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..model.certificate import Certificate
-from ..model.errors import counted
+from ..model.errors import InputError, counted, excerpt
 from ..model.numbers.exact import Number
 from ..model.result import Status
 from ..model.system import System
@@ -58,6 +58,14 @@ class Failures(NamedTuple):
     listed: Callable[[], list[Violation]]
 
 
+class Files(NamedTuple):
+    """For a design: the texts that OpenSTA has timed, and a function that edits the netlist."""
+
+    sdc: str | None = None
+    eco: str | None = None
+    netlist: Callable[[], bytes] | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """A period with a shift for each register, or the reason why there is none.
@@ -89,6 +97,9 @@ class Schedule:
         rounds: For a design, how many schedules OpenSTA timed during the search.
         opensta_version: For a design, the version of the OpenSTA that timed it.
         notes: For a design, sentences on what the answer assumes and what remains to be done.
+        buffers: From `schedule_buffers`, the number of new buffers. Each shift in `schedule` is
+            then the delay that OpenSTA measures through the register's buffers.
+        taps: From `schedule_buffers`, how many new buffers each register's clock passes through.
 
     >>> from fishburn.solvers.clock import Circuit, schedule_shifts
     >>> circuit = Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)])
@@ -121,7 +132,9 @@ class Schedule:
     rounds: int = 0
     opensta_version: str | None = None
     notes: Sequence[str] = field(default=(), repr=False)
-    _sdc: str | None = field(default=None, repr=False)
+    buffers: int | None = None
+    taps: Mapping[str, int] | None = field(default=None, repr=False)
+    _files: Files = field(default=Files(), repr=False)
     _violations: Callable[[], list[Violation]] = field(default=list, repr=False)
     _zero_skew_violations: Callable[[], list[Violation]] = field(default=list, repr=False)
 
@@ -149,6 +162,12 @@ class Schedule:
     def zero_skew_violations(self) -> list[Violation]:
         """The same with no shifts. It is filled with best effort, and if there is no schedule."""
         return self._zero_skew_violations()
+
+
+def files_of(found: Schedule) -> Files:
+    if not isinstance(found, Schedule):
+        raise InputError(f"{excerpt(found)} is not a Schedule")
+    return found._files
 
 
 def still_failing(found: Schedule) -> str:

@@ -7,7 +7,7 @@ from ..formats.io.output import write_text
 from ..model.errors import InputError, excerpt, warn
 from ..model.numbers.exact import show
 from .circuit import IO
-from .schedule import Schedule, still_failing
+from .schedule import Schedule, files_of, still_failing
 from .tcl import decimal, tcl_word
 
 
@@ -28,8 +28,8 @@ def write_sdc(
     if schedule.schedule is None or schedule.period is None:
         raise InputError(f"there is no schedule to write: the status is {schedule.status}")
     caution = f"# This is best effort: {still_failing(schedule)}.\n" if schedule.violations else ""
-    if schedule._sdc is not None:
-        write_text(path, caution + schedule._sdc)
+    if (timed := files_of(schedule).sdc) is not None:
+        write_text(path, caution + timed)
         return
     exact = not any("/" in show(t) for t in (schedule.period, *schedule.schedule.values()))
 

@@ -40,6 +40,7 @@ class Clocking:
 
     def __init__(self, sta: OpenSta, name: str | None) -> None:
         ((self.version,),) = sta.ask("fishburn::version")
+        self.notes: list[str] = []  # about this OpenSTA and this design, for the answer
         self._clocks = clocks = _clocks(sta)
         self.clock = _scheduled(clocks, name)
         self._scaled = [self.clock, *(c for c in clocks.values() if self._keeps_step(sta, c))]
@@ -84,6 +85,10 @@ class Clocking:
         options = [f"-clock {tcl_word(name)} " for name in self.family] if self._shared else [""]
         return "; ".join(f"unset_clock_latency {o}[all_registers -clock_pins]" for o in options)
 
+    def found_by(self, pin: str) -> str:
+        """Return the Tcl that finds a register's clock pin."""
+        return f"[get_pins {tcl_word(self._pins[pin].pattern)}]"
+
     def register_at(self, pin: str) -> str:
         """Return the name of the register that has this pin, or else the pin's own name."""
         cell = pin.rpartition("/")[0]
@@ -92,13 +97,18 @@ class Clocking:
     def sdc(
         self, period: Number, schedule: Mapping[str, Number], only: Iterable[str] | None = None
     ) -> str:
-        """Each shift is added to the latency that its pin has. `only` names registers."""
+        """Set the period, and add each shift to the latency that its pin has.
+
+        `only` names the registers to write. A propagated clock gets no latencies.
+        """
+        if self.propagated:
+            return self._period_alone(period)
         lines, wanted = [], None if only is None else set(only)
         for name, pin in self._pins.items():
             if wanted is not None and self.registers[name] not in wanted:
                 continue
             shift = schedule.get(self.registers[name], 0)
-            place = f"[get_pins {tcl_word(pin.pattern)}]"
+            place = self.found_by(name)
             for clock, latencies in pin.latencies.items():
                 named = f"-clock {tcl_word(clock)} " if self._shared else ""
                 cases = [""] if len(set(latencies)) == 1 else [f"{each} " for each in _CORNERS]
@@ -111,6 +121,16 @@ class Clocking:
         head += "# These latencies hide a real clock tree, even after set_propagated_clock.\n"
         head += f"# Once the tree is built, remove them: {self.latency_removal}\n"
         return head + self._clock_lines(period) + "".join(lines)
+
+    def _period_alone(self, period: Number) -> str:
+        head = f"# The period of a schedule by fishburn, in {self.unit}.\n"
+        head += "# Read it after the design's constraints. The shifts are in the edited netlist.\n"
+        again = (
+            f"set_propagated_clock [get_clocks {tcl_word(clock.name)}]\n"
+            for clock in self._scaled
+            if clock.propagated
+        )
+        return head + self._clock_lines(period) + "".join(again)
 
     def _clock_lines(self, period: Number) -> str:
         """Under the clocks' own names, so that what refers to them stays."""

@@ -1,15 +1,19 @@
 """Refusals, warnings and notes about a design whose sign-off would otherwise mislead."""
 
+import re
 from collections import defaultdict
 from itertools import combinations
 from pathlib import Path
 
+from ...formats.io.decoding import read_bytes
 from ...model.errors import InputError, counted, shown, warn
 from ...model.numbers.exact import Number, show
 from .clocking import Clocking, natural_order
+from .design import Design
 from .process import OpenSta
 
 _WARNINGS = 5  # of OpenSTA's, that are passed on
+_WIDTH_OR_NEXT_CELL = re.compile(rb'(timing_type\s*:\s*"?min_pulse_width)|\bcell\s*\(')
 _TIMES = {
     "set_input_delay": "I/O delays",
     "set_output_delay": "I/O delays",
@@ -19,14 +23,16 @@ _TIMES = {
 }
 
 
-def inspected(sta: OpenSta, clock: str | None) -> Clocking:
+def inspected(sta: OpenSta, design: Design) -> Clocking:
     """Look a loaded design over, and return its clocking."""
     _refuse_modes(sta)
     _refuse_black_boxes(sta)
     _refuse_cells_defined_twice(sta)
     _pass_on(sta.warnings)
-    clocking = Clocking(sta, clock)
-    _refuse_registers_without_checks(sta)
+    clocking = Clocking(sta, design._clock)
+    arcs = {cell: roles for cell, *roles in sorted(sta.ask("fishburn::register_arcs"))}
+    _refuse_registers_without_checks(arcs)
+    clocking.notes += _unchecked_pulse_widths(sta, arcs, clocking.version)
     _warn_of_the_untimed(sta)
     return clocking
 
@@ -83,9 +89,8 @@ def _refuse_cells_defined_twice(sta: OpenSta) -> None:
                 )
 
 
-def _refuse_registers_without_checks(sta: OpenSta) -> None:
+def _refuse_registers_without_checks(arcs: dict[str, list[str]]) -> None:
     """OpenSTA takes a cell's checks from the first library that has it, even for min and max."""
-    arcs = {cell: roles for cell, *roles in sorted(sta.ask("fishburn::register_arcs"))}
     for kind in ("setup", "hold"):
         lacking = [shown(cell) for cell, roles in arcs.items() if kind not in roles]
         if len(lacking) == len(arcs):
@@ -95,6 +100,21 @@ def _refuse_registers_without_checks(sta: OpenSta) -> None:
             )
         if lacking:
             warn(f"the library gives {_listed(lacking)} no {kind} checks, so none are made there")
+
+
+def _unchecked_pulse_widths(sta: OpenSta, arcs: dict[str, list[str]], version: str) -> list[str]:
+    """Return a note if this OpenSTA has skipped a register's `min_pulse_width` timing group."""
+    without = [cell for cell, roles in arcs.items() if "width" not in roles]
+    for (path,) in sta.ask("fishburn::library_files") if without else ():
+        text = read_bytes(path, in_lines=False)
+        for cell in without:
+            named = re.search(rb'cell\s*\(\s*"?%s"?\s*\)' % re.escape(cell.encode()), text)
+            if named and (found := _WIDTH_OR_NEXT_CELL.search(text, named.end())) and found[1]:
+                return [
+                    f"OpenSTA {version} does not check the least pulse width that the library "
+                    f"gives for {shown(cell)}. A newer OpenSTA does."
+                ]
+    return []
 
 
 def _warn_of_the_untimed(sta: OpenSta) -> None:

@@ -1,6 +1,6 @@
 """The checks that OpenSTA has shown so far, each as `s[x] - s[y] <= c + a * T`."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from fractions import Fraction
 from math import floor
 from typing import NamedTuple
@@ -23,8 +23,8 @@ class _Key(NamedTuple):
     left: int
     right: int
     slope: int
-    endpoint: int
-    setup: bool
+    side: str  # max for setup, min for hold, or the kind of a check of the clock itself
+    endpoint: str
 
 
 class KnownChecks:
@@ -35,13 +35,16 @@ class KnownChecks:
         self._fixed = len(self._names) - 1
         self._number = {name: i for i, name in enumerate(self._names[:-1])} | {None: self._fixed}
         self._checks: dict[_Key, tuple[int, TimingPath]] = {}  # each one's constant and path
-        self._endpoints: dict[tuple[str, str], int] = {}
         self._first_seen: dict[tuple[PathEnd, Response], int] = {}
 
     def checks(self) -> Checks:
-        left, right, slope, endpoint, setup = (
-            np.array(list(self._checks), np.int64).reshape(-1, 5).T
-        )
+        """Endpoints are numbered as they first appear, so learning more renumbers none."""
+        number: dict[tuple[str, str], int] = {}
+        rows = [
+            (x, y, slope, number.setdefault((side, pin), len(number)), side == "max")
+            for x, y, slope, side, pin in self._checks
+        ]
+        left, right, slope, endpoint, setup = np.array(rows, np.int64).reshape(-1, 5).T
         return Checks(
             self._names,
             left.astype(np.uint32),
@@ -70,8 +73,7 @@ class KnownChecks:
             if drift > self._clocking.tick and not self._clocking.propagated:
                 raise refusal(end, NOT_LINEAR)
             x, y = self._number[response.hurts], self._number[response.helps]
-            endpoint = self._endpoint(end.side, end.endpoint)
-            key = _Key(x, y, response.slope, endpoint, end.side == "max")
+            key = _Key(x, y, response.slope, end.side, end.endpoint)
             if key not in self._checks or constant < self._checks[key][0]:
                 self._checks[key] = constant, self._path(end, constant)
 
@@ -87,12 +89,27 @@ class KnownChecks:
             slope = 10 * round((halved[place] - now[place]) / float(period / 2) * SLOPE_UNIT / 10)
             # The report has six decimals, so the true shortfall may be a little larger.
             lacking = now[place] + 1e-6 + slope * float(period) / SLOPE_UNIT
-            key = _Key(self._fixed, self._fixed, slope, self._endpoint(kind, pin), False)
+            key = _Key(self._fixed, self._fixed, slope, kind, pin)
             check = -floor(lacking * self._scale), TimingPath(pin, pin, kind, exact(required))
             self._checks[key] = min(self._checks.get(key, check), check)
 
-    def _endpoint(self, side: str, pin: str) -> int:
-        return self._endpoints.setdefault((side, pin), len(self._endpoints))
+    def absorb(self, other: "KnownChecks", built: Shifts, keep_worst: Container[str]) -> None:
+        """Take in the checks of a design that has the shifts `built` into it.
+
+        They replace what was known, since a buffer also changes loads and slews a little. Only at
+        the endpoints in `keep_worst` does the tighter of the two stay.
+        """
+        shift = [round(built.get(name, 0) * self._scale) for name in self._names]
+        for key, (constant, path) in other._checks.items():
+            check = constant + shift[key.left] - shift[key.right], path
+            if key.endpoint in keep_worst:
+                check = min(check, self._checks.get(key, check))
+            self._checks[key] = check
+
+    def copy(self) -> "KnownChecks":
+        twin = KnownChecks(self._clocking, self._tick, self._margin)
+        twin.absorb(self, {}, ())
+        return twin
 
     def _path(self, end: PathEnd, constant: int) -> TimingPath:
         # A path is shown rounded to its worse side, but not for the sake of mere noise.

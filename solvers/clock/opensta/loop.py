@@ -18,7 +18,7 @@ from ..checks import Checks, Search
 from ..fixed_shifts import with_shifts
 from ..lenient_period import lenient_zero_skew_period
 from ..request import Request
-from ..schedule import Schedule
+from ..schedule import Failures, Schedule
 from .clocking import Clocking
 from .known_checks import KnownChecks
 from .process import OpenSta
@@ -28,6 +28,7 @@ from .reports import (
     failing_checks,
     failing_pulses,
     slacks_by_endpoint,
+    summed_up,
     worst_paths,
 )
 from .responses import Responses, Shifts
@@ -41,6 +42,8 @@ class Loop:
     ) -> None:
         self._sta, self._clocking, self._request, self._progress = sta, clocking, request, progress
         tick, asked = clocking.tick, request.period
+        if asked == 0:
+            raise InputError("period: a clock cannot have the period 0")
         if asked is not None and asked % tick:
             tick = Fraction(1, common_denominator((asked.denominator, tick.denominator)))
         self.known, self.rounds = KnownChecks(clocking, tick, request.margin), 0
@@ -117,6 +120,14 @@ class Loop:
                 "" if moved else "zero skew, ", period, counted(failing.number, "violation")
             )
         return self._timed[key]
+
+    def failures(self, period: Number, schedule: Shifts) -> Failures:
+        return summed_up(self.failing(period, schedule), self._clocking, self._request.margin)
+
+    def zero_skew_failures(self, period: Number | None) -> Failures | None:
+        """Return what zero skew fails at a period or, with none, what it fails at every period."""
+        period = period or self.zero_skew_period(lenient=True)
+        return None if period is None else self.failures(period, {})
 
     def _learn(self, ends: list[PathEnd], period: Number, schedule: Shifts) -> None:
         paths = self._responses.of(ends, period, schedule, self._request.margin)

@@ -38,9 +38,16 @@ class OpenSta:
         raise InputError(f"OpenSTA ended with status {self._child.exit_code}: {[*errors, last][0]}")
 
     def read_sdc(self, text: str) -> None:
-        (path := self.scratch / "schedule.sdc").write_text(text, "utf-8")
+        self._read("read_sdc", "schedule.sdc", text)
+
+    def source(self, text: str) -> None:
+        self._read("source", "eco.tcl", text)
+
+    def _read(self, command: str, name: str, text: str) -> None:
+        """Run a file that we wrote, about which even a warning is an error."""
+        (path := self.scratch / name).write_text(text, "utf-8")
         before = len(self.warnings)
-        self.ask("read_sdc", path)
+        self.ask(command, path)
         for warning in self.warnings[before:]:  # such as that a pin does not exist
             raise InputError(f"OpenSTA cannot apply the schedule: {warning}")
 

@@ -55,6 +55,11 @@ class Pulse(NamedTuple):
     required: str
     actual: str
 
+    @property
+    def slack(self) -> float:
+        """It is negative even where the report's six decimals make the two times look equal."""
+        return min(float(self.actual) - float(self.required), -1e-9)
+
 
 class Failing(NamedTuple):
     """The paths whose slack is below the margin, and the violated checks of the clock itself."""
@@ -117,11 +122,11 @@ def summed_up(failing: Failing, clocking: Clocking, margin: Number) -> Failures:
         worst.setdefault((end.side, end.endpoint), Violation(launch, end.endpoint, end.role, slack))
     setup = [each for (side, _), each in worst.items() if side == "max"]
     others = [each for (side, _), each in worst.items() if side != "max"]
-    shortest: dict[tuple[str, str], float] = {}
-    for kind, pin, _, required, actual in failing.pulses:
-        shortest[kind, pin] = min(float(actual) - float(required), shortest.get((kind, pin), -1e-9))
-    for (kind, pin), slack in shortest.items():
-        others.append(Violation(pin, pin, kind, exact_slack(slack, clocking)))
+    by_pin = {pulse[:2]: pulse for pulse in sorted(failing.pulses, key=lambda each: -each.slack)}
+    for pulse in by_pin.values():
+        others.append(
+            Violation(pulse.pin, pulse.pin, pulse.kind, exact_slack(pulse.slack, clocking))
+        )
     for each in (setup, others):
         each.sort(key=lambda violation: (violation.slack, violation.endpoint))
     total, least = plain(sum(each.slack for each in setup)), setup[0].slack if setup else 0

@@ -2,7 +2,7 @@
 
 from importlib.resources import files
 
-_PARTS = ("basics", "versions", "loading", "clocks", "paths", "inspecting", "serving")
+_PARTS = ("basics", "versions", "loading", "clocks", "paths", "inspecting", "editing", "serving")
 
 
 def driver_script() -> str:

@@ -35,6 +35,8 @@ proc fishburn::cell_libraries {} {
     }
 }
 
+proc fishburn::library_files {} { foreach read $::fishburn::libraries { say [lindex $read 1] } }
+
 # For one register of each cell: the cell, the register, and the roles of its clock pins' timing arcs.
 proc fishburn::register_arcs {} {
     variable movable

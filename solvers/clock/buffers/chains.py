@@ -1,0 +1,147 @@
+"""Where chains of buffers can go in a design, and the Tcl script that puts them there.
+
+A chain hangs on a clock net. Tap 0 is that net itself, and tap `i` is the output of buffer `i`.
+"""
+
+from collections.abc import Mapping
+from itertools import count
+from typing import NamedTuple
+
+from ...model.errors import InputError, counted, excerpt, shown, warn
+from ..opensta.clocking import Clocking, natural_order
+from ..opensta.process import OpenSta
+from ..tcl import tcl_word
+
+Taps = Mapping[str, int]  # for each register; one that is not named stays on tap 0
+
+
+class Buffer(NamedTuple):
+    cell: str
+    input: str
+    output: str
+
+
+class Sink(NamedTuple):
+    """A register's clock pin. `path` names the instances from the top module down to the register.
+
+    `scope` is what OpenSTA puts before the names in the register's module, such as `"core/alu/"`.
+    `word` is the Tcl that names the pin to the editing commands.
+    """
+
+    pin: str
+    word: str
+    port: str
+    net: str
+    scope: str
+    path: tuple[str, ...]
+
+
+class Chain(NamedTuple):
+    """`buffers[i]` drives `nets[i]`, which is tap `i + 1`. Both are names within the module."""
+
+    net: str
+    scope: str
+    buffers: list[str]
+    nets: list[str]
+    moved: list[tuple[Sink, str]]  # each pin that moves, with its new net
+
+
+class ClockNets:
+    """`sinks` are the registers that can be connected to a chain."""
+
+    def __init__(self, sta: OpenSta, clocking: Clocking, cell: str, netlist_text: str) -> None:
+        self.buffer = _buffer(sta, cell)
+        rows = {}
+        for pin, port, plain, net, scope, *path in sta.ask("fishburn::clock_nets"):
+            word = tcl_word(pin) if plain == "1" else clocking.found_by(pin)
+            rows[pin] = Sink(pin, word, port, net, scope, tuple(path))
+        self.sinks, stuck = {}, []
+        for pin, register in clocking.registers.items():
+            if rows[pin].net and "[" not in rows[pin].port:
+                self.sinks[register] = rows[pin]
+            else:
+                stuck.append(register)
+        if stuck:
+            warn(
+                f"{counted(len(stuck), 'register')}, such as {shown(stuck[0])}, cannot move: the "
+                "clock pin is a bit of a bus, or OpenSTA cannot edit its net or its module by name"
+            )
+        nets = sorted({sink.net for sink in self.sinks.values()}, key=natural_order)
+        self._number = {net: i for i, net in enumerate(nets, 1)}
+        self.prefix = next(
+            prefix
+            for prefix in (f"skew{i}_" if i > 1 else "skew_" for i in count(1))
+            if prefix not in netlist_text
+            and sta.ask("fishburn::has_names_like", f"{prefix}*") == [["0"]]
+        )
+
+    def chains(self, taps: Taps) -> list[Chain]:
+        """Return a chain for each net on which a register moves, just as long as is needed."""
+        on_net: dict[str, list[tuple[Sink, int]]] = {}
+        for register, sink in self.sinks.items():
+            if tap := taps.get(register, 0):
+                on_net.setdefault(sink.net, []).append((sink, tap))
+        chains = []
+        for net in sorted(on_net, key=self._number.__getitem__):
+            places = range(1, max(tap for _, tap in on_net[net]) + 1)
+            buffers, nets = (
+                [f"{self.prefix}{kind}_{self._number[net]}_{i}" for i in places]
+                for kind in ("buf", "tap")
+            )
+            moved = [(sink, nets[tap - 1]) for sink, tap in on_net[net]]
+            chains.append(Chain(net, moved[0][0].scope, buffers, nets, moved))
+        return chains
+
+    def script(self, chains: list[Chain]) -> str:
+        lines = [
+            f"# Clock skew edit by fishburn: {counted(buffers_in(chains), 'new buffer')}.",
+            "# Read it once, after the design is loaded. Then place and route the new buffers.",
+        ]
+
+        def command(name: str, *words: str) -> None:
+            lines.append(" ".join([name, *map(tcl_word, words)]))
+
+        for net, scope, buffers, nets, moved in chains:
+            source = net
+            for buffer, tap in zip(buffers, nets, strict=True):
+                command("make_net", scope + tap)
+                command("make_instance", scope + buffer, self.buffer.cell)
+                command("connect_pin", source, f"{scope}{buffer}/{self.buffer.input}")
+                command(
+                    "connect_pin", source := scope + tap, f"{scope}{buffer}/{self.buffer.output}"
+                )
+            for sink, tap in moved:
+                lines.append(f"disconnect_pin {tcl_word(net)} {sink.word}")
+                lines.append(f"connect_pin {tcl_word(scope + tap)} {sink.word}")
+        return "\n".join(lines) + "\n"
+
+    def verify(self, sta: OpenSta, chains: list[Chain]) -> None:
+        """OpenSTA's editing commands can fail without a word, so look at what they did."""
+        wanted = {}
+        for chain in chains:
+            sources = [None, *chain.nets]
+            for buffer, source, tap in zip(chain.buffers, sources, chain.nets, strict=False):
+                wanted[f"{chain.scope}{buffer}/{self.buffer.input}"] = source
+                wanted[f"{chain.scope}{buffer}/{self.buffer.output}"] = tap
+            wanted |= {sink.pin: tap for sink, tap in chain.moved}
+        for pin, net in sta.ask("fishburn::nets_at", *wanted):
+            if not net or wanted[pin] not in (None, net):
+                raise InputError(
+                    f"after the edit, OpenSTA does not show {shown(pin)} on its new net; "
+                    "keep the registers of that net in place with --pin REG=0"
+                )
+
+
+def buffers_in(chains: list[Chain]) -> int:
+    return sum(len(chain.buffers) for chain in chains)
+
+
+def _buffer(sta: OpenSta, cell: str) -> Buffer:
+    if not (pins := sorted(sta.ask("fishburn::cell_pins", cell), key=lambda pin: pin[1])):
+        raise InputError(f"no library has the cell {excerpt(cell)}; name a buffer of your library")
+    if [pin[1] for pin in pins] != ["input", "output"] or pins[1][2] != pins[0][0]:
+        raise InputError(
+            f"{shown(cell)} is not a buffer, so it would change the logic; name a cell with one "
+            "input and one output that repeats it"
+        )
+    return Buffer(cell, pins[0][0], pins[1][0])

@@ -1,0 +1,114 @@
+"""Putting chains into the text of the user's own netlist.
+
+OpenSTA's `write_verilog` would rewrite everything, and some versions lose constants and assigns on
+the way. Here only the moved clock connections change, and lines are added for the new buffers.
+"""
+
+import re
+from collections import defaultdict
+from itertools import count
+
+from ...model.errors import InputError, shown
+from ..opensta.verilog import NAME, Verilog, bare, identifier
+from .chains import Buffer, Chain, Sink
+
+Change = tuple[int, int, str]  # a stretch of the text, and what takes its place
+Path = tuple[str, ...]  # the instances from the top module down to a module
+
+_NAMED_PIN = re.compile(rf"\.\s*({NAME})\s*\(([^()]*)\)")
+
+
+class NetlistEditor:
+    def __init__(self, verilog: Verilog, buffer: Buffer, prefix: str, chains: list[Chain]) -> None:
+        self._verilog, self._buffer = verilog, buffer
+        self._chains: dict[Path, list[Chain]] = defaultdict(list)
+        self._below: dict[Path, dict[str, None]] = defaultdict(
+            dict
+        )  # the instances to descend into
+        for chain in chains:
+            self._chains[path := chain.moved[0][0].path[:-1]].append(chain)
+            for depth, instance in enumerate(path):
+                self._below[path[:depth]][instance] = None
+        self._suffixes = (f"_{prefix}{i}" for i in count(1))
+        self._changes: list[Change] = []
+        self._copies: list[str] = []
+        self._newline = "\r\n" if "\r\n" in verilog.text else "\n"
+
+    def edited(self, top: str) -> str:
+        self._edit(bare(top), (), shared=False)
+        text = self._verilog.text
+        return self._newline.join([_changed(text, 0, len(text), self._changes), *self._copies])
+
+    def _edit(self, module: str, path: Path, shared: bool) -> str | None:
+        """Edit the module at a path. If it is `shared` with other instances, a copy of it is edited
+        instead, and the copy's name is returned."""
+        verilog = self._verilog
+        if module not in verilog.modules:
+            raise InputError(_not_found(f"the module {shown(module)}"))
+        opened, end = verilog.modules[module]
+        changes = [change for chain in self._chains[path] for change in self._chain(module, chain)]
+        for name in self._below[path]:
+            instance = self._instance(module, name)
+            inner = verilog.name(instance, "cell")
+            if copy := self._edit(inner, (*path, name), shared or verilog.uses[inner] > 1):
+                changes.append((*instance.span("cell"), identifier(copy)))
+        if not shared:
+            self._changes += changes
+            return None
+        copy = module + next(self._suffixes)
+        changes.append((*opened.span(1), identifier(copy)))
+        body = _changed(verilog.text, opened.start(), end, changes)
+        self._copies.append(f"{body}endmodule{self._newline}")
+        return copy
+
+    def _chain(self, module: str, chain: Chain) -> list[Change]:
+        verilog, end = self._verilog, self._verilog.modules[module][1]
+        changes = [(*self._connection(module, sink), tap) for sink, tap in chain.moved]
+        source = verilog.text[changes[0][0] : changes[0][1]]
+        source += " " if "\\" in source else ""  # an escaped name ends with a space
+        cell, a, y = map(identifier, self._buffer)
+        added = ""
+        for buffer, tap in zip(chain.buffers, chain.nets, strict=True):
+            added += f"  {cell} {buffer} (.{a}({source}), .{y}({tap}));{self._newline}"
+            source = tap
+        # The wires are declared before the module's first instance, and after its ports.
+        first = next(iter(verilog.instances(module).values())).start() + 1
+        if rest_of_line := re.compile(r"[ \t]*(//[^\r\n]*)?(?=\r?\n)").match(verilog.text, first):
+            first = rest_of_line.end()
+        wires = f"{self._newline}  wire {', '.join(chain.nets)};"
+        return [*changes, (first, first, wires), (end, end, added)]
+
+    def _connection(self, module: str, sink: Sink) -> tuple[int, int]:
+        """Return where the net on a register's clock pin is written."""
+        verilog, pins = self._verilog, self._instance(module, sink.path[-1]).span("pins")
+        if named := list(_NAMED_PIN.finditer(verilog.code, *pins)):
+            spans = [each.span(2) for each in named if verilog.name(each, 1) == bare(sink.port)]
+        else:  # the pins are given in order, so it is the one that has the clock net
+            spans = [each.span() for each in re.compile(r"[^,]+").finditer(verilog.code, *pins)]
+            net = bare(sink.net.removeprefix(sink.scope))
+            spans = [s for s in spans if bare("".join(verilog.text[slice(*s)].split())) == net]
+        if len(spans) != 1:
+            raise InputError(_not_found(f"the connection of {shown(sink.pin)}"))
+        code = verilog.code[slice(*spans[0])]
+        return spans[0][1] - len(code.lstrip()), spans[0][0] + len(code.rstrip())
+
+    def _instance(self, module: str, name: str) -> re.Match[str]:
+        if (found := self._verilog.instances(module).get(bare(name))) is None:
+            raise InputError(
+                _not_found(f"the instance {shown(name)} of the module {shown(module)}")
+            )
+        return found
+
+
+def _changed(text: str, start: int, stop: int, changes: list[Change]) -> str:
+    pieces = []
+    for begin, end, new in sorted(changes, key=lambda change: change[:2]):
+        pieces += [text[start:begin], new]
+        start = end
+    return "".join([*pieces, text[start:stop]])
+
+
+def _not_found(what: str) -> str:
+    return (
+        f"{what} cannot be found in the Verilog text, so no netlist is written; use --eco instead"
+    )

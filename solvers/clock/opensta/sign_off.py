@@ -1,0 +1,71 @@
+"""The last step for a design: a new OpenSTA reads what we wrote, and gives the answer's figures."""
+
+import re
+from dataclasses import replace
+
+from ...model.numbers.exact import Number
+from ..request import Request
+from ..schedule import Failures, Schedule, files_of, with_failures
+from .clocking import Clocking
+from .design import Design, loaded
+from .inspection import held_times
+from .reports import endpoint_slacks, exact_slack, failing_checks, summed_up
+
+
+def signed_off(
+    design: Design,
+    clocking: Clocking,
+    request: Request,
+    found: Schedule,
+    expected: Failures,
+    before: Failures | None,
+) -> Schedule:
+    """Time a schedule afresh. Nothing may fail by more than the search `expected`.
+
+    `before` is what zero skew fails, for an answer with best effort.
+    """
+    assert found.period is not None and found.schedule is not None
+    design._progress("timing the result in a new OpenSTA")
+    sdc = clocking.sdc(found.period, found.schedule)
+    with loaded(design) as sta:
+        sta.source(files_of(found).eco or "")
+        sta.read_sdc(sdc)
+        after = summed_up(failing_checks(sta, request.margin), clocking, request.margin)
+        setup, hold = (
+            exact_slack(min(each), clocking) if each else None for each in endpoint_slacks(sta)
+        )
+    allowed: dict[tuple[str, ...], Number] = {}
+    if request.best_effort:
+        allowed = {(each.endpoint, each.kind): each.slack for each in expected.listed()}
+    noise = clocking.tick / 100 if request.best_effort or request.margin else 0
+    for violation in after.listed():
+        if violation.slack < allowed.get((violation.endpoint, violation.kind), 0) - noise:
+            raise RuntimeError(f"with the finished schedule, OpenSTA finds {violation}")
+    if not after.listed() and min(setup or 0, hold or 0) < 0:
+        raise RuntimeError("OpenSTA finds a negative slack, but no path that has it")
+    files = files_of(found)._replace(sdc=sdc)
+    notes = (*clocking.notes, *held_times(clocking, found.period), *found.notes)
+    found = replace(found, setup_slack=setup, hold_slack=hold, notes=notes, _files=files)
+    return found if before is None else with_failures(found, before, after)
+
+
+def with_facts(found: Schedule, clocking: Clocking, zero: Number | None, rounds: int) -> Schedule:
+    return replace(
+        found,
+        zero_skew_period=zero,
+        unit=clocking.unit,
+        clock=clocking.clock.name,
+        rounds=rounds,
+        opensta_version=clocking.version,
+    )
+
+
+def slacks_before_and_after(design: Design, found: Schedule) -> list[list[list[float]]]:
+    """Return `endpoint_slacks` at the schedule's period, without its shifts and with them."""
+    sdc = files_of(found).sdc or ""
+    with loaded(design) as sta:
+        sta.read_sdc(re.sub(r"(?m)^set_clock_latency.*", "", sdc))
+        before = endpoint_slacks(sta)
+        sta.source(files_of(found).eco or "")
+        sta.read_sdc(sdc)
+        return [before, endpoint_slacks(sta)]
