@@ -1,10 +1,12 @@
 """`skew` and `sta-script`."""
 
 import json
+import os
 import re
 import sys
 from importlib.resources import files
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 from ...solvers import InputError, clock, write, write_certificate
 from ...solvers.clock import Circuit, Design, Schedule
@@ -29,13 +31,15 @@ def register(commands: Any) -> None:
     add("--shifts SET", "the shifts on offer, such as 0,2 or '0..1 step 0.25'")
     add("--domains K", "choose K shifts as well", type=positive(int))
     add("--any-shifts", "allow any shifts: the limit for every set", action="store_true")
+    add("--buffer CELL", "build the shifts from this library cell, in an existing clock tree")
     add = every
     add("--period T", "decide this period (default: find the smallest)")
     add("--step S", "with --domains: shifts are multiples of S (1; in a design, 50 ps)")
+    add("--up-to N", "with --buffer: the most buffers in a chain (default: 3)", type=positive(int))
     add("--timeout S", "for --domains (default: 60)", type=positive(float), default=60)
     add(
         "--pin REG=SET",
-        "a register's own shift or shifts; REG may hold * and ?",
+        "a register's own shifts, or with --buffer its numbers of buffers; REG may hold * and ?",
         action="append",
         default=[],
     )
@@ -69,6 +73,8 @@ def register(commands: Any) -> None:
     add("--sdc OUT", "write the period and each register's clock latency")
     add("--clock-port NAME", "for --sdc, but not of a design (default: clk)", default="clk")
     add("--clock-pin NAME", "likewise (default: CLK)", default="CLK")
+    add("--eco OUT", "with --buffer: write the edit as a Tcl script for OpenSTA or OpenROAD")
+    add("--netlist OUT", "with --buffer: write the edited Verilog netlist")
     add("--plot OUT", "draw slack and shifts, as .png, .svg or .pdf")
     add("--certificate OUT", "with --shifts: prove the period, or any lower, infeasible")
     add("--json", "print the answer as JSON", action="store_true")
@@ -81,19 +87,7 @@ def _skew(options: Options) -> int:
 
     Finds the smallest period and a shift for each register, or decides a given period."""
 
-    if options.step is not None and options.domains is None:
-        raise InputError("--step goes with --domains")
-    if options.certificate and options.shifts is None:
-        raise InputError("--certificate goes with --shifts")
-    at_a_period = options.best_effort and options.period is not None
-    if options.move_cost is not None and not at_a_period:
-        raise InputError("--move-cost goes with --best-effort and --period")
-    if options.certificate and at_a_period:
-        raise InputError("--certificate cannot prove the total of --best-effort with --period")
-    for path in filter(None, (options.sdc, options.certificate)):
-        ensure_writable(path)
-    if options.plot:
-        picture_format(options.plot)
+    _check_options(options)
     circuit = _circuit(options)
     found = _schedule(circuit, options)
     if found.schedule is not None:
@@ -107,8 +101,12 @@ def _skew(options: Options) -> int:
             )
         if options.plot:
             clock.plot_schedule(circuit, found, options.plot)
+        if options.eco:
+            clock.write_eco(found, options.eco)
+        if options.netlist:
+            clock.write_netlist(found, options.netlist)
     else:
-        for path in filter(None, (options.sdc, options.plot)):
+        for path in filter(None, (options.sdc, options.plot, options.eco, options.netlist)):
             warn(f"there is no schedule, so {path} is not written")
     proved = None
     if options.certificate and found.proof is None:
@@ -125,6 +123,31 @@ def _skew(options: Options) -> int:
     else:
         print_lines(as_text(found, proved, options))
     return exit_code(found.status)
+
+
+def _check_options(options: Options) -> None:
+    """Refuse options that do not fit together, and outputs that cannot be written."""
+    if options.step is not None and options.domains is None:
+        raise InputError("--step goes with --domains")
+    if options.buffer is None and (options.up_to or options.eco or options.netlist):
+        raise InputError("--up-to, --eco and --netlist go with --buffer")
+    if options.certificate and options.shifts is None:
+        raise InputError("--certificate goes with --shifts")
+    at_a_period = options.best_effort and options.period is not None
+    if options.move_cost is not None and not at_a_period:
+        raise InputError("--move-cost goes with --best-effort and --period")
+    if options.certificate and at_a_period:
+        raise InputError("--certificate cannot prove the total of --best-effort with --period")
+    taken = {
+        os.path.realpath(path) for path in (options.file, *options.liberty, *options.constraints)
+    }
+    for path in filter(None, (options.sdc, options.certificate, options.eco, options.netlist)):
+        ensure_writable(path)
+        if os.path.realpath(path) in taken and not Path(path).is_char_device() and path != "-":
+            raise InputError(f"{path}: is also an input or another output; choose another name")
+        taken.add(os.path.realpath(path))
+    if options.plot:
+        picture_format(options.plot)
 
 
 def _sta_script(options: Options) -> int:
@@ -167,9 +190,12 @@ def _schedule(circuit: Circuit | Design, options: Options) -> Schedule:
         "margin": options.margin,
         "best_effort": options.best_effort,
     }
+    priced: dict[str, Any] = shared | {"move_cost": options.move_cost or 0}
     if options.shifts is not None:
-        shared["move_cost"] = options.move_cost or 0
-        return clock.schedule_shifts(circuit, options.shifts, options.period, **shared)
+        return clock.schedule_shifts(circuit, options.shifts, options.period, **priced)
+    if options.buffer is not None:
+        chain = options.buffer, options.up_to or 3
+        return clock.schedule_buffers(cast(Design, circuit), *chain, options.period, **priced)
     if options.any_shifts:
         return clock.schedule_any(circuit, options.period, **shared)
     shared |= {"step": options.step, "time_limit": options.timeout}

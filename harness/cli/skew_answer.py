@@ -1,5 +1,6 @@
 """How `skew` prints a schedule."""
 
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...solvers import Status
@@ -54,6 +55,8 @@ def as_json(found: Schedule, proved: Proved | None, options: Options) -> dict[st
         answer |= {"clock": found.clock, "unit": found.unit, "rounds": found.rounds}
         answer |= {"opensta_version": found.opensta_version, "notes": list(found.notes)}
         answer |= {"setup_slack": number(found.setup_slack), "hold_slack": number(found.hold_slack)}
+    if found.taps is not None:
+        answer |= {"buffers": found.buffers, "taps": found.taps}
     if found.lower_bound is not None and found.period is not None:
         answer |= {
             "lower_bound": to_json(found.lower_bound),
@@ -84,7 +87,7 @@ def as_text(found: Schedule, proved: Proved | None, options: Options) -> list[st
             ],
             _SHOWN,
         )
-    if found.status == Status.INFEASIBLE:
+    if found.status == Status.INFEASIBLE or (found.schedule is None and options.buffer):
         lines += way_on(found, options)
     if proved is not None:
         lines.append(f"the certificate shows that period {show(proved.period)} is infeasible")
@@ -100,6 +103,8 @@ def _which_delay(kind: str) -> str:
 
 
 def _refusal(found: Schedule, options: Options) -> list[str]:
+    if options.buffer:
+        return ["unknown: no edit was found that passes every check, but none is ruled out"]
     if found.status != Status.INFEASIBLE:
         return [f"{found.status}: no schedule was found, and none was ruled out"]
     if options.best_effort:
@@ -116,7 +121,7 @@ def _refusal(found: Schedule, options: Options) -> list[str]:
 def _success(found: Schedule, options: Options) -> list[str]:
     assert found.schedule is not None
     asked = options.period is not None
-    lines = [_headline(found, asked)]
+    lines = _headlines(found, asked)
     if not (asked and options.best_effort):
         lines.append(_against_zero_skew(found, asked))
     if found.zero_skew_violations or found.violations:
@@ -132,34 +137,48 @@ def _success(found: Schedule, options: Options) -> list[str]:
     if found.violations:
         lines += ["still failing:", *worst_violations(found.violations, found.failing or 0)]
     if found.violations and not found.failing:
-        lines.append(
-            "Best effort does not try to mend these. Without it, a schedule would have to."
-        )
+        lines.append("Best effort does not try to mend these; a run without it does.")
     lines.append(f"registers moved: {found.moved:,} of {len(found.schedule):,}")
+    shifts, taps = found.schedule, found.taps
+    if taps is None:
+        return [*lines, "schedule:", *_by_shift(shifts, lambda shift: f"shift {show(shift)}")]
+
+    def behind(tap: Number) -> str:
+        delays = [shift for name, shift in shifts.items() if taps[name] == tap]
+        low, high = min(delays), max(delays)
+        delay = _time(found, high) if low == high else f"{show(low)} to {_time(found, high)}"
+        return f"behind {counted(int(tap), 'buffer')} ({delay})" if tap else "not moved"
+
+    lines.append(f"buffers added: {found.buffers:,}")
+    return [*lines, "schedule:", *_by_shift(taps, behind)]
+
+
+def _by_shift(shifts: Mapping[str, Number], heading: Callable[[Number], str]) -> list[str]:
+    """List the registers that have each shift."""
     members: dict[Number, list[str]] = {}
-    for name, shift in found.schedule.items():
+    for name, shift in shifts.items():
         members.setdefault(shift, []).append(shown(name))
     rows = []
     for shift, names in sorted(members.items()):
-        few = len(found.schedule) <= _SHOWN or len(names) <= 6
+        few = len(shifts) <= _SHOWN or len(names) <= 6
         listed = ", ".join(names) if few else f"{', '.join(names[:4])} and {len(names) - 4:,} more"
-        rows.append(f"  shift {show(shift)}: {listed}")
-    return [*lines, "schedule:", *cut_short(rows, _SHOWN)]
+        rows.append(f"  {heading(shift)}: {listed}")
+    return cut_short(rows, _SHOWN)
 
 
 def _time(found: Schedule, time: Number) -> str:
     return f"{show(time)} {found.unit}" if found.unit else show(time)
 
 
-def _headline(found: Schedule, asked: bool) -> str:
+def _headlines(found: Schedule, asked: bool) -> list[str]:
     assert found.period is not None
     period, bound = _time(found, found.period), found.lower_bound
     failing = counted(len(found.violations), "check")
     failing += " still fails" if len(found.violations) == 1 else " still fail"
     if asked and found.violations:
-        return f"best effort at period {period}: {failing}"
+        return [f"best effort at period {period}: {failing}"]
     if asked:
-        return f"feasible at period {period}"
+        return [f"feasible at period {period}"]
     if found.optimal:
         line = f"smallest period: {period}"
     elif bound is None:
@@ -167,7 +186,7 @@ def _headline(found: Schedule, asked: bool) -> str:
     else:
         gap = show(found.period - bound)
         line = f"best period found in time: {period} (none is below {show(bound)}; gap {gap})"
-    return f"{line} (best effort: {failing})" if found.violations else line
+    return [line, f"this is best effort: {failing}"] if found.violations else [line]
 
 
 def _against_zero_skew(found: Schedule, asked: bool) -> str:

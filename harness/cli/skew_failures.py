@@ -69,10 +69,10 @@ def way_on(found: Schedule, options: Options) -> list[str]:
         when = "at every period" if found.period is None else "at this period"
         lines.append(f"zero skew fails {counted(len(failing), 'check')} {when}:")
         lines += worst_violations(failing, found.zero_skew_failing or 0)
-    needs_shifts = options.shifts is None and options.period is not None
+    needs_shifts = (options.domains or options.any_shifts) and options.period is not None
     advice = "To let checks fail and get a schedule, add --best-effort"
     if needs_shifts or (options.shifts is not None and 0 not in found.shifts):
         advice += ", with --shifts that include 0"
-    if options.pin:
+    if options.pin and not options.buffer:
         advice += "; it needs 0 among each pinned register's shifts to be sure of one"
     return [*lines, advice + "."]

@@ -220,6 +220,22 @@ def test_files_as_windows_saves_them(encoding, answer, here):
     assert period(answer(*SHIFTS)) == Fraction("1.202")
 
 
+def test_forms_of_published_constraints_that_early_versions_lack(answer):
+    constrain("set_units -time 1.0ns -capacitance 1pF\ncreate_clock -name outside -period 2")
+    constrain("set_clock_transition 0.1 [all_clocks]")
+    constrain("set_output_delay 0.9 -clock core [get_ports -filter {name =~ ou*}]")
+    assert period(answer(*SHIFTS)) == Fraction("1.401")
+
+
+def test_a_library_s_pulse_width_is_kept_or_is_said_to_be_unchecked(answer):
+    width = 'timing () { related_pin : "CK"; timing_type : min_pulse_width; '
+    width += 'rise_constraint (scalar) { values ("0.7502"); } fall_constraint (scalar) { values ("0.1"); } }'
+    edit("cells.lib", "clock : true;", f"clock : true; {width}")
+    found = answer(*SHIFTS)
+    unchecked = "does not check the least pulse width" in found["notes"][0]
+    assert period(found) == Fraction("1.202" if unchecked else "1.501")
+
+
 def test_a_pulse_width_limits_the_period(answer):
     constrain("set_min_pulse_width 0.75 [get_clocks core]")
     assert period(answer(*SHIFTS)) in (Fraction("1.5"), Fraction("1.501"))
