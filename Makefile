@@ -31,7 +31,8 @@ installed:
 	set -e; folder=$$(mktemp -d); trap 'rm -rf "$$folder"' EXIT; \
 	$(PYTHON) -m venv "$$folder/venv"; \
 	"$$folder/venv/bin/pip" install --quiet -c constraints.txt "git+file://$(CURDIR)"; \
-	cd "$$folder"; venv/bin/fishburn bench; venv/bin/fishburn sta-script | grep -q export_timing_table
+	cd "$$folder"; venv/bin/fishburn bench; venv/bin/fishburn sta-script | grep -q export_timing_table; \
+	venv/bin/python -c "from fishburn.solvers.clock.opensta.driver import driver_script as s; s()"
 
 targets: $(READY)
 	$(BIN)/python benchmarks/targets.py

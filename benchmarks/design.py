@@ -55,17 +55,43 @@ def flat_netlist(bench: str, copies: int) -> str:
     return "".join([*head, *body, "endmodule\n"])
 
 
-def measure(folder: Path, bench: str, copies: int) -> tuple[float, float, dict]:
+def measure(folder: Path, bench: str, copies: int, *options: str) -> tuple[float, float, dict]:
     (folder / "netlist.v").write_text(flat_netlist(bench, copies))
-    skew = [sys.executable, "-m", "fishburn.harness", "skew", "netlist.v", "--json"]
-    skew += ["--liberty=cells.lib", "--constraints=design.sdc", "--shifts=0..0.6 step 0.2"]
+    options += ("--liberty=cells.lib", "--constraints=design.sdc", "--shifts=0..0.6 step 0.2")
     said = []
 
-    def run(*command: str) -> None:
-        said.append(subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout)
+    def plain() -> None:
+        subprocess.run(["sta", "-exit", "time.tcl"], cwd=folder, check=True, capture_output=True)
 
-    plain, ours = medians(lambda: run("sta", "-exit", "time.tcl"), lambda: run(*skew), repeats=1)
-    return ours, plain, json.loads(said[-1])
+    times = medians(
+        lambda: said.append(skew(folder, "netlist.v", *options)),
+        plain,
+        repeats=3 if copies == 1 else 1,
+    )
+    return times[0], times[1], said[-1]
+
+
+def skew(folder: Path, *words: str) -> dict:
+    command = [sys.executable, "-m", "fishburn.harness", "skew", *words, "--json"]
+    return json.loads(subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout)
+
+
+def gcd_with_buffers(folder: Path, data: Path) -> list[str]:
+    (folder / "gcd.sdc").write_text("create_clock -period 3.9 clk\nset_propagated_clock clk\n")
+    words = [
+        str(data.resolve() / "gcd" / "gcd_sky130hd.v"),
+        "--liberty=cells.lib",
+        "--constraints=gcd.sdc",
+    ]
+    words += ["--buffer=sky130_fd_sc_hd__clkbuf_4", "--period=3.9", "--best-effort"]
+    found = skew(folder, *words)
+    before, after, hold = (float(found[key]) for key in ("zero_skew_tns", "tns", "hold_slack"))
+    return [
+        "gcd at 3.9 ns, with buffers",
+        "a total of -0.75 ns with 12 buffers",
+        f"{after:.3f} ns with {found['buffers']}, from {before:.3f}",
+        met(after >= -0.75 and found["buffers"] <= 12 and hold >= 0),
+    ]
 
 
 def main() -> None:
@@ -77,6 +103,9 @@ def main() -> None:
         (folder / "design.sdc").write_text(CONSTRAINTS)
         (folder / "time.tcl").write_text(ONLY_TIME_IT)
         (one, plain, found), (ten, _, again) = (measure(folder, bench, n) for n in (1, 10))
+        effort, once, missed = measure(folder, bench, 1, "--period=3.5", "--best-effort")
+        built = gcd_with_buffers(folder, data)
+    assert missed["status"] == "best-effort" and missed["optimal"]
     assert found["period"] == again["period"] == "4.488"
     rows = [
         [
@@ -91,6 +120,13 @@ def main() -> None:
             f"{ten / one:.1f} ({duration(ten)})",
             met(ten <= 12 * one),
         ],
+        [
+            "s38417 at 3.5 ns, best effort",
+            "8 times one OpenSTA run",
+            f"{effort / once:.1f} ({duration(effort)})",
+            met(effort <= 8 * once),
+        ],
+        built,
     ]
     show(["Design", "Target", "Measured", "Met"], rows)
 
