@@ -229,7 +229,8 @@ def test_forms_of_published_constraints_that_early_versions_lack(answer):
 
 def test_a_library_s_pulse_width_is_kept_or_is_said_to_be_unchecked(answer):
     width = 'timing () { related_pin : "CK"; timing_type : min_pulse_width; '
-    width += 'rise_constraint (scalar) { values ("0.7502"); } fall_constraint (scalar) { values ("0.1"); } }'
+    width += 'rise_constraint (scalar) { values ("0.7502"); } '
+    width += 'fall_constraint (scalar) { values ("0.1"); } }'
     edit("cells.lib", "clock : true;", f"clock : true; {width}")
     found = answer(*SHIFTS)
     unchecked = "does not check the least pulse width" in found["notes"][0]
