@@ -87,7 +87,7 @@ def as_text(found: Schedule, proved: Proved | None, options: Options) -> list[st
             ],
             _SHOWN,
         )
-    if found.status == Status.INFEASIBLE or (found.schedule is None and options.buffer):
+    if found.status in (Status.INFEASIBLE, Status.UNKNOWN):
         lines += way_on(found, options)
     if proved is not None:
         lines.append(f"the certificate shows that period {show(proved.period)} is infeasible")
@@ -104,7 +104,7 @@ def _which_delay(kind: str) -> str:
 
 def _refusal(found: Schedule, options: Options) -> list[str]:
     if options.buffer:
-        return ["unknown: no edit was found that passes every check, but none is ruled out"]
+        return ["unknown: no edit that was tried passes every check, though another one might"]
     if found.status != Status.INFEASIBLE:
         return [f"{found.status}: no schedule was found, and none was ruled out"]
     if options.best_effort:

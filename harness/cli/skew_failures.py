@@ -66,7 +66,7 @@ def way_on(found: Schedule, options: Options) -> list[str]:
         return []
     lines, failing = [], found.zero_skew_violations
     if failing:
-        when = "at every period" if found.period is None else "at this period"
+        when = "that a longer period would not mend" if found.period is None else "at this period"
         lines.append(f"zero skew fails {counted(len(failing), 'check')} {when}:")
         lines += worst_violations(failing, found.zero_skew_failing or 0)
     needs_shifts = (options.domains or options.any_shifts) and options.period is not None

@@ -63,8 +63,9 @@ class ClockNets:
                 stuck.append(register)
         if stuck:
             warn(
-                f"{counted(len(stuck), 'register')}, such as {shown(stuck[0])}, cannot move: the "
-                "clock pin is a bit of a bus, or OpenSTA cannot edit its net or its module by name"
+                f"{counted(len(stuck), 'register')}, such as {shown(stuck[0])}, cannot move: this "
+                "OpenSTA cannot edit their module or net by name, which a newer one may, or the "
+                "clock pin is a bit of a bus"
             )
         nets = sorted({sink.net for sink in self.sinks.values()}, key=natural_order)
         self._number = {net: i for i, net in enumerate(nets, 1)}

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ...model.errors import InputError, at
-from ...model.result import Status
 from ..checks import Search
 from ..request import Request
 from ..schedule import Schedule, with_failures
@@ -28,7 +27,7 @@ def schedule_design(design: Design, search: Search, request: Request) -> Schedul
             loop.begin()
             zero = loop.zero_skew_period(lenient=request.best_effort)
             found, before = loop.answer(search), None
-            if request.best_effort or found.status == Status.INFEASIBLE:
+            if request.best_effort or found.schedule is None:
                 before = loop.zero_skew_failures(found.period)
         found = with_facts(found, clocking, zero, loop.rounds)
         if found.schedule is None or found.period is None:
@@ -38,4 +37,6 @@ def schedule_design(design: Design, search: Search, request: Request) -> Schedul
             f"tree. Once the tree is built, remove them with: {clocking.latency_removal}"
         )
         expected = loop.failures(found.period, found.schedule)
-        return signed_off(design, clocking, request, replace(found, notes=[note]), expected, before)
+        return signed_off(
+            design, clocking, request, replace(found, notes=[*found.notes, note]), expected, before
+        )

@@ -6,7 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 from ...formats.io.decoding import read_bytes
-from ...model.errors import InputError, counted, shown, warn
+from ...model.errors import InputError, counted, listed, shown, warn
 from ...model.numbers.exact import Number, show
 from .clocking import Clocking, natural_order
 from .design import Design
@@ -43,7 +43,7 @@ def held_times(clocking: Clocking, period: Number) -> list[str]:
     if not kinds or period == clocking.clock.period:
         return []
     return [
-        f"The {_listed(kinds)} stayed at the values that the constraints give for a period of "
+        f"The {listed(kinds)} stayed at the values that the constraints give for a period of "
         f"{show(clocking.clock.period)} {clocking.unit}. If any is written as a share of the "
         "period, put the new period into the constraints and run again."
     ]
@@ -52,7 +52,7 @@ def held_times(clocking: Clocking, period: Number) -> list[str]:
 def _refuse_modes(sta: OpenSta) -> None:
     if len(modes := sorted(shown(name) for (name,) in sta.ask("fishburn::modes"))) > 1:
         raise InputError(
-            f"has the modes {_listed(modes)}, and a schedule can be found for only one; "
+            f"has the modes {listed(modes)}, and a schedule can be found for only one; "
             "load one mode's constraints alone"
         )
 
@@ -99,7 +99,7 @@ def _refuse_registers_without_checks(arcs: dict[str, list[str]]) -> None:
                 f"has {lacking[0]}; read a library with both setup and hold checks first"
             )
         if lacking:
-            warn(f"the library gives {_listed(lacking)} no {kind} checks, so none are made there")
+            warn(f"the library gives {listed(lacking)} no {kind} checks, so none are made there")
 
 
 def _unchecked_pulse_widths(sta: OpenSta, arcs: dict[str, list[str]], version: str) -> list[str]:
@@ -129,13 +129,9 @@ def _warn_of_the_untimed(sta: OpenSta) -> None:
     ]
     if parts:
         warn(
-            f"nothing times {_listed(parts)}, so the answer does not cover them; "
+            f"nothing times {listed(parts)}, so the answer does not cover them; "
             "unless they are false paths, add set_input_delay, set_output_delay or a clock"
         )
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _pass_on(warnings: list[str]) -> None:

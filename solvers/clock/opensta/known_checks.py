@@ -70,7 +70,7 @@ class KnownChecks:
             constant = floor(at_zero * self._scale) - (spare < 0)
             first = self._first_seen.setdefault((end.route, response), constant)
             drift = abs(first - constant) / self._scale
-            if drift > self._clocking.tick and not self._clocking.propagated:
+            if drift > self._clocking.tick and not (self._clocking.propagated or end.through):
                 raise refusal(end, NOT_LINEAR)
             x, y = self._number[response.hurts], self._number[response.helps]
             key = _Key(x, y, response.slope, end.side, end.endpoint)

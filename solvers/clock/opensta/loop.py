@@ -34,6 +34,10 @@ from .reports import (
 from .responses import Responses, Shifts
 
 _MOST_ROUNDS = 1000
+_BORROWING = (
+    "A path that borrows time through the latch of a clock gate limited the search. Its slack is "
+    "not linear in the period, so a better schedule is not ruled out."
+)
 
 
 class Loop:
@@ -100,11 +104,15 @@ class Loop:
                 self.failing(found.period, {})
             if self.rounds == rounds:
                 break
+        ends = []
         if found.period is not None and found.schedule is not None:
             ends = self.failing(found.period, found.schedule).ends
-            if any(end.special == "latch" for end in ends):  # the paths behind it were not learnt
-                return replace(found, optimal=False, lower_bound=None)
-        return found
+        # Paths behind a failing latch were not learnt, and those through an open one are unsure.
+        if not self._responses.unconfirmed and not any(end.special == "latch" for end in ends):
+            return found
+        if found.status == Status.INFEASIBLE:
+            return Schedule(Status.UNKNOWN, period, None, found.shifts, notes=[_BORROWING])
+        return replace(found, optimal=False, lower_bound=None, notes=[_BORROWING], _proof=None)
 
     def failing(self, period: Number, schedule: Shifts) -> Failing:
         """Return what a schedule fails. OpenSTA times it only once, and its paths are learnt."""
@@ -125,7 +133,7 @@ class Loop:
         return summed_up(self.failing(period, schedule), self._clocking, self._request.margin)
 
     def zero_skew_failures(self, period: Number | None) -> Failures | None:
-        """Return what zero skew fails at a period or, with none, what it fails at every period."""
+        """Return what zero skew fails at a period or, with none, what no longer period mends."""
         period = period or self.zero_skew_period(lenient=True)
         return None if period is None else self.failures(period, {})
 

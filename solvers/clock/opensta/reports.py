@@ -31,6 +31,7 @@ class PathEnd(NamedTuple):
     to_clock: str
     relation: str
     special: str
+    through: str  # the data pin of a latch that the path borrows time through, or empty
 
     @property
     def place(self) -> tuple[str, ...]:
@@ -77,9 +78,9 @@ def worst_paths(sta: OpenSta, below: float = math.inf) -> list[PathEnd]:
     return sorted(ends, key=lambda end: (end.side, end.endpoint, end.to_clock))
 
 
-def worst_paths_between(sta: OpenSta, start: str | None, ends: list[PathEnd]) -> list[PathEnd]:
+def worst_paths_between(sta: OpenSta, start: str | None, endpoints: set[str]) -> list[PathEnd]:
     """Return the worst paths to these endpoints, from one start or else from anywhere."""
-    rows = sta.ask("fishburn::paths_between", start or "", *{end.endpoint for end in ends})
+    rows = sta.ask("fishburn::paths_between", start or "", *endpoints)
     return [PathEnd(*row) for row in rows]
 
 

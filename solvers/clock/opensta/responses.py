@@ -85,6 +85,7 @@ class Responses:
         self, sta: OpenSta, clocking: Clocking, apply: Callable[[Number, Shifts], None]
     ) -> None:
         self._sta, self._clocking, self._apply = sta, clocking, apply
+        self.unconfirmed = False  # whether a response was given that no trial has confirmed
         self._confirmed: dict[tuple[PathEnd, Response], Response] = {}
 
     def of(
@@ -94,19 +95,41 @@ class Responses:
 
         A path that passes may be left out, since it will come up again if it ever fails.
         """
-        # A latch whose data comes too late cuts the paths through it short, so they mislead.
-        cut_short = any(end.special == "latch" and end.spare(margin) < 0 for end in ends)
         expected = {}
-        for end in ends:
+        for end in (end for end in ends if not end.through):
             response = expected_response(end, self._clocking, period, end.spare(margin) < 0)
-            if response is not None and not (cut_short and "gating" in end.role):
+            if response is not None:
                 expected[end] = response
+        borrowing = self._through_latches(ends, period, margin)
         new = {e: r for e, r in expected.items() if (e.route, r) not in self._confirmed}
         if new:
             for end, true in self._try(new, period, schedule, margin).items():
                 self._confirmed[end.route, new[end]] = true
         known = ((end, self._confirmed.get((end.route, r))) for end, r in expected.items())
-        return {end: response for end, response in known if response is not None}
+        return borrowing | {end: response for end, response in known if response is not None}
+
+    def _through_latches(
+        self, ends: list[PathEnd], period: Number, margin: Number
+    ) -> dict[PathEnd, Response]:
+        """Return the responses of failing paths that borrow time through a clock gate's latch.
+
+        No trial can confirm these: such a path exists only while the latch is open when its data
+        arrives, and is cut short once the data comes too late. Its time runs from the launching
+        edge to the latch's opening, and on from there.
+        """
+        failing = [end for end in ends if end.through and end.spare(margin) < 0]
+        if not failing:
+            return {}
+        into = worst_paths_between(self._sta, None, {end.through for end in failing})
+        latches = {end.endpoint: end for end in into if end.side == "max"}
+        responses = {}
+        for end in failing:
+            if (latch := latches[end.through]).spare(margin) >= 0:  # or the latch's check is learnt
+                relation = str(float(end.relation or 0) + float(latch.relation or 0))
+                whole = end._replace(relation=relation, from_clock=latch.from_clock)
+                responses[end] = expected_response(whole, self._clocking, period, True)
+        self.unconfirmed |= bool(responses)
+        return responses
 
     def _try(
         self, expected: dict[PathEnd, Response], period: Number, schedule: Shifts, margin: Number
@@ -160,17 +183,20 @@ class Responses:
         """Time these very paths, asking for each start by itself only where that is needed."""
         if not ends:
             return {}
-        found = {e.route: e for e in worst_paths_between(self._sta, None, ends)}
+        found = {e.route: e for e in self._between(None, ends)}
         hidden = defaultdict(list)
         for end in ends:
             if end.route not in found:
                 hidden[end.launch or end.start].append(end)
         for start, some in hidden.items():
-            found |= {e.route: e for e in worst_paths_between(self._sta, start, some)}
+            found |= {e.route: e for e in self._between(start, some)}
         for end in ends:
             if end.route not in found:
                 raise refusal(end, NOT_LINEAR)
         return {end: float(found[end.route].slack) for end in ends}
+
+    def _between(self, start: str | None, ends: list[PathEnd]) -> list[PathEnd]:
+        return worst_paths_between(self._sta, start, {end.endpoint for end in ends})
 
 
 def _fitting(

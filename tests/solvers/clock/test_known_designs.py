@@ -66,7 +66,7 @@ def test_opensta_accepts_the_schedule_and_no_other_a_picosecond_sooner(
     found = schedule_shifts(design(name), shifts)
     write_sdc(found, "skew.sdc")
     slacks = worst_slacks(script(name) + "read_sdc skew.sdc")
-    assert found.optimal and min(slacks) >= 0
+    assert found.optimal == (name != "latch_gate") and min(slacks) >= 0  # that latch borrows
     assert [found.setup_slack, found.hold_slack] == pytest.approx(slacks, abs=1e-5)
 
     sdc, ratio = Path("skew.sdc").read_text(), float(1 - Fraction(1, 1000) / found.period)
@@ -202,6 +202,26 @@ def test_shifts_add_to_the_latency_that_is_there(name, design, script, sta):
 def test_what_cannot_be_handled_is_refused_by_name(name, cause, design):
     with pytest.raises(InputError, match=cause):
         schedule_shifts(design(name), [0, 1])
+
+
+@pytest.mark.parametrize("depth", [2, 3, 5])
+def test_a_gate_s_latch_that_borrows_gives_a_good_period_and_no_false_claim(
+    depth, design, script, worst_slacks
+):
+    """The enable comes so late that the latch borrows, and at short periods fails."""
+    text, netlist = script("discrete_gate"), Path("netlist.v").read_text()
+    delays = "".join(
+        f"wire e{i + 1}; dlygate4sd3_1 d{i} (.A({f'e{i}' if i else 'qc'}), .X(e{i + 1}));\n"
+        for i in range(depth)
+    )
+    netlist = netlist.replace("  dlxtn_1", delays + "  dlxtn_1").replace(".D(qc)", f".D(e{depth})")
+    Path("netlist.v").write_text(netlist)
+    found = schedule_shifts(design("", text=text), SHIFTS)
+    assert found.status == "feasible" and not found.optimal and "borrows" in found.notes[0]
+    for period, passes in (found.zero_skew_period, True), (found.zero_skew_period - 0.002, False):
+        slacks = worst_slacks(text + f"create_clock -name clk -period {float(period)} clk")
+        assert (min(slacks) >= 0) == passes
+    assert schedule_shifts(design("", text=text), SHIFTS, found.period + 1).status == "feasible"
 
 
 def test_a_latch_that_holds_data_is_refused(design, script):

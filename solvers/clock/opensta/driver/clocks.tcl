@@ -80,8 +80,7 @@ proc fishburn::drives_a_clock {cell} {
 
 # Whether a latch only holds the enable of clock gates, so that it is a part of the clock tree.
 proc fishburn::enables_a_clock {cell} {
-    set reached [lmap end [ends max -from $cell] {$end is_gated_clock}]
-    expr {[llength $reached] && 0 ni $reached}
+    expr {0 ni [lmap end [ends max -from $cell] {$end is_gated_clock}]}
 }
 
 # The clock pins that a clock reaches: pin, cell, kind, how get_pins finds it, and four latencies.

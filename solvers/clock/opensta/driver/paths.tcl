@@ -6,6 +6,8 @@ proc fishburn::relation {end} {
     sta::redirect_string_begin
     sta::report_path_end $end
     set times [regexp -all -inline -line {(\S+) +clock .* \((?:rise|fall) edge\)$} [sta::redirect_string_end]]
+    # A latch is reported without its edges if a delay limit applies to it.
+    if {[llength $times] < 4 && [$end is_latch_check]} return
     if {[llength $times] < 4} { error "the report on [get_full_name [[$end vertex] pin]] lacks a clock edge" }
     expr {[lindex $times end] - [lindex $times 1]}
 }
@@ -14,6 +16,11 @@ proc fishburn::relation {end} {
 # OpenSTA's own -slack_max is not used, since version 2.0.17 then misses violations of set_min_delay.
 proc fishburn::paths {limit args} {
     variable movable
+    variable latch_inputs
+    if {![info exists latch_inputs]} {
+        set latch_inputs [dict create]
+        foreach pin [all_registers -level_sensitive -data_pins] { dict set latch_inputs $pin 1 }
+    }
     sta::set_report_path_format full
     sta::set_report_path_no_split 1
     sta::set_report_path_digits 9
@@ -21,8 +28,12 @@ proc fishburn::paths {limit args} {
         foreach end [ends $side {*}$args] {
             if {[ui [$end slack]] >= $limit} continue
             set launch ""
-            foreach pin [lreverse [lrange [[$end path] pins] 1 end]] {
+            foreach pin [set pins [lreverse [lrange [[$end path] pins] 1 end]]] {
                 if {[dict exists $movable $pin]} { set launch [dict get $movable $pin]; break }
+            }
+            set through ""
+            foreach pin [expr {[dict size $latch_inputs] ? $pins : ""}] {
+                if {[dict exists $latch_inputs $pin]} { set through [get_full_name $pin] }
             }
             set start [expr {$launch eq "" ? [get_full_name [get_property $end startpoint]] : ""}]
             set from [get_property $end startpoint_clock]
@@ -37,7 +48,7 @@ proc fishburn::paths {limit args} {
             set clocked [expr {![$end is_path_delay] && $from ne "" && $to ne ""}]
             say $side [$end check_role] [ui [$end slack]] $launch $start $capture \
                 [get_full_name [[$end vertex] pin]] $from $to [expr {$clocked ? [relation $end] : ""}] \
-                [expr {[$end is_data_check] ? "data" : [$end is_latch_check] ? "latch" : ""}]
+                [expr {[$end is_data_check] ? "data" : [$end is_latch_check] ? "latch" : ""}] $through
         }
     }
 }
