@@ -19,15 +19,21 @@ class Estimate(NamedTuple):
         return bool(self.high < math.inf)
 
 
-def mean_ratio(ratios: Sequence[float]) -> Estimate | None:
-    """The geometric mean of paired ratios, with Student's interval on their logarithms."""
-    from scipy import stats
+def mean_ratio(groups: Sequence[Sequence[float]]) -> Estimate | None:
+    """Return the geometric mean of ratios, in which each group counts once.
 
-    if not ratios:
+    The groups are the independent units of Student's interval, which needs three of them.
+    """
+    if not (logs := [np.log(group).mean() for group in groups if len(group)]):
         return None
-    logs = np.log(ratios)
-    error = stats.sem(logs) if len(logs) > 1 else 0
-    return ratio_within(logs.mean(), margin(error, len(logs) - 1))
+    return ratio_within(float(np.mean(logs)), margin_of_mean(logs) if logs[2:] else math.inf)
+
+
+def exponent(sizes: Sequence[int], curves: Sequence[Sequence[float]]) -> Estimate:
+    """Fit a line to the logarithms of each seed's curve, and return the mean of their slopes."""
+    slopes = [np.polyfit(np.log(sizes), np.log(curve), 1)[0] for curve in curves]
+    mean, error = float(np.mean(slopes)), margin_of_mean(slopes) if slopes[2:] else math.inf
+    return Estimate(mean, mean - error, mean + error)
 
 
 def ratio_within(logarithm: float, plus_or_minus: float) -> Estimate:
@@ -41,13 +47,5 @@ def margin(standard_error: Any, freedom: float) -> float:
     return float(stats.t.ppf(0.975, freedom) * standard_error) if freedom > 0 else math.inf
 
 
-def exponent(points: Sequence[tuple[float, float]]) -> Estimate | None:
-    """The slope of the least-squares line through the logarithms."""
-    from scipy import stats
-
-    if len({size for size, _ in points}) < 2:
-        return None
-    x, y = np.log(points).T
-    fit: Any = stats.linregress(x, y)
-    error = margin(np.nan_to_num(fit.stderr), len(points) - 2)
-    return Estimate(fit.slope, fit.slope - error, fit.slope + error)
+def margin_of_mean(values: Sequence[float]) -> float:
+    return margin(np.std(values, ddof=1) / math.sqrt(len(values)), len(values) - 1)

@@ -5,7 +5,7 @@ from statistics import fmean, variance
 from typing import NamedTuple
 
 from ...solvers.model.errors import counted
-from .estimates import margin, ratio_within
+from .estimates import margin, margin_of_mean, ratio_within
 from .number_text import ratio_text
 from .outcomes import Outcome
 
@@ -32,8 +32,8 @@ def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
         return Trend(False, "no instance was solved both times")
     machines = [math.log(machine_ratio(*pair)) for pair in pairs]
     changes = [
-        _typical(new, len(pairs)) - _typical(old, len(pairs)) - m
-        for (old, new), m in zip(pairs, machines, strict=True)
+        _change(old.times, new.times, len(pairs) >= _ENOUGH) - machine
+        for (old, new), machine in zip(pairs, machines, strict=True)
     ]
     machine = fmean(machines)
     unseen = _BETWEEN_CAMPAIGNS if len(pairs) >= _ENOUGH else _BETWEEN_SMALL_CAMPAIGNS
@@ -60,12 +60,24 @@ def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
 def machine_ratio(old: Outcome, new: Outcome) -> float:
     """The time of the calibration beside the new runs, over that beside the old ones."""
     before, after = ([run.calibration_s for run in o.runs if run.calibration_s] for o in (old, new))
-    return min(after) / min(before) if before and after else 1
+    return math.exp(_change(before, after, by_best=True)) if before and after else 1
 
 
-def _typical(outcome: Outcome, instances: int) -> float:
-    """Noise only adds, so the best repeat is steadiest. The repeats' interval is for their mean."""
-    return (min if instances >= _ENOUGH else fmean)(map(math.log, outcome.times))
+def _change(old: list[float], new: list[float], by_best: bool) -> float:
+    """Return the logarithm of the new time over the old, from the best repeats or from their mean.
+
+    Noise only adds, so the best repeat is the steadiest. But the best of many is lower than the
+    best of few, so both sides get the mean best of as many repeats as the smaller side has.
+    """
+    drawn = min(len(old), len(new)) if by_best else 1
+
+    def mean_best(times: list[float]) -> float:
+        # The weight of a time is the number of draws in which it is the best.
+        draws = math.comb(len(times), drawn)
+        weights = [math.comb(len(times) - 1 - i, drawn - 1) / draws for i in range(len(times))]
+        return fmean(map(math.log, sorted(times)), weights)
+
+    return mean_best(new) - mean_best(old)
 
 
 def _margin(pairs: list[tuple[Outcome, Outcome]], changes: list[float]) -> float:
@@ -74,6 +86,4 @@ def _margin(pairs: list[tuple[Outcome, Outcome]], changes: list[float]) -> float
     if len(pairs) < _ENOUGH and min(map(len, repeats)) > 1:
         error = math.sqrt(sum(variance(each) / len(each) for each in repeats)) / len(pairs)
         return margin(error, sum(len(each) - 1 for each in repeats))
-    return (
-        margin(math.sqrt(variance(changes) / len(pairs)), len(pairs) - 1) if pairs[1:] else math.inf
-    )
+    return margin_of_mean(changes) if pairs[1:] else math.inf
