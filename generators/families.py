@@ -42,6 +42,7 @@ class Family:
     only_k: int | None = None
     never_feasible: tuple[str, ...] = ()
     usual_k: int = 8
+    uses_k: bool = True
 
 
 FAMILIES = {
@@ -58,7 +59,7 @@ FAMILIES = {
     "grid": Family(grid.build, smallest=4),
     "worst-case": Family(worst_case.build, ("ratchet", "ladder"), smallest=4, takes_m=True),
     "windows": Family(windows.build, ("random", "grid", "path"), smallest=4, usual_k=1000),
-    "adversarial": Family(adversarial.build, adversarial.VARIANTS, smallest=6),
+    "adversarial": Family(adversarial.build, adversarial.VARIANTS, smallest=6, uses_k=False),
     "potential": Family(potential.build, ("random", "grid", "path"), smallest=4, usual_k=10**6),
 }
 
@@ -153,6 +154,11 @@ class Spec:
             f"s{self.seed}" if self.seed and "seed" not in without else "",
         ]
         return "-".join(filter(None, words))
+
+    def series(self, axis: str) -> str:
+        """Name the instances that differ from this one only in their seed and along `axis`."""
+        unused = () if self.maker or FAMILIES[self.family].uses_k else ("k",)
+        return self.name(without=(axis, "seed", *unused))
 
     def build(self) -> Instance | System:
         if self.maker is None:

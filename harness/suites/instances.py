@@ -89,7 +89,7 @@ def _files(base: Path, pattern: str, kinds: tuple[str, ...]) -> list[tuple[Path,
 
 
 def _generated(table: dict[str, Any], base: Path) -> Block:
-    refuse_other_keys(table, [*_PARAMETERS, "options", "solvers"])
+    refuse_other_keys(table, [*_PARAMETERS, "name", "options", "solvers"])
     if "family" not in table:
         raise InputError("needs a family or a file")
     options = table.get("options", {})
@@ -106,10 +106,16 @@ def _generated(table: dict[str, Any], base: Path) -> Block:
     choices |= {key: listed(value) for key, value in options.items()}
     if math.prod(map(len, choices.values())) > MOST_INSTANCES:
         raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
-    rows = (dict(zip(choices, row, strict=True)) for row in product(*choices.values()))
+    rows = [dict(zip(choices, row, strict=True)) for row in product(*choices.values())]
     specs = [_spec(**row) for row in rows]
     axis = next((key for key in "nmk" if len(choices.get(key, ())) > 1), "n")
-    series = {spec: spec.name(without=(axis, "seed")) for spec in specs}
+    series = {spec: spec.series(axis) for spec in specs}
+    if "name" in table:
+        varied = [key for key in choices if choices[key][1:] and key not in (axis, "seed")]
+        series = {
+            spec: _series_name(table["name"], {key: row[key] for key in varied})
+            for spec, row in zip(specs, rows, strict=True)
+        }
     order = {name: i for i, name in enumerate(series.values())}
     entries = [
         Entry(spec.name(), spec, (), series[spec], axis, getattr(spec, axis))
@@ -119,6 +125,21 @@ def _generated(table: dict[str, Any], base: Path) -> Block:
     return Block(
         table | {"family": public if isinstance(table["family"], list) else public[0]}, entries
     )
+
+
+def _series_name(name: object, varied: dict[str, Any]) -> str:
+    """Add what tells a table's series apart to the name that the user gave them."""
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"name must be some text, not {excerpt(name)}")
+    words = [name.strip()]
+    for key, value in varied.items():
+        if key == "feasible":
+            words += [] if value else ["infeasible"]
+        elif key in ("family", "variant", "spacing"):
+            words.append(public_name(str(value)))
+        else:
+            words.append(f"{key}={value}")
+    return ", ".join(words)
 
 
 def _spec(family: str, **parameters: Any) -> Spec:

@@ -12,7 +12,7 @@ from ..labels import unique
 from .roster import stored
 from .toml_text import as_key, pairs
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True)
