@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fishburn.harness.isolation import memory
+from fishburn.harness.reports.markdown import markdown_table
 from fishburn.harness.reports.tables import Table
-from fishburn.harness.reports.text import markdown_table
 from fishburn.harness.store.environment import processor
 
 
@@ -52,5 +52,5 @@ def met(condition: bool) -> str:
 
 
 def show(header: list[str], rows: list[list[str]]) -> None:
-    print(markdown_table(Table("", "", header, rows)))
+    print(markdown_table(Table("", "", "", header, rows)))
     print(f"\nMeasured on: {processor()}, {os.cpu_count()} cores\n")

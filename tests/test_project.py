@@ -14,9 +14,9 @@ import pytest
 from support import EXAMPLES, ROOT
 
 from fishburn.harness import bench, compare, load, report
+from fishburn.harness.reports.markdown import markdown_table
 from fishburn.harness.reports.summary import Summary
 from fishburn.harness.reports.tables import solver_table
-from fishburn.harness.reports.text import markdown_table
 from fishburn.solvers import check, read, read_certificate, solve
 from fishburn.solvers.formats import dc
 

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ...solvers.model.errors import counted
 from ..isolation import require_workers
 from ..labels import public_name
 from ..reports import report
 from ..reports.comparison import compare
 from ..reports.summary import Summary
-from ..reports.text import print_summary
+from ..reports.terminal import print_summary
 from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
@@ -46,6 +47,8 @@ def register(commands: Any) -> None:
 
     add = command(commands, "report", _report, "results/quick-1")
     add("folder DIR", "a result folder")
+    add("--solver NAME", "show only these solvers, in this order; repeat for each", action="append")
+    add("--out DIR", "write the reports there (default: into the result folder)")
 
     add = command(commands, "compare", _compare, "results/quick-1 results/quick-2")
     add("old OLD", "the result folder to compare with")
@@ -77,7 +80,11 @@ def _bench(options: Options) -> int:
             **{key: getattr(options, key) for key in same},
             **reading(options),
         )
-    return _show(folder, {public_name(each["use"]): each["use"] for each in options.solver or ()})
+    summary = Summary(folder)
+    ran = f"Ran {counted(summary.record['ran'], 'row')} and reused {summary.record['reused']:,}."
+    names = {public_name(each["use"]): each["use"] for each in options.solver or ()}
+    print_summary(summary, folder, [ran, _where(folder)], names)
+    return _exit_code(summary)
 
 
 def _report(options: Options) -> int:
@@ -85,7 +92,10 @@ def _report(options: Options) -> int:
 
     Writes summary.md, tables.tex, tables/, figures/ and report.html, and runs no solver."""
 
-    return _show(report(options.folder).parent, {})
+    page = report(options.folder, solvers=options.solver or (), out=options.out)
+    summary = Summary(Path(options.folder), options.solver or ())
+    print_summary(summary, Path(options.folder), [_where(page.parent)], {})
+    return _exit_code(summary)
 
 
 def _compare(options: Options) -> int:
@@ -103,17 +113,17 @@ def _compare(options: Options) -> int:
     return NO if found.regressions else YES
 
 
-def _show(folder: Path, names: dict[str, str]) -> int:
+def _where(folder: Path) -> str:
+    return f"Results are in {folder}; open {folder / 'report.html'}"
 
-    summary = Summary(folder)
-    print_summary(summary, folder, names)
-    print(f"Results are in {folder}; open {folder / 'report.html'}")
+
+def _exit_code(summary: Summary) -> int:
     return NO if summary.failures else YES if summary.verified else NO_ANSWER
 
 
 @contextmanager
 def _progress() -> Iterator[Callable[[int, int, str], None]]:
-    """A bar on a terminal, and in a log a line every few seconds."""
+    """A bar on a terminal, and in a log a line every ten seconds."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -131,7 +141,7 @@ def _progress() -> Iterator[Callable[[int, int, str], None]]:
 
     def log(done: int, total: int, now: str) -> None:
         nonlocal last
-        if done == total or time.monotonic() - last >= 5:
+        if done == total or time.monotonic() - last >= 10:
             last = time.monotonic()
             print(f"[{done}/{total}] {now or 'done'}", file=sys.stderr, flush=True)
 

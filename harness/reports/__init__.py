@@ -1,30 +1,59 @@
 """Reports, made from a result folder alone."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder, write_text
+from ..store.record import NAME
 from . import latex
+from .markdown import markdown
 from .summary import Summary
-from .tables import tables as tables_of
-from .text import markdown
+from .tables import detail_tables, main_table
+
+# Every file that a report can have there. One that this report lacks would be out of date.
+_OURS = {
+    "tables": "times solvers ratios families sizes instances exponents-of-time exponents-of-work",
+    "figures": "cactus profile head-to-head scaling-time scaling-work",
+}
 
 
-def report(folder: PathLike) -> Path:
-    """Write `summary.md`, the LaTeX tables, `figures/` and `report.html`, and return the last."""
+def report(folder: PathLike, *, solvers: Sequence[str] = (), out: PathLike | None = None) -> Path:
+    """Write the reports of a result folder again, without running any solver.
+
+    Args:
+        folder: A result folder, as `bench` returns it.
+        solvers: The solvers to show, in this order. Ratios are taken against the first. By default
+            all are shown.
+        out: The folder to write to, which is by default `folder` itself.
+
+    Returns:
+        The path of `report.html`. Beside it are `summary.md`, `figures/`, the LaTeX tables in
+        `tables/`, and the two tables for a paper in `tables.tex`.
+
+    Raises:
+        InputError: `folder` is not a result folder, it has no such solver, or `out` is another
+            result folder.
+    """
     from .figures import draw_figures
     from .page import page
 
-    path = Path(folder)
-    summary = Summary(path)
+    summary = Summary(Path(folder), [solvers] if isinstance(solvers, str) else solvers)
+    path = Path(folder if out is None else out)
+    if (path / NAME).exists() and not path.samefile(folder):
+        raise InputError(f"{path}: is another result folder, whose own reports would be lost")
+    for place, names in _OURS.items():
+        make_folder(path / place)
+        for old in (path / place).iterdir():
+            if old.stem in names.split() and old.suffix in (".tex", ".pdf", ".png"):
+                old.unlink()
     write_text(path / "summary.md", markdown(summary))
-    head = f"% Needs \\usepackage{{booktabs}}\n% {latex.escaped(summary.verdict)}\n"
-    floats = {
-        latex.file_name(t): latex.floats(t, summary.record["name"]) for t in tables_of(summary)
-    }
-    make_folder(path / "tables")
-    for name, text in floats.items():
+    head = f"{latex.HEAD}% {latex.escaped(summary.verdict)}\n"
+    tables = (main_table(summary), *detail_tables(summary))
+    texts = {table.name: latex.latex_table(table, summary.record["name"]) for table in tables}
+    for name, text in texts.items():
         write_text(path / "tables" / f"{name}.tex", [head, text])
-    write_text(path / "tables.tex", "\n".join([head, *floats.values()]))
+    write_text(path / "tables.tex", [head, texts["times"], "\n", texts.get("solvers", "")])
     write_text(path / "report.html", page(summary, draw_figures(summary, path / "figures")))
     return path / "report.html"

@@ -46,6 +46,10 @@ def task_name(task: Task) -> str:
     return task[0] if task[1] == "greatest" else f"{task[0]} ({task[1]})"
 
 
+def describe_failure(row: Row) -> str:
+    return f"{row.solver} on {task_name((row.instance, row.goal))}: {row.message}"
+
+
 def _outcome(runs: list[Row]) -> Outcome:
     for state in UNSOLVED:
         for row in runs:

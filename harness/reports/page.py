@@ -2,22 +2,20 @@
 
 from base64 import b64encode
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment
 
-from .figures import Picture
 from .number_text import duration
+from .outcomes import describe_failure
 from .summary import Summary
-from .tables import tables
-from .text import describe_failure
+from .tables import detail_tables, main_table
 
-_RUN_COLUMNS = (
-    *("instance", "solver", "goal", "repeat", "status", "check"),
-    *("n", "m", "k", "encode_s", "solve_s", "total_s", "cpu_s", "calls", "peak_mb", "work"),
-)
+_RUN_COLUMNS = ("instance", "solver", "goal", "repeat", "status", "check", "n", "m", "k")
+_RUN_COLUMNS += ("encode_s", "solve_s", "total_s", "peak_mb", "work")
 
 
-def page(summary: Summary, pictures: list[Picture]) -> str:
+def page(summary: Summary, pictures: list[tuple[Any, ...]]) -> str:
     jinja = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = jinja.from_string((Path(__file__).parent / "page.html").read_text("utf-8"))
     facts = {}
@@ -28,8 +26,9 @@ def page(summary: Summary, pictures: list[Picture]) -> str:
         summary=summary,
         tone="bad" if summary.failures else "good" if summary.verified else "none",
         failures=[describe_failure(row) for row in summary.failures],
-        tables=tables(summary),
-        pictures=[(p.title, p.caption, b64encode(p.svg).decode()) for p in pictures],
+        main=main_table(summary),
+        details=detail_tables(summary),
+        pictures=[(title, caption, b64encode(svg).decode()) for title, caption, svg in pictures],
         columns=[name.removesuffix("_s") for name in _RUN_COLUMNS],
         runs=[[_cell(name, getattr(row, name)) for name in _RUN_COLUMNS] for row in summary.rows],
         facts=facts,

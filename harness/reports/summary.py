@@ -2,33 +2,39 @@
 
 import math
 from collections import Counter
-from functools import cached_property
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
-from ...solvers.model.errors import counted
+from ...solvers.model.errors import counted, listed, not_known
 from ..store.record import read_record
 from ..store.rows import CACHED, UNTRUE_TIME, read_rows
+from .number_text import three_digits
 from .outcomes import Outcome, outcomes
-from .series import Series, series_of
+from .series import series_of
 
 
 class Summary:
-    def __init__(self, folder: Path) -> None:
-        self.record, self.rows = read_record(folder), read_rows(folder)
+    """Of all the solvers in a result folder, or of the `chosen` ones in their order."""
+
+    def __init__(self, folder: Path, chosen: Sequence[str] = ()) -> None:
+        self.record, self._every_row = read_record(folder), read_rows(folder)
+        ran = dict.fromkeys(row.solver for row in self._every_row)
+        self._ran = [solver for solver in self.record["solvers"] | ran if solver in ran]
+        for solver in chosen:
+            if solver not in ran:
+                raise not_known("solver", solver, self._ran)
+        self.solvers = list(dict.fromkeys(chosen)) or self._ran
+        self.rows = [row for row in self._every_row if row.solver in self.solvers]
         self.tasks = outcomes(self.rows)
-        ran = dict.fromkeys(row.solver for row in self.rows)
-        self.solvers = [solver for solver in self.record["solvers"] | ran if solver in ran]
-        self.failures = [r for r in self.rows if r.failed]
+        self.series = series_of(self.tasks)
+        self.failures = [row for row in self.rows if row.failed]
         self.verified = sum(row.check == "ok" for row in self.rows)
 
     @property
     def verdict(self) -> str:
         wrong = sum(row.check == "wrong" for row in self.rows)
-        crashed, unanswered = (
-            len(self.failures) - wrong,
-            len(self.rows) - len(self.failures) - self.verified,
-        )
+        crashed = len(self.failures) - wrong
         verified = f"{counted(self.verified, 'answer')} verified"
         if self.failures:
             kinds = {"wrong answer": wrong, "crashed run": crashed}
@@ -36,14 +42,29 @@ class Summary:
             culprits = ", ".join(dict.fromkeys(row.solver for row in self.failures))
             text = f"FAILED: {' and '.join(counts)}, by {culprits}. {verified}."
         elif self.verified:
-            text = f"No wrong answer: {verified} against certificates."
+            text = f"No wrong answer: {verified} against certificates.{self._agreement()}"
         else:
             text = "No answers, so nothing was verified."
-        if unanswered:
+        if unanswered := len(self.rows) - len(self.failures) - self.verified:
             text += f" {counted(unanswered, 'run')} gave no answer."
-        if len(self.rows) < self.record["runs"]:
-            text += f" Unfinished: {len(self.rows):,} of {self.record['runs']:,} runs are done."
+        if (done := len(self._every_row)) < self.record["runs"]:
+            text += f" Unfinished: {done:,} of {self.record['runs']:,} runs are done."
         return text
+
+    @property
+    def growth(self) -> str:
+        """A sentence on the first series that some solver has finished at the most sizes."""
+        curves = [(s, x, [*s.points(x).values()]) for s in self.series for x in self.solvers]
+        series, _, longest = max(curves, key=lambda curve: len(curve[2]), default=(None, "", []))
+        if series is None or len(longest) < 2:
+            return ""
+        low, high = longest[0].size, longest[-1].size
+        ends = ((x, series.points(x)) for x in self.solvers)
+        grown = [(p[high].value / p[low].value, x) for x, p in ends if low in p and high in p]
+        (factor, first), *others = sorted(grown[:4], reverse=True)
+        parts = [f"{first} takes {three_digits(factor)} times as long"]
+        parts += [f"{solver} {three_digits(factor)} times" for factor, solver in others]
+        return f"From {series.axis} = {low:,} to {high:,} on {series.name}, {listed(parts)}."
 
     @property
     def setting(self) -> str:
@@ -74,19 +95,22 @@ class Summary:
             if note in sentences
         ]
         remarks += self._disturbance()
-        if "ran" in self.record:
-            remarks.append(
-                f"Ran {counted(self.record['ran'], 'row')} and reused {self.record['reused']:,}."
-            )
+        if left_out := [solver for solver in self._ran if solver not in self.solvers]:
+            remarks.append(f"This report leaves out {listed(left_out)}.")
         return remarks
 
     def of(self, solver: str) -> list[Outcome]:
         return [by[solver] for by in self.tasks.values() if solver in by]
 
-    @cached_property
-    def series(self) -> list[Series]:
-        """The series that have more than one size."""
-        return [series for series in series_of(self.tasks) if len(series.sizes) > 1]
+    def _agreement(self) -> str:
+        """Name only the goals for which several solvers answered the same instance."""
+        shared = (task for task, by in self.tasks.items() if sum(o.solved for o in by.values()) > 1)
+        goals = dict.fromkeys(goal for _, goal in shared)
+        matters = [
+            "on feasibility",
+            *(f"on the {goal} solution" for goal in goals if goal != "any"),
+        ]
+        return f" The solvers agree {listed(matters)}." if goals else ""
 
     def _disturbance(self) -> list[str]:
         jobs, cores = self.record.get("jobs", 1), self.record.get("cores") or math.inf

@@ -1,155 +1,166 @@
-"""The tables of a campaign, in plain text that each kind of report sets its own way."""
+"""The tables of a campaign. Each kind of report sets them in its own way."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from .estimates import mean_ratio
-from .number_text import duration, ratio_text, slope_text, spread
-from .outcomes import UNSOLVED, Outcome, task_name
-from .series import ABOVE_FIXED_COST, series_of
+from ...solvers.model.errors import counted
+from .estimates import Estimate, mean_ratio
+from .number_text import between, duration, three_digits
+from .outcomes import Outcome, task_name
+from .series import ABOVE_FIXED_COST, FEWEST_SIZES, Series, without_an_unused_k
 from .summary import Summary
 
 TIE = 1.1  # times within this factor of the best are tied with it
 
-_PAIRED = (
-    "on the instances that both solved, with its 95% confidence interval. "
-    "Leaving out the others flatters a solver that fails on the hard ones."
-)
+_PAIRED = "Only instances that both solved count, which flatters a solver that fails the hard ones."
+
+
+class Time(NamedTuple):
+    """A cell with a time, and with the least and the greatest of the times behind it."""
+
+    seconds: float
+    spread: Sequence[float] = ()
+    best: bool = False
+
+    def __str__(self) -> str:
+        return duration(self.seconds)
+
+    @property
+    def range(self) -> str:
+        scale = {"s": 1, "ms": 1e3, "µs": 1e6}[str(self).split()[1]]
+        return (
+            between(min(self.spread) * scale, max(self.spread) * scale) if self.spread[1:] else ""
+        )
+
+
+Cells = list[str | Time]
 
 
 class Table(NamedTuple):
-    """The first `keys` columns say what a row is about."""
+    """`name` is that of its LaTeX file, and of its element in the page."""
 
+    name: str
     title: str
     note: str
     header: list[str]
-    rows: list[list[str]]
-    keys: int = 1
+    rows: Sequence[Sequence[str | Time]]
+
+    @property
+    def note_with_ranges(self) -> str:
+        ranged = any(isinstance(cell, Time) and cell.range for row in self.rows for cell in row)
+        return self.note + (" A range spans the seeds, or one seed's repeats." if ranged else "")
 
 
-def tables(summary: Summary) -> list[Table]:
-    every = [solver_table(summary), family_table(summary), size_table(summary)]
-    every += [slope_table(summary, "time"), slope_table(summary, "work"), instance_table(summary)]
-    return [table for table in every if table.rows]
+def main_table(summary: Summary) -> Table:
+    note = "Each row is a series of instances at its largest size."
+    return Table("times", "Median time", *_times(summary, note, every_size=False))
+
+
+def detail_tables(summary: Summary) -> list[Table]:
+    every = [solver_table(summary), ratio_table(summary)]
+    every += [growth_table(summary, "time"), growth_table(summary, "work")]
+    if any(series.sizes[1:] for series in summary.series):
+        every.append(Table("sizes", "Time at every size", *_times(summary, "", every_size=True)))
+    return [table for table in (*every, instance_table(summary)) if table.rows]
 
 
 def solver_table(summary: Summary) -> Table:
-    leaders = [_fastest(by) for by in summary.tasks.values()]
-    alone = Counter(each[0] for each in leaders if len(each) == 1)
-    tied = Counter(solver for each in leaders if len(each) > 1 for solver in each)
+    leaders = Counter(solver for by in summary.tasks.values() for solver in _fastest(by))
+    stated = {row.solver for row in summary.rows if row.self_reported}
     rows, first = [], "".join(summary.solvers[:1])
     for solver in summary.solvers:
-        own = summary.of(solver)
-        states = Counter(outcome.state for outcome in own)
-        stated = any(run.self_reported for o in (*own, *summary.of(first)) for run in o.runs)
-        rows.append(
-            [
-                solver,
-                f"{states['solved']}/{len(own)}",
-                str(alone[solver]),
-                str(tied[solver]),
-                duration(fmean(o.time if o.solved else 2 * o.row.timeout_s for o in own)),
-                _ratio(summary.tasks.values(), solver, first),
-                _ratio(summary.tasks.values(), solver, first, "solving_time")
-                + (" †" if stated else ""),
-                ", ".join(f"{states[state]} {state}" for state in UNSOLVED if states[state]) or "-",
-            ]
-        )
+        own, groups = summary.of(solver), _ratios_by_series(summary, solver, "time")
+        counts = len(own), sum(outcome.solved for outcome in own), leaders[solver]
+        penalised = fmean(o.time if o.solved else 2 * o.row.timeout_s for o in own)
+        ratio = _ratio_cells(mean_ratio(groups), solver != first)
+        bare = _ratio_cells(mean_ratio(_ratios_by_series(summary, solver, "solving_time")))[0]
+        bare += "†" if stated & {solver, first} else ""
+        rows.append([solver, *map(str, counts), *ratio, str(len(groups)), bare, Time(penalised)])
     note = (
-        f"Time is the geometric mean of the time over that of {first}, {_PAIRED} Solving is the "
-        "same without encoding. Solvers are tied if within 10% of the best, or if a repeat is as "
-        "fast. PAR-2 is the mean time, with each unsolved instance counted as twice the limit."
-    )
-    if any("skipped" in row[-1] for row in rows):
-        note += " Skipped runs follow a time-out or memory-out at the same or a smaller size."
-    if any("†" in row[-2] for row in rows):
-        note += " † Rests on the program's own stopwatch; Time is always measured by fishburn."
+        f"Ratio is the geometric mean of the time over that of {first}. {_PAIRED} Its 95% interval "
+        f"counts each series once, and needs three; each has {_seeds(summary)}. Solving is the "
+        "ratio without encoding. Fastest includes ties within 10% or within the repeats. PAR-2 is "
+        "the mean time, with each unsolved instance counted as twice the limit."
+    ) + (" † rests on a program's own stopwatch." if stated else "")
     if len({len(summary.of(solver)) for solver in summary.solvers}) > 1:
-        note += " The solvers were not all given the same instances, so their PAR-2 do not compare."
-    header = ["Solver", "Solved", "Fastest", "Tied", "PAR-2", "Time", "Solving", "Unsolved"]
-    return Table("Solvers", note, header, rows)
+        note += " The solvers were given different instances, so their PAR-2 do not compare."
+    header = ["Solver", "Given", "Solved", "Fastest", "Ratio", "Low", "High", "Series", "Solving"]
+    return Table("solvers", "The solvers compared", note, [*header, "PAR-2"], rows)
 
 
-def family_table(summary: Summary) -> Table:
-    families: dict[str, list[dict[str, Outcome]]] = {}
-    for by in summary.tasks.values():
-        families.setdefault(next(iter(by.values())).row.family, []).append(by)
+def ratio_table(summary: Summary) -> Table:
     rows, first = [], "".join(summary.solvers[:1])
-    for family, tasks in families.items():
-        cells = [family, str(len(tasks))]
+    for series in summary.series:
         for solver in summary.solvers[1:]:
-            both = sum(
-                solver in by and first in by and by[solver].solved and by[first].solved
-                for by in tasks
-            )
-            cells.append(
-                _ratio(tasks, solver, first) + (f" on {both}" if 0 < both < len(tasks) else "")
-            )
-        rows.append(cells)
-    note = f"Geometric mean of the time over that of {first}, {_PAIRED} An interval needs three."
-    shown = len(rows) > 1 and len(summary.solvers) > 1
-    return Table(
-        "Families", note, ["Family", "Instances", *summary.solvers[1:]], rows if shown else [], 2
+            seeds: dict[int | None, list[float]] = {}
+            for own, base in _pairs(summary, series, solver):
+                seeds.setdefault(own.row.seed, []).append(own.time / base.time)
+            if ratio := mean_ratio(list(seeds.values())):
+                rows.append([series.name, solver, *_ratio_cells(ratio), str(len(seeds))])
+    note = (
+        f"The geometric mean of the time over that of {first}, over all sizes. {_PAIRED} Its 95% "
+        "interval counts each seed once, and needs three seeds."
     )
+    header = ["Series", "Solver", "Ratio", "Low", "High", "Seeds"]
+    return Table("ratios", "The solvers compared on each series", note, header, rows)
 
 
-def size_table(summary: Summary) -> Table:
+def growth_table(summary: Summary, measure: str) -> Table:
     rows = []
-    for series in series_of(summary.tasks):
-        seeds = max(len(each) for sizes in series.by_solver.values() for each in sizes.values())
-        if len(series.sizes) == 1 == seeds:
-            continue
-        points = {x: {p.size: p for p in series.points(x, "time")} for x in summary.solvers}
-        for size in series.sizes:
-            cells = [series.name, f"{series.axis} = {size:,}"]
-            for solver in summary.solvers:
-                if point := points[solver].get(size):
-                    cells.append(spread(point.spread, point.value))
-                else:
-                    cells.append(_unsolved(series.by_solver.get(solver, {}).get(size, [])))
-            rows.append(cells)
+    for series in summary.series:
+        for solver in summary.solvers:
+            if fit := series.fit(solver, measure):
+                value, low, high = (f"{x:z.2f}" if abs(x) < 1e9 else "-" for x in fit.exponent)
+                value += "*" if fit.cut_short else ""
+                extent = series.axis, f"{fit.sizes[0]:,}", f"{fit.sizes[-1]:,}", str(fit.seeds)
+                rows.append([series.name, solver, value, low, high, *extent])
     note = (
-        "Time with encoding: the geometric mean over the seeds of each one's median. In brackets, "
-        "the least and the greatest seed, or for one seed the least and the greatest repeat."
-    )
-    return Table("Sizes", note, ["Series", "Size", *summary.solvers], rows, 2)
-
-
-def slope_table(summary: Summary, measure: str) -> Table:
-    slopes = {x: [series.slope(x, measure) for series in summary.series] for x in summary.solvers}
-    slopes = {solver: each for solver, each in slopes.items() if any(each)}
-    rows = [
-        [series.name, series.axis, *(slope_text(each[i]) for each in slopes.values())]
-        for i, series in enumerate(summary.series)
-    ]
-    note = (
-        "Least squares on the logarithms, over the sizes at which every seed was solved, with the "
-        "95% confidence interval where there are more than two instances."
+        f"An exponent of 1 means that {measure} grows in proportion to the size. A fit needs "
+        f"{FEWEST_SIZES} sizes at which every seed was solved. Its 95% interval counts each seed "
+        "once, and needs three seeds. * marks a solver that did not solve a larger size, so that "
+        "its true exponent may be higher."
     )
     if measure == "time":
         note += (
             " A solver's fixed cost, its time on two constraints, is taken off, and sizes that "
             f"take under {ABOVE_FIXED_COST} times as long are left out."
         )
-    return Table(
-        f"Exponents of {measure}", note, ["Series", "In", *slopes], rows if slopes else [], 2
-    )
+    header = ["Series", "Solver", "Exponent", "Low", "High", "In", "From", "To", "Seeds"]
+    return Table(f"exponents-of-{measure}", f"How fast {measure} grows", note, header, rows)
 
 
 def instance_table(summary: Summary) -> Table:
-    def cell(outcome: Outcome | None) -> str:
+    def cell(outcome: Outcome | None) -> str | Time:
         if outcome is None or not outcome.solved:
             return "-" if outcome is None else outcome.state
-        return spread(outcome.times, outcome.time)
+        return Time(outcome.time, outcome.times)
 
     rows = []
     for task, by in summary.tasks.items():
         answer = next((o.row.status for o in by.values() if o.solved), "-")
-        rows.append([task_name(task), answer, *(cell(by.get(x)) for x in summary.solvers)])
-    note = "Median time with encoding. In brackets, the least and the greatest repeat."
-    return Table("Instances", note, ["Instance", "Answer", *summary.solvers], rows, 2)
+        name = without_an_unused_k(task_name(task), [outcome.row for outcome in by.values()])
+        rows.append([name, answer, *(cell(by.get(x)) for x in summary.solvers)])
+    header = ["Instance", "Answer", *summary.solvers]
+    return Table("instances", "Every instance", "Median times, with encoding.", header, rows)
+
+
+def _times(summary: Summary, note: str, every_size: bool) -> tuple[str, list[str], list[Cells]]:
+    rows, only_n = [], all(series.axis == "n" for series in summary.series)
+    for series in summary.series:
+        for size in series.sizes if every_size else series.sizes[-1:]:
+            points = {solver: series.points(solver).get(size) for solver in summary.solvers}
+            best = min((p.value for p in points.values() if p and len(points) > 1), default=0)
+            cells: Cells = [series.name, f"{size:,}" if only_n else f"{series.axis} = {size:,}"]
+            for solver, p in points.items():
+                time = p and Time(p.value, p.spread if every_size else (), p.value == best)
+                cells.append(time or series.state(solver, size))
+            rows.append(cells)
+    note += f" Times include encoding, and the best is bold. Each size has {_seeds(summary)}."
+    if any("skipped" in row for row in rows):
+        note += " A run is skipped after the solver hit a limit at a smaller size."
+    return note.strip(), ["Series", "n" if only_n else "Size", *summary.solvers], rows
 
 
 def _fastest(by: dict[str, Outcome]) -> list[str]:
@@ -158,16 +169,32 @@ def _fastest(by: dict[str, Outcome]) -> list[str]:
     return [x for x, o in solved.items() if o.time <= TIE * best or min(o.times) <= best]
 
 
-def _ratio(tasks: Iterable[dict[str, Outcome]], solver: str, base: str, time: str = "time") -> str:
-    pairs = ((by[solver], by[base]) for by in tasks if solver in by and base in by)
-    ratios = [getattr(a, time) / getattr(b, time) for a, b in pairs if a.solved and b.solved]
-    ratio = mean_ratio(ratios)
-    if ratio is not None and (solver == base or len(ratios) < 3):
-        ratio = ratio._replace(high=float("inf"))
-    return ratio_text(ratio)
+def _pairs(summary: Summary, series: Series, solver: str) -> Iterator[tuple[Outcome, Outcome]]:
+    """Yield a solver's outcome and the first solver's, for each instance that both solved."""
+    for own in series.outcomes(solver):
+        base = summary.tasks[own.row.instance, own.row.goal].get(summary.solvers[0])
+        if own.solved and base is not None and base.solved:
+            yield own, base
 
 
-def _unsolved(seeds: list[Outcome]) -> str:
-    state = next((state for state in UNSOLVED if any(o.state == state for o in seeds)), "-")
-    solved = sum(outcome.solved for outcome in seeds)
-    return state + (f", {solved}/{len(seeds)} solved" if solved else "")
+def _ratios_by_series(summary: Summary, solver: str, time: str) -> list[list[float]]:
+    """The sizes and the goals of one series are not independent, so they form one group."""
+    groups: dict[tuple[str, str], list[float]] = {}
+    for series in summary.series:
+        for own, base in _pairs(summary, series, solver):
+            ratio = getattr(own, time) / getattr(base, time)
+            groups.setdefault((series.stored, series.axis), []).append(ratio)
+    return list(groups.values())
+
+
+def _ratio_cells(ratio: Estimate | None, with_interval: bool = True) -> list[str]:
+    known = () if ratio is None else ratio if ratio.bounded and with_interval else ratio[:1]
+    return [*map(three_digits, known), "-", "-", "-"][:3]
+
+
+def _seeds(summary: Summary) -> str:
+    sizes = (each for series in summary.series for each in series.by_solver.values())
+    counts = [len(seeds) for each in sizes for seeds in each.values()] or [1]
+    return ("" if min(counts) == max(counts) else f"{min(counts)} to ") + counted(
+        max(counts), "seed"
+    )

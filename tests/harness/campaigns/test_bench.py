@@ -18,15 +18,16 @@ def test_the_quick_suite_covers_every_family_and_solver(run):
     code, out, errors = run("bench")
     runs = load("results/quick-1")
     assert code == 0 and "No wrong answer" in out and "done" in errors
+    assert len(out.splitlines()) <= 30 and max(map(len, out.splitlines())) <= 100
     assert set(runs.family) == set(FAMILIES)
     assert {"naive", "worklist", "cpsat", "smt"} <= set(runs.solver)
     assert set(runs.check) == {"ok"} and set(runs.status) == {"feasible", "infeasible"}
     assert ((runs.encode_s + runs.solve_s - runs.total_s).abs() < 1e-4).all()
-    work = runs[(runs.series == "chain-shuffled-k8") & (runs.n > 200)].groupby("solver").work
+    work = runs[runs.series == "long chain"].groupby("solver").work
     assert (
         work.last()["naive"] / work.first()["naive"]
-        > 500
-        > 50
+        > 150
+        > 20
         > work.last()["worklist"] / work.first()["worklist"]
     )
     assert (runs.work.dtype, runs.total_s.dtype) == ("Int64", "float64")

@@ -4,6 +4,8 @@ import os
 import re
 import shutil
 import subprocess
+from itertools import product
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -13,7 +15,7 @@ from support import EXAMPLES, ROOT
 
 from fishburn.harness import bench, compare, load, report
 from fishburn.harness.reports.summary import Summary
-from fishburn.harness.reports.tables import instance_table, size_table, slope_table, solver_table
+from fishburn.harness.reports.tables import detail_tables, main_table
 from fishburn.harness.store.record import write_record
 from fishburn.harness.store.rows import HEADER, Row, format_row
 
@@ -45,50 +47,129 @@ def folder(path, rows):
     return path
 
 
+def cells(path, name):
+    summary = Summary(path)
+    found = [t for t in (main_table(summary), *detail_tables(summary)) if t.name == name]
+    return [[*map(str, each)] for table in found for each in table.rows]
+
+
+def series(name, solver, times, seed=0, **changes):
+    """Rows from a mapping of sizes to times."""
+    place = {"series": name, "axis": "n", "seed": seed} | changes
+    return [row(f"{name}-n{n}-s{seed}", solver, t, size=n, **place) for n, t in times.items()]
+
+
 def test_a_time_out_is_never_a_time(tmp_path):
     rows = [row("a", "fast", t, repeat=i) for i, t in enumerate([1.0, 0.5, 6.0])]
     rows += [row("a", "slow", 4.0), row("b", "fast", 3.0), row("b", "slow", 2.0)]
     rows += [row("b", "slow", None, repeat=1)]
-    summary = Summary(folder(tmp_path / "a", rows))
-    assert solver_table(summary).rows == [
-        ["fast", "2/2", "2", "0", "2.00 s", "1.00x", "1.00x", "-"],
-        ["slow", "1/2", "0", "0", "12.0 s", "4.00x", "4.00x", "1 timeout"],
+    path = folder(tmp_path / "a", rows)
+    assert cells(path, "solvers") == [
+        ["fast", "2", "2", "2", "1.00", "-", "-", "2", "1.00", "2.00 s"],
+        ["slow", "2", "1", "0", "4.00", "-", "-", "1", "4.00", "12.0 s"],
     ]
-    assert [cells[2:] for cells in instance_table(summary).rows] == [
-        ["1.00 s (0.500–6.00)", "4.00 s"],
+    assert [each[2:] for each in cells(path, "times")] == [
+        ["1.00 s", "4.00 s"],
         ["3.00 s", "timeout"],
     ]
+    text = report(path).with_name("summary.md").read_text()
+    assert "| **1.00 s** | 4.00 s |" in text and "| 1.00 s (0.500–6.00) | 4.00 s |" in text
 
 
 def test_a_wrong_answer_is_not_solved(tmp_path):
-    summary = Summary(folder(tmp_path / "a", [row(check="wrong")]))
-    assert summary.verdict.startswith("FAILED: 1 wrong answer, by fast")
-    assert solver_table(summary).rows[0][1:5] == ["0/1", "0", "0", "20.0 s"]
+    path = folder(tmp_path / "a", [row(check="wrong")])
+    assert Summary(path).verdict.startswith("FAILED: 1 wrong answer, by fast")
+    assert (
+        cells(path, "solvers")[0][1:4] == ["1", "0", "0"] and cells(path, "times")[0][2] == "wrong"
+    )
 
 
-def test_slopes_are_fitted_to_solved_sizes(tmp_path):
-    rows = [
-        row(
-            f"n{n}",
-            total_s=0.01 + n**2 / 1e4,
-            fixed_s=0.01,
-            work=7 * n,
-            series="s",
-            axis="n",
-            size=n,
-        )
-        for n in (1, 2, 20, 40, 80)
+@pytest.mark.parametrize(
+    ("goal", "solvers", "said"),
+    [
+        ("least", "ab", " The solvers agree on feasibility and on the least solution."),
+        ("any", "ab", " The solvers agree on feasibility."),
+        ("greatest", "a", ""),
+    ],
+)
+def test_the_verdict_claims_only_the_agreement_that_was_seen(tmp_path, goal, solvers, said):
+    verdict = Summary(folder(tmp_path / "a", [row("i", x, goal=goal) for x in solvers])).verdict
+    assert verdict.partition("against certificates.")[2] == said
+
+
+def test_a_fit_needs_four_sizes_shows_its_range_and_is_marked_if_cut_short(tmp_path):
+    square = {n: 0.01 + n**2 / 1e4 for n in (1, 2, 20, 40, 80, 160)}
+    rows = series("s", "fast", square | {999: None}, fixed_s=0.01)
+    rows += series("s", "whole", {n: n / 10 for n in (*square, 999)})
+    rows += series("s", "few", {20: 1, 40: 2, 80: 4})
+    assert cells(folder(tmp_path / "a", rows), "exponents-of-time") == [
+        ["s", "fast", "2.00*", "-", "-", "n", "20", "160", "1"],
+        ["s", "whole", "1.00", "-", "-", "n", "1", "999", "1"],
     ]
-    rows.append(row("n999", total_s=None, series="s", axis="n", size=999))
-    path = report(folder(tmp_path / "a", rows)).parent
-    assert slope_table(Summary(path), "time").rows == [["s", "n", "2.00 (2.00 to 2.00)"]]
-    assert slope_table(Summary(path), "work").rows == [["s", "n", "1.00 (1.00 to 1.00)"]]
-    assert {p.name for p in path.glob("figures/*.pdf")} == {
-        "cactus.pdf",
-        "profile.pdf",
-        "scaling-time.pdf",
-        "scaling-work.pdf",
-    }
+
+
+def test_an_exponent_s_interval_counts_seeds(tmp_path):
+    slopes, rows = [0.9, 1.0, 1.4], []
+    for seed, slope in enumerate(slopes):
+        rows += series("s", "fast", {n: n**slope for n in (10, 20, 40, 80)}, seed, fixed_s=1e-9)
+    low, high = stats.ttest_1samp(slopes, 0).confidence_interval()
+    (found,) = cells(folder(tmp_path / "a", rows), "exponents-of-time")
+    assert found[2:] == ["1.10", f"{low:.2f}", f"{high:.2f}", "n", "10", "80", "3"]
+
+
+def test_a_label_shows_no_k_that_was_not_used(here):
+    rows = [
+        row(f"{x}-n9-k8", series=f"{x}-k8", axis="n", size=9, k=k) for x, k in [("a", 25), ("b", 8)]
+    ]
+    path = folder(here / "a", rows)
+    assert [each[0] for each in cells(path, "times")] == ["a", "b-k8"]
+    assert [each[0] for each in cells(path, "instances")] == ["a-n9", "b-n9-k8"]
+
+
+def test_series_can_be_named_and_instances_keep_their_names(here):
+    (here / "s.toml").write_text(
+        'solvers = ["ordered"]\n[[instances]]\nfamily = "adversarial"\nn = 9\n[[instances]]\n'
+        'name = "Roads"\nfamily = "chain"\nn = [9, 12]\nk = [2, 3]\nfeasible = [true, false]\n'
+    )
+    runs = load(bench("s.toml"))
+    assert runs.instance[0] == "adversarial-bfct-n9-k8" and runs.series[0] == "adversarial-bfct"
+    names = ["Roads, k=2", "Roads, k=3", "Roads, infeasible, k=2", "Roads, infeasible, k=3"]
+    assert list(runs.series[1:].unique()) == names
+
+
+def test_report_chooses_the_solvers_and_leaves_the_folder_alone(run, here):
+    path = folder(here / "a", [row("i", x, t) for x, t in [("a", 1), ("b", 2), ("c", 4)]])
+    code, out, _ = run("report", path, "--solver", "c", "--solver", "b", "--out", "paper")
+    assert code == 0 and "4.00 s  2.00 s" in out and "This report leaves out a." in out
+    assert "Unfinished" not in out and not (path / "report.html").exists()
+    assert r"4,000 & \textbf{2,000}" in (here / "paper" / "tables" / "times.tex").read_text()
+    assert "known: a, b, c" in run("report", path, "--solver", "d")[2]
+    assert "another result folder" in run("report", path, "--out", folder(here / "b", [row()]))[2]
+
+
+def test_a_table_that_a_report_no_longer_has_is_removed(here):
+    (path := folder(here / "a", [row()]) / "tables").mkdir()
+    for name in ("families.tex", "mine.tex"):
+        (path / name).touch()
+    report(path.parent)
+    assert not (path / "families.tex").exists() and (path / "mine.tex").exists()
+
+
+@pytest.mark.parametrize("wrong", [False, True])
+def test_the_terminal_gets_at_most_30_lines_of_100_columns(run, here, monkeypatch, wrong):
+    failure = {"check": "wrong", "message": "it is " + "very " * 90, "log_file": "wrong/a.log"}
+    rows = []
+    for i, solver in product(range(50), range(12)):
+        name = f"{'a long name ' * (i % 9)}{i}"
+        changes = failure if wrong and solver == 3 else {}
+        rows += series(name, f"{'solver ' * solver}{solver}", {10: 1.0, 10**6: 2.0}, **changes)
+    monkeypatch.setattr(
+        "fishburn.harness.cli.bench.report", lambda folder, **_: Path("a/report.html")
+    )
+    lines = run("report", folder(here / "a", rows).name)[1].splitlines()
+    assert len(lines) <= 30 and max(map(len, lines)) <= 100
+    assert lines[0].startswith("FAILED" if wrong else "No wrong") and "more rows" in "".join(lines)
+    assert "From n = 10 to 1,000,000" in "".join(lines) and lines[-1].startswith("Results are in")
 
 
 def test_names_stay_text(tmp_path):
@@ -112,14 +193,22 @@ def test_the_page_in_a_browser(tmp_path):
         row("b", total_s=None),
         row(HOSTILE, HOSTILE, 0.5),
         row("d", total_s=9e-5),
+        *(
+            row("d", f"a/long/path/to/solver_{i}.py:solve", None, status="unsupported")
+            for i in range(9)
+        ),
     ]
     page = report(folder(tmp_path / "a", rows))
     assert not re.search(r"""(src|href)="(?!data:)""", page.read_text())
     probe = """<script>onload = () => {
         const rows = () => [...runs.tBodies[0].rows];
-        const names = () => rows().filter(r => !r.hidden).map(r => r.cells[0].textContent);
+        const names = () => rows().filter(r => !r.hidden)
+            .map(r => r.cells[0].textContent).slice(0, 4);
         const total = [...runs.querySelectorAll("button")].find(b => b.textContent == "total");
         const seen = {first: document.body.firstElementChild.textContent, title: document.title};
+        seen.open = [...document.querySelectorAll("h2")].map(h => h.textContent);
+        document.querySelectorAll("details").forEach(each => each.open = true);
+        seen.fits = document.documentElement.scrollWidth <= 1280;
         seen.images = [...document.images].map(image => image.naturalWidth > 0);
         total.click(); seen.up = names();
         total.click(); seen.down = names();
@@ -128,15 +217,19 @@ def test_the_page_in_a_browser(tmp_path):
     }</script>"""
     page.write_text(page.read_text().replace("</body>", probe + "</body>"))
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync --dump-dom" + " --no-sandbox" * (
-        os.geteuid() == 0
+    flags += (
+        " --disable-component-update --disable-sync --window-size=1280,900 --dump-dom"
+        + " --no-sandbox" * (os.geteuid() == 0)
     )
     command = ["chromium", *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", page.as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1])) == {
-        "first": "No wrong answer: 3 answers verified against certificates. 1 run gave no answer.",
+        "first": "No wrong answer: 3 answers verified against certificates. "
+        "10 runs gave no answer.",
         "title": "made: fishburn report",
-        "images": [True, True, True],
+        "open": ["Median time", "Instances solved within a time", "Details"],
+        "fits": True,
+        "images": [True, True],
         "up": ["d", HOSTILE, "a", "b"],
         "down": ["a", HOSTILE, "d", "b"],
         "filtered": ["b"],
@@ -194,25 +287,45 @@ def test_a_matplotlibrc_that_asks_for_latex_is_not_heeded(run, here, monkeypatch
         assert run("skew", EXAMPLES / "paths.csv", "--shifts", "0", "--plot", "a.png")[0] == 0
 
 
-def test_ratios_are_paired_and_have_students_interval(tmp_path):
-    ratios = [1.05, 2.0, 3.0, 8.0]
-    rows = [row(f"i{i}", "fast", 10.0**-i) for i in range(4)]
-    rows += [row(f"i{i}", "slow", 10.0**-i * r, self_reported=1) for i, r in enumerate(ratios)]
-    table = solver_table(Summary(folder(tmp_path / "a", rows)))
+def test_the_interval_of_a_ratio_counts_series_and_not_sizes(tmp_path):
+    ratios, rows = [1.05, 2.0, 3.0, 8.0], []
+    for i, ratio in enumerate(ratios):
+        sizes = range(1, i + 2)
+        rows += series(f"s{i}", "fast", dict.fromkeys(sizes, 1.0))
+        rows += series(f"s{i}", "slow", dict.fromkeys(sizes, ratio), self_reported=1)
     low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
-    assert table.rows[1][5:7] == [f"2.66x ({low:.3f}–{high:.1f})" + mark for mark in ("", " †")]
-    assert [cells[2:4] for cells in table.rows] == [["3", "1"], ["0", "1"]]
-    assert "own stopwatch" in table.note
+    _, slow = cells(path := folder(tmp_path / "a", rows), "solvers")
+    assert slow[3:9] == ["1", "2.66", f"{low:.3f}", f"{high:.1f}", "4", "2.66†"]
+    assert cells(path, "ratios")[3] == ["s3", "slow", "8.00", "-", "-", "1"]
+    note = detail_tables(Summary(path))[0].note
+    assert "own stopwatch" in note and "each has 1 seed" in note
 
 
 def test_seeds_are_brought_together_by_size(tmp_path):
-    place = {"series": "s", "axis": "n"}
-    rows = [row(f"a{t}", total_s=t, size=10, **place) for t in (1.0, 4.0)]
-    rows += [row(f"b{t}", total_s=t, size=20, **place) for t in (1.0, None)]
-    assert size_table(Summary(folder(tmp_path / "a", rows))).rows == [
-        ["s", "n = 10", "2.00 s (1.00–4.00)"],
-        ["s", "n = 20", "timeout, 1/2 solved"],
+    rows = series("s", "fast", {10: 1.0, 20: 1.0}) + series("s", "fast", {10: 4.0, 20: None}, 1)
+    assert cells(folder(tmp_path / "a", rows), "sizes") == [
+        ["s", "10", "2.50 s"],
+        ["s", "20", "timeout"],
     ]
+
+
+@pytest.mark.parametrize("repeats", [(10, 1), (1, 10), (10, 3)])
+def test_unequal_numbers_of_repeats_give_no_bias(here, repeats):
+    draw = np.random.default_rng(0)
+    noise = {"total_s": 0.1, "calibration_s": 0.01}
+    old, new = (
+        folder(
+            here / f"{side}",
+            [
+                row(f"i{i}", repeat=r, **{k: v * draw.lognormal(0, 0.15) for k, v in noise.items()})
+                for i, r in product(range(400), range(count))
+            ],
+        )
+        for side, count in enumerate(repeats)
+    )
+    (line,) = compare(old, new).overall
+    assert float(re.search(r"([0-9.]+)x", line)[1]) == pytest.approx(1, abs=0.03)
+    assert "machine" not in line and line.endswith("no clear change")
 
 
 @pytest.mark.parametrize(
@@ -248,11 +361,17 @@ def test_every_table_fits_its_page(here, columns):
     shutil.copytree(ROOT / "results" / "reference", here / "large")
     for name in ("odd", "large"):
         parts = list(report(name).parent.glob("tables/*.tex"))
-        assert len(parts) >= 3 and all(r"\label{tab:" in part.read_text() for part in parts)
+        for text in (part.read_text() for part in parts):
+            assert (
+                text.count(r"\label{tab:")
+                == len(re.findall(r"begin{(tabular|longtable)}", text))
+                == 1
+            )
+        assert len(parts) >= 3
         inputs = "".join(rf"\input{{{part}}}\clearpage" for part in parts)
         for body in (inputs, rf"\input{{{name}/tables.tex}}"):
             (here / "a.tex").write_text(
-                rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs}}"
+                rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs,longtable}}"
                 rf"\begin{{document}}Text.{body}\end{{document}}"
             )
             command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "a.tex"]

@@ -1,0 +1,80 @@
+"""The answer in a terminal, in at most 30 lines of 100 columns."""
+
+import sys
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+
+from ...solvers.model.errors import counted, listed, printable
+from .outcomes import describe_failure
+from .summary import Summary
+from .tables import Time, main_table
+
+_LINES, _COLUMNS = 30, 100
+_FAILURES = 3  # that are shown at most
+_NAME = 36  # characters at most; a longer name loses its middle
+
+
+def print_summary(summary: Summary, folder: Path, last: list[str], solvers: dict[str, str]) -> None:
+    """`solvers` gives the full names behind labels, so that a printed command can be pasted."""
+    head = _wrapped(summary.verdict, 4)
+    tail = [line for text in (summary.growth, *summary.remarks[:2]) for line in _wrapped(text, 2)]
+    tail += last
+    failures = _failures(summary, folder, solvers, _LINES - _height(head + tail) - 6)
+    table = _table(summary, _LINES - _height(head + failures + tail) - 2)
+    print("\n".join([*map(_bold, head), *failures, "", *table, "", *map(printable, tail)]))
+
+
+def _failures(summary: Summary, folder: Path, solvers: dict[str, str], room: int) -> list[str]:
+    """A command or a path is never broken, so it can be longer than a line."""
+    rows = {(row.solver, row.instance, row.goal): row for row in reversed(summary.failures)}
+    lines, shown = [], 0
+    for row in list(reversed(rows.values()))[:_FAILURES]:
+        block = _wrapped(describe_failure(replace(row, message=row.cause or row.message)), 3)
+        if row.saved_file:
+            words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
+            command = row.reproducing([solvers.get(word) or word for word in words], folder)
+            block.append(f"    reproduce: {command}")
+        if row.log_file:
+            block.append(f"    details: {folder / row.log_file}")
+        if row.shrunk_file:
+            block.append(f"    shrunk: {folder / row.shrunk_file} ({row.shrinking})")
+        if shown and _height(lines + block) >= room:
+            break
+        lines, shown = lines + block, shown + 1
+    more = len(rows) - shown
+    return [*lines, f"... and {more:,} more, in the report"] if more else lines
+
+
+def _table(summary: Summary, room: int) -> list[str]:
+    """Leave out the last rows, and the solvers with the fewest times, until it fits."""
+    table = main_table(summary)
+    rows = table.rows if len(table.rows) < room - 1 else table.rows[: max(room - 2, 1)]
+    columns = list(zip([table.title, *table.header[1:]], *rows, strict=True))
+    widths = [min(max(len(str(cell)) for cell in column), _NAME) for column in columns]
+    kept = list(range(len(columns)))
+    while sum(widths[i] + 2 for i in kept) - 2 > _COLUMNS:
+        kept.remove(min(kept[:1:-1], key=lambda i: sum(isinstance(c, Time) for c in columns[i])))
+
+    def cell(value: str | Time, i: int) -> str:
+        text, width = printable(str(value)), widths[i]
+        text = text if len(text) <= width else f"{text[: width // 2 - 1]}…{text[-width // 2 :]}"
+        text = text.rjust(width) if i else text.ljust(width)
+        return _bold(text) if isinstance(value, Time) and value.best else text
+
+    lines = ["  ".join(cell(columns[i][j], i) for i in kept) for j in range(len(rows) + 1)]
+    more = [counted(len(table.rows) - len(rows), "more row")] if len(rows) < len(table.rows) else []
+    more += [name for i, name in enumerate(table.header) if i not in kept]
+    return lines + _wrapped(f"The report also has {listed(more)}." if more else "", 1)
+
+
+def _wrapped(text: str, most: int) -> list[str]:
+    return textwrap.wrap(printable(text), _COLUMNS, max_lines=most, break_on_hyphens=False)
+
+
+def _height(lines: list[str]) -> int:
+    return sum(max(-(-len(line) // _COLUMNS), 1) for line in lines)
+
+
+def _bold(text: str) -> str:
+    return f"\x1b[1m{text}\x1b[0m" if sys.stdout.isatty() else text
