@@ -52,7 +52,7 @@ def latex_table(table: Table, suite: str) -> str:
         "kind": "table" if len(spec) <= 5 else "table*",
         "caption": rf"\caption{{{escaped(caption)}}}\label{{{label}}}",
         "spec": spec,
-        "header": _row(table.header, 10, r"\shortstack[r]{%s}", r"\\ "),
+        "header": _row(table.header, 9, r"\shortstack[r]{%s}", r"\\ "),
         "rows": "\n".join(
             _row(row, 20, r"\vtop{\hbox{%s\strut}}", r"}\hbox{") for row in table.rows
         ),
