@@ -6,7 +6,8 @@ from ..model.numbers.rationals import Array
 from .jit import helper
 from .rounding import Rounding, round_down
 
-SETTLED, RAN_OUT, UNFINISHED = 0, 1, 2  # how a phase ends
+# How a phase ends. If it finds a negative cycle, it ends with the number of an unknown on that.
+SETTLED, RAN_OUT, UNFINISHED = -1, -2, -3
 
 
 class State(NamedTuple):

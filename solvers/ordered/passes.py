@@ -1,73 +1,51 @@
 """Phase 2 of `ordered`: propagation in topological order of the tight constraints."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..kernels.adjacency import Lists, lists_by
-from ..kernels.descent import Outcome
 from ..kernels.jit import Kernel, helper, worth_compiling
 from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
-from ..kernels.parent_cycle import negative_parent_cycle
+from ..kernels.parent_cycle import on_a_negative_cycle
 from ..kernels.prefetch import prefetch
 from ..kernels.rounding import next_below
 from ..model.numbers.rationals import Array
 from ..model.sets.grid import Grid
+from .scratch import CURSOR, LIKELY_NEXT, ORDER, PARENT, STACK, WAITING, WALK, fill
 
 NEVER_ORDER = -1  # as an allowance: every pass is first in, first out
 ORDERING_SHARE = 16  # past its allowance, ordering gets one visit for so many that scans make
 
 AHEAD = 6  # scans by which a list is fetched before its own
 
-SCANNED, ORDERED, STEPS, WAITING = 0, 1, 2, 3  # the counters in a tally
+SAMPLED = 4096  # constraints, below which looking for dead ones costs more than it can save
+
+SCANNED, ORDERED, WALKED, STEPS, COUNT, NEXT_LOOK = range(6)  # the counters in a tally
 IDLE, LISTED, DONE = 0, 1, 2  # an unknown's part in the present pass
 
 
-class _Front(NamedTuple):
-    """What one spell of passes hands to the next."""
-
-    waiting: Array  # the unknowns to scan in the next pass
-    moved: Array  # whether each has fallen since it was last scanned
-    parent: Array  # the constraint that last lowered each
-    tally: Array
-
-
-class _Search(NamedTuple):
-    """The arrays of a pass, and of the depth-first search that orders it."""
-
-    part: Array
-    order: Array
-    stack: Array
-    cursor: Array
-    likely_next: Array  # the first in each list: a search down a path fetches it one step early
-
-
 def propagate(
-    grid: Grid, state: State, moved: Array, steps: int, allowance: int, compiled: bool
-) -> Outcome:
-    """Run passes in spells of growing length with a search for a negative cycle between them."""
-    n, m = grid.n, grid.m
+    grid: Grid,
+    state: State,
+    scratch: Array,
+    waiting: int,
+    steps: int,
+    allowance: int,
+    compiled: bool,
+) -> tuple[int, int, int]:
+    """Run passes from the unknowns that wait in `scratch`. Returns the ending, visits and steps."""
     lists = _live_lists(grid, state.levels, compiled)
-    roots, waiting = np.flatnonzero(moved), np.empty(n, np.uint32)
-    waiting[: len(roots)] = roots
-    parent, tally = np.full(n, m, np.uint32), np.array([0, 0, steps, len(roots)])
-    front = _Front(waiting, moved, parent, tally)
-    order, stack, cursor = np.empty((3, n), np.uint32)
-    likely_next = lists.other.take(lists.start[:n], mode="clip") if len(lists.other) else waiting
-    search = _Search(np.zeros(n, np.uint8), order, stack, cursor, likely_next)
-    work, until = m, m + 1
-    while True:
-        ended = _passes.pick(compiled)(lists, state, front, search, allowance, until)
-        scanned, ordered, steps, count = tally.tolist()
-        if ended != UNFINISHED:
-            levels = state.levels if ended == SETTLED else None
-            return Outcome(levels, work + scanned + ordered, steps)
-        cycle, visits = negative_parent_cycle(grid, parent, waiting[:count], compiled)
-        work += visits
-        if cycle is not None:
-            return Outcome(None, work + scanned + ordered, steps, cycle)
-        until = 3 * scanned
-        compiled = compiled or (not grid.wide and worth_compiling(5 * until))
+    tally = np.array([0, 0, 0, steps, waiting, grid.m])
+    sides, until, ended = (grid.right, grid.bound), grid.m + 1, UNFINISHED
+    while ended == UNFINISHED:
+        # The interpreter stops now and then, to see whether compiling has become worth its cost.
+        limit = 2**62 if compiled else until
+        ended = _passes.pick(compiled)(lists, sides, state, scratch, tally, allowance, limit)
+        until *= 3
+        compiled = compiled or (
+            ended == UNFINISHED and not grid.wide and worth_compiling(5 * until)
+        )
+    scanned, ordered, walked, steps, *_ = tally.tolist()
+    return ended, grid.m + scanned + ordered + walked, steps
 
 
 def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
@@ -78,8 +56,7 @@ def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
     the levels that the sweeps have reached, and it costs several sweeps even if it drops nothing.
     """
     sample = slice(None, None, grid.m // 512 * 2 + 1)
-    alive = grid.bound[sample] < levels[grid.left[sample]]
-    if 2 * alive.sum() >= len(alive):
+    if grid.m < SAMPLED or (grid.bound[sample] < levels[grid.left[sample]]).mean() >= 0.5:
         return lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)
     live = np.flatnonzero(grid.bound < levels[grid.left]).astype(np.uint32)
     part = grid.only(live)
@@ -89,7 +66,13 @@ def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
 
 @Kernel
 def _passes(
-    lists: Lists, state: State, front: _Front, search: _Search, allowance: int, until: int
+    lists: Lists,
+    sides: tuple[Array, Array],
+    state: State,
+    scratch: Array,
+    tally: Array,
+    allowance: int,
+    until: int,
 ) -> int:
     """Scan the unknowns that moved, pass by pass, until none is left or `until` visits are made.
 
@@ -97,17 +80,21 @@ def _passes(
     down a long path in one pass, while a hub that it lowers again and again waits for the next.
     """
     start, constraint, target, weight = lists
-    (waiting, moved, parent, tally), part, order, levels = (
-        front,
-        search.part,
-        search.order,
-        state.levels,
-    )
-    scanned, steps, count = tally[SCANNED], tally[STEPS], tally[WAITING]
+    (right, bound), levels = sides, state.levels
+    parent, waiting, order = scratch[PARENT], scratch[WAITING], scratch[ORDER]
+    scanned, steps, count = tally[SCANNED], tally[STEPS], tally[COUNT]
+    # `moved` says whether an unknown has fallen since it was last scanned.
+    part, moved = np.zeros(len(levels), np.uint8), np.zeros(len(levels), np.bool_)
+    for x in waiting[:count]:
+        moved[x] = True
+    if not scanned:
+        fill(parent, len(bound))
+        for y in range(len(levels) if allowance != NEVER_ORDER else 0):
+            scratch[LIKELY_NEXT, y] = target[start[y]] if start[y] < len(target) else 0
     ended = UNFINISHED
     while count and scanned < until and ended == UNFINISHED:
         if allowance != NEVER_ORDER and tally[ORDERED] <= allowance + scanned // ORDERING_SHARE:
-            size, visits = _order(lists, state, waiting[:count], search)
+            size, visits = _order(lists, state, waiting[:count], part, scratch)
             tally[ORDERED] += visits
             for i in range(size // 2):
                 order[i], order[size - 1 - i] = order[size - 1 - i], order[i]
@@ -142,7 +129,13 @@ def _passes(
                 moved[x] = True
         for i in range(size):
             part[order[i]] = IDLE
-    tally[SCANNED], tally[STEPS], tally[WAITING] = scanned, steps, count
+        if count and ended == UNFINISHED and scanned >= tally[NEXT_LOOK]:
+            found, visits = on_a_negative_cycle(
+                right, bound, parent, waiting[:count], scratch[WALK]
+            )
+            tally[WALKED], tally[NEXT_LOOK] = tally[WALKED] + visits, 3 * scanned
+            ended = found if found >= 0 else ended
+    tally[SCANNED], tally[STEPS], tally[COUNT] = scanned, steps, count
     return SETTLED if count == 0 and ended == UNFINISHED else ended
 
 
@@ -156,14 +149,22 @@ def _fetch(lists: Lists, levels: Array, soon: int, later: int) -> None:
 
 
 @helper
-def _order(lists: Lists, state: State, roots: Array, search: _Search) -> tuple[int, int]:
+def _order(
+    lists: Lists, state: State, roots: Array, part: Array, scratch: Array
+) -> tuple[int, int]:
     """List in post-order what the roots reach through tight constraints: those that would be
     violated if their right side fell by one value.
 
     In reverse, a chain then takes one pass, where a queue takes one for each of k waves.
     """
     start, _, target, weight = lists
-    (part, order, stack, cursor, likely_next), (levels, rounding, _) = search, state
+    order, stack, cursor, (levels, rounding, _) = (
+        scratch[ORDER],
+        scratch[STACK],
+        scratch[CURSOR],
+        state,
+    )
+    likely_next = scratch[LIKELY_NEXT]  # the first in each list, which is fetched one step early
     size = visits = 0
     for root in roots:
         if part[root] != IDLE:

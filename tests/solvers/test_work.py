@@ -82,3 +82,21 @@ def test_work_on_the_worst_cases_of_the_literature_does_not_grow(variant, feasib
         instance = generate("adversarial", n, seed=n, variant=variant, feasible=feasible)
         result = solve(instance.system, goal=goal)
         assert result.status == instance.status and result.work <= 25 * instance.system.m
+
+
+@pytest.mark.parametrize("variant", ["random", "grid", "path"])
+def test_a_short_negative_cycle_is_mostly_found_in_the_sweeps(variant):
+    visits = []
+    for seed in range(5):
+        system = generate("potential", 10_000, seed=seed, variant=variant, feasible=False).system
+        result = solve(system, certificate=True)
+        assert result.status == "infeasible" and check(system, result)
+        visits.append(result.work / system.m)
+    assert sorted(visits)[2] < 11
+
+
+@pytest.mark.parametrize("family", ["grid", "clock"])
+def test_a_queue_takes_over_from_the_sweeps_once_few_unknowns_still_fall(family):
+    system = generate(family, 30_000, 16).system
+    result = solve(system, certificate=True)
+    assert check(system, result) and result.work < 8 * system.m

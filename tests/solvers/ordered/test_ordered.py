@@ -6,6 +6,7 @@ from support import solution_of
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import check, ordered, solve
+from fishburn.solvers.kernels import jit
 
 
 @pytest.mark.parametrize("allowance", [0, 1000])
@@ -16,6 +17,17 @@ def test_the_second_phase_alone_matches_the_worklist(both_modes, monkeypatch, al
     result = solve(system, certificate=True)
     assert solution_of(result) == solution_of(solve(system, "worklist"))
     assert check(system, result)
+
+
+@pytest.mark.parametrize("variant", ["random", "grid", "path"])
+@pytest.mark.parametrize("feasible", [True, False])
+def test_the_queue_and_the_cycle_search_work_alike_compiled_and_not(variant, feasible):
+    system, results = generate("potential", 500, variant=variant, feasible=feasible).system, []
+    for compiled in (True, False):
+        jit.force_compiling(compiled)
+        results.append(solve(system, certificate=True))
+        jit.force_compiling(None)
+    assert results[0].work == results[1].work and all(check(system, each) for each in results)
 
 
 @given(
