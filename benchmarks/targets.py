@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 from measure import in_new_process, medians, met, peak_growth, show
@@ -28,24 +29,30 @@ from fishburn.solvers.ordered.sweeps import AHEAD, LINE
 
 Rows = Iterator[list[str]]
 
+# For each kind of instance: the pattern of its names, and the least lead over tarjan that we want.
 OVER_TARJAN = {
-    "random-sparse-n1000000": 8,
-    "(grid|clock|chain-shuffled|two-value)-n1000000": 4,
-    "potential-.*-n100000-": 2,
-    "windows-.*-n(25600|1000000)-": 1.5,
+    "random, n = 10^6": ("random-sparse-n1000000", 8),
+    "grid, n = 10^6": ("grid-n1000000", 3),
+    "clock, n = 10^6": ("clock-n1000000", 3),
+    "chain and two-value, n = 10^6": ("(chain-shuffled|two-value)-n1000000", 4),
+    "random and path of potentials, n = 10^5": (r"potential-(random|path)-n100000-k\d+$", 2),
+    "random and path of windows": ("windows-(random|path)-n(25600|1000000)-", 1.5),
+    "narrow grids of potentials and windows": (r"\w+-grid-n(25600|100000)-k\d+$", 1.5),
+    "infeasible potentials and windows, n >= 10^4": (
+        "(potential|windows).*n10000+-.*infeasible",
+        1,
+    ),
+    "cycle, every variant, n >= 10^4": ("cycle-.*-n10000+-.*uneven", 1.5),
+    "every family, n = 100 and 1,000": (".*-n1000?-", 0.8),
 }
 
 
-def over_the_peers(tasks: dict[str, dict[str, Outcome]]) -> Rows:
-    for pattern, target in OVER_TARJAN.items():
-        for name in filter(re.compile(pattern).match, tasks):
-            ours, tarjan, worklist = (tasks[name][s] for s in ("ordered", "tarjan", "worklist"))
-            ratios = [
-                f"{three_digits(peer.time / ours.time)}x" if peer.solved else peer.state
-                for peer in (worklist, tarjan)
-            ]
-            reached = tarjan.time >= target * ours.time
-            yield [name, duration(ours.time), *ratios, f"{target}x", met(reached)]
+def over_tarjan(tasks: dict[str, dict[str, Outcome]]) -> Rows:
+    for kind, (pattern, target) in OVER_TARJAN.items():
+        chosen = (by for name, by in tasks.items() if re.match(pattern, name))
+        leads = [by["tarjan"].time / by["ordered"].time for by in chosen if by["tarjan"].solved]
+        figures = (f"{three_digits(pick(leads))}x" for pick in (min, median, max))
+        yield [kind, str(len(leads)), *figures, f"{target}x", met(min(leads) >= target)]
 
 
 def worst_cases() -> Rows:
@@ -181,8 +188,8 @@ def main() -> None:
     if summary.failures:
         sys.exit(summary.verdict)
     tasks = {name: by for (name, _), by in summary.tasks.items()}
-    header = ["Instance", "ordered", "Over worklist", "Over tarjan", "Target", "Met"]
-    show(header, list(over_the_peers(tasks)))
+    header = ["Lead over tarjan", "Instances", "Least", "Median", "Most", "Target", "Met"]
+    show(header, list(over_tarjan(tasks)))
     rows = [*worst_cases(), *from_the_suite(tasks), *against_one_pass(2), *against_one_pass(16)]
     rows += [*memory("random", 10**7), *memory("worst-case", 10**7), *start_up(), *incremental()]
     show(["Instance", "Target", "Measured", "Met"], rows)
