@@ -70,7 +70,8 @@ def _changes(old: Outcome | None, new: Outcome | None) -> list[tuple[bool, str]]
     if new is None:
         return [(old is not None and old.solved, "lost: it is not in the new run")]
     if new.state in ("wrong", "error"):
-        return [(True, f"{new.state}, was {old.state if old else 'not run'}: {new.row.message}")]
+        was, cause = old.state if old else "not run", new.row.cause or new.row.message
+        return [(True, f"{new.state}, was {was}: {cause}")]
     if old is None:
         return [(False, "new")]
     if _other_content(old, new):

@@ -10,7 +10,8 @@ from .tables import Table, Time
 
 HEAD = "% Needs \\usepackage{booktabs}, and \\usepackage{longtable} for a long listing.\n"
 
-_MOST_ROWS = 30  # of a float; more are set as a longtable
+_MOST_LINES = 36  # of a float; more are set as a longtable
+_BREAK = r"}\hbox{"  # between the lines of a cell
 _SHORT = {"timeout": "t/o", "memout": "m/o", "unsupported": "n/a", "unknown": "?"}
 _NAMED = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", '"': "quotedblright"}
 _NAMED |= {"<": "less", ">": "greater", "|": "bar", "–": "endash"}
@@ -48,14 +49,13 @@ def latex_table(table: Table, suite: str) -> str:
         caption += f" {', '.join(words)}."
     label = f"tab:{slug(suite).replace('_', '-')}-{table.name}"
     spec = "".join("l" if i == 0 or x == "Solver" else "r" for i, x in enumerate(table.header))
-    return (_FLOAT if len(table.rows) <= _MOST_ROWS else _LONG) % {
+    rows = "\n".join(_row(row, 20, r"\vtop{\hbox{%s\strut}}", _BREAK) for row in table.rows)
+    return (_FLOAT if len(table.rows) + rows.count(_BREAK) <= _MOST_LINES else _LONG) % {
         "kind": "table" if len(spec) <= 5 else "table*",
         "caption": rf"\caption{{{escaped(caption)}}}\label{{{label}}}",
         "spec": spec,
         "header": _row(table.header, 9, r"\shortstack[r]{%s}", r"\\ "),
-        "rows": "\n".join(
-            _row(row, 20, r"\vtop{\hbox{%s\strut}}", r"}\hbox{") for row in table.rows
-        ),
+        "rows": rows,
         "fit": _FIT,
     }
 

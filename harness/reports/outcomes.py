@@ -47,7 +47,7 @@ def task_name(task: Task) -> str:
 
 
 def describe_failure(row: Row) -> str:
-    return f"{row.solver} on {task_name((row.instance, row.goal))}: {row.message}"
+    return f"{row.solver} on {task_name((row.instance, row.goal))}: {row.cause or row.message}"
 
 
 def _outcome(runs: list[Row]) -> Outcome:

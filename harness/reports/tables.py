@@ -54,7 +54,7 @@ class Table(NamedTuple):
 
 
 def main_table(summary: Summary) -> Table:
-    note = "Each row is a series of instances at its largest size."
+    note = "Each row is a file, or a series of instances at its largest size."
     return Table("times", "Median time", *_times(summary, note, every_size=False))
 
 
@@ -79,15 +79,17 @@ def solver_table(summary: Summary) -> Table:
         bare += "†" if stated & {solver, first} else ""
         rows.append([solver, *map(str, counts), *ratio, str(len(groups)), bare, Time(penalised)])
     note = (
-        f"Ratio is the geometric mean of the time over that of {first}. {_PAIRED} Its 95% interval "
-        f"counts each series once, and needs three; each has {_seeds(summary)}. Solving is the "
-        "ratio without encoding. Fastest includes ties within 10% or within the repeats. PAR-2 is "
-        "the mean time, with each unsolved instance counted as twice the limit."
+        f"Ratio is a solver's time over that of {first}, as a geometric mean in which each series "
+        f"counts once. {_PAIRED} Low and High are its 95% interval, which needs three series. Each "
+        f"size has {_seeds(summary)}. A solver is Fastest also if it is within 10% of the best, or "
+        "one of its repeats is as fast. PAR-2 is the mean time, with each unsolved instance "
+        "counted as twice the limit."
     ) + (" † rests on a program's own stopwatch." if stated else "")
     if len({len(summary.of(solver)) for solver in summary.solvers}) > 1:
         note += " The solvers were given different instances, so their PAR-2 do not compare."
-    header = ["Solver", "Given", "Solved", "Fastest", "Ratio", "Low", "High", "Series", "Solving"]
-    return Table("solvers", "The solvers compared", note, [*header, "PAR-2"], rows)
+    header = ["Solver", "Given", "Solved", "Fastest", "Ratio", "Low", "High", "Series used"]
+    header += ["Without encoding", "PAR-2"]
+    return Table("solvers", "The solvers compared", note, header, rows)
 
 
 def ratio_table(summary: Summary) -> Table:
@@ -123,11 +125,9 @@ def growth_table(summary: Summary, measure: str) -> Table:
         "its true exponent may be higher."
     )
     if measure == "time":
-        note += (
-            " A solver's fixed cost, its time on two constraints, is taken off, and sizes that "
-            f"take under {ABOVE_FIXED_COST} times as long are left out."
-        )
-    header = ["Series", "Solver", "Exponent", "Low", "High", "In", "From", "To", "Seeds"]
+        note += " A solver's time on a tiny system is first subtracted. Sizes at which it takes"
+        note += f" less than {ABOVE_FIXED_COST} times that are too quick to fit, and are left out."
+    header = ["Series", "Solver", "Exponent", "Low", "High", "Size", "Smallest", "Largest", "Seeds"]
     return Table(f"exponents-of-{measure}", f"How fast {measure} grows", note, header, rows)
 
 

@@ -2,13 +2,12 @@
 
 import sys
 import textwrap
-from dataclasses import replace
 from pathlib import Path
 
 from ...solvers.model.errors import counted, listed, printable
 from .outcomes import describe_failure
 from .summary import Summary
-from .tables import Time, main_table
+from .tables import Time, main_table, solver_table
 
 _LINES, _COLUMNS = 30, 100
 _FAILURES = 3  # that are shown at most
@@ -30,7 +29,7 @@ def _failures(summary: Summary, folder: Path, solvers: dict[str, str], room: int
     rows = {(row.solver, row.instance, row.goal): row for row in reversed(summary.failures)}
     lines, shown = [], 0
     for row in list(reversed(rows.values()))[:_FAILURES]:
-        block = _wrapped(describe_failure(replace(row, message=row.cause or row.message)), 3)
+        block = _wrapped(describe_failure(row), 3)
         if row.saved_file:
             words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
             command = row.reproducing([solvers.get(word) or word for word in words], folder)
@@ -49,7 +48,7 @@ def _failures(summary: Summary, folder: Path, solvers: dict[str, str], room: int
 def _table(summary: Summary, room: int) -> list[str]:
     """Leave out the last rows, and the solvers with the fewest times, until it fits."""
     table = main_table(summary)
-    rows = table.rows if len(table.rows) < room - 1 else table.rows[: max(room - 2, 1)]
+    rows = table.rows if len(table.rows) < room - 1 else table.rows[: max(room - 3, 1)]
     columns = list(zip([table.title, *table.header[1:]], *rows, strict=True))
     widths = [min(max(len(str(cell)) for cell in column), _NAME) for column in columns]
     kept = list(range(len(columns)))
@@ -65,6 +64,9 @@ def _table(summary: Summary, room: int) -> list[str]:
     lines = ["  ".join(cell(columns[i][j], i) for i in kept) for j in range(len(rows) + 1)]
     more = [counted(len(table.rows) - len(rows), "more row")] if len(rows) < len(table.rows) else []
     more += [name for i, name in enumerate(table.header) if i not in kept]
+    if len(rows) < len(table.rows) and len(summary.solvers) > 1:
+        ratios = [f"{row[0]} {row[4]}" for row in solver_table(summary).rows[1:]]
+        lines += _wrapped(f"Overall time over that of {summary.solvers[0]}: {listed(ratios)}.", 1)
     return lines + _wrapped(f"The report also has {listed(more)}." if more else "", 1)
 
 

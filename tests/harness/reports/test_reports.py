@@ -169,6 +169,7 @@ def test_the_terminal_gets_at_most_30_lines_of_100_columns(run, here, monkeypatc
     lines = run("report", folder(here / "a", rows).name)[1].splitlines()
     assert len(lines) <= 30 and max(map(len, lines)) <= 100
     assert lines[0].startswith("FAILED" if wrong else "No wrong") and "more rows" in "".join(lines)
+    assert "Overall time over that of 0" in "".join(lines)
     assert "From n = 10 to 1,000,000" in "".join(lines) and lines[-1].startswith("Results are in")
 
 
@@ -298,7 +299,7 @@ def test_the_interval_of_a_ratio_counts_series_and_not_sizes(tmp_path):
     assert slow[3:9] == ["1", "2.66", f"{low:.3f}", f"{high:.1f}", "4", "2.66†"]
     assert cells(path, "ratios")[3] == ["s3", "slow", "8.00", "-", "-", "1"]
     note = detail_tables(Summary(path))[0].note
-    assert "own stopwatch" in note and "each has 1 seed" in note
+    assert "own stopwatch" in note and "Each size has 1 seed" in note
 
 
 def test_seeds_are_brought_together_by_size(tmp_path):
@@ -359,7 +360,10 @@ def test_every_table_fits_its_page(here, columns):
     names = [HOSTILE, "решатель é 求解器", "W" * 70, "examples/my_solver.py:solve_hastily batch=8"]
     folder(here / "odd", [row(a, b, family=a) for a in names for b in names])
     shutil.copytree(ROOT / "results" / "reference", here / "large")
-    for name in ("odd", "large"):
+    folder(
+        here / "tall", [row(f"a-name-that-takes-three-lines-in-its-cell-{i}") for i in range(30)]
+    )
+    for name in ("odd", "large", "tall"):
         parts = list(report(name).parent.glob("tables/*.tex"))
         for text in (part.read_text() for part in parts):
             assert (
