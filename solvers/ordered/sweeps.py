@@ -67,8 +67,9 @@ def sweep_while_it_pays(
         if left_over >= 0 or not lowered:
             return RAN_OUT if lowered else SETTLED, visits, steps, 0
 
-        # With a handful of lowerings early on, the next sweep or two will most likely settle it.
-        handful = lowered < 16 and sweep < 2 * FIRST_TRACED
+        # A handful of lowerings will most likely settle in the next sweep or two. In a scattered
+        # system they may also be the front of a long chain, which is a matter for phase 2.
+        handful = lowered < 16 and (scattered or sweep < 2 * FIRST_TRACED)
         share = STRAGGLING if n <= IN_CACHE else 8 * STRAGGLING
         straggling = lowered * share < m and (not scattered or 2 * lowered < before)
         # The lowerings of a negative cycle neither fade nor soar.
