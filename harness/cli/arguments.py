@@ -72,10 +72,14 @@ class Arguments:
 def add_solvers(add: Arguments, how_many: str, named: bool = True) -> None:
     of_solver = partial(add, action=_OfTheLastSolver, dest="solver")
     of_solver("--solver S", f"{how_many}: {_SOLVER_HELP}")
-    of_solver("--option KEY=VALUE", "an option for the solver before it")
+    of_solver("--option KEY=VALUE", "an option for the --solver that stands before it")
     if named:
-        of_solver("--name NAME", "the label of the solver before it")
-        of_solver("--files PATH", "the files, folders or patterns that its code is in", nargs="+")
+        of_solver("--name NAME", "what reports call the --solver that stands before it")
+        of_solver(
+            "--files PATH",
+            "the files that hold that solver's code, so that a change to it is noticed",
+            nargs="+",
+        )
 
 
 def solvers(options: Options) -> list[Any] | None:
@@ -101,7 +105,7 @@ def command(commands: Any, name: str, run: Callable[[Options], int], example: st
 
 
 def add_reading(add: Arguments) -> None:
-    add("--values SET", "such as 0,2,5 or 0..9; replaces the file's 'values:'")
+    add("--values SET", "the values to use in place of the file's, such as 0,2,5 or 0..9")
     add("--shifts SET", "with --period: read a circuit, with these clock shifts")
     add("--period T", "the clock period of that circuit")
 

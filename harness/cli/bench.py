@@ -27,14 +27,22 @@ def register(commands: Any) -> None:
         "to run it again; or instance files, folders of them or patterns",
         nargs="*",
     )
-    add_solvers(add, "repeat for each solver")
-    add("--goal", "repeat for each: greatest, least or any", type=goal, action="append")
+    add_solvers(add, "a solver to run; repeat it for several")
+    add("--goal", "greatest, least or any; repeat it for several", type=goal, action="append")
     add_reading(add)
-    add("--timeout S", "seconds for each run", type=positive(float))
-    add("--memory MB", "for each run, beyond the idle worker's", type=positive(int))
-    add("--repeats R", "runs of each solver on each instance", type=positive(int))
-    add("--threads T", "for solvers that use several (default: 1)", type=positive(int))
-    add("--jobs J", "runs at a time; 1, the default, times best", type=positive(int))
+    add("--timeout S", "the seconds that each run may take", type=positive(float))
+    add("--memory MB", "the megabytes that each run may add to its process", type=positive(int))
+    add("--repeats R", "how often each solver runs on each instance", type=positive(int))
+    add(
+        "--threads T",
+        "the threads for solvers that can use several (default: 1)",
+        type=positive(int),
+    )
+    add(
+        "--jobs J",
+        "how many runs to make at a time; 1, the default, gives the truest times",
+        type=positive(int),
+    )
     add("--scheduler ADDRESS", "run on this Dask cluster")
     add("--out DIR", "the result folder (default: a new one under results/)")
     add(

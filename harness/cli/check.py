@@ -21,7 +21,10 @@ def register(commands: Any) -> None:
     add = command(commands, "check", _check, "examples/small.dc --solution answer.txt")
     add("file FILE", SYSTEM_HELP)
     add("certificate [CERTIFICATE]", "a proof from 'solve --certificate'")
-    add("--solution ANSWER", "in place of a proof: what solve prints, JSON, or names and values")
+    add(
+        "--solution ANSWER",
+        "check an assignment that has no proof: what solve prints, or a table of names and values",
+    )
     add_reading(add)
     add("--json", "print the verdict as JSON", action="store_true")
 

@@ -19,13 +19,33 @@ def register(commands: Any) -> None:
     )
     add = command(commands, "generate", _generate, "chain -n 1000 -k 16 -o chain.dc")
     add("family FAMILY", ", ".join(FAMILIES))
-    add("-n", "unknowns, or paths for two-register (default: 100)", type=int, default=100)
-    add("-k", "values (default: 8; for windows 1,000, for potential 10^6)", type=int)
-    add("-m", "constraints, for random, two-value and worst-case", type=int)
-    add("--seed S", "(default: 0)", type=int, default=0)
-    add("--variant V", f"the first is the default. {variants}")
-    add("--infeasible", "have no solution", dest="feasible", action="store_const", const=False)
-    add("--spacing", "of the values (default: even)", choices=SPACINGS, default="even")
+    add(
+        "-n",
+        "the number of unknowns, or for two-register of paths (default: 100)",
+        type=int,
+        default=100,
+    )
+    add(
+        "-k",
+        "the number of values in a set (default: 8; for windows 1,000, for potential 10^6)",
+        type=int,
+    )
+    add("-m", "the number of constraints, for random, two-value and worst-case", type=int)
+    add("--seed S", "the random seed (default: 0)", type=int, default=0)
+    add("--variant V", f"a variant of the family, by default its first. {variants}")
+    add(
+        "--infeasible",
+        "make a system that has no solution",
+        dest="feasible",
+        action="store_const",
+        const=False,
+    )
+    add(
+        "--spacing",
+        "whether the values are evenly spaced (default: even)",
+        choices=SPACINGS,
+        default="even",
+    )
     add("-o --out FILE", _OUT_HELP + " (default)", default="-")
 
     add = command(commands, "convert", _convert, "pairs.csv system.npz --values 0..9")

@@ -27,20 +27,35 @@ _FEW = 100  # random systems, below which a search has shown little
 
 def register(commands: Any) -> None:
     add = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
-    add_solvers(add, "repeat for each (default: ours)")
-    add("--seconds S", "how long to search (default: 10)", type=positive(float))
-    add("--examples N", "stop after so many drawn examples", type=positive(int))
-    add("--seed S", "(default: 0)", type=int, default=0)
-    add("--without", "leave these systems out", choices=_FEATURES, action="append", default=[])
+    add_solvers(add, "a solver to test; repeat it for several (default: all the built-in ones)")
+    add("--seconds S", "the seconds to search for (default: 10)", type=positive(float))
+    add("--examples N", "stop after N random systems", type=positive(int))
+    add("--seed S", "the random seed (default: 0)", type=int, default=0)
+    add(
+        "--without",
+        "leave out a kind of system that your solver does not take; repeat it for several",
+        choices=_FEATURES,
+        action="append",
+        default=[],
+    )
     add(
         "--timeout S",
-        "for each call; a hang if the system is small (default: 5)",
+        "the seconds that each call may take; on a small system, longer is a hang (default: 5)",
         type=positive(float),
         default=FUZZING.timeout,
     )
-    add("--memory MB", "for each call (default: 2048)", type=positive(int), default=FUZZING.memory)
-    add("--out DIR", "for the cases (default: results/fuzz)", default="results/fuzz")
-    add("--replay PATH", "try saved cases or folders of them instead", nargs="+")
+    add(
+        "--memory MB",
+        "the megabytes that each call may take (default: 2048)",
+        type=positive(int),
+        default=FUZZING.memory,
+    )
+    add(
+        "--out DIR",
+        "the folder to save failing systems in (default: results/fuzz)",
+        default="results/fuzz",
+    )
+    add("--replay PATH", "try saved systems, or folders of them, and do not search", nargs="+")
 
     command(commands, "c-header", _c_header, "> fishburn.h")
 

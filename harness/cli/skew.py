@@ -29,14 +29,23 @@ def register(commands: Any) -> None:
     )
     add = every.one_of()
     add("--shifts SET", "the shifts on offer, such as 0,2 or '0..1 step 0.25'")
-    add("--domains K", "choose K shifts as well", type=positive(int))
-    add("--any-shifts", "allow any shifts: the limit for every set", action="store_true")
+    add("--domains K", "use at most K different shifts, and choose them too", type=positive(int))
+    add(
+        "--any-shifts",
+        "allow any real shifts, which gives the best period that any set could reach",
+        action="store_true",
+    )
     add("--buffer CELL", "build the shifts from this library cell, in an existing clock tree")
     add = every
-    add("--period T", "decide this period (default: find the smallest)")
-    add("--step S", "with --domains: shifts are multiples of S (1; in a design, 50 ps)")
+    add("--period T", "the period to meet (default: find the smallest)")
+    add("--step S", "with --domains: shifts are multiples of S (default: 1, or in a design 50 ps)")
     add("--up-to N", "with --buffer: the most buffers in a chain (default: 3)", type=positive(int))
-    add("--timeout S", "for --domains (default: 60)", type=positive(float), default=60)
+    add(
+        "--timeout S",
+        "with --domains: the seconds to search for (default: 60)",
+        type=positive(float),
+        default=60,
+    )
     add(
         "--pin REG=SET",
         "a register's own shifts, or with --buffer its numbers of buffers; REG may hold * and ?",
@@ -63,7 +72,12 @@ def register(commands: Any) -> None:
     add("--clock NAME", "the clock to schedule; for a table, the clock's name in --sdc")
 
     add = every.group("the timing model of other circuits")
-    add("--gate-delay TYPE=D", "TYPE may be 'default' (1)", action="append", default=[])
+    add(
+        "--gate-delay TYPE=D",
+        "the delay of a gate type, or with TYPE 'default' of all others (default: 1)",
+        action="append",
+        default=[],
+    )
     add("--clock-to-q D", "the registers' clock-to-output time", default="0")
     add("--setup D", "their setup time", default="0")
     add("--hold D", "their hold time", default="0")
@@ -71,12 +85,19 @@ def register(commands: Any) -> None:
 
     add = every.group("output")
     add("--sdc OUT", "write the period and each register's clock latency")
-    add("--clock-port NAME", "for --sdc, but not of a design (default: clk)", default="clk")
-    add("--clock-pin NAME", "likewise (default: CLK)", default="CLK")
-    add("--eco OUT", "with --buffer: write the edit as a Tcl script for OpenSTA or OpenROAD")
+    add(
+        "--clock-port NAME",
+        "the clock's port in the --sdc of a circuit or a table (default: clk)",
+        default="clk",
+    )
+    add("--clock-pin NAME", "the registers' clock pin in that SDC (default: CLK)", default="CLK")
+    add("--eco OUT", "with --buffer: write the edit as a Tcl script for OpenSTA")
     add("--netlist OUT", "with --buffer: write the edited Verilog netlist")
     add("--plot OUT", "draw slack and shifts, as .png, .svg or .pdf")
-    add("--certificate OUT", "with --shifts: prove the period, or any lower, infeasible")
+    add(
+        "--certificate OUT",
+        "with --shifts: write a proof that --period, or any below the smallest, cannot be met",
+    )
     add("--json", "print the answer as JSON", action="store_true")
 
     command(commands, "sta-script", _sta_script, "> export_timing.tcl")

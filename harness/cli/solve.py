@@ -42,10 +42,19 @@ def register(commands: Any) -> None:
     add = command(commands, "solve", _solve, "examples/small.dc --goal least")
     add("file FILE", SYSTEM_HELP)
     add_reading(add)
-    add_solvers(add, "by default ordered", named=False)
-    add("--goal", "greatest (the default), least or any", type=goal, default="greatest")
+    add_solvers(add, "the solver (default: ordered)", named=False)
+    add(
+        "--goal",
+        "the solution to find: greatest (the default), least or any",
+        type=goal,
+        default="greatest",
+    )
     add("--certificate OUT", "write a proof of the answer, for 'fishburn check'")
-    add("--timeout S", "seconds, for any solver but ours", type=positive(float))
+    add(
+        "--timeout S",
+        "a time limit in seconds, which fishburn's own solvers ignore",
+        type=positive(float),
+    )
     add("--json", "print the answer as JSON", action="store_true")
 
 
