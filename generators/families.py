@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -66,7 +66,17 @@ FAMILIES = {
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A generated system, its status, and its greatest solution if the construction fixes that."""
+    """A generated system, with what its construction says about the answer.
+
+    Attributes:
+        name: A name that spells out the family and the parameters.
+        system: The system.
+        status: Whether it is `feasible` or `infeasible`.
+        greatest: The greatest solution as an array, or None if the construction does not fix it.
+
+    >>> generate("grid", n=16, feasible=False).name
+    'grid-n16-k8-infeasible'
+    """
 
     name: str
     system: System
@@ -197,9 +207,25 @@ def generate(
     m: int | None = None,
     variant: str | None = None,
     feasible: bool | None = None,
-    spacing: str = "even",
+    spacing: Literal["even", "uneven"] = "even",
 ) -> Instance:
-    """An instance of a family with `n` unknowns and `k` values, the same on every machine.
+    """Generate a system of one of the families in docs/solvers.md. It is the same on every machine.
+
+    Args:
+        family: The family's name, such as `"random"`, `"chain"` or `"clock"`.
+        n: The number of unknowns, 100 by default.
+        k: The number of values in a set. The default is 8 for most families.
+        seed: Another seed gives another system of the same kind. The default is 0.
+        m: The number of constraints, for the families in which it does not follow from `n`.
+        variant: One of the family's variants, by default its first.
+        feasible: Whether the system has a solution. By default it has, if the variant can.
+        spacing: `"even"` values, the default, or `"uneven"` ones, which have gaps.
+
+    Returns:
+        An `Instance`, whose `system` is what solvers take.
+
+    Raises:
+        InputError: The family or the variant is not known, or a size is out of its range.
 
     >>> generate("chain", n=4, k=4, variant="friendly").greatest
     array([3, 2, 1, 0])

@@ -28,7 +28,19 @@ _FAR = [2**63, 2**63 - 1, -(2**63), -(2**64), 2**64 - 1, 2**32 - 1, -(2**32), 10
 
 
 def value_sets(*, fractions: bool = True, huge: bool = True) -> Sets:
-    """Sets of values: even, uneven, fractional, or at the edges of machine integers."""
+    """Draw sets of values: even, uneven, fractional, or at the edges of machine integers.
+
+    Args:
+        fractions: Whether numbers may be fractions, which they may by default.
+        huge: Whether numbers may lie at the edges of machine integers, which they may by default.
+
+    Returns:
+        A Hypothesis strategy for lists of numbers in ascending order.
+
+    >>> from hypothesis import find
+    >>> len(find(value_sets(), lambda drawn: True)) >= 1
+    True
+    """
     sizes = st.sampled_from([1, 2, 3, 4, 5, 8, 17, 130, 300])
     kinds: list[Sets] = [sizes.map(lambda k: list(range(k))), _SMALL]  # type: ignore
     if fractions:
@@ -44,8 +56,21 @@ def value_sets(*, fractions: bool = True, huge: bool = True) -> Sets:
 
 @st.composite
 def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
-    """A few unknowns with any constraints between them, so self-loops and parallel ones too.
-    Each bound is at or just beside a difference of two values."""
+    """Draw a few unknowns with any constraints between them, self-loops and parallel ones too.
+
+    Each bound is at or just beside a difference of two values.
+
+    Args:
+        values: A strategy for the set that the unknowns share, by default `value_sets()`.
+        own_sets: Whether unknowns may have sets of their own, which they may by default.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    >>> from hypothesis import find
+    >>> find(tangles(), lambda drawn: True).n <= 5
+    True
+    """
     shared, n = draw(value_sets() if values is None else values), draw(st.integers(1, 5))
     unknown, value = st.integers(0, n - 1), _member(shared)
     rows = draw(st.lists(st.tuples(unknown, unknown, value, value, _nudges(shared)), max_size=8))
@@ -55,7 +80,19 @@ def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
 
 @st.composite
 def margins(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
-    """Constraints that a hidden solution meets exactly, or meets or misses by one step."""
+    """Draw constraints that a hidden solution meets exactly, or meets or misses by one step.
+
+    Args:
+        values: A strategy for the set that the unknowns share, by default `value_sets()`.
+        own_sets: Whether unknowns may have sets of their own, which they may by default.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    >>> from hypothesis import find
+    >>> find(margins(), lambda drawn: True).n >= 2
+    True
+    """
     shared = draw(value_sets() if values is None else values)
     hidden = draw(st.lists(_member(shared), min_size=2, max_size=6))
     unknown = st.integers(0, len(hidden) - 1)
@@ -66,7 +103,21 @@ def margins(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
 
 @st.composite
 def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -> System:
-    """Long chains, listed backwards or shuffled, that just fit or just do not, some closed."""
+    """Draw long chains that just fit into their set, or just do not.
+
+    They are listed backwards or shuffled, and some are closed into a cycle.
+
+    Args:
+        values: A strategy for the set that the unknowns share, by default `value_sets()`.
+        own_sets: Whether unknowns may have sets of their own, which they may by default.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    >>> from hypothesis import find
+    >>> find(chains(), lambda drawn: True).m >= 1
+    True
+    """
     shared, n = draw(value_sets() if values is None else values), draw(st.integers(2, 44))
     n = n if n <= 40 else 35 * (n - 40)  # now and then past the width of a machine word
     heights = sorted(shared[-1 - i * len(shared) // n] for i in range(n))
@@ -82,7 +133,20 @@ def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -
 
 @st.composite
 def ratchets(draw: st.DrawFn, own_sets: bool = True) -> System:
-    """Two unknowns that take turns to fall through many gaps, and meet at the bottom or never."""
+    """Draw two unknowns that lower each other in turn through many gaps.
+
+    They meet at the bottom, or the system is infeasible.
+
+    Args:
+        own_sets: Whether unknowns may have sets of their own, which they may by default.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    >>> from hypothesis import find
+    >>> find(ratchets(), lambda drawn: True).n
+    2
+    """
     top, meet = 2 * draw(st.integers(2, 20)), draw(st.booleans())
     if own_sets and draw(st.booleans()):
         sets = {"x0": range(0, top, 2), "x1": [*([0] if meet else []), *range(1, top, 2)]}
@@ -92,8 +156,19 @@ def ratchets(draw: st.DrawFn, own_sets: bool = True) -> System:
 
 @st.composite
 def windows(draw: st.DrawFn, own_sets: bool = True, longest: int = 6) -> System:
-    """A few unknowns on windows and gaps of up to `longest`, with bounds at or beside the
-    differences of their ends."""
+    """Draw a few unknowns on windows, with bounds at or beside the differences of their ends.
+
+    Args:
+        own_sets: Whether unknowns may have sets of their own, which they may by default.
+        longest: The greatest length of a window or a gap, 6 by default.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    >>> from hypothesis import find
+    >>> find(windows(), lambda drawn: True).n <= 5
+    True
+    """
     length = st.integers(1, 3) | st.integers(1, longest)
     n = draw(st.integers(1, 5))
     ends = [
@@ -112,7 +187,20 @@ def windows(draw: st.DrawFn, own_sets: bool = True, longest: int = 6) -> System:
 def systems(
     *, fractions: bool = True, huge: bool = True, own_sets: bool = True
 ) -> st.SearchStrategy[System]:
-    """All of the above. Switch off what your solver is not meant to take."""
+    """Draw systems of all the kinds in this module. Switch off what your solver does not take.
+
+    Args:
+        fractions: Whether numbers may be fractions, which they may by default.
+        huge: Whether numbers may lie at the edges of machine integers, which they may by default.
+        own_sets: Whether unknowns may have sets of their own, which they may by default.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    >>> from hypothesis import find
+    >>> find(systems(huge=False), lambda drawn: True).n >= 1
+    True
+    """
     values = value_sets(fractions=fractions, huge=huge)
     shapes = [shape(values, own_sets) for shape in (tangles, margins, chains)]
     rare = [ratchets(own_sets), windows(own_sets)]

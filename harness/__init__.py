@@ -1,4 +1,7 @@
-"""Benchmarks and fuzzing: suite, run, judge, table, report.
+"""Timing solvers and testing them.
+
+`bench` runs a campaign into a result folder, which `load`, `report` and `compare` read. `fuzz`
+searches for a system on which a solver fails, and `judge` says what is wrong with one answer.
 
 Names are imported on first use, so that `fishburn solve` need not wait for pandas.
 """
@@ -30,3 +33,8 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    """Include the names that are not imported yet, so that `help` and completion show them."""
+    return sorted({*globals(), *__all__})

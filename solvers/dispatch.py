@@ -8,7 +8,7 @@ from . import registry
 from .diagnosis.conflict import Diagnosis
 from .model.limits import positive_limit
 from .model.numbers.exact import Number
-from .model.result import Result, Status, checked_goal, with_blame
+from .model.result import Goal, Result, Status, checked_goal, with_blame
 from .model.solution import Solution
 from .model.solver import Solver, SolveSettings
 from .model.system import System, columns_of, system_of
@@ -17,18 +17,33 @@ from .model.system import System, columns_of, system_of
 def solve(
     system: System,
     solver: str | Callable[[System], Any] = registry.DEFAULT,
-    goal: str = "greatest",
+    goal: Goal = "greatest",
     *,
     certificate: bool = False,
     timeout: float | None = None,
     threads: int = 1,
     options: Mapping[str, Any] | None = None,
 ) -> Result:
-    """Find the `"greatest"`, the `"least"` or `"any"` solution, or that there is none.
+    """Solve a system, or find that it has no solution.
 
-    `solver` is a name or a function. With `certificate`, the Fishburn solvers also prove their
-    answer. `timeout`, in seconds, and `threads` go to the back ends that take them, and `options`
-    to the solver.
+    Args:
+        system: The system to solve.
+        solver: A built-in solver's name, the name of your own, or a function. The default is
+            `"ordered"`, the fastest.
+        goal: `"greatest"`, the default, gives the solution in which every unknown is as large as it
+            can be, and `"least"` the opposite. With `"any"`, the solver may stop at the first.
+        certificate: Also return a proof that `check` can verify. It is off by default, and only
+            `ordered`, `tarjan`, `worklist` and `naive` prove every answer.
+        timeout: Seconds, for CP-SAT, the SMT solvers and programs. By default there is no limit.
+            Our own solvers ignore it; `bench` enforces a limit on any solver.
+        threads: The threads that CP-SAT may use, 1 by default. With 0 it chooses.
+        options: The solver's own options, by name.
+
+    Returns:
+        A `Result`. An infeasible system is an answer with a `conflict`, and not an error.
+
+    Raises:
+        InputError: The solver, the goal or an option is not known, or a limit is not positive.
 
     >>> solve(System([("x", "y", -1), ("y", "z", 3)], values=[0, 2, 5]))
     Result('feasible', {'x': 2, 'y': 5, 'z': 5})

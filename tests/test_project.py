@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import pkgutil
+import pydoc
 import re
 import shlex
 import shutil
@@ -75,6 +76,11 @@ def test_the_sample_of_the_text_format_is_valid():
 def test_the_headline_table_is_that_of_the_reference_campaign():
     table = markdown_table(solver_table(Summary(ROOT / "results" / "reference")))
     assert table in (ROOT / "README.md").read_text()
+
+
+def test_help_lists_the_functions_of_the_harness():
+    text = pydoc.render_doc(importlib.import_module("fishburn.harness"), renderer=pydoc.plaintext)
+    assert all(f"    {name}(" in text for name in PUBLIC["harness"].split())
 
 
 def test_docstring_examples():

@@ -48,11 +48,45 @@ def bench(
     extend: bool = False,
     progress: Progress | None = None,
 ) -> Path:
-    """Run a shipped suite (by default `quick`), a TOML file, a result folder's suite, or instances.
+    """Run solvers on instances, verify every answer, and write a result folder with its reports.
 
-    Instances are files, folders, patterns or systems, in a list or by name in a mapping. Solvers
-    are names, functions, or tables of `use`, `options` and `files`, likewise. With `extend`, they
-    are added to the folder `out`. Returns the result folder, with its reports written.
+    An argument that is None keeps the suite's own setting. A call that was interrupted resumes when
+    it is made again.
+
+    Args:
+        suite: What to solve: the name of a shipped suite, by default `quick`; a TOML file; a result
+            folder, to run it again; or instances. Instances are files, folders, patterns or
+            `System`s, in a list, or `System`s by name in a mapping.
+        out: The result folder. By default it is a new one under `results/`.
+        solvers: Names, functions, or tables with the keys `use`, `options` and `files`; in a list,
+            or by label in a mapping. Ratios are taken against the first.
+        goals: Any of `"greatest"`, `"least"` and `"any"`. Without a suite, only the first.
+        timeout: The seconds that each run may take. Without a suite, 60.
+        memory: The megabytes that each run may add to its worker. Without a suite, 8,192.
+        repeats: How often each solver runs on each instance. Without a suite, once.
+        threads: The threads for solvers that can use several. Without a suite, 1.
+        values: For instance files, a set to use in place of their own.
+        shifts: For circuit files, the shifts on offer.
+        period: For circuit files, the period, in the unit of their delays.
+        jobs: How many runs to make at a time. The default, 1, gives the truest times.
+        scheduler: The address of a Dask cluster to run on. By default, runs are local.
+        extend: Add to the folder `out`, and run only what it lacks. It is off by default.
+        progress: A function that is called with the number of runs done, the number in all, and a
+            line on what runs now.
+
+    Returns:
+        The result folder. A wrong answer is no error: it is a row whose `check` is `wrong`.
+
+    Raises:
+        InputError: A suite, an instance or a solver cannot be loaded, a limit is not positive, or
+            `out` holds something else.
+
+    >>> import tempfile
+    >>> from fishburn.harness import load
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     easy = System([("x", "y", -1)], range(5))
+    ...     load(bench({"easy": easy}, folder, solvers=["worklist"])).check.tolist()
+    ['ok']
     """
     require_workers("bench")
     if jobs is not None and (jobs := positive_limit("jobs", jobs, whole=True)) > 1024:

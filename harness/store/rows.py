@@ -94,7 +94,18 @@ _FORMULA = re.compile(r"[=+\-@']")
 
 
 def load(folder: PathLike) -> "pd.DataFrame":
-    """The runs of a result folder, as a typed DataFrame. Numbers that a run lacks are missing."""
+    """Read the runs of a result folder into pandas. `help(bench)` has an example.
+
+    Args:
+        folder: A result folder of any release.
+
+    Returns:
+        A DataFrame with one row for each instance, solver, goal and repeat, and the columns that
+        docs/benchmarking.md lists. Times are in seconds. A number that a run lacks is missing.
+
+    Raises:
+        InputError: It is not a result folder, or a row of `runs.csv` is damaged.
+    """
     import pandas as pd
 
     read_record(Path(folder))

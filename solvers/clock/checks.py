@@ -169,9 +169,24 @@ def circuit_system(
     register_shifts: OwnShifts = None,
     margin: object = 0,
 ) -> System:
-    """The system whose solutions are the schedules at a period.
+    """Return the system whose solutions are the schedules of a circuit at a period.
 
-    Constraints `2i` and `2i + 1` are the setup and the hold constraint of `circuit.pairs[i]`.
+    Args:
+        circuit: The circuit.
+        shifts: The shifts on offer, which become the system's values.
+        period: The period, in the unit of the delays.
+        register_shifts: Sets for single registers, as for `schedule_shifts`.
+        margin: The slack that every check must have to spare, 0 by default.
+
+    Returns:
+        A `System` whose unknowns are the registers. Its constraints `2i` and `2i + 1` are the setup
+        and the hold constraint of `circuit.pairs[i]`.
+
+    Raises:
+        InputError: A time is negative, or `register_shifts` names no register.
+
+    >>> circuit_system(Circuit([("a", "b", 2, 7)]), [0, 1], period=6).constraints
+    (('a', 'b', -1), ('b', 'a', 2))
     """
     checks = checks_of(circuit, margin)
     return checks.system_at(checks.shift_sets(shifts, register_shifts), duration("period", period))

@@ -52,7 +52,15 @@ class Pairs:
 
 
 class Circuit:
-    """Register pairs `(launch, capture, min_delay, max_delay)`. `read_circuit` reads one.
+    """A circuit, given as the pairs of registers that a path joins. `read_circuit` reads one.
+
+    Args:
+        pairs: Rows `(launch, capture, min_delay, max_delay)`: the register at which paths start,
+            the one at which they end, and the delays of the shortest and the longest. The delays
+            may be in any unit, and should include the registers' own times.
+
+    Raises:
+        InputError: There is no pair, or a row cannot be read.
 
     >>> Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)]).registers
     ('a', 'b')

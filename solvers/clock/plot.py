@@ -21,8 +21,24 @@ Slacks = list[list[list[float]]]  # without and with the shifts; for setup and f
 
 
 def plot_schedule(circuit: Circuit | Design, schedule: Schedule, path: PathLike) -> None:
-    """Draw each endpoint's worst setup and hold slack at the schedule's period, with and without
-    the shifts, and how many registers take each shift."""
+    """Draw each endpoint's setup and hold slack with and without a schedule, and its shifts.
+
+    Args:
+        circuit: The `Circuit` or `Design` that was scheduled.
+        schedule: Its schedule. All slacks are taken at that schedule's period.
+        path: The picture to write, whose name ends in `.png`, `.svg` or `.pdf`.
+
+    Raises:
+        InputError: There is no schedule, or the picture cannot be written.
+
+    >>> import os, tempfile
+    >>> from fishburn.solvers.clock import schedule_shifts
+    >>> circuit = Circuit([("a", "b", 2, 7)])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     plot_schedule(circuit, schedule_shifts(circuit, [0, 1]), f"{folder}/a.svg")
+    ...     os.listdir(folder)
+    ['a.svg']
+    """
     from matplotlib import style
 
     kind = picture_format(path)

@@ -74,7 +74,20 @@ def schedule_any(
     margin: object = 0,
     best_effort: bool = False,
 ) -> Schedule:
-    """As `schedule_shifts`, with any real shifts. `register_shifts` can only pin registers.
+    """Schedule a clock with any real shifts, which gives the best period that any set could reach.
+
+    Args:
+        circuit: A `Circuit`, or a `Design` from `read_design`.
+        period: The period to meet. By default the smallest possible one is found.
+        register_shifts: One shift each for registers that are pinned. A name may hold `*` and `?`.
+        margin: The slack that every check must have to spare, 0 by default.
+        best_effort: Without a `period`: excuse what no period mends, as in `schedule_shifts`.
+
+    Returns:
+        A `Schedule`.
+
+    Raises:
+        InputError: A register is given a set, another argument is wrong, or OpenSTA fails.
 
     >>> schedule_any(Circuit([("a", "b", 4, 7), ("b", "a", 1, 2)])).period
     Fraction(9, 2)
@@ -94,11 +107,24 @@ def schedule_domains(
     margin: object = 0,
     best_effort: bool = False,
 ) -> Schedule:
-    """As `schedule_shifts`, with at most `domains` shifts chosen among the multiples of `step`,
-    which is by default 1 for a circuit and 50 ps for a design.
+    """Schedule a clock with a few shifts, and choose those shifts too.
 
-    After `time_limit` seconds, for a design in each round, it goes on with the best found, and
-    gives a `lower_bound`. Registers with shifts of their own use up no domain.
+    Args:
+        circuit: A `Circuit`, or a `Design` from `read_design`.
+        domains: The most different shifts to use.
+        period: The period to meet. By default the smallest possible one is sought.
+        step: The shifts are multiples of this: by default 1 in a circuit, and 50 ps in a design.
+        time_limit: The seconds to search, 60 by default, or None for no limit. In a design it holds
+            for each round. After it, the best schedule so far is given, with a `lower_bound`.
+        register_shifts: Sets for single registers, which use up none of the `domains`.
+        margin: The slack that every check must have to spare, 0 by default.
+        best_effort: Without a `period`: excuse what no period mends, as in `schedule_shifts`.
+
+    Returns:
+        A `Schedule`, whose `shifts` are the ones chosen.
+
+    Raises:
+        InputError: An argument is wrong, or OpenSTA cannot load or time the design.
 
     >>> found = schedule_domains(Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)]), 2)
     >>> found.period, found.shifts, found.optimal

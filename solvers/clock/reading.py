@@ -25,11 +25,29 @@ def read_circuit(
     hold: object = 0,
     io: bool = True,
 ) -> Circuit:
-    """Read a `.bench` or BLIF netlist, or a timing table.
+    """Read a circuit from a `.bench` or BLIF netlist, or from a table of path delays.
 
-    `gate_delays` maps gate types, or `"default"`, to delays; other gates delay by 1. The three
-    register times are added to every pair. Without `io`, paths from inputs and to outputs are
-    left out.
+    Args:
+        path: The file, perhaps gzipped.
+        gate_delays: The delay of each gate type, such as `"NAND"`, or of `"default"`. Other gates
+            have the delay 1.
+        clock_to_q: The time from a register's clock to its output, 0 by default.
+        setup: The registers' setup time, 0 by default.
+        hold: The registers' hold time, 0 by default.
+        io: Whether paths from inputs and to outputs count, which they do by default. All inputs and
+            outputs together are then one more register, `<io>`.
+
+    Returns:
+        The circuit.
+
+    Raises:
+        InputError: The file cannot be read, or has a combinational loop, a latch or several clocks.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "a.bench").write_text("q = DFF(d)\\nd = NOT(q)")
+    ...     read_circuit(f"{folder}/a.bench", setup=2, io=False).pairs
+    (('q', 'q', 1, 3),)
     """
     delays = {
         kind.upper(): duration(f"the delay of {kind}", given)

@@ -19,11 +19,28 @@ def write_sdc(
     clock_pin: str = "CLK",
     clock_name: str | None = None,
 ) -> None:
-    """Write the period, and a `set_clock_latency` on `<register>/<clock_pin>` for each register.
+    """Write a schedule as an SDC file: the period, and a `set_clock_latency` for each register.
 
-    SDC has no fractions. If one occurs, the period is rounded up and the shifts down to nine
-    places, which keeps every constraint whose delay has at most nine. The clock is named after its
-    port, unless it has a `clock_name`. For a design, this writes the very text that OpenSTA timed.
+    For a design, it is the very text that OpenSTA timed, and the three names below are not used.
+    SDC has no fractions. If one occurs, the period is rounded up and the shifts are rounded down to
+    nine decimals, which keeps every constraint whose delay has at most nine.
+
+    Args:
+        schedule: The answer of a `schedule_` function.
+        path: The file to write.
+        clock_port: The port on which the clock is created, by default `clk`.
+        clock_pin: The registers' clock pin, by default `CLK`.
+        clock_name: The clock's name, by default that of its port.
+
+    Raises:
+        InputError: There is no schedule, or the file cannot be written.
+
+    >>> import pathlib, tempfile
+    >>> from fishburn.solvers.clock import Circuit, schedule_shifts
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_sdc(schedule_shifts(Circuit([("a", "b", 2, 7)]), [0, 1]), f"{folder}/a.sdc")
+    ...     pathlib.Path(folder, "a.sdc").read_text().splitlines()[-1]
+    'set_clock_latency 1 [get_pins {b/CLK}]'
     """
     if schedule.schedule is None or schedule.period is None:
         raise InputError(f"there is no schedule to write: the status is {schedule.status}")

@@ -15,7 +15,21 @@ VERSION = 2
 
 
 def write_certificate(certificate: Certificate, path: PathLike) -> None:
-    """Save a certificate as JSON."""
+    """Save a certificate as JSON, for `fishburn check` or `read_certificate`.
+
+    Args:
+        certificate: The certificate, such as that of `solve(..., certificate=True)`.
+        path: The file to write.
+
+    Raises:
+        InputError: The file cannot be written.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_certificate(Certificate("infeasible", [0, 1], kind="cycle"), f"{folder}/a.json")
+    ...     read_certificate(f"{folder}/a.json").steps
+    [0, 1]
+    """
     record = {
         # Only this kind needs format 2, so the others stay open to earlier releases.
         "format": 2 if certificate.kind == "rounded-cycle" else 1,
@@ -35,7 +49,23 @@ class DamagedCertificate(InputError):
 
 
 def read_certificate(path: PathLike) -> Certificate:
-    """Load a certificate. Whether it is right is for `check` to say."""
+    """Load a certificate. Whether it holds is for `check` to say.
+
+    Args:
+        path: A file from `write_certificate` or from `fishburn solve --certificate`.
+
+    Returns:
+        The certificate.
+
+    Raises:
+        InputError: The file cannot be read, is damaged, or is not a certificate.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_certificate(Certificate("infeasible", [0, 1], kind="cycle"), f"{folder}/a.json")
+    ...     read_certificate(f"{folder}/a.json").steps
+    [0, 1]
+    """
     with at(label(path)):
         text = read_text(path, in_lines=False)
         try:

@@ -17,9 +17,24 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 def read(path: PathLike, values: Values | None = None) -> System:
-    """Read a system from a file in any format of docs/formats.md, or from standard input for `-`.
+    """Read a system from a file.
 
-    `values` takes the place of the file's own shared set.
+    Args:
+        path: A file in any format of docs/formats.md, perhaps gzipped, or `-` for standard input.
+            The format is told by the extension, or else by the content.
+        values: A set to use in place of the one that the file's unknowns share.
+
+    Returns:
+        The system. Text that could be meant in two ways also gives an `InputWarning`.
+
+    Raises:
+        InputError: The file cannot be read. The message names the line and the cause.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "a.dc").write_text("x + 3 <= y")
+    ...     read(f"{folder}/a.dc", values=range(10)).constraints
+    (('x', 'y', -3),)
     """
     with at("values"):
         given = None if values is None else number_set(values)
@@ -56,7 +71,24 @@ def read(path: PathLike, values: Values | None = None) -> System:
 
 
 def write(system: System, path: PathLike) -> None:
-    """Write `.dc`, `.csv`, `.npz` or `.smt2`, gzipped if the name ends in `.gz`."""
+    """Write a system to a file. A failed write leaves no partial file.
+
+    Args:
+        system: The system.
+        path: A name that ends in `.dc`, `.csv`, `.npz` or `.smt2`, perhaps followed by `.gz`; or
+            `-` to print the `.dc` form.
+
+    Raises:
+        InputError: The format is not one of these, the file cannot be written, or the system is too
+            large to be read back as text.
+
+    >>> import tempfile
+    >>> system = System([("x", "y", -3)], range(10))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write(system, f"{folder}/a.csv")
+    ...     read(f"{folder}/a.csv") == system
+    True
+    """
     columns, chosen = columns_of(system), FORMATS[output_format(path)]
     if chosen.save is not None:
         with replacing(path) as file:

@@ -15,7 +15,7 @@ from ..model.inputs.foreign import refuse_missing
 from ..model.inputs.set_text import Values, number_set
 from ..model.numbers.exact import Number, show, upper_bound
 from ..model.numbers.rationals import Array, affine, integers
-from ..model.result import Result, Status, checked_goal, with_blame
+from ..model.result import Goal, Result, Status, checked_goal, with_blame
 from ..model.sets.grid import Grid
 from ..model.sets.number_set import NumberSet
 from ..model.sets.value_sets import ValueSets
@@ -43,9 +43,17 @@ _Change = _Bound | _Unknown | None  # None is a push
 
 
 class Incremental:
-    """Resumes from the last solution, so that tightenings cost O(n + km) all together.
+    """A system to which you add constraints one by one, with its solution kept up to date.
 
-    With the goal `"least"` it keeps the least solution, which is the earliest schedule.
+    Each change resumes from the last solution, so all the changes together cost O(n + km).
+
+    Args:
+        system: The system to start from. It is not changed.
+        goal: `"greatest"`, the default, or `"least"`, which is the earliest schedule.
+
+    Raises:
+        InputError: The goal is not known. The methods raise it for a name that is not an unknown,
+            a bound that would loosen a constraint, and a `pop` without a `push`.
 
     >>> live = Incremental(System([("x", "y", 0)], values=range(10)))
     >>> live.push()
@@ -60,7 +68,7 @@ class Incremental:
     9
     """
 
-    def __init__(self, system: System, goal: str = "greatest") -> None:
+    def __init__(self, system: System, goal: Goal = "greatest") -> None:
         self._base, self._sign = system, -1 if checked_goal(goal) == "least" else 1
         self._journal: list[_Change] = []
         self._bounds: dict[int, _Bound] = {}  # of the added and tightened constraints
@@ -70,6 +78,7 @@ class Incremental:
 
     @property
     def feasible(self) -> bool:
+        """Whether the system, as it stands, has a solution."""
         return self._network.feasible
 
     @property

@@ -14,12 +14,23 @@ DIRECTIONS = ("greatest", "least")
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """A claim, and the positions in `system.constraints` that prove it.
+    """A proof of an answer, which `check` verifies without solving.
 
-    A `"replay"` starts each unknown at its top value, and each step lowers its constraint's left
-    side as far as it must; for the goal `"least"` it starts at the bottom and raises the right
-    side. A `"cycle"` lists constraints whose sum is `0 <=` a negative number, and a
-    `"rounded-cycle"` does once each bound is rounded down to the spacing of its two sets.
+    Attributes:
+        status: What is claimed: `"feasible"` or `"infeasible"`.
+        steps: The positions in `system.constraints` that prove the claim.
+        solution: For a feasible claim, the solution.
+        goal: Which solution that is: `"greatest"`, the default, or `"least"`.
+        kind: How the steps are read. A `"replay"`, the default, starts each unknown at its top
+            value, and each step lowers the left side of its constraint as far as it must. For the
+            least solution it starts at the bottom and raises the right side. A `"cycle"` lists
+            constraints that add up to `0 <=` a negative number. A `"rounded-cycle"` does so once
+            each bound is rounded down to a difference that its two sets can have.
+
+    >>> from fishburn.solvers import System, check
+    >>> system = System([("x", "y", -1), ("y", "x", 0)], range(100))
+    >>> bool(check(system, Certificate("infeasible", [0, 1], kind="cycle")))
+    True
     """
 
     status: str

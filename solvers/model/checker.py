@@ -32,7 +32,16 @@ _BLOCK = 2**20
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if the certificate holds. If not, `step` is the failing one, counted from 1."""
+    """What `check` says about a certificate. It is true if the certificate holds.
+
+    Attributes:
+        ok: Whether the certificate holds.
+        message: A sentence on what was verified, or on what is wrong.
+        step: For a certificate that does not hold, the failing step, counted from 1.
+
+    >>> bool(Verdict(False, "the replay ends too soon", 3))
+    False
+    """
 
     ok: bool
     message: str
@@ -43,7 +52,23 @@ class Verdict:
 
 
 def check(system: System, certificate: Certificate | Result) -> Verdict:
-    """Verify a certificate, or a result by the certificate that it carries."""
+    """Verify a proof of an answer, with code that shares no logic with any solver.
+
+    Args:
+        system: The system that the proof is about.
+        certificate: A `Certificate`, or a `Result` from `solve(..., certificate=True)`.
+
+    Returns:
+        A `Verdict`, which is true if the proof holds. A wrong proof is no error.
+
+    Raises:
+        InputError: An argument has the wrong type, or the result carries no certificate.
+
+    >>> from fishburn.solvers import solve
+    >>> system = System([("x", "y", -1)], values=[0, 2, 5])
+    >>> check(system, solve(system, certificate=True)).ok
+    True
+    """
     if isinstance(certificate, Result):
         result, proof = certificate, certificate.certificate
         if proof is None:

@@ -10,7 +10,15 @@ from typing import NamedTuple
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the place, the value and the cause."""
+    """Bad input. The message is one line that names the place, the value and the cause.
+
+    >>> from fishburn.solvers import System
+    >>> try:
+    ...     System([("x", "y", 1)])
+    ... except InputError as error:
+    ...     print(error)
+    no values are given for 'x'
+    """
 
 
 class InputWarning(UserWarning):

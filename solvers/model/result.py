@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import copy
 from enum import StrEnum
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from .numbers.exact import Number
 from .numbers.rationals import Array
 from .solution import Solution
 
-GOALS = ("greatest", "least", "any")
+Goal = Literal["greatest", "least", "any"]
+GOALS: tuple[Goal, ...] = get_args(Goal)
 
 _OTHER_WORDS = {
     "least": "earliest asap lowest smallest min minimum minimal minimise minimize",
@@ -22,7 +23,7 @@ _OTHER_WORDS = {
 }
 
 
-def checked_goal(goal: Any) -> str:
+def checked_goal(goal: Any) -> Goal:
     if not isinstance(goal, str) or goal not in GOALS:
         synonyms = {word: meant for meant, words in _OTHER_WORDS.items() for word in words.split()}
         raise not_known("goal", goal, GOALS, synonyms)
@@ -30,7 +31,16 @@ def checked_goal(goal: Any) -> str:
 
 
 class Status(StrEnum):
-    """How a run ended. Of a solver's statuses, only the first two are answers."""
+    """How a run ended. Each member equals its own text, such as `"feasible"`.
+
+    `feasible` and `infeasible` are answers. `unknown` means that the solver gave up, `unsupported`
+    that it does not take such a system, and `error` that it crashed. `timeout` and `memout` mean
+    that it hit a limit, and `skipped` that a campaign left the run out. `best-effort` is a clock
+    schedule that still fails some check.
+
+    >>> Status.FEASIBLE == "feasible"
+    True
+    """
 
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
@@ -68,12 +78,27 @@ class Blame(Protocol):
 
 
 class Result:
-    """A solver's answer. Infeasible is an answer; giving up is not, and has its own status.
+    """A solver's answer, or the reason why it has none. Your own solver may return one too.
 
-    `work` counts constraint visits, `encode_s` is the time spent before solving began, and
-    `message` says why there is no answer, and `details` has a crash's traceback, exit status and
-    last output. `real_solution` is set by `bellman-ford` alone, and `objective`, the cost of the
-    solution, by `minimize` alone.
+    Args:
+        status: A `Status`, or its text.
+        solution: Each unknown's value, if the status is `feasible`.
+        conflict: Positions in `system.constraints` that are infeasible together.
+        certificate: A proof of the answer.
+        work: How many times the solver looked at a constraint, if it counts that.
+        encode_s: The seconds spent on preparing the system, before solving began.
+        message: Why there is no answer.
+        real_solution: The greatest solution over the real numbers, from `bellman-ford` alone.
+        details: After a crash, the traceback, the exit status and the last output.
+        objective: The cost of the solution, from `minimize` alone.
+
+    Each argument is also an attribute.
+
+    Raises:
+        InputError: The status is not one that a solver can have.
+
+    >>> Result("feasible", {"x": 2}).solution["x"]
+    2
     """
 
     def __init__(

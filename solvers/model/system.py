@@ -30,11 +30,21 @@ _ROW = "(x, y, bound)"
 
 
 class System:
-    """Constraints `x - y <= bound` on unknowns that take `values`, or their own `value_sets`.
+    """Constraints `x - y <= bound` on unknowns that take their values from finite sets.
 
-    A system does not change once made, and its numbers are exact. `unknowns` fixes the order of
-    the names that it lists, and may add unknowns that are in no constraint. An infinite
-    bound is no constraint, and is held as `x - x <= 0`, so that the others keep their positions.
+    A system does not change once it is made. Its numbers are exact: a float is read as the decimal
+    that it prints as.
+
+    Args:
+        constraints: Rows `(x, y, bound)`. A name may be anything hashable. An infinite bound is no
+            constraint; it is held as `x - x <= 0`, so that the others keep their positions.
+        values: The set that the unknowns share. It is a collection of numbers and `range`s, or text
+            such as `"0..100 step 5, 250"`. It is needed unless every unknown has its own set.
+        value_sets: Sets for single unknowns, by name, in place of `values`.
+        unknowns: Names that come first, in this order. They need not be in any constraint.
+
+    Raises:
+        InputError: A row, a number or a set cannot be read, or an unknown has no values.
 
     >>> system = System([("x", "y", -1), ("y", "z", 3)], values=[0, 2, 5], value_sets={"x": [0, 2]})
     >>> system.unknowns, system.values_of("x")
@@ -96,10 +106,27 @@ class System:
         *,
         windows: tuple[ArrayLike, ArrayLike, ArrayLike] | None = None,
     ) -> "System":
-        """Unknowns named 0 to n - 1, with `left[e] - right[e] <= bounds[e]`. Arrays are copied.
+        """Make a large system quickly, from arrays. Its unknowns are named 0 to `n - 1`.
 
-        With `windows = (start, low, high)`, unknown `v` takes the integers of `low[s]..high[s]` for
-        `s` in `range(start[v], start[v + 1])`, or `values` if there are none.
+        Args:
+            n: The number of unknowns.
+            left: For each constraint `x - y <= bound`, the number of `x`. All arrays are copied.
+            right: For each constraint, the number of `y`.
+            bounds: For each constraint, its bound.
+            values: The set that the unknowns share, as for `System`.
+            value_sets: Sets for single unknowns, by number.
+            windows: In place of `value_sets`, three arrays `(start, low, high)`. Unknown `v` takes
+                the integers from `low[s]` to `high[s]`, for each `s` in
+                `range(start[v], start[v + 1])`. If there is no such `s`, it takes `values`.
+
+        Returns:
+            The system.
+
+        Raises:
+            InputError: The arrays differ in length, or name an unknown that does not exist.
+
+        >>> System.from_arrays(2, [0], [1], [-3], range(10)).constraints
+        ((0, 1, -3),)
         """
         if not isinstance(n, int | np.integer) or not 0 <= n <= limits.UNKNOWNS:
             raise InputError(f"n: {excerpt(n)} is not a whole number from 0 to {limits.UNKNOWNS:,}")
@@ -138,10 +165,25 @@ class System:
         *,
         columns: Sequence[str] = ("x", "y", "bound"),
     ) -> "System":
-        """One constraint for each row of a pandas DataFrame.
+        """Make a system from a pandas DataFrame that has a constraint in each row.
 
-        With the columns `min` and `max` in place of the bound, row `i` gives constraints `2i` and
-        `2i + 1`. An end that is missing is infinite.
+        Args:
+            frame: The table. It may have the columns `min` and `max` in place of the bound. Row `i`
+                then gives the constraints `2i` and `2i + 1`, and a missing end is infinite.
+            values: The set that the unknowns share, as for `System`.
+            value_sets: Sets for single unknowns, by name.
+            columns: The names of the three columns, by default `x`, `y` and `bound`.
+
+        Returns:
+            The system.
+
+        Raises:
+            InputError: A column is missing, or a cell cannot be read.
+
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"x": ["a"], "y": ["b"], "bound": [-3]})
+        >>> System.from_dataframe(frame, range(10)).constraints
+        (('a', 'b', -3),)
         """
         return cls(frame_rows(frame, columns), values, value_sets)
 
@@ -154,9 +196,23 @@ class System:
         *,
         weight: str = "weight",
     ) -> "System":
-        """A constraint graph: the edge from `u` to `v` says `v - u <= weight`.
+        """Make a system from a networkx graph, whose edge from `u` to `v` says `v - u <= weight`.
 
-        An undirected edge holds both ways.
+        Args:
+            graph: The graph. Every node becomes an unknown, and an undirected edge holds both ways.
+            values: The set that the unknowns share, as for `System`.
+            value_sets: Sets for single unknowns, by node.
+            weight: The edge attribute that holds the bound, by default `weight`.
+
+        Returns:
+            The system.
+
+        Raises:
+            InputError: An edge has no such attribute, or it is not a number.
+
+        >>> import networkx as nx
+        >>> System.from_networkx(nx.DiGraph([("a", "b", {"weight": 3})]), range(10)).constraints
+        (('b', 'a', 3),)
         """
         return cls(graph_rows(graph, weight), values, value_sets, unknowns=graph.nodes)
 
@@ -176,8 +232,11 @@ class System:
             return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
 
     def values_of(self, name: Hashable) -> Sequence[Number]:
-        """The values that an unknown may take, in ascending order. Where a tuple would be far
-        larger than the system, it is a sequence that compares and indexes as that tuple."""
+        """Return the values that the unknown `name` may take, in ascending order.
+
+        The result is a tuple. For a very large set it is a sequence that compares and indexes like
+        that tuple, without listing it. A name that is not an unknown raises `InputError`.
+        """
         sets = self._columns.sets
         part = sets.part(number_of(self, name))
         if part not in self._members:

@@ -26,10 +26,22 @@ class _OnArrays:
 
 
 def on_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Mark a solver that takes a system as arrays, and returns `n` integers or None.
+    """Mark a solver that takes a system as NumPy arrays, and not as a `System`.
 
-    Its argument is a named tuple, which Numba can take too: `n`, `m`, and the read-only arrays
-    `left`, `right`, `bound`, `first`, `last`, `low` and `high`.
+    Args:
+        function: The solver. Its argument is a named tuple that Numba can take too, with `n`, `m`
+            and the read-only arrays `left`, `right`, `bound`, `first`, `last`, `low` and `high`,
+            which docs/own-solver.md explains. It returns `n` integers, or None for infeasible.
+
+    Returns:
+        The marked function, which can be given wherever a solver is named.
+
+    >>> from fishburn.solvers import solve
+    >>> @on_arrays
+    ... def all_at_the_top(arrays):
+    ...     return arrays.high[arrays.last]
+    >>> solve(System([("x", "y", 0)], [0, 2, 5]), all_at_the_top).solution
+    {'x': 5, 'y': 5}
     """
     return _OnArrays(function)
 

@@ -16,7 +16,10 @@ Paths = PathLike | Sequence[PathLike]
 
 @dataclass(frozen=True)
 class Design:
-    """What `read_design` gives. Each question about it starts OpenSTA, and reads its files anew."""
+    """A gate-level design, as `read_design` gives it. `name` is the path that it was given.
+
+    Each question about it starts OpenSTA, which reads its files anew.
+    """
 
     name: str
     _commands: tuple[tuple[str, ...], ...] = field(repr=False)
@@ -33,11 +36,23 @@ def read_design(
     clock: str | None = None,
     progress: Callable[[str], object] | None = None,
 ) -> Design:
-    """A gate-level Verilog netlist with its libraries and SDC files, or a `.tcl` script that loads
-    a design into OpenSTA.
+    """Name the files of a gate-level design, for the `schedule_` functions to time with OpenSTA.
 
-    `top` is by default the module that no other holds. `clock` names the one to schedule, where
-    there are several. `progress` is called with a line about each round.
+    docs/clock-skew.md has examples.
+
+    Args:
+        path: A Verilog netlist, or a `.tcl` script that loads the design into OpenSTA.
+        liberty: For a netlist, its cell libraries: one file or a list.
+        constraints: Its SDC files: one or a list. A netlist needs one that creates its clock.
+        top: The top module. By default it is the one that no other module holds.
+        clock: The clock to schedule, which must be named if there are several.
+        progress: A function that is called with a line about each round of the search.
+
+    Returns:
+        A `Design`. OpenSTA is not started until you ask for a schedule.
+
+    Raises:
+        InputError: A file is missing, or the top module cannot be told.
     """
     (source,), libraries, sdc = map(_existing, (path, liberty, constraints))
     with at(str(path)):
