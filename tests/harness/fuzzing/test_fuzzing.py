@@ -14,11 +14,13 @@ from fishburn.solvers import read, solve
 
 EXAMPLES_ALLOWED = 1000
 TABLE = re.findall(
-    r"^\| `(\w+)` \|.*\|.*\| ([a-z, ]+) \|$", (ROOT / "docs" / "fuzzing.md").read_text(), re.M
+    r"^\| `(\w+)` \|.*\|.*\| ([a-z, ]+) \|$",
+    (ROOT / "tests" / "harness" / "faults.md").read_text(),
+    re.M,
 )
 
 
-def test_the_docs_list_every_fault():
+def test_the_list_of_faults_is_whole():
     defined = set(re.findall(r"^def (\w+)\(system\):", FAULTY.read_text(), re.M))
     assert {name for name, _ in TABLE} == defined - {"harmless_stack", "harmless_chatter"}
     assert len(TABLE) >= 12

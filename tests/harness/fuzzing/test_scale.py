@@ -39,7 +39,9 @@ def test_every_rung_can_be_built():
 
 
 def test_every_fault_of_scale_is_caught():
-    assert all(f"`{name}`" in (ROOT / "docs" / "fuzzing.md").read_text() for name in FAULTS)
+    assert all(
+        f"`{name}`" in (ROOT / "tests" / "harness" / "faults.md").read_text() for name in FAULTS
+    )
     with trial_of(
         [f"{AT_SCALE}:{name}" for name in FAULTS if "endless" not in name], Limits()
     ) as trial:
