@@ -42,6 +42,8 @@ reference: $(READY)
 	$(BIN)/fishburn bench reference --out results/reference-next
 	rm -rf results/reference
 	mv results/reference-next results/reference
+	rm -rf results/scaling
+	$(BIN)/fishburn bench scaling --out results/scaling
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

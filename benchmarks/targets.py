@@ -78,7 +78,11 @@ def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
         measured = f"{ratios[worst]:.2f}" + (f"; {over} are over" if over else "")
         yield [f"worst of {len(ratios)}: {worst}", f"1.2 times {peer}", measured, met(not over)]
 
-    rows = [by["ordered"].row for name, by in tasks.items() if re.search(r"embedded-n100000-k\d+-infeasible$", name)]
+    rows = [
+        by["ordered"].row
+        for name, by in tasks.items()
+        if re.search(r"embedded-n100000-k\d+-infeasible$", name)
+    ]
     visits = [row.work / row.m for row in rows]
     measured = ", ".join(f"{each:.1f}" for each in visits) + " visits a constraint"
     flat = visits[-1] <= 1.1 * visits[0]

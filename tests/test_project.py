@@ -17,7 +17,7 @@ from support import EXAMPLES, ROOT
 from fishburn.harness import bench, compare, load, report
 from fishburn.harness.reports.markdown import markdown_table
 from fishburn.harness.reports.summary import Summary
-from fishburn.harness.reports.tables import solver_table
+from fishburn.harness.reports.tables import detail_tables
 from fishburn.solvers import check, read, read_certificate, solve
 from fishburn.solvers.formats import dc
 
@@ -74,7 +74,11 @@ def test_the_sample_of_the_text_format_is_valid():
 
 
 def test_the_headline_table_is_that_of_the_reference_campaign():
-    table = markdown_table(solver_table(Summary(ROOT / "results" / "reference")))
+    solvers = ["ordered", "tarjan", "worklist", "naive", "cpsat", "smt"]
+    summary = Summary(ROOT / "results" / "reference", solvers)
+    sizes = next(table for table in detail_tables(summary) if table.name == "sizes")
+    rows = [[*map(str, row)] for row in sizes.rows if row[1] == "10,000"]
+    table = markdown_table(sizes._replace(rows=rows))
     assert table in (ROOT / "README.md").read_text()
 
 
