@@ -12,7 +12,13 @@ HEAD = "% Needs \\usepackage{booktabs}, and \\usepackage{longtable} for a long l
 
 _MOST_LINES = 36  # of a float; more are set as a longtable
 _BREAK = r"}\hbox{"  # between the lines of a cell
-_SHORT = {"timeout": "t/o", "memout": "m/o", "unsupported": "n/a", "unknown": "?"}
+_SHORT = {
+    "timeout": "t/o",
+    "memout": "m/o",
+    "unsupported": "n/a",
+    "unknown": "?",
+    "skipped": "skip",
+}
 _NAMED = {"\\": "backslash", "~": "asciitilde", "^": "asciicircum", '"': "quotedblright"}
 _NAMED |= {"<": "less", ">": "greater", "|": "bar", "–": "endash"}
 _ESCAPES = {c: rf"\text{name}{{}}" for c, name in _NAMED.items()} | {"µ": r"$\mu$", "†": r"\dag{}"}
