@@ -45,8 +45,9 @@ class Summary:
             text = f"No wrong answer: {verified} against certificates.{self._agreement()}"
         else:
             text = "No answers, so nothing was verified."
-        if unanswered := len(self.rows) - len(self.failures) - self.verified:
-            text += f" {counted(unanswered, 'run')} gave no answer."
+        if unanswered := [row.status for row in self.rows if not row.failed and row.check != "ok"]:
+            why = ", ".join(f"{number:,} {word}" for word, number in Counter(unanswered).items())
+            text += f" {counted(len(unanswered), 'run')} gave no answer: {why}."
         if (done := len(self._every_row)) < self.record["runs"]:
             text += f" Unfinished: {done:,} of {self.record['runs']:,} runs are done."
         return text

@@ -70,7 +70,7 @@ def test_larger_sizes_are_skipped_and_shown_so(run, suite):
     name = suite(["unruly.py:hangs"], n=[9, 7], timeout=0.5, skip_larger=True, repeats=2)
     code, out, _ = run("bench", name, "--out", "out")
     assert list(load("out").status) == ["timeout", "skipped", "skipped", "skipped"]
-    assert code == 3 and "1 timeout, 1 skipped" in out
+    assert code == 3 and "4 runs gave no answer: 1 timeout, 3 skipped." in out
 
 
 def test_repeats_are_interleaved_on_fresh_systems(suite):

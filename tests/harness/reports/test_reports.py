@@ -226,7 +226,7 @@ def test_the_page_in_a_browser(tmp_path):
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert json.loads(html.unescape(re.search(r"<body>(.*)</body>", dom, re.S)[1])) == {
         "first": "No wrong answer: 3 answers verified against certificates. "
-        "10 runs gave no answer.",
+        "10 runs gave no answer: 1 timeout, 9 unsupported.",
         "title": "made: fishburn report",
         "open": ["Median time", "Instances solved within a time", "Details"],
         "fits": True,
