@@ -15,6 +15,7 @@ import psutil
 from . import memory
 
 _LARGE = 16 * 2**20  # bytes of preparation that are worth tidying up after
+_LONG_PAUSE_S = 0.005  # in less time than this, we cannot have taken much memory
 
 
 class Reading(NamedTuple):
@@ -27,6 +28,7 @@ class Dial:
     def __init__(self, path: Path) -> None:
         with open(path, "r+b") as file:
             self.cells = memoryview(mmap.mmap(file.fileno(), 24)).cast("d")
+        self.stopped = 0.0  # when this process last stopped the clock
 
     @staticmethod
     def create(path: Path) -> "Dial":
@@ -44,7 +46,7 @@ class Stopwatch:
     def __init__(self, dial: Dial, counts_memory: bool) -> None:
         self.seconds = self.cpu_seconds = 0.0
         self.growth = 0
-        self._cells, self._counts_memory = dial.cells, counts_memory
+        self._dial, self._cells, self._counts_memory = dial, dial.cells, counts_memory
         self._pauses, self._base, self._resident = 1, 0, 0
 
     def paused(self) -> "Stopwatch":
@@ -56,6 +58,9 @@ class Stopwatch:
             return
         if self._counts_memory:
             self._rebase()
+        elif time.monotonic() - self._dial.stopped > _LONG_PAUSE_S:
+            # The harness watches the repeats too, and must not blame them for what we just built.
+            self._cells[2] = memory.resident(psutil.Process())
         self._cpu = _cpu_time()
         self._cells[1] = time.monotonic() - self.seconds
         self._cells[0] += 1
@@ -72,6 +77,7 @@ class Stopwatch:
         if self._counts_memory:
             self._resident, peak = memory.now_and_peak()
             self.growth = max(self.growth, peak - self._base)
+        self._dial.stopped = time.monotonic()
 
     __enter__ = stop
 

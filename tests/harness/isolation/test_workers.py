@@ -74,3 +74,15 @@ def test_a_short_run_is_repeated_and_every_answer_is_judged(here):
 def test_pages_that_forked_children_share_count_once(suite):
     runs = load(bench(suite(["unruly.py:keeps_a_pool"], memory=100), "out"))
     assert list(runs.status) == ["feasible"] and runs.peak_mb[0] < 60
+
+
+def test_a_repeat_is_not_blamed_for_memory_that_we_took_before_it(tmp_path):
+    dial = stopwatch.Dial.create(tmp_path / "dial")
+    first = stopwatch.Stopwatch(dial, counts_memory=True)
+    first.start()
+    first.stop()
+    before = dial.read().baseline
+    ours = b"x" * 100_000_000
+    dial.stopped -= 1  # as if that had taken a second
+    stopwatch.Stopwatch(dial, counts_memory=False).start()
+    assert dial.read().baseline - before > 0.9 * len(ours)
