@@ -28,9 +28,10 @@ def medians(*functions: Callable[[], Any], repeats: int = 5) -> list[float]:
 
 def peak_growth(function: Callable[[], Any]) -> int:
     """Return by how many bytes resident memory grows at its peak during a call. Needs Linux."""
-    before = memory.reset_peak()
+    memory.reset_peak()
+    before = memory.own()
     function()
-    return memory.now_and_peak()[1] - before
+    return memory.peak() - before
 
 
 def in_new_process(script: str, *words: object) -> list[float]:

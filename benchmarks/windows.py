@@ -93,7 +93,7 @@ def deliveries() -> Rows:
 if __name__ == "__main__":
     if sys.argv[1:]:
         assert solve(read(sys.argv[1])).status == "feasible"
-        print(memory.now_and_peak()[1])
+        print(memory.peak())
     else:
         with tempfile.TemporaryDirectory() as scratch:
             jobs = (building_and_loading, converting, a_million)

@@ -74,15 +74,13 @@ def solve_for_goal(solver: Solver, system: System, goal: str, settings: SolveSet
     """
     if goal != "least":
         return solver(system, settings)
-    with settings.off_the_clock():
-        mirror = system_of(columns_of(system).mirrored())
+    mirror = system_of(columns_of(system).mirrored())
     result = solver(mirror, settings)
-    with settings.off_the_clock():
-        result.solution = _negated(system, result.solution)
-        result.real_solution = _negated(system, result.real_solution)
-        if (proof := result.certificate) is not None:
-            solution = _negated(system, proof.solution)
-            result.certificate = replace(proof, goal=goal, solution=solution)
+    result.solution = _negated(system, result.solution)
+    result.real_solution = _negated(system, result.real_solution)
+    if (proof := result.certificate) is not None:
+        solution = _negated(system, proof.solution)
+        result.certificate = replace(proof, goal=goal, solution=solution)
     return result
 
 

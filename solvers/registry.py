@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .model.errors import InputError, at, excerpt, not_known
-from .model.solver import Solver
+from .model.solver import Solver, timed_as_a_whole
 from .plugins.commands import command_line
 from .plugins.functions import function_solver
 from .plugins.importing import load_function, locate
@@ -31,7 +31,7 @@ _USER_SOLVERS = {
     Kind.LIBRARY: library_solver,
     Kind.PROGRAM: program_solver,
     Kind.PIPE: pipe_solver,
-    Kind.SMTLIB: smtlib_solver,
+    Kind.SMTLIB: lambda name, options: timed_as_a_whole(smtlib_solver(name, options)),
 }
 
 
@@ -121,7 +121,7 @@ def known_names() -> list[str]:
 def find(choice: Choice) -> Solver:
     """Load the chosen solver and apply its options, or raise InputError."""
     if isinstance(choice.use, str) and choice.use in SOLVERS and not choice.options:
-        return _module(choice.use).solve
+        return timed_as_a_whole(_module(choice.use).solve)
     named_files(choice)  # This raises InputError for an unknown name or a missing file.
     with at(f"solver {choice.name}"):
         if callable(choice.use):
@@ -131,7 +131,7 @@ def find(choice: Choice) -> Solver:
         if not hasattr(module := _module(name.place), "with_options"):
             raise InputError(f"it takes no options, but was given {', '.join(choice.options)}")
         back_end = [name.member] if name.member else []
-        return module.with_options(choice.options, *back_end)
+        return timed_as_a_whole(module.with_options(choice.options, *back_end))
 
 
 def named_files(choice: Choice) -> list[Path]:

@@ -13,7 +13,7 @@ from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import guarded
 from ...solvers.plugins.protocol import SelfTimed
-from . import caches
+from . import caches, memory
 from .calibration import Calibration
 from .messages import Answer, Reply, Request, Timing
 from .stopwatch import SharedState, Stopwatch
@@ -50,7 +50,8 @@ class Meter:
         """Solve the request's system, and repeat the call if it is timed and too short."""
         payload, goal, timed = request.pickled_system or b"", request.goal, request.timed
         settings = SolveSettings(goal == "any", threads=request.threads)
-        answer, first = self._call(payload, goal, settings, counts_memory=True)
+        self._children_bytes = memory.of_children()
+        answer, first = self._call(payload, goal, settings, counts_memory=timed)
         earliest_s = self._first_times.setdefault(hash(payload), first.seconds) if timed else 0
         if self._compiled and timed and answer.result.status in ANSWERS:
             # Numba compiled during the call, which distorts its timing, so the call is made again.
@@ -93,14 +94,12 @@ class Meter:
         data that an earlier call attached to the system.
         """
         system = pickle.loads(payload)
-        watch = Stopwatch(self._shared, counts_memory)
-        settings = replace(settings, off_the_clock=watch.paused)
+        watch = Stopwatch(self._shared, counts_memory, self._children_bytes)
+        settings = replace(settings, stopwatch=watch)
         self._listen_to_numba()
         self._watch = watch
         self._compiled = False
-        watch.start()
         result = solve_for_goal(self._solver, system, goal, settings)
-        watch.stop()
         self._watch = None
 
         # Remove whatever refers to the system, so that the reply does not carry the system back.
@@ -128,11 +127,11 @@ class Meter:
             def on_start(self, event: object) -> None:
                 meter._compiled = True
                 if meter._watch is not None:
-                    meter._watch.stop()
+                    meter._watch.pause()
 
             def on_end(self, event: object) -> None:
                 if meter._watch is not None:
-                    meter._watch.start()
+                    meter._watch.resume()
 
         event.register("numba:compiler_lock", Listener())
         self._listening = True

@@ -4,20 +4,30 @@ The figures come from Linux's /proc. Where that is missing, psutil's nearest fig
 """
 
 import ctypes
+import mmap
+import os
 import re
 from contextlib import suppress
-from pathlib import Path
 
 import psutil
 
-_COUNTER = re.compile(rb"\n(VmRSS|VmHWM|RssFile|Pss_Anon|Pss_Shmem):\s+([0-9]+)")
+_COUNTER = re.compile(rb"\n(VmHWM|RssFile|Private_Dirty|Pss_Anon|Pss_Shmem):\s+([0-9]+)")
 
 
-def reset_peak() -> int:
-    """Reset this process's peak resident memory, and return the bytes that are resident now."""
+def own() -> int:
+    """Return the bytes that this process holds, without its children."""
+    pages = _read("self/statm").split()
+    return int(pages[1]) * mmap.PAGESIZE if pages else psutil.Process().memory_info().rss
+
+
+def peak() -> int:
+    """Return the most bytes that this process has held since the last `reset_peak`."""
+    return _counters("self/status").get("VmHWM") or own()
+
+
+def reset_peak() -> None:
     with suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
         file.write(b"5")  # the code that tells Linux to reset the peak, VmHWM
-    return now_and_peak()[0]
 
 
 def release() -> None:
@@ -26,55 +36,70 @@ def release() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def now_and_peak() -> tuple[int, int]:
-    """Return this process's resident bytes, and their peak since the last `reset_peak`."""
-    counters = _counters("self/status")
-    now = counters.get("VmRSS") or psutil.Process().memory_info().rss
-    return now, counters.get("VmHWM", now)
+def of_children() -> int:
+    """Return the bytes that this process's descendants add to its own."""
+    pid = os.getpid()
+    return max(resident(pid) - own(), 0) if _may_have_children(pid) else 0
 
 
-def resident(process: psutil.Process) -> int:
+def resident(pid: int) -> int:
     """Return the bytes that a process and its descendants hold, counting a shared page once."""
     try:
-        processes = [process, *_descendants(process)]
-        if len(processes) == 1:
-            return process.memory_info().rss
+        process = psutil.Process(pid)
+        children = process.children(recursive=True) if _may_have_children(pid) else []
+        # If a child starts or ends during a sum, pages are counted twice. That is unlikely to
+        # happen in two sums in a row, so the smaller sum is used.
+        return min(_total(process, children) for _ in range(2))
     except psutil.Error:
         return 0
-    mapped_files = _counters(f"{process.pid}/status").get("RssFile", 0)
-    # If a child ends while the shares are being added up, its shared pages are counted twice. That
-    # is unlikely to happen in two sums in a row, so the smaller sum is used.
-    return mapped_files + min(sum(map(_own_share, processes)) for _ in range(2))
 
 
-def _descendants(process: psutil.Process) -> list[psutil.Process]:
-    # psutil searches through every process, so first ask /proc whether there is any child at all.
-    with suppress(OSError):
-        listings = list(Path(f"/proc/{process.pid}/task").glob("*/children"))
-        if listings and not any(listing.read_bytes() for listing in listings):
-            return []
-    return process.children(recursive=True)
+def _total(process: psutil.Process, children: list[psutil.Process]) -> int:
+    """Return the larger of two sums, neither of which counts a page twice.
 
-
-def _own_share(process: psutil.Process) -> int:
-    """Return the process's share of memory, not counting mapped files on Linux.
-
-    Linux divides each shared page evenly among the processes that hold it.
+    The first sum misses pages that only the children share with each other. The second divides each
+    page among its holders, so it misses a part of the pages that the fork server holds too.
     """
+    alone = process.memory_info().rss
+    if not children:
+        return alone
+    private, shares = zip(*map(_private_and_share, [process, *children]), strict=True)
+    mapped_files = _counters(f"{process.pid}/status").get("RssFile", 0)
+    return max(alone + sum(private[1:]), mapped_files + sum(shares))
+
+
+def _private_and_share(process: psutil.Process) -> tuple[int, int]:
+    """Return the bytes that only this process holds, and those plus its share of shared pages."""
     counters = _counters(f"{process.pid}/smaps_rollup")
     if "Pss_Anon" in counters:
-        return counters["Pss_Anon"] + counters.get("Pss_Shmem", 0)
+        share = counters["Pss_Anon"] + counters.get("Pss_Shmem", 0)
+        return min(counters["Private_Dirty"], share), share
     with suppress(psutil.Error):
-        return process.memory_full_info().uss
+        return process.memory_full_info().uss, 0
     with suppress(psutil.Error):  # macOS denies `memory_full_info` for other processes
-        return process.memory_info().rss
-    return 0
+        return process.memory_info().rss, 0
+    return 0, 0
+
+
+def _may_have_children(pid: int) -> bool:
+    """Return False if /proc says that the process has no child. Asking psutil takes far longer."""
+    if not os.path.exists(f"/proc/{pid}/task/{pid}/children"):
+        return True
+    with suppress(OSError):
+        threads = os.listdir(f"/proc/{pid}/task")
+        return any(_read(f"{pid}/task/{thread}/children") for thread in threads)
+    return False
 
 
 def _counters(name: str) -> dict[str, int]:
-    """Return the memory counters of the file /proc/`name` in bytes, or {} if it cannot be read."""
+    """Return the memory counters of the file /proc/`name` in bytes."""
+    return {key.decode(): int(size) * 1024 for key, size in _COUNTER.findall(_read(name))}
+
+
+def _read(name: str) -> bytes:
+    """Return the contents of the file /proc/`name`, or b"" if it cannot be read."""
     try:
         with open(f"/proc/{name}", "rb", buffering=0) as file:
-            return {key.decode(): int(size) * 1024 for key, size in _COUNTER.findall(file.read())}
+            return file.read()
     except OSError:
-        return {}
+        return b""

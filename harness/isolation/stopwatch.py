@@ -1,8 +1,7 @@
-"""Measures the time and the memory of one solver call, leaving out the harness's own work.
+"""Measures the time and the memory of one call of a solver.
 
-The harness sometimes works in the middle of a call, for example to build the input that the solver
-asks for. The stopwatch is paused meanwhile. It publishes its state in shared memory, so that the
-parent process can enforce the limits even while the solver holds Python's interpreter lock.
+The stopwatch publishes its state in shared memory, so that the harness can enforce the limits even
+while the solver holds Python's interpreter lock.
 """
 
 import gc
@@ -11,12 +10,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
-
 from . import memory
-
-_LARGE_BYTES = 16 * 2**20  # if a pause changes memory use by more, garbage is collected after it
-_LONG_PAUSE_S = 0.005  # the harness cannot allocate much memory in a shorter pause
 
 _SWITCHES, _STARTED_AT, _BASELINE = range(3)  # the position of each number in the shared memory
 _SHARED_BYTES = 24  # three doubles
@@ -31,31 +25,19 @@ class Reading(NamedTuple):
 
 
 class SharedState:
-    """The numbers of a `Reading` in a mapped file. The worker writes them and its parent reads."""
+    """The numbers of a `Reading` in a mapped file. The worker writes them and the harness reads."""
 
     def __init__(self, path: Path) -> None:
-        with open(path, "r+b") as file:
+        with open(path, "a+b") as file:
+            file.truncate(_SHARED_BYTES)
             self._cells = memoryview(mmap.mmap(file.fileno(), _SHARED_BYTES)).cast("d")
-        self.stopped_at = 0.0  # when this process last stopped the clock; it is not shared
-
-    @staticmethod
-    def create(path: Path) -> "SharedState":
-        path.write_bytes(bytes(_SHARED_BYTES))
-        return SharedState(path)
 
     def read(self) -> Reading:
         return Reading(*self._cells)
 
-    @property
-    def baseline(self) -> float:
-        return self._cells[_BASELINE]
-
-    @baseline.setter
-    def baseline(self, resident_bytes: float) -> None:
-        self._cells[_BASELINE] = resident_bytes
-
-    def publish_start(self, seconds_so_far: float) -> None:
+    def publish_start(self, seconds_so_far: float, baseline: float) -> None:
         self._cells[_STARTED_AT] = time.monotonic() - seconds_so_far
+        self._cells[_BASELINE] = baseline
         self._cells[_SWITCHES] += 1
 
     def publish_stop(self) -> None:
@@ -63,84 +45,51 @@ class SharedState:
 
 
 class Stopwatch:
-    """Adds up the time of one call, and tracks its peak memory if `counts_memory` is set.
+    """Measures the call inside its `with` block.
 
-    Counting memory disturbs the processor's caches and takes a tenth of a millisecond, so it is
-    turned off for the repeats of a short call. Blocks of `with stopwatch.paused():` may nest.
+    With `counts_memory`, it also finds the peak of the memory that the call adds to this process.
+    That disturbs the processor's caches, so it is done only for the first call of a timed run.
+    `children_bytes` is the memory that this process's children hold already.
     """
 
-    def __init__(self, shared: SharedState, counts_memory: bool) -> None:
+    def __init__(self, shared: SharedState, counts_memory: bool, children_bytes: int) -> None:
         self.seconds = self.cpu_seconds = 0.0
-        self.growth = 0  # the most resident bytes that the solver has added to this process
+        self.growth = 0
         self._shared = shared
         self._counts_memory = counts_memory
-        self._pauses = 1  # the depth of nested pauses; a new stopwatch is paused
-        self._harness_bytes = 0  # the resident bytes of this process that are not the solver's
-        self._resident_at_stop = 0
+        self._children_bytes = children_bytes
+        self._resident = 0  # the bytes that this process held when the call began
+        self._pauses = 1  # the depth of nested pauses; the clock runs while it is 0
 
-    def paused(self) -> "Stopwatch":
-        """Return a context manager that stops the clock on entry and starts it again on exit."""
-        return self
-
-    def start(self) -> None:
-        self._pauses -= 1
-        if self._pauses:
-            return
-        self._shared.baseline = self._baseline_after_pause()
-        self._cpu_since = _cpu_time()
-        self._shared.publish_start(self.seconds)
-        self._since = time.perf_counter()
-
-    def stop(self) -> None:
-        now = time.perf_counter()
-        self._pauses += 1
-        if self._pauses > 1:
-            return
-        self._shared.publish_stop()
-        self.seconds += now - self._since
-        self.cpu_seconds += _cpu_time() - self._cpu_since
+    def __enter__(self) -> None:
         if self._counts_memory:
-            self._resident_at_stop, peak = memory.now_and_peak()
-            self.growth = max(self.growth, peak - self._harness_bytes)
-        self._shared.stopped_at = time.monotonic()
-
-    __enter__ = stop
-
-    def __exit__(self, *_: object) -> None:
-        self.start()
-
-    def _baseline_after_pause(self) -> float:
-        """Return the baseline against which the parent process is to check the memory limit.
-
-        The baseline covers this process and its children. It must include what the harness has
-        allocated during the pause, or the solver would be charged for that memory.
-        """
-        if self._counts_memory:
-            is_first_start = not self._harness_bytes
-            added = self._charge_pause_to_harness(is_first_start)
-            if not is_first_start:
-                return self._shared.baseline + added
-        elif time.monotonic() - self._shared.stopped_at <= _LONG_PAUSE_S:
-            return self._shared.baseline
-        # This is a first start, or a repeat after a long pause. A repeat does not count its own
-        # memory, but the parent still watches it, so it needs a true baseline too.
-        return memory.resident(psutil.Process())
-
-    def _charge_pause_to_harness(self, is_first_start: bool) -> int:
-        """Count the bytes that this process gained in the pause as the harness's, and return them.
-
-        What the solver held before the pause still counts as the solver's.
-        """
-        resident = memory.reset_peak()
-        if is_first_start or abs(resident - self._resident_at_stop) > _LARGE_BYTES:
-            # Collect garbage now, off the clock. If the solver's next allocations triggered the
-            # collection, the solver would pay for examining the objects that the harness has made.
+            # If the solver's own allocations triggered this collection, the solver would pay for
+            # examining the objects that we have made.
             gc.collect()
             memory.release()
-            resident = memory.reset_peak()
-        added = resident - self._resident_at_stop
-        self._harness_bytes += added
-        return added
+            memory.reset_peak()
+        self._resident = memory.own()
+        self.resume()
+
+    def __exit__(self, *_: object) -> None:
+        self.pause()
+        if self._counts_memory:
+            self.growth = memory.peak() - self._resident
+
+    def pause(self) -> None:
+        now = time.perf_counter()
+        self._pauses += 1
+        if self._pauses == 1:
+            self._shared.publish_stop()
+            self.seconds += now - self._since
+            self.cpu_seconds += _cpu_time() - self._cpu_since
+
+    def resume(self) -> None:
+        self._pauses -= 1
+        if self._pauses == 0:
+            self._cpu_since = _cpu_time()
+            self._shared.publish_start(self.seconds, self._resident + self._children_bytes)
+            self._since = time.perf_counter()
 
 
 def _cpu_time() -> float:

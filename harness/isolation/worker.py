@@ -21,7 +21,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import cloudpickle
-import psutil
 
 from ...generators import generate
 from ...solvers import InputError, Result, Status, System, registry
@@ -189,7 +188,7 @@ class Worker:
             self._connection, worker_end = Pipe()
             settings = {f"{name}_NUM_THREADS": str(self._threads) for name in _THREAD_SETTINGS}
             settings |= {"TMPDIR": str(self._scratch), "PYTHONHASHSEED": "0"}
-            self._shared = SharedState.create(state_file := self._scratch / "state")
+            self._shared = SharedState(state_file := self._scratch / "state")
             module = f"{__package__}.worker_process"
             with worker_end, open(self._scratch / "output", "ab") as output:
                 self._process = subprocess.Popen(
@@ -208,7 +207,6 @@ class Worker:
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )
-            self._watched = psutil.Process(self._process.pid)
             self._cold = True  # this process has not been warmed up
             self._history_size = 0
             self.history.clear()
@@ -278,7 +276,7 @@ class Worker:
             if reading.switches != switches:
                 switches, switched_at = reading.switches, now
             if reading.switches % 2:  # the solver's clock is running
-                resident = memory.resident(self._watched)
+                resident = memory.resident(self._process.pid)
                 if self._shared.read() == reading:  # and did not pause while memory was read
                     growth = max(growth, resident - reading.baseline)
                     if now - reading.started_at > limits.timeout + _GRACE_S:

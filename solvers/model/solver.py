@@ -5,11 +5,13 @@ gives it the system with every unknown negated, and negates the answer.
 """
 
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 from .result import Result
-from .system import OffTheClock, System
+from .system import System
+
+NO_STOPWATCH = nullcontext()
 
 
 @dataclass(frozen=True)
@@ -18,9 +20,20 @@ class SolveSettings:
     certificate: bool = False  # the solver should prove its answer, if it can
     timeout: float | None = None  # seconds, for back ends that can stop themselves
     threads: int = 1
-    # A benchmark's stopwatch pauses inside `with off_the_clock():`. It is for work that fishburn
-    # does around a solver, such as converting its input, which is not the solver's own.
-    off_the_clock: OffTheClock = nullcontext
+    # The harness measures time and memory only inside `with settings.stopwatch:`. That block holds
+    # the call of the solver itself. Preparing its input comes before, and converting its answer
+    # comes after.
+    stopwatch: AbstractContextManager[object] = NO_STOPWATCH
 
 
 Solver = Callable[[System, SolveSettings], Result]
+
+
+def timed_as_a_whole(solver: Solver) -> Solver:
+    """Wrap a solver that takes a `System` as it is, so that all of its work is measured."""
+
+    def solve(system: System, settings: SolveSettings) -> Result:
+        with settings.stopwatch:
+            return solver(system, settings)
+
+    return solve

@@ -1,7 +1,6 @@
 """A system of difference constraints whose unknowns take values from finite sets."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -30,8 +29,6 @@ ConstraintLike = tuple[Hashable, Hashable, NumberLike] | Iterable[Hashable]
 # Sets for single unknowns. The keys are `Any` since a `Mapping[Hashable, ...]` would not admit a
 # `dict[str, ...]`.
 SetsByName = Mapping[Any, Values]
-# A function whose `with` block pauses a benchmark's stopwatch.
-OffTheClock = Callable[[], AbstractContextManager[object]]
 
 # `values_of` always returns tuples if the distinct sets have at most this many values together.
 _MOST_LISTED = 2**20
@@ -64,9 +61,6 @@ class System:
     """
 
     _columns: Columns
-    # Tuples and dictionaries that are built on first use are built inside this context, so that a
-    # benchmark does not count that time against a user's solver.
-    _off_the_clock: OffTheClock = nullcontext
 
     def __init__(
         self,
@@ -247,11 +241,8 @@ class System:
     def constraints(self) -> Sequence[tuple[Any, Any, Number]]:
         """Each constraint as `(x, y, bound)`."""
         columns = self._columns
-        with self._off_the_clock():
-            x, y = (
-                map(self.unknowns.__getitem__, a.tolist()) for a in (columns.left, columns.right)
-            )
-            return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
+        x, y = (map(self.unknowns.__getitem__, a.tolist()) for a in (columns.left, columns.right))
+        return tuple(zip(x, y, columns.bounds.tolist(), strict=True))
 
     def values_of(self, name: Hashable) -> Sequence[Number]:
         """Return the values that an unknown may take.
@@ -273,13 +264,7 @@ class System:
         sets = self._columns.sets
         set_slice = sets.slice_of(number_of(self, name))
         if set_slice not in self._values_by_slice:
-            with self._off_the_clock():
-                # Each pause of the stopwatch has a cost. A timed solver that has asked for 100 sets
-                # is likely to ask for all, so they are all built in this one pause.
-                timed = self._off_the_clock is not nullcontext
-                build_all = timed and len(self._values_by_slice) >= 100
-                for each in set(sets.every_slice(self.n)) if build_all else [set_slice]:
-                    self._values_by_slice[each] = _values_in(sets, each)
+            self._values_by_slice[set_slice] = _values_in(sets, set_slice)
         return self._values_by_slice[set_slice]
 
     def windows_of(self, name: Hashable) -> list[tuple[Number, Number]]:
@@ -331,8 +316,7 @@ class System:
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
-        with self._off_the_clock():
-            return {name: i for i, name in enumerate(self.unknowns)}
+        return {name: i for i, name in enumerate(self.unknowns)}
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -373,11 +357,20 @@ def columns_of(system: System) -> Columns:
     return system._columns
 
 
-def system_of(columns: Columns, off_the_clock: OffTheClock = nullcontext) -> System:
+def system_of(columns: Columns) -> System:
     """Wrap arrays as a System, without checking or copying them."""
     system = System.__new__(System)
-    system._columns, system._off_the_clock = columns, off_the_clock
+    system._columns = columns
     return system
+
+
+def fill_caches(system: System) -> None:
+    """Build now the tuples and the index that a system would otherwise build on first use."""
+    _ = system.constraints
+    _ = system._positions
+    sets = system._columns.sets
+    for set_slice in set(sets.every_slice(system.n)):
+        system._values_by_slice[set_slice] = _values_in(sets, set_slice)
 
 
 def number_of(system: System, name: Hashable) -> int:

@@ -22,10 +22,8 @@ def guarded(solver: Solver) -> Solver:
         except MemoryError:
             return Result(Status.MEMOUT, message="MemoryError")
         except (Exception, SystemExit) as error:
-            with settings.off_the_clock():
-                return Result(
-                    Status.ERROR, message=describe_exception(error), details=_traceback(error)
-                )
+            message = describe_exception(error)
+            return Result(Status.ERROR, message=message, details=_traceback(error))
 
     return solve
 

@@ -5,7 +5,6 @@ The function takes a `System`, or the integer form if it is marked with `on_arra
 
 import inspect
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
 from functools import partial, update_wrapper
 from typing import Any, Concatenate
 
@@ -15,8 +14,8 @@ from ..model.errors import InputError, excerpt
 from ..model.numbers.exact import exact
 from ..model.result import Result, Status
 from ..model.solution import Solution
-from ..model.solver import Solver, SolveSettings
-from ..model.system import System, columns_of, system_of
+from ..model.solver import NO_STOPWATCH, Solver, SolveSettings
+from ..model.system import System, fill_caches
 from .failures import guarded
 from .integer_form import Arrays, in_integer_form
 
@@ -87,8 +86,11 @@ def _check_options(function: Callable[..., Any], options: Mapping[str, Any]) -> 
         raise InputError(f"the options do not match the function's parameters: {error}") from None
 
 
-def _call_on_arrays(function: Callable[[Arrays], Any], arrays: Arrays, _: SolveSettings) -> Result:
-    answer = function(arrays)
+def _call_on_arrays(
+    function: Callable[[Arrays], Any], arrays: Arrays, settings: SolveSettings
+) -> Result:
+    with settings.stopwatch:
+        answer = function(arrays)
     if isinstance(answer, Result):
         return answer
     return Result(Status.INFEASIBLE if answer is None else Status.FEASIBLE, answer)
@@ -97,19 +99,14 @@ def _call_on_arrays(function: Callable[[Arrays], Any], arrays: Arrays, _: SolveS
 def _call_on_system(
     function: Callable[[System], Any], system: System, settings: SolveSettings
 ) -> Result:
-    if settings.off_the_clock is not nullcontext:
-        # The call is being timed. A `System` builds its tuples when they are first asked for, so
-        # pass one that stops the clock while it does that.
-        system = system_of(columns_of(system), settings.off_the_clock)
-    answer = function(system)
-    answer = as_result(answer)
-    if not isinstance(answer.solution, dict | Solution | None):
-        # A lazy mapping may do its solving when it is read, so read it while the clock runs.
-        answer.solution = dict(answer.solution.items())
-    with settings.off_the_clock():
-        result = _with_exact_ordered_solution(system, answer)
-        del system, answer  # freeing these takes time too, which is not the solver's
-    return result
+    if settings.stopwatch is not NO_STOPWATCH:
+        fill_caches(system)  # building them is our work, and must not count against the solver
+    with settings.stopwatch:
+        answer = as_result(function(system))
+        if not isinstance(answer.solution, dict | Solution | None):
+            # A lazy mapping may do its solving when it is read, so read it while the clock runs.
+            answer.solution = dict(answer.solution.items())
+    return _with_exact_ordered_solution(system, answer)
 
 
 def as_result(answer: object) -> Result:

@@ -45,19 +45,16 @@ def in_integer_form(integer_solver: IntegerSolver) -> Solver:
     """Wrap a solver for the integer form as a solver for a `System`. Conversion is not timed."""
 
     def solve(system: System, settings: SolveSettings) -> Result:
-        with settings.off_the_clock():
-            grid = Grid.of(columns_of(system))
-            if grid.wide:
-                return Result(Status.UNSUPPORTED, message="the values span more than 61 bits")
-            try:
-                arrays = _arrays(grid)
-            except InputError as error:
-                return Result(Status.UNSUPPORTED, message=str(error))
+        grid = Grid.of(columns_of(system))
+        if grid.wide:
+            return Result(Status.UNSUPPORTED, message="the values span more than 61 bits")
+        try:
+            arrays = _arrays(grid)
+        except InputError as error:
+            return Result(Status.UNSUPPORTED, message=str(error))
         result = integer_solver(arrays, settings)
-        with settings.off_the_clock():
-            del arrays
-            if result.solution is not None:
-                result.solution = Solution(system, _checked_levels(result.solution, grid.n))
+        if result.solution is not None:
+            result.solution = Solution(system, _checked_levels(result.solution, grid.n))
         return result
 
     return solve

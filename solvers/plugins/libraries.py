@@ -45,25 +45,22 @@ def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
         ask_work.restype = ctypes.c_int64
 
     def call(arrays: Arrays, settings: SolveSettings) -> Result:
-        with settings.off_the_clock():
-            # No unknown can take -1, so a cell that the library did not write is recognisable.
-            value = np.full(arrays.n + _GUARD_CELLS, -1)
-            addresses = [array.ctypes.data for array in (*arrays[2:], value)]
-        if tell_windows is not None:
-            tell_windows(ctypes.c_int64(len(arrays.low)))
-        code = function(arrays.n, arrays.m, *addresses)
-        work = None if ask_work is None else ask_work()
-        with settings.off_the_clock():
-            if code not in _STATUSES:
-                raise InputError(
-                    f"returned {code} instead of 1 (feasible), 0 (infeasible) or -1 (unsupported)"
-                )
-            if (value[arrays.n :] != -1).any():
-                raise InputError(
-                    f"wrote past the end of the value array, which has {arrays.n:,} items"
-                )
-            solution: Any = value[: arrays.n] if code == 1 else None
-            return Result(_STATUSES[code], solution, work=work)
+        # No unknown can take -1, so a cell that the library did not write is recognisable.
+        value = np.full(arrays.n + _GUARD_CELLS, -1)
+        addresses = [array.ctypes.data for array in (*arrays[2:], value)]
+        with settings.stopwatch:
+            if tell_windows is not None:
+                tell_windows(ctypes.c_int64(len(arrays.low)))
+            code = function(arrays.n, arrays.m, *addresses)
+            work = None if ask_work is None else ask_work()
+        if code not in _STATUSES:
+            raise InputError(
+                f"returned {code} instead of 1 (feasible), 0 (infeasible) or -1 (unsupported)"
+            )
+        if (value[arrays.n :] != -1).any():
+            raise InputError(f"wrote past the end of the value array, which has {arrays.n:,} items")
+        solution: Any = value[: arrays.n] if code == 1 else None
+        return Result(_STATUSES[code], solution, work=work)
 
     return guarded(in_integer_form(call))
 

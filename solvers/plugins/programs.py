@@ -32,18 +32,15 @@ def program_solver(name: Name, options: Mapping[str, Any]) -> Solver:
 
     def call(arrays: Arrays, settings: SolveSettings) -> Result:
         with ExitStack() as stack:
-            with settings.off_the_clock():
-                # The input goes into a file, so that the program never has to wait for it.
-                source = stack.enter_context(tempfile.TemporaryFile())
-                source.writelines(system_text(arrays))
-                source.seek(0)
+            # The input goes into a file, so that the program never has to wait for it.
+            source = stack.enter_context(tempfile.TemporaryFile())
+            source.writelines(system_text(arrays))
+            source.seek(0)
             deadline = time.perf_counter() + (settings.timeout or inf)
-            child = stack.enter_context(Child(words, source))
-            output = _exchange(child, b"", None, arrays.n, deadline)
-            with settings.off_the_clock():
-                result = _result(output, child, arrays.n)
-                stack.close()
-                return result
+            with settings.stopwatch:
+                child = stack.enter_context(Child(words, source))
+                output = _exchange(child, b"", None, arrays.n, deadline)
+            return _result(output, child, arrays.n)
 
     return guarded(in_integer_form(call))
 
@@ -66,28 +63,31 @@ class _Pipe:
         self._start()
 
     def __call__(self, arrays: Arrays, settings: SolveSettings) -> Result:
-        with settings.off_the_clock():
-            request = b"".join(system_text(arrays))
-            child = self._child or self._start()
-            if not self._first_answer_due:
-                child.discard_output()  # such as statistics that came after the last answer
+        request = b"".join(system_text(arrays))
+        child = self._child or self._start()
+        if not self._first_answer_due:
+            child.discard_output()  # such as statistics that came after the last answer
         deadline = time.perf_counter() + (settings.timeout or inf)
-        output, n = b"", arrays.n
+        with settings.stopwatch:
+            output = self._ask(child, request, arrays.n, deadline)
+        result = _result(output, child, arrays.n)
+        if result.status == Status.ERROR and child.exit_code in EXIT_CODES:
+            result.message += "; a pipe: program must read systems until its input ends"
+        if result.status in (Status.ERROR, Status.TIMEOUT) or child.exit_code is not None:
+            self._close()
+            self._child = None
+        return result
+
+    def _ask(self, child: Child, request: bytes, n: int, deadline: float) -> bytes | Result:
+        """Send a system of `n` unknowns, and return what `_exchange` gives for it."""
         if self._first_answer_due:
             self._first_answer_due = False
             output = _exchange(child, b"", AnswerEnd(2), 2, deadline)  # 2 unknowns
-        if isinstance(output, bytes) and child.exit_code is None:
-            output = _exchange(child, request, AnswerEnd(n), n, deadline)
-        elif isinstance(output, bytes):
-            output = b""  # the program ended on the tiny system, and never answered this one
-        with settings.off_the_clock():
-            result = _result(output, child, n)
-            if result.status == Status.ERROR and child.exit_code in EXIT_CODES:
-                result.message += "; a pipe: program must read systems until its input ends"
-            if result.status in (Status.ERROR, Status.TIMEOUT) or child.exit_code is not None:
-                self._close()
-                self._child = None
-            return result
+            if isinstance(output, Result):
+                return output
+            if child.exit_code is not None:
+                return b""  # the program ended on the tiny system, and never answered this one
+        return _exchange(child, request, AnswerEnd(n), n, deadline)
 
     def _start(self) -> Child:
         try:

@@ -67,5 +67,5 @@ def test_children_count_where_their_own_share_of_memory_is_hidden(monkeypatch):
     hog = [sys.executable, "-c", "hoard = b'x' * 2**28; print(flush=True); input()"]
     with subprocess.Popen(hog, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
         child.stdout.readline()
-        assert memory.resident(psutil.Process()) > psutil.Process().memory_info().rss + 2**27
+        assert memory.resident(psutil.Process().pid) > psutil.Process().memory_info().rss + 2**27
         child.kill()

@@ -134,11 +134,12 @@ def test_a_long_call_gains_nothing_from_an_earlier_run(tmp_path, monkeypatch, hi
     monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: sum(ticks))
 
     def solver(system, settings):
-        ticks.append(hit_s if system.constraints in seen else 0.1)
+        with settings.stopwatch:
+            ticks.append(hit_s if system.constraints in seen else 0.1)
         seen.add(system.constraints)
         return Result("infeasible")
 
-    meter = Meter(solver, stopwatch.SharedState.create(tmp_path / "state"), may_cache=True)
+    meter = Meter(solver, stopwatch.SharedState(tmp_path / "state"), may_cache=True)
     request = Request(pickle.dumps(System([("x", "x", -1)], [0])), "greatest", 1, timed=True)
     timings = [meter.measure(request).timing for _ in range(2)]
     assert [each.cached for each in timings] == notes

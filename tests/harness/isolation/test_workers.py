@@ -32,16 +32,12 @@ def test_a_hang_a_hog_and_a_crash_are_one_row_each(run, here, suite):
 def test_only_the_solvers_own_work_is_on_its_clock_and_under_its_limits():
     system = generate("random", 200_000).system  # whose tuples take 100 MB and more
 
-    def asks_for_nothing(system):
-        return solve(system) if "constraints" not in vars(system) else None
-
     def asks_for_tuples(system):
-        return solve(system) if system.constraints else None
+        return solve(system) if system.constraints and system.values_of(0) else None
 
-    for solver in (asks_for_nothing, asks_for_tuples):
-        with Worker(registry.Choice(solver)) as worker:
-            run = worker.run(system, "least", Limits(memory=40), timed=True)
-        assert run.result.status == "feasible" and run.peak_mb < 40
+    with Worker(registry.Choice(asks_for_tuples)) as worker:
+        run = worker.run(system, "least", Limits(memory=40), timed=True)
+    assert run.result.status == "feasible" and run.peak_mb < 40
 
 
 def test_the_clock_stands_still_for_our_work_and_for_compiling(tmp_path, monkeypatch):
@@ -49,14 +45,14 @@ def test_the_clock_stands_still_for_our_work_and_for_compiling(tmp_path, monkeyp
     monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: float(sum(ticks)))
 
     def solver(system, settings):
-        ticks.append(1)
-        with settings.off_the_clock():
-            ticks.append(10)
-        with numba.core.event.trigger_event("numba:compiler_lock"):
-            ticks.append(100)
+        ticks.append(10)
+        with settings.stopwatch:
+            ticks.append(1)
+            with numba.core.event.trigger_event("numba:compiler_lock"):
+                ticks.append(100)
         return Result("infeasible")
 
-    meter = Meter(solver, stopwatch.SharedState.create(tmp_path / "state"))
+    meter = Meter(solver, stopwatch.SharedState(tmp_path / "state"))
     _, timing = meter.measure(Request(pickle.dumps(System([], [0])), "greatest", 1, timed=True))
     assert (timing.seconds, timing.calls, sum(ticks)) == (1, 1, 222)
 
@@ -92,12 +88,9 @@ def test_pages_that_forked_children_share_count_once(suite):
 
 
 def test_a_repeat_is_not_blamed_for_memory_that_we_took_before_it(tmp_path):
-    shared = stopwatch.SharedState.create(tmp_path / "state")
-    first = stopwatch.Stopwatch(shared, counts_memory=True)
-    first.start()
-    first.stop()
-    before = shared.read().baseline
+    shared = stopwatch.SharedState(tmp_path / "state")
+    with stopwatch.Stopwatch(shared, counts_memory=True, children_bytes=0):
+        before = shared.read().baseline
     ours = b"x" * 100_000_000
-    shared.stopped_at -= 1  # as if that had taken a second
-    stopwatch.Stopwatch(shared, counts_memory=False).start()
-    assert shared.read().baseline - before > 0.9 * len(ours)
+    with stopwatch.Stopwatch(shared, counts_memory=False, children_bytes=0):
+        assert shared.read().baseline - before > 0.9 * len(ours)
