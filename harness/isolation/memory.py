@@ -45,13 +45,19 @@ def of_children() -> int:
 def resident(pid: int) -> int:
     """Return the bytes that a process and its descendants hold, counting a shared page once."""
     try:
-        process = psutil.Process(pid)
-        children = process.children(recursive=True) if _may_have_children(pid) else []
+        process, children = psutil.Process(pid), descendants(pid)
         # If a child starts or ends during a sum, pages are counted twice. That is unlikely to
         # happen in two sums in a row, so the smaller sum is used.
         return min(_total(process, children) for _ in range(2))
     except psutil.Error:
         return 0
+
+
+def descendants(pid: int) -> list[psutil.Process]:
+    with suppress(psutil.Error):
+        if _may_have_children(pid):
+            return psutil.Process(pid).children(recursive=True)
+    return []
 
 
 def _total(process: psutil.Process, children: list[psutil.Process]) -> int:

@@ -1,6 +1,7 @@
-"""The messages between the harness and a worker process.
+"""The messages between the harness, a fork server and a worker process.
 
-The harness sends `Setup` once and gets `Loaded`. After that, each `Request` gets a `Reply`.
+The harness sends `Launch` to a server, which forks a worker. It sends `Setup` to that worker once,
+and gets `Loaded`. After that, each `Request` gets a `Reply`.
 """
 
 from pathlib import Path
@@ -8,6 +9,14 @@ from typing import Any, NamedTuple
 
 from ...solvers import Result
 from ...solvers.model.numbers.rationals import Array
+
+
+class Launch(NamedTuple):
+    """Asks a fork server for a new worker."""
+
+    preload: str  # the name of a built-in solver to load before forking, or ""
+    working_folder: str
+    forking_is_safe: bool  # if it is not, the forked process starts Python afresh
 
 
 class Setup(NamedTuple):

@@ -6,17 +6,12 @@ harness, and `worker_process` is the code at the other end of the connection.
 
 import os
 import pickle
-import shutil
-import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from multiprocessing import Pipe
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,9 +23,10 @@ from ...solvers.model.result import ANSWERS
 from ...solvers.model.solution import Solution
 from ...solvers.plugins.failures import describe_exception, exit_status, last_output
 from ...solvers.plugins.naming import Kind
-from . import guard, memory
+from . import memory
 from .limits import MB, Limits
 from .messages import Loaded, Reply, Request, Setup, Timing
+from .server import WorkerProcess
 from .stopwatch import SharedState
 
 _POLL_S = 0.02  # the interval at which time and memory are checked
@@ -43,7 +39,6 @@ _LIBRARIES_MB = 256  # the extra memory of the first warm-up call, for what the 
 _HISTORY_SIZE = 5_000_000  # the limit on `Worker.history`, where each call counts as n + m + 100
 _OUTPUT_BYTES = 2**24  # the file of a solver's output is cut to its end once it exceeds this size
 _TINY_SYSTEM = System([("x", "y", -1), ("y", "z", 1)], [0, 1])
-_THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")  # each has a variable NAME_NUM_THREADS
 
 
 class Call(NamedTuple):
@@ -76,7 +71,7 @@ class Worker:
         self._needs_warm_up = not solver.is_built_in  # a built-in solver warms up as it loads
         self._fixed_cost: float | None = None
         self._fixed_cost_measured = False
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: WorkerProcess | None = None
         self._system: System | None = None  # the system that the process already holds
         self._lock = threading.Lock()
         self._closed = False
@@ -180,48 +175,22 @@ class Worker:
             self._history_size -= size(self.history.popleft())
 
     def _spawn(self) -> None:
-        """Start the worker process and its guard, with a new scratch folder."""
+        """Have a fork server start the worker process."""
         with self._lock:
             if self._closed:
                 raise RuntimeError("the worker is closed")
-            self._scratch = Path(tempfile.mkdtemp(prefix="fishburn-"))
-            self._connection, worker_end = Pipe()
-            settings = {f"{name}_NUM_THREADS": str(self._threads) for name in _THREAD_SETTINGS}
-            settings |= {"TMPDIR": str(self._scratch), "PYTHONHASHSEED": "0"}
-            self._shared = SharedState(state_file := self._scratch / "state")
-            module = f"{__package__}.worker_process"
-            with worker_end, open(self._scratch / "output", "ab") as output:
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", module, str(worker_end.fileno()), state_file],
-                    stdin=subprocess.DEVNULL,
-                    stdout=output,
-                    stderr=output,
-                    pass_fds=[worker_end.fileno()],
-                    env=os.environ | settings,
-                    start_new_session=True,
-                )
-            self._guard = subprocess.Popen(
-                [sys.executable, "-P", guard.__file__, str(self._process.pid), str(self._scratch)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                start_new_session=True,
-            )
-            self._cold = True  # this process has not been warmed up
-            self._history_size = 0
-            self.history.clear()
+            self._process = process = WorkerProcess(_to_preload(self.solver), self._threads)
+        process.await_start()
+        self._scratch, self._connection = process.scratch, process.connection
+        self._shared = SharedState(process.scratch / "state")
+        self._cold = True  # this process has not been warmed up
+        self._history_size = 0
+        self.history.clear()
 
-    def _stop(self) -> None:
+    def _stop(self) -> int | None:
         with self._lock:
-            if self._process is None:
-                return
-            guard.end_worker(self._process.pid)
-            self._process.wait()
-            self._guard.kill()
-            self._guard.communicate()
-            self._connection.close()
-            shutil.rmtree(self._scratch, ignore_errors=True)
-            self._process = self._system = None
+            process, self._process, self._system = self._process, None, None
+            return process.kill() if process else None
 
     def _run(self, system: System, goal: str, limits: Limits, timed: bool) -> Run:
         payload = None if system is self._system else pickle.dumps(system, pickle.HIGHEST_PROTOCOL)
@@ -237,7 +206,7 @@ class Worker:
             self._stop()
             raise
         if isinstance(reply, Result):  # the worker did not reply: it died or exceeded a limit
-            reply.details += last_output(self._scratch / "output")
+            reply.details = reply.details or last_output(self._scratch / "output")
             self._stop()
             return Run(reply, None, growth / MB if growth else None)
 
@@ -270,7 +239,7 @@ class Worker:
         switches, switched_at = None, time.monotonic()
         growth = 0.0
         while not self._connection.poll(_POLL_S):
-            if self._process is None or self._process.poll() is not None:
+            if self._process is None or not self._process.is_alive():
                 raise EOFError  # the pipe may never close, if a child of the worker holds it open
             now, reading = time.monotonic(), self._shared.read()
             if reading.switches != switches:
@@ -292,16 +261,30 @@ class Worker:
 
     def _crash_result(self) -> Result:
         """Return the result for a worker that died, with its exit status and last printed line."""
-        code = None
-        with suppress(subprocess.TimeoutExpired, OSError):
-            code = self._process.wait(1) if self._process else None
+        whole_output = last_output(self._scratch / "output")
+        code = self._stop()
         # Leave out the dump that `faulthandler` prints, and the heading that `last_output` adds.
-        output = last_output(self._scratch / "output").partition("Fatal Python error")[0]
+        output = whole_output.partition("Fatal Python error")[0]
         lines = output.strip().splitlines()[1:]
         message = f"the process ended: {exit_status(code)}"
         if lines:
             message += f": {lines[-1][:200]}"
-        return Result(Status.ERROR, message=message, details=f"Exit status: {exit_status(code)}\n")
+        return Result(
+            Status.ERROR,
+            message=message,
+            details=f"Exit status: {exit_status(code)}\n{whole_output}",
+        )
+
+
+def _to_preload(solver: registry.Choice) -> str:
+    """Return the name of the built-in solver that the fork server should have loaded, or "".
+
+    A user's Python function gets the default solver, since it may use Numba or call `solve`.
+    """
+    name = solver.parsed
+    if name is None or name.kind in (Kind.FILE, Kind.MODULE):
+        return registry.DEFAULT
+    return name.place if name.kind == Kind.BUILT_IN else ""
 
 
 def _over_time(limits: Limits) -> Result:

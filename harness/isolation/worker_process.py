@@ -3,11 +3,15 @@
 import ctypes
 import faulthandler
 import gc
+import importlib
+import os
 import pickle
 import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+
+import numpy as np
 
 from ...generators import generate
 from ...solvers import InputError, Result, Status, registry
@@ -20,20 +24,23 @@ from .messages import Answer, Loaded, Reply, Request, Setup
 from .stopwatch import SharedState
 
 
-def serve(connection: Connection, shared: SharedState) -> None:
+def serve(connection: Connection, scratch: Path) -> None:
+    """Load the solver that the harness sends, and answer requests until the process is killed."""
     _preserve_output_on_crash()
+    os.set_inheritable(connection.fileno(), False)  # a solver's programs must not hold it open
+    importlib.invalidate_caches()  # the user's files may be newer than the server
+    np.random.seed()  # or every fork of one server would draw the same numbers
     # Python would use stale bytecode if the user edited a solver twice within the same second.
     sys.dont_write_bytecode = True
     jit.force_compiling(True)
     before = loaded_files()
     try:
         choice = _unpickle_solver(connection.recv())
-        solver = registry.find(choice)
+        solver = load_built_in(choice) if choice.is_built_in else registry.find(choice)
     except InputError as error:
         connection.send(Loaded(set(), str(error)))
         return
-    if choice.entry is not None:
-        _warm_up(solver, compiled=choice.entry.packages == ("numba",))
+    shared = SharedState(scratch / "state")
     module_count = _freeze_imports()
     connection.send(Loaded(set() if choice.is_built_in else loaded_files() - before))
     meter = Meter(solver, shared, may_cache=not choice.is_built_in)
@@ -85,19 +92,20 @@ def _preserve_output_on_crash() -> None:
         libc.setvbuf(ctypes.c_void_p.in_dll(libc, "stdout"), None, 1, 0)  # 1 is _IOLBF
 
 
-def _warm_up(solver: Solver, compiled: bool) -> None:
-    """Call a built-in solver on small systems, so that its kernels compile before any timing.
+def load_built_in(choice: registry.Choice) -> Solver:
+    """Load a built-in solver, and call it on small systems so that its kernels are compiled.
 
     A kernel is compiled once for each integer type. The three values of `k` make the solver store
     positions on the grid in 8, 16 and 32 bits.
     """
+    solver = registry.find(choice)
     systems = [generate("chain", 6, 2).system]
-    if compiled:
+    if choice.entry is not None and choice.entry.packages == ("numba",):
         systems += [generate("cycle", 40, k, variant="negative").system for k in (100, 200, 40_000)]
     for system in systems:
         solver(system, SolveSettings())
+    return solver
 
 
 if __name__ == "__main__":
-    with suppress(EOFError, ConnectionError):
-        serve(Connection(int(sys.argv[1])), SharedState(Path(sys.argv[2])))
+    serve(Connection(int(sys.argv[1])), Path(sys.argv[2]))

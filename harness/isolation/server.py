@@ -1,0 +1,154 @@
+"""Starts worker processes from fork servers.
+
+A fork server imports Python's libraries and loads our compiled kernels once, which takes seconds.
+Each worker is then a fork of the server, which takes milliseconds. No code of a user ever runs in a
+server. Servers stay until this process ends, so that later calls of `bench` and `fuzz` share them.
+`server_process` is the code that runs in a server.
+"""
+
+import atexit
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import IO, NamedTuple
+
+import psutil
+
+from ...solvers import InputError, registry
+from .killing import kill_with_descendants
+from .messages import Launch
+
+# Apple's system libraries do not survive a fork, so there each worker starts Python afresh.
+FORKING_IS_SAFE = sys.platform == "linux"
+_POLL_S = 0.05  # the interval at which a waiting thread checks whether it should give up
+_EXIT_CODE_S = 1  # how long to wait for an exit code, since the server may be busy compiling
+_THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")  # each has a variable NAME_NUM_THREADS
+
+
+class _Server(NamedTuple):
+    process: subprocess.Popen[bytes]
+    requests: socket.socket  # closing it tells the server to exit after its last worker
+    inherited: object  # what the server took over from this process; see `_inherited`
+    log: IO[bytes]  # what the server printed
+
+
+_current: dict[object, _Server] = {}  # by the packages that it loads and its number of threads
+_started: list[_Server] = []
+_lock = threading.Lock()
+
+
+class WorkerProcess:
+    """A worker process, which `connection` leads to.
+
+    `preload` names a built-in solver that the server is to load before it forks, or is empty.
+    `pid` and the folder `scratch` are known once `await_start` has returned.
+    """
+
+    def __init__(self, preload: str, threads: int) -> None:
+        self.pid = 0
+        self.connection, worker_end = Pipe()
+        # The server keeps the worker alive for only as long as this second connection is open.
+        self._lease, server_end = Pipe()
+        self._lease.send(Launch(preload, os.getcwd(), FORKING_IS_SAFE))
+        with _lock, worker_end, server_end, suppress(ConnectionError):
+            server = _server_for(preload, threads)
+            self._server_log = server.log
+            socket.send_fds(server.requests, [b"!"], [server_end.fileno(), worker_end.fileno()])
+
+    def await_start(self) -> None:
+        """Wait until the server has forked the worker. Raise InputError if the server has died."""
+        try:
+            self.pid, self.scratch = _receive(self._lease)
+        except (EOFError, ConnectionError):
+            self._server_log.seek(0)
+            printed = self._server_log.read().decode(errors="replace").strip()
+            cause = printed.rpartition("\n")[2] or "its fork server has ended"
+            raise InputError(f"a worker cannot be started: {cause}") from None
+
+    def is_alive(self) -> bool:
+        try:
+            return psutil.Process(self.pid).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    def kill(self) -> int | None:
+        """Kill the worker and its descendants, and return its exit code if the server tells it."""
+        exit_code = None
+        if self.pid:
+            kill_with_descendants(self.pid)
+            self.pid = 0
+            with suppress(EOFError, OSError):
+                self._lease.send("end")
+                exit_code = self._lease.recv() if self._lease.poll(_EXIT_CODE_S) else None
+        self._lease.close()
+        self.connection.close()
+        return exit_code
+
+
+def retire_servers() -> None:
+    """Let each server exit as soon as it has no worker. Later workers get new servers."""
+    with _lock:
+        while _current:
+            _current.popitem()[1].requests.close()
+
+
+def _receive(connection: Connection) -> tuple[int, Path]:
+    while not connection.poll(_POLL_S):
+        pass  # `poll` raises OSError once another thread has closed the connection
+    return connection.recv()
+
+
+def _server_for(preload: str, threads: int) -> _Server:
+    """Return a running server that may load the built-in solver `preload`.
+
+    Solvers that need different packages get different servers, so that a worker never holds a
+    library that another solver has brought in.
+    """
+    key = (registry.SOLVERS[preload].packages if preload else (), threads)
+    environment = os.environ | {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_SETTINGS}
+    environment["PYTHONHASHSEED"] = "0"
+    environment.pop("PYTEST_CURRENT_TEST", None)  # or each of a user's tests would need a server
+    inherited = _inherited(environment)
+    if (server := _current.get(key)) is not None:
+        if server.inherited == inherited and server.process.poll() is None:
+            return server
+        server.requests.close()
+    requests, server_end = socket.socketpair()
+    module = f"{__package__}.server_process"
+    log = tempfile.TemporaryFile()  # noqa: SIM115, since `_end_servers` closes it
+    with server_end:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module, str(server_end.fileno()), str(os.getpid())],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            pass_fds=[server_end.fileno()],
+            env=environment,
+            start_new_session=True,
+        )
+    server = _current[key] = _Server(process, requests, inherited, log)
+    _started.append(server)
+    return server
+
+
+def _inherited(environment: dict[str, str]) -> object:
+    """Return what a new process inherits from this one. If it changes, a new server is needed."""
+    processors = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    return os.getpid(), environment, processors, os.nice(0)
+
+
+@atexit.register
+def _end_servers() -> None:
+    for server in _started:
+        server.requests.close()
+        server.process.terminate()
+    for server in _started:
+        server.process.wait()
+        server.log.close()
