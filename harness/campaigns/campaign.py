@@ -177,7 +177,7 @@ def _versions(
 
     def version(label: str) -> str:
         start = local and old_suite is None
-        return runner.version(label, plan.solvers[label], plan.limits.threads, start)
+        return runner.version(label, plan.solvers[label], plan.limits, start)
 
     # The workers start and compile in parallel, and all finish before any run is timed.
     threads = ThreadPoolExecutor(os.cpu_count())

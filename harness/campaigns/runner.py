@@ -19,7 +19,7 @@ from ...solvers.model.errors import excerpt
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
-from ..isolation.messages import Timing
+from ..isolation.timing import TimedRun, Timer, median
 from ..isolation.worker import Call, Worker
 from ..judging.cases import Case, case_of, shrunk
 from ..judging.evidence import Evidence, Fault, crash_or_limit
@@ -81,7 +81,7 @@ class Runner:
     """
 
     def __init__(self) -> None:
-        self._workers: dict[str, Worker] = {}
+        self._timers: dict[str, Timer] = {}
         # For each label, the solver's version and the modification times of the files behind it.
         self._versions: dict[str, tuple[str, dict[Path, int]]] = {}
         self._instance_name: str | None = None
@@ -89,7 +89,7 @@ class Runner:
         self._closed = False
 
     def version(
-        self, label: str, solver: registry.Choice, threads: int, start: bool = False
+        self, label: str, solver: registry.Choice, limits: Limits, start: bool = False
     ) -> str:
         """Return the solver's version, which is computed again whenever one of its files changes.
 
@@ -99,7 +99,9 @@ class Runner:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the runner is closed")
-            worker = self._workers.setdefault(label, Worker(solver, threads))
+            worker = self._timers.setdefault(
+                label, Timer(Worker(solver, limits.threads), limits)
+            ).worker
         if label in self._versions:
             version, modified = self._versions[label]
             if modified == _modification_times(modified):
@@ -112,14 +114,16 @@ class Runner:
 
     def run(self, job: Job) -> JudgedRun:
         self._prepare(job.entry)
-        if (version := self.version(job.label, job.solver, job.limits.threads)) != job.version:
+        if (version := self.version(job.label, job.solver, job.limits)) != job.version:
             raise InputError(
                 f"solver {job.label} has changed, or differs on this machine: its version is "
                 f"{version}, but the campaign started with {job.version}"
             )
         system = self._evidence.system
-        worker = self._workers[job.label]
-        result, timing, peak_mb, others = worker.run(system, job.goal, job.limits, timed=True)
+        timer = self._timers[job.label]
+        worker = timer.worker
+        timed = timer.time(Call(system, job.goal), self._digest)
+        result, others, timings, peak_mb, *_ = timed.run
         faults = (
             self._evidence.fault(each, job.goal) or self._construction_fault(each, job)
             for each in (result, *others)
@@ -138,12 +142,12 @@ class Runner:
             load=round(os.getloadavg()[0], 2),
             message=scrub(wrong.message if wrong else str(result.message))[:400],
         )
-        if timing is not None and result.status in ANSWERS:
-            row = _with_times(row, result, timing)
+        if timings and result.status in ANSWERS:
+            row = _with_times(row, timed)
             if worker.is_pipe:  # a program's processor time is known only after it has ended
                 row = replace(row, cpu_s=None)
             if job.entry.series and not wrong:
-                row = replace(row, fixed_s=worker.fixed_cost(job.limits))
+                row = replace(row, fixed_s=timer.fixed_cost)
         fault = wrong or (crash_or_limit(result) if result.status == Status.ERROR else None)
         if fault is None:
             return JudgedRun(row)
@@ -157,8 +161,8 @@ class Runner:
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for worker in self._workers.values():
-            worker.close()
+        for timer in self._timers.values():
+            timer.worker.close()
 
     def _prepare(self, entry: Entry) -> None:
         """Build the entry's instance, unless the previous job used the same one."""
@@ -195,12 +199,13 @@ def _modification_times(files: Iterable[Path]) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns if path.exists() else 0 for path in files}
 
 
-def _with_times(row: Row, result: Result, timing: Timing) -> Row:
+def _with_times(row: Row, timed: TimedRun) -> Row:
     """Return the row with its times and its work count filled in.
 
     The total time is always the measured one. A solver may state its own solving time or encoding
     time, which splits the total in two. A stated time that cannot be true is ignored, with a note.
     """
+    result, timing = timed.run.result, median(timed.run.timings)
     total, encode, stated = timing.seconds, timing.encode_s, timing.stated_s
     # Finding a solution takes at least as long as reading the constraints from memory (0.1 ns
     # each), and any answer takes at least as long as reading a clock twice (10 ns).
@@ -217,10 +222,10 @@ def _with_times(row: Row, result: Result, timing: Timing) -> Row:
         notes[UNTRUE_TIME] = (
             f"states {untrue}, which cannot be true of a run of {total:.3g} s and is not used"
         )
-    if timing.cached:
+    if timed.first_calls_only:
         notes[CACHED] = (
-            "the solver is much faster on a system that it has seen, as if it had a cache, so it "
-            "was timed on copies of the instance with a few redundant constraints added"
+            "repeated calls were far faster than the first, as if the solver had a cache, so the "
+            "time is that of a first call"
         )
     message = "; ".join(filter(None, (row.message, *notes.values())))
     row = replace(row, message=message, time_note=" ".join(notes))
@@ -231,8 +236,8 @@ def _with_times(row: Row, result: Result, timing: Timing) -> Row:
         solve_s=total - float(encode),
         total_s=total,
         work=int(result.work or 0) if work_is_valid else None,
-        calls=timing.calls,
+        calls=len(timed.run.timings),
         cpu_s=timing.cpu_seconds,
-        calibration_s=timing.calibration_s,
+        calibration_s=timed.run.calibration_s,
         self_reported=int(stated is not None and not untrue),
     )

@@ -156,8 +156,8 @@ class Trial:
         for solver in able:
             pace = self._paces[solver]
             expected = pace.should_finish(rung, limits.timeout)
-            result, timing, *_ = self.workers[solver].run(system, goal, limits)
-            pace.note(rung, timing.seconds if timing else self.limits.timeout)
+            result, _, timings, *_ = self.workers[solver].run(Call(system, goal), limits)
+            pace.note(rung, timings[0].seconds if timings else self.limits.timeout)
             self._judge(solver, result, evidence, goal, should_finish=expected)
 
     def _replay_on(self, solver: str, call: Call, saved: SavedCase) -> None:
@@ -184,7 +184,7 @@ class Trial:
             if any(all(map(ge, _extent(system), extent)) for extent in unfinished):
                 self._too_slow(solver, system)
                 continue
-            result = self.workers[solver].run(system, goal, self.limits).result
+            result = self.workers[solver].run(Call(system, goal), self.limits).result
             if not self._judge(solver, result, evidence, goal):
                 continue
             if enumerable and _answer(result) != truth:

@@ -1,4 +1,4 @@
-"""Times one solver on one instance. This code runs inside the worker process."""
+"""Calls one solver on one system, and measures the calls. This code runs in the worker process."""
 
 import pickle
 import sys
@@ -13,7 +13,7 @@ from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import guarded
 from ...solvers.plugins.protocol import SelfTimed
-from . import caches, memory
+from . import memory
 from .calibration import Calibration
 from .messages import Answer, Reply, Request, Timing
 from .stopwatch import SharedState, Stopwatch
@@ -30,77 +30,47 @@ _MOST_ANSWERS = 4  # a run keeps its first answer and up to three that differ, p
 
 
 class Meter:
-    """Calls one solver and measures the calls.
+    """Calls one solver and measures the calls."""
 
-    With `may_cache`, it also tests whether the solver caches its answers; see `caches`.
-    """
-
-    def __init__(self, solver: Solver, shared: SharedState, may_cache: bool = False) -> None:
-        self._may_cache = may_cache
-        # The seconds of the first timed call on each instance, by the hash of its pickle.
-        self._first_times: dict[int, float] = {}
+    def __init__(self, solver: Solver, shared: SharedState) -> None:
         self._solver = guarded(solver)
         self._shared = shared
-        self._watch: Stopwatch | None = None
-        self._compiled = False  # whether Numba compiled anything during the latest call
-        self._listening = False
         self._calibration = Calibration()
+        self._pausing: Stopwatch | None = None  # the stopwatch to pause if Numba compiles now
+        self._compiled = False
+        if "numba" in sys.modules:
+            self._listen_to_numba()
 
     def measure(self, request: Request) -> Reply:
         """Solve the request's system, and repeat the call if it is timed and too short."""
-        payload, goal, timed = request.pickled_system or b"", request.goal, request.timed
-        settings = SolveSettings(goal == "any", threads=request.threads)
-        self._children_bytes = memory.of_children()
-        answer, first = self._call(payload, goal, settings, counts_memory=timed)
-        earliest_s = self._first_times.setdefault(hash(payload), first.seconds) if timed else 0
-        if self._compiled and timed and answer.result.status in ANSWERS:
-            # Numba compiled during the call, which distorts its timing, so the call is made again.
-            answer, first = self._call(payload, goal, settings, counts_memory=True)
-        answers, timings = [answer], [first]
+        children_bytes = memory.of_children()
+        first = Stopwatch(self._shared, request.timed, children_bytes)
+        self._compiled = False
+        self._pausing = first if request.may_compile else None
+        answer, timing = self._call(request, first)
+        self._pausing = None
+
+        answers, timings = [answer], [timing]
         started = time.monotonic()
-        while timed and answer.result.status in ANSWERS and _needs_another_call(timings, started):
-            answer, timing = self._call(payload, goal, settings, counts_memory=False)
+        may_repeat = request.timed and not self._compiled
+        while may_repeat and answer.result.status in ANSWERS and _too_short(timings, started):
+            answer, timing = self._call(request, Stopwatch(self._shared, False, children_bytes))
             timings.append(timing)
-            if not _same_answer(answer, answers[0]) and (
-                len(answers) < _MOST_ANSWERS or answer.result.status not in ANSWERS
-            ):
+            has_room = len(answers) < _MOST_ANSWERS or answer.result.status not in ANSWERS
+            if has_room and not _same_answer(answer, answers[0]):
                 answers.append(answer)
-        median = _median(timings)
-        uncached = []  # the timings to report instead, if the solver has a cache
-        if timed and self._may_cache and answer.result.status in ANSWERS:
+        calibration_s = self._calibration.seconds() if request.timed else None
+        return Reply(answers, timings, first.growth, self._compiled, calibration_s)
 
-            def time_variant(system: bytes) -> Timing | None:
-                other, timing = self._call(system, goal, settings, counts_memory=False)
-                return timing if other.result.status == answer.result.status else None
-
-            # A long call is not repeated, so a cache can help it only if an earlier run had the
-            # same instance. In that case the test is needed only if the earlier run was slower.
-            if len(timings) > 1 or earliest_s > caches.FACTOR * median.seconds:
-                uncached = caches.first_calls_if_cached(payload, median.seconds, time_variant)
-        timing = _median(uncached or timings)._replace(
-            calls=len(uncached or timings),
-            growth=first.growth,
-            calibration_s=self._calibration.seconds() if timed else None,
-            cached=bool(uncached),
-        )
-        return Reply(answers, timing)
-
-    def _call(
-        self, payload: bytes, goal: str, settings: SolveSettings, counts_memory: bool
-    ) -> tuple[Answer, Timing]:
+    def _call(self, request: Request, watch: Stopwatch) -> tuple[Answer, Timing]:
         """Call the solver once, and return its answer and the timing of the call.
 
         Each call unpickles its own copy of the system, so that no call gains from an index or other
         data that an earlier call attached to the system.
         """
-        system = pickle.loads(payload)
-        watch = Stopwatch(self._shared, counts_memory, self._children_bytes)
-        settings = replace(settings, stopwatch=watch)
-        self._listen_to_numba()
-        self._watch = watch
-        self._compiled = False
-        result = solve_for_goal(self._solver, system, goal, settings)
-        self._watch = None
+        system = pickle.loads(request.pickled_system)
+        settings = SolveSettings(request.goal == "any", threads=request.threads, stopwatch=watch)
+        result = solve_for_goal(self._solver, system, request.goal, settings)
 
         # Remove whatever refers to the system, so that the reply does not carry the system back.
         result = without_diagnosis(result)
@@ -112,43 +82,37 @@ class Meter:
             levels = result.solution.levels
             result.solution = None
         stated = result.seconds if isinstance(result, SelfTimed) else None
-        timing = Timing(watch.seconds, watch.cpu_seconds, result.encode_s, stated, 1, watch.growth)
+        timing = Timing(watch.seconds, watch.cpu_seconds, result.encode_s, stated)
         return Answer(result, levels), timing
 
     def _listen_to_numba(self) -> None:
-        """Arrange for the clock to pause whenever Numba compiles, be it our code or a user's."""
-        if self._listening or "numba" not in sys.modules:
-            return
+        """Arrange for the stopwatch `_pausing` to stop while Numba compiles."""
         from numba.core import event
 
         meter = self
 
         class Listener(event.Listener):
             def on_start(self, event: object) -> None:
-                meter._compiled = True
-                if meter._watch is not None:
-                    meter._watch.pause()
+                if meter._pausing is not None:
+                    meter._compiled = True
+                    meter._pausing.pause()
 
             def on_end(self, event: object) -> None:
-                if meter._watch is not None:
-                    meter._watch.resume()
+                if meter._pausing is not None:
+                    meter._pausing.resume()
 
         event.register("numba:compiler_lock", Listener())
-        self._listening = True
 
 
-def _median(timings: list[Timing]) -> Timing:
-    """Return the timing with the median time, or the faster of the two in the middle."""
-    return sorted(timings, key=lambda each: each.seconds)[(len(timings) - 1) // 2]
-
-
-def _needs_another_call(timings: list[Timing], started: float) -> bool:
-    if timings[0].seconds >= MEASURABLE_S and len(timings) == 1:
+def _too_short(timings: list[Timing], started: float) -> bool:
+    """Return whether the calls so far are too short to measure, and there is time for another."""
+    if timings[0].seconds >= MEASURABLE_S:
         return False
-    budget_s = _REPEAT_BUDGET_S if len(timings) >= FEWEST_CALLS else 5 * _REPEAT_BUDGET_S
-    within_budget = time.monotonic() - started < budget_s
-    short = sum(each.seconds for each in timings) < MEASURABLE_S and len(timings) < MOST_CALLS
-    return within_budget and (short or len(timings) < FEWEST_CALLS)
+    spent_s = time.monotonic() - started
+    if len(timings) < FEWEST_CALLS:
+        return spent_s < 5 * _REPEAT_BUDGET_S
+    measured_s = sum(each.seconds for each in timings)
+    return measured_s < MEASURABLE_S and len(timings) < MOST_CALLS and spent_s < _REPEAT_BUDGET_S
 
 
 def _same_answer(one: Answer, other: Answer) -> bool:

@@ -36,10 +36,11 @@ class Loaded(NamedTuple):
 class Request(NamedTuple):
     """A request to solve one system."""
 
-    pickled_system: bytes | None  # None means the system of the previous request
+    pickled_system: bytes
     goal: str
     threads: int
-    timed: bool  # whether to repeat a call that is too short to measure
+    timed: bool  # whether to count memory, and to repeat a call that is too short to measure
+    may_compile: bool  # whether the clock of the first call stops while Numba compiles
 
 
 class Answer(NamedTuple):
@@ -54,20 +55,19 @@ class Answer(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """The measurements of a run. If the call was repeated, the times are the median call's."""
+    """The times of one call."""
 
     seconds: float
     cpu_seconds: float
     encode_s: Any  # the encoding time as the solver stated it, which may not even be a number
-    stated_s: float | None  # the solving time, if the solver is a program that stated one
-    calls: int  # how many calls the median was taken over
-    growth: int  # the most resident bytes that the first call added
-    calibration_s: float | None = None  # the time of the fixed job in `calibration`
-    cached: bool = False  # the solver has a cache, so the times are of calls on unseen systems
+    stated_s: float | None  # the solving time, if the solver stated one
 
 
 class Reply(NamedTuple):
     """The reply to a `Request`."""
 
     answers: list[Answer]  # the first call's answer, then answers of repeats that differ from it
-    timing: Timing
+    timings: list[Timing]  # one for each call
+    growth: int  # the most resident bytes that the first call added
+    compiled: bool  # whether the clock stopped for Numba, in which case the call was not repeated
+    calibration_s: float | None  # the time of the fixed job in `calibration`

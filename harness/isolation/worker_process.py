@@ -20,7 +20,7 @@ from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe_exception
 from ..versions.sources import loaded_files
 from .measuring import Meter
-from .messages import Answer, Loaded, Reply, Request, Setup
+from .messages import Answer, Loaded, Setup
 from .stopwatch import SharedState
 
 
@@ -40,15 +40,11 @@ def serve(connection: Connection, scratch: Path) -> None:
     except InputError as error:
         connection.send(Loaded(set(), str(error)))
         return
-    shared = SharedState(scratch / "state")
     module_count = _freeze_imports()
     connection.send(Loaded(set() if choice.is_built_in else loaded_files() - before))
-    meter = Meter(solver, shared, may_cache=not choice.is_built_in)
-    system = None  # the latest pickled system
+    meter = Meter(solver, SharedState(scratch / "state"))
     while True:
-        request: Request = connection.recv()
-        system = request.pickled_system or system
-        reply = meter.measure(request._replace(pickled_system=system))
+        reply = meter.measure(connection.recv())
         sys.stdout.flush()
         try:
             connection.send(reply)
@@ -56,7 +52,7 @@ def serve(connection: Connection, scratch: Path) -> None:
             failed = Result(
                 Status.ERROR, message=f"its answer cannot be sent: {describe_exception(error)}"
             )
-            connection.send(Reply([Answer(failed, None)], reply.timing._replace(encode_s=0)))
+            connection.send(reply._replace(answers=[Answer(failed, None)], timings=[]))
         del reply
         if len(sys.modules) > module_count:  # the solver imported something during the call
             module_count = _freeze_imports()

@@ -61,7 +61,7 @@ class Prober:
         There is at least one try. The tries stop after `seconds`, or once `enough` have failed.
         """
         if restart:
-            self.worker.restart()
+            self.worker.stop()
         self.worker.start()  # a slow start must not use up the time for the tries
         deadline, failures = time.monotonic() + seconds, 0
         outcomes: list[Fault | None] = []
@@ -113,9 +113,9 @@ class Prober:
         evidence = Evidence(call.system)
         while True:
             for earlier in before:
-                self.worker.run(*earlier, self.limits)
+                self.worker.run(earlier, self.limits)
             for _ in range(max(len(before), 1)):
-                result = self.worker.run(*call, self.limits).result
+                result = self.worker.run(call, self.limits).result
                 found = crash_or_limit(result) or evidence.fault(result, call.goal)
                 yield found if found and self._matches(found) else None
                 if found:

@@ -22,8 +22,7 @@ _SECONDS = 10  # the time for shrinking a system until it is small, and for repe
 
 def for_shrinking(limits: Limits, worker: Worker) -> Limits:
     """Return `limits` with a short time limit, which this solver meets easily on a tiny system."""
-    usual = worker.fixed_cost(limits) or 0
-    return replace(limits, timeout=min(limits.timeout, max(_QUICK_S, 4 * usual)))
+    return replace(limits, timeout=min(limits.timeout, _QUICK_S))
 
 
 def recurrence_on_small_system(

@@ -117,7 +117,7 @@ class Summary:
         """Warnings about the times, and a sentence on any solvers that the summary leaves out."""
         sentences = {
             UNTRUE_TIME: "{} reported a time that cannot be true in {}; the measured time is used.",
-            CACHED: "{} seems to cache its answers in {}; only calls on unseen systems are timed.",
+            CACHED: "{} seems to cache its answers in {}; only its first calls are timed.",
         }
         notes = Counter((row.solver, note) for row in self.rows for note in row.time_note.split())
         remarks = [

@@ -19,9 +19,9 @@ def script(path, text):
     path.chmod(0o755)
 
 
-def test_a_solver_that_never_answers_is_called_once(here):
-    runs = load(bench(SMALL, "out", solvers=f"{MOODY}:sleeps", timeout=0.3))
-    assert list(runs.status) == ["timeout"] and len((here / "calls").read_text().split()) == 1
+def test_a_solver_that_never_answers_is_warmed_up_only_once(here):
+    runs = load(bench(SMALL, "out", solvers=f"{MOODY}:sleeps", timeout=0.1, repeats=2))
+    assert list(runs.status) == ["timeout"] * 2 and (here / "calls").read_text().count("\n") == 3
 
 
 def test_a_cache_gains_nothing_from_repeats(run):

@@ -1,16 +1,12 @@
 import gc
-import pickle
 
-import numba
 from support import EXAMPLES, is_gone
 
 from fishburn.generators import generate
 from fishburn.harness import bench, load
 from fishburn.harness.isolation import stopwatch
 from fishburn.harness.isolation.limits import Limits
-from fishburn.harness.isolation.measuring import Meter
-from fishburn.harness.isolation.messages import Request
-from fishburn.harness.isolation.worker import Worker
+from fishburn.harness.isolation.worker import Call, Worker
 from fishburn.solvers import Result, System, registry, solve
 
 
@@ -36,25 +32,8 @@ def test_only_the_solvers_own_work_is_on_its_clock_and_under_its_limits():
         return solve(system) if system.constraints and system.values_of(0) else None
 
     with Worker(registry.Choice(asks_for_tuples)) as worker:
-        run = worker.run(system, "least", Limits(memory=40), timed=True)
+        run = worker.run(Call(system, "least"), Limits(memory=40), timed=True)
     assert run.result.status == "feasible" and run.peak_mb < 40
-
-
-def test_the_clock_stands_still_for_our_work_and_for_compiling(tmp_path, monkeypatch):
-    ticks = []  # a clock that only the solver and the compiler move
-    monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: float(sum(ticks)))
-
-    def solver(system, settings):
-        ticks.append(10)
-        with settings.stopwatch:
-            ticks.append(1)
-            with numba.core.event.trigger_event("numba:compiler_lock"):
-                ticks.append(100)
-        return Result("infeasible")
-
-    meter = Meter(solver, stopwatch.SharedState(tmp_path / "state"))
-    _, timing = meter.measure(Request(pickle.dumps(System([], [0])), "greatest", 1, timed=True))
-    assert (timing.seconds, timing.calls, sum(ticks)) == (1, 1, 222)
 
 
 def test_a_short_run_is_repeated_and_every_answer_is_judged(here, monkeypatch):
@@ -78,7 +57,9 @@ def test_what_a_solver_imports_in_a_call_is_not_scanned_before_every_later_call(
         return Result("unknown", work=len(gc.get_objects()))
 
     with Worker(registry.Choice(counts_the_objects_to_scan)) as worker:
-        first, second = (worker.run(System([], [0]), "any", Limits()).result.work for _ in range(2))
+        first, second = (
+            worker.run(Call(System([], [0]), "any"), Limits()).result.work for _ in range(2)
+        )
     assert second < first / 10
 
 

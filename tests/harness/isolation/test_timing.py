@@ -1,0 +1,148 @@
+"""A timed run measures the instance that was asked for. All times here are simulated."""
+
+import pickle
+
+import numba
+import pytest
+
+from fishburn.harness.isolation import stopwatch, timing
+from fishburn.harness.isolation.limits import Limits
+from fishburn.harness.isolation.measuring import Meter
+from fishburn.harness.isolation.messages import Request
+from fishburn.harness.isolation.worker import Call, Run
+from fishburn.solvers import Result, System
+from fishburn.solvers.registry import Choice
+
+CHAIN = Call(System([("a", "b", -1), ("b", "c", -1)], range(3)), "greatest")
+
+
+class SimulatedWorker:
+    """Measures calls as a worker does, on a clock that only the solver and the compiler move.
+
+    `behave(worker, system, is_new)` returns the seconds of a call, or a `Result` to stop with.
+    """
+
+    solver, is_pipe = Choice("mine.py:solve"), False
+
+    def __init__(self, behave, folder):
+        self.behave, self.now, self.processes, self.calls = behave, 0.0, 0, []
+        self.history, self._seen = [], None
+        self._meter = Meter(self._solve, stopwatch.SharedState(folder / "state"))
+
+    def start(self):
+        if self._seen is None:
+            self.history, self._seen = [], set()
+            self.processes += 1
+
+    def stop(self):
+        self._seen = None
+
+    def compile(self, seconds):
+        with numba.core.event.trigger_event("numba:compiler_lock"):
+            self.now += seconds
+
+    def run(self, call, limits, timed=False, may_compile=True):
+        self.start()
+        self.history.append(call)
+        request = Request(pickle.dumps(call.system), call.goal, 1, timed, may_compile)
+        reply = self._meter.measure(request)
+        return Run(reply.answers[0].result, (), reply.timings, 0, reply.compiled)
+
+    def _solve(self, system, settings):
+        self.calls.append(system)
+        self.now += 10  # preparing the input
+        with settings.stopwatch:
+            outcome = self.behave(self, system, system not in self._seen)
+            self._seen.add(system)
+            if isinstance(outcome, Result):
+                return outcome
+            self.now += outcome
+        self.now += 10  # converting the answer
+        return Result("infeasible")
+
+
+@pytest.fixture
+def timer_of(tmp_path, monkeypatch):
+    monkeypatch.setattr(stopwatch.gc, "collect", lambda: 0)
+    monkeypatch.setattr(stopwatch.time, "monotonic", lambda: 0)
+    monkeypatch.setattr("fishburn.harness.isolation.measuring.Calibration.seconds", lambda _: 1)
+
+    def timer_of(behave):
+        worker = SimulatedWorker(behave, tmp_path)
+        monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: worker.now)
+        return timing.Timer(worker, Limits())
+
+    return timer_of
+
+
+def seconds_and_note(timer):
+    run, first_calls_only = timer.time(CHAIN, "chain")
+    return pytest.approx(timing.median(run.timings).seconds), first_calls_only
+
+
+@pytest.mark.parametrize(
+    ("first_s", "repeat_s", "expected"),
+    [
+        (0.010, 0.000016, (0.010, True)),
+        (0.010, 0.0019, (0.010, True)),
+        (0.010, 0.003, (0.003, False)),  # cold caches alone can cost this much
+        (0.0009, 0.00001, (0.00001, False)),  # a gain of under a millisecond
+        (0.1, 0.001, (0.1, False)),  # a long call is not repeated
+    ],
+)
+def test_a_cache_gains_nothing_from_repeats(timer_of, first_s, repeat_s, expected):
+    timer = timer_of(lambda worker, system, is_new: first_s if is_new else repeat_s)
+    assert [seconds_and_note(timer) for _ in range(3)] == [expected] * 3
+
+
+@pytest.mark.parametrize("stalled_processes", [1, 2])
+def test_a_first_call_that_the_machine_held_up_is_not_taken_for_a_cache(
+    timer_of, stalled_processes
+):
+    def behave(worker, system, is_new):
+        return 0.015 if is_new and worker.processes <= stalled_processes else 0.0001
+
+    assert seconds_and_note(timer_of(behave)) == (0.0001, False)
+
+
+@pytest.mark.parametrize(("seconds", "calls"), [(0.03, 1), (0.015, 3), (0.003, 7), (1e-6, 100)])
+def test_a_short_call_is_repeated_on_the_same_instance(timer_of, seconds, calls):
+    timer = timer_of(lambda *_: seconds)
+    assert seconds_and_note(timer) == (seconds, False)
+    assert timer.worker.calls == [timing._TINY.system] + [CHAIN.system] * calls
+
+
+def test_a_process_is_kept_for_other_instances_only(timer_of):
+    timer = timer_of(lambda *_: 1)
+    for digest, processes in [("a", 1), ("b", 1), ("a", 2), ("b", 2), ("b", 3)]:
+        timer.time(CHAIN, digest)
+        assert timer.worker.processes == processes
+
+
+@pytest.mark.parametrize("status", ["timeout", "memout", "error"])
+def test_the_warm_up_never_decides_a_result(timer_of, status):
+    timer = timer_of(lambda worker, system, _: 1 if system == CHAIN.system else Result(status))
+    assert [seconds_and_note(timer) for _ in range(2)] == [(1, False)] * 2
+    assert timer.fixed_cost is None and len(timer.worker.calls) == 3
+
+
+@pytest.mark.parametrize(("always", "seconds"), [(False, 1), (True, 101)])
+def test_compiling_is_excused_in_one_call_only(timer_of, always, seconds):
+    def behave(worker, system, is_new):
+        if always or is_new:
+            worker.compile(100)
+        return 1
+
+    timer = timer_of(behave)
+    assert seconds_and_note(timer) == (seconds, False)
+    assert timer.worker.calls.count(CHAIN.system) == 2
+
+
+def test_a_crash_in_a_confirming_worker_is_the_result(timer_of):
+    def behave(worker, system, is_new):
+        if worker.processes > 1 and system == CHAIN.system:
+            return Result("error")
+        return 0.01 if is_new else 0.0001
+
+    run = timer_of(behave).time(CHAIN, "chain").run
+    assert [each.status for each in (run.result, *run.others)] == ["error", "infeasible"]
