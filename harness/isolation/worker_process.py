@@ -18,7 +18,7 @@ from ...solvers import InputError, Result, Status, registry
 from ...solvers.kernels import jit
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe_exception
-from ..versions.sources import loaded_files
+from ..versions.user_files import loaded_files
 from .measuring import Meter
 from .messages import Answer, Loaded, Setup
 from .stopwatch import SharedState

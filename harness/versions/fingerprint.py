@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ...solvers.plugins.importing import find_module
-from .sources import is_user_file
+from .user_files import is_user_file
 
 
 class Fingerprint:

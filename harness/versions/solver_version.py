@@ -15,7 +15,7 @@ from ...solvers.plugins.naming import Kind
 from ...solvers.registry import Choice, named_files
 from .fingerprint import Fingerprint
 from .hashes import package_version, source_hash, text_hash
-from .sources import is_user_file, reachable_files
+from .user_files import is_user_file, reachable_files
 
 # The names of programs that run code from elsewhere: interpreters, shells and `env`.
 _LAUNCHERS = re.compile(r"(java|node|deno|bun|julia|dotnet|mono|ruby|perl|env|\w{0,2}sh)[0-9.]*")

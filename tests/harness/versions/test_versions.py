@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 from fishburn.harness.versions import solver_version
-from fishburn.harness.versions.sources import reachable_files
+from fishburn.harness.versions.user_files import reachable_files
 from fishburn.solvers.registry import Choice
 
 
