@@ -1,9 +1,11 @@
 """Builds a `Suite` from what `bench` is given: a TOML file, a result folder, files or systems."""
 
+import json
 import os
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -72,6 +74,7 @@ def find_suite(
                 raise InputError(str(error)) from None
             tables = table.pop("instances", None)
             _check_keys(table)
+            _restore_null_options(table, path)
             _checked_settings(_DEFAULTS | table | settings)  # only to report a bad setting first
             if (
                 not tables
@@ -113,6 +116,21 @@ def _check_keys(table: dict[str, Any]) -> None:
     if not isinstance(table.get("solver", {}), dict):
         raise not_known("key", "solver", _DEFAULTS)
     refuse_other_keys(table, ["format", "name", *_DEFAULTS, "solver", "instances"])
+
+
+def _restore_null_options(table: dict[str, Any], path: Path) -> None:
+    """Mend the suite of an older result folder, which has the text "None" for the option None.
+
+    The record beside the suite has each option as a word such as `limit=null`.
+    """
+    if path.name != "suite.toml" or table.get("format", VERSION) > 3:
+        return
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        record = json.loads(path.with_name("environment.json").read_bytes())
+        for label, words in record["arguments"].items():
+            for key, _, text in (word.partition("=") for word in words[3::2]):
+                if "null" in text:
+                    table["solver"][label]["options"][key] = json.loads(text)
 
 
 def _checked_settings(settings: dict[str, Any]) -> dict[str, Any]:

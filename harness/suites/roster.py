@@ -4,6 +4,7 @@ import glob
 import json
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,8 @@ Choice = registry.Choice
 # `use`, `options` and `files`. A mapping without the key `use` holds several solvers by label.
 SolverLike = PathLike | Callable[..., object] | Mapping[str, object] | Choice
 
-# A function that was passed from Python cannot be stored, so a stored suite has this in its place.
+# A function or an object that was passed from Python cannot be stored. In a stored suite, a solver
+# that has one gets this as its name.
 IN_MEMORY = "<function>"
 
 
@@ -85,17 +87,27 @@ class Roster:
 def refuse_missing(label: str, choice: Choice) -> None:
     """Raise InputError if the solver or one of its files cannot be found. No solver code runs."""
     if choice.use == IN_MEMORY:
-        raise InputError(f"solver {label} was a function in Python; give it to bench again")
+        raise InputError(
+            f"solver {label} was a function in Python, or had an object as an option; "
+            "give it to bench again"
+        )
     registry.named_files(choice)
 
 
 def stored_table(choice: Choice) -> dict[str, Any]:
-    """Return the solver's `[solver.NAME]` table for a stored suite, with no absolute path."""
+    """Return the solver's `[solver.NAME]` table for a stored suite, with no absolute path.
+
+    The options are stored as JSON text, since TOML has no null.
+    """
     table: dict[str, Any] = {
         "use": public_name(choice.use) if isinstance(choice.use, str) else IN_MEMORY
     }
     if choice.options:
-        table["options"] = json.loads(json.dumps(choice.options, default=repr))
+        table["options"] = json.dumps(choice.options, default=repr, ensure_ascii=False)
+        try:
+            json.dumps(choice.options)
+        except TypeError:  # the text only describes some option, and cannot bring it back
+            table["use"] = IN_MEMORY
     if choice.files:
         table["files"] = [public_path(file) for file in choice.files]
     return table
@@ -145,6 +157,9 @@ def _labelled_choice(label: object, table: Any, base: Path) -> Choice:
             raise InputError("a name must be printable, with no space at its ends")
         if isinstance(table, Mapping) and "use" not in table:
             table = {"use": label, **table}
+        if isinstance(table, Mapping) and isinstance(table.get("options"), str):
+            with suppress(ValueError):  # `Choice.of` refuses any other text
+                table = {**table, "options": json.loads(table["options"])}
         return _with_files_located(Choice.of(table), base)
 
 

@@ -40,5 +40,5 @@ def _as_value(value: Any) -> str:
         return f"[{', '.join(map(_as_value, value))}]"
     if isinstance(value, float):
         return repr(value)
-    # JSON and TOML write strings, integers and booleans alike. TOML has no null, so None is text.
-    return json.dumps("None" if value is None else value, ensure_ascii=False)
+    # JSON and TOML write strings, integers and booleans alike.
+    return json.dumps(value, ensure_ascii=False)

@@ -1,6 +1,7 @@
 """A researcher's own solvers, generators and files."""
 
 import json
+import re
 import shutil
 import sys
 
@@ -13,10 +14,10 @@ from fishburn.solvers import InputError, InputWarning, System, on_arrays, solve
 
 SMALL = EXAMPLES / "small.dc"
 MINE = """
+import helper
 from fishburn.solvers import System, solve as ours
 
 def solve(system, batch=1):
-    import helper
     return ours(system) if batch == helper.BATCH else None
 
 def make(n, k, seed, gap=0):
@@ -168,3 +169,32 @@ def test_a_failure_is_saved_with_its_details_and_shown_on_replay(run, here):
     code, out, _ = run("fuzz", "--replay", "out/wrong", *solver)
     assert code == 1 and len(logs) == 2
     assert all("line 3, in inner" in text and "got " in text for text in (*logs, out))
+
+
+LIMITED = """
+from fishburn.solvers import solve as ours
+def solve(system, limit=0, more=()):
+    return ours(system) if limit is None and None in more else None
+"""
+
+
+@pytest.mark.parametrize("old_format", [False, True])
+def test_the_option_none_is_none_again_when_a_folder_is_extended(run, here, old_format):
+    (here / "a.py").write_text(LIMITED)
+    options = ["--option", "limit=null", "--option", "more=[null]"]
+    assert run("bench", SMALL, "--solver", "a.py:solve", *options, "--out", "out")[0] == 0
+    if old_format:
+        stored = here / "out" / "suite.toml"
+        as_text = 'options = { limit = "None", more = ["None"] }'
+        text = re.sub("options = .*", as_text, stored.read_text())
+        stored.write_text(text.replace("format = 4", "format = 3"))
+    code, out, _ = run("bench", "--extend", "out", "--repeats", 2)
+    assert code == 0 and "Made 1 run and reused 1." in out
+
+
+def test_an_option_that_no_file_can_hold_is_never_passed_as_text(here):
+    (here / "a.py").write_text(LIMITED)
+    solver = {"use": "a.py:solve", "options": {"limit": None, "more": {None}}}
+    folder = bench(SMALL, "out", solvers=[solver])
+    with pytest.warns(InputWarning, match="had an object as an option"):
+        assert list(load(bench(folder, repeats=2, extend=True)).check) == ["ok"]
