@@ -1,9 +1,10 @@
 """The commands `fuzz` and `c-header`."""
 
-import os
 import tempfile
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
+
+from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 
 from ...generators.strategies import systems
 from ...solvers import InputError, System, registry
@@ -77,9 +78,13 @@ def _fuzz(options: Options) -> int:
     A failing system is shrunk and saved as a .dc file, with the command that replays it."""
 
     # Hypothesis would otherwise write its files into the user's working folder.
+    usual_folder: Any = storage_directory(intent_to_write=False)
     with tempfile.TemporaryDirectory() as scratch:
-        os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = scratch
-        return _run(options)
+        set_hypothesis_home_dir(scratch)
+        try:
+            return _run(options)
+        finally:
+            set_hypothesis_home_dir(getattr(usual_folder, "path", usual_folder))
 
 
 def _run(options: Options) -> int:

@@ -1,3 +1,4 @@
+import os
 import re
 import shlex
 from random import Random
@@ -5,6 +6,7 @@ from random import Random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from hypothesis.configuration import storage_directory
 from support import EXAMPLES, FAULTY, ROOT, solution_of
 
 from fishburn.generators.strategies import systems
@@ -80,3 +82,9 @@ def test_a_case_replays_whatever_its_solver_said(run, suite):
     for more in (["--out", "cases"], ["--replay", "cases"]):
         code, out, _ = run(*words, *more)
         assert code == 1 and r"\x1b[31mred" in out and "\x1b" not in out
+
+
+def test_the_command_leaves_the_callers_hypothesis_as_it_was(run):
+    before = dict(os.environ), storage_directory().path
+    assert run("fuzz", "--solver", "naive", "--examples", 1)[0] == 0
+    assert (dict(os.environ), storage_directory().path) == before
