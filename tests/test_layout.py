@@ -32,7 +32,6 @@ ROW = {name: i for i, row in enumerate(ORDER) for name in row.split()}
 # No single solver is among these: the harness reaches each one through the registry.
 OPEN_TO_THE_HARNESS = "clock diagnosis dispatch formats kernels model plugins registry"
 HEAVY = {
-    "distributed",
     "importlib.metadata",
     "matplotlib",
     "numba",
@@ -45,6 +44,7 @@ HEAVY = {
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
 HEAVY |= {"harness.judging.verified_answer", "solvers.costs.by_cpsat", "ortools"}
+HEAVY |= {"harness.campaigns.cluster"}
 # Windows lacks the first three, and the others need them.
 HEAVY |= {"fcntl", "resource", "termios", "harness.campaigns.campaign", "harness.fuzzing.search"}
 

@@ -3,9 +3,10 @@
 import hashlib
 import json
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ from ...solvers.model.limits import positive_limit
 from ...solvers.model.numbers.exact import NumberLike
 from ...solvers.model.result import Goal
 from ..isolation import require_workers
+from ..isolation.parcel import pack
+from ..isolation.worker import Worker
 from ..reports import report
 from ..store.environment import differences, environment
 from ..store.folder import default_folder, open_folder
@@ -27,9 +30,8 @@ from ..suites.reading import SuiteLike, find_suite
 from ..suites.roster import SolverLike, as_arguments, refuse_missing
 from ..suites.suite import Suite
 from ..versions.hashes import source_hash
-from ..versions.solver_version import files_of, is_opaque
-from . import backends
-from .runner import Runner
+from ..versions.solver_version import is_opaque
+from .backends import Backend, Pool, local
 from .schedule import Campaign, Progress, jobs_of
 
 
@@ -130,22 +132,20 @@ def bench(
         suite, settings, _without_none(values=values, shifts=shifts, period=period), old_suite
     )
 
-    with closing(Runner()) as runner:
-        versions, unavailable = _versions(plan, runner, old_suite, Path(out or ""), not scheduler)
+    unavailable = _unavailable(plan, old_suite, Path(out or ""))
+    parcels = {x: pack(choice) for x, choice in plan.solvers.items() if x not in unavailable}
+    with _restoring_search_path(), closing(Pool(parcels, plan.limits)) as pool:
+        versions = _versions(pool)
         all_jobs = list(jobs_of(plan, versions))
         record = _record(
             plan, versions | unavailable, len(all_jobs), "cluster" if scheduler else jobs or 1
         )
-        opaque = {label for label in versions if is_opaque(plan.solvers[label])}
         digests = _compare_with_source(source, record) if source else {}
-        backend_context = (
-            backends.cluster(scheduler, jobs) if scheduler else backends.local(runner, jobs or 1)
-        )
+        path = Path(out or default_folder(record))
+        opaque = {label for label in versions if is_opaque(plan.solvers[label])}
         with (
-            backend_context as backend,
-            open_folder(
-                Path(out or default_folder(record)), plan, record, extend, opaque
-            ) as folder,
+            _backend(pool, scheduler, jobs) as backend,
+            open_folder(path, plan, record, extend, opaque) as folder,
         ):
             reused = len(folder.rows)
             Campaign(plan, folder, digests).run(all_jobs, backend, progress or (lambda *_: None))
@@ -155,14 +155,11 @@ def bench(
     return folder.path
 
 
-def _versions(
-    plan: Suite, runner: Runner, old_suite: Suite | None, out: Path, local: bool
-) -> tuple[dict[str, str], dict[str, str]]:
-    """Return two mappings from label to version: for the solvers that can run, and for the rest.
+def _unavailable(plan: Suite, old_suite: Suite | None, out: Path) -> dict[str, str]:
+    """Return the solvers that cannot be found, each with the version that the folder `out` records.
 
-    A solver that cannot be found is normally an error. It is tolerated if it comes from
-    `old_suite`, the suite of the folder `out` that is being extended. Such a solver keeps its rows
-    and the version that the folder records.
+    Such a solver is normally an error. It is tolerated, and keeps its rows, if it comes from
+    `old_suite`, the suite of the folder that is being extended.
     """
     unavailable = {}
     for label, choice in plan.solvers.items():
@@ -173,18 +170,46 @@ def _versions(
                 raise
             warn(f"{error}; its existing rows are kept, but it will not be run")
             unavailable[label] = read_record(out)["solvers"].get(label, "")
-    present = [label for label in plan.solvers if label not in unavailable]
+    return unavailable
 
-    def version(label: str) -> str:
-        start = local and old_suite is None
-        return runner.version(label, plan.solvers[label], plan.limits, start)
 
-    # The workers start and compile in parallel, and all finish before any run is timed.
+def _versions(pool: Pool) -> dict[str, str]:
+    """Load the solvers in parallel, before any run is timed, and return their versions by label."""
     threads = ThreadPoolExecutor(os.cpu_count())
     try:
-        return dict(zip(present, threads.map(version, present), strict=True)), unavailable
+        with pool.runner() as runner:
+            return dict(zip(pool.parcels, threads.map(runner.version, pool.parcels), strict=True))
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _backend(
+    pool: Pool, scheduler: str | None, jobs: int | None
+) -> AbstractContextManager[Backend]:
+    if not scheduler:
+        return local(pool, jobs or 1)
+    try:
+        from .cluster import cluster
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install fishburn with its dask extra") from None
+    return cluster(pool, scheduler, jobs)
+
+
+@contextmanager
+def _restoring_search_path() -> Iterator[None]:
+    """Undo what a user's generator, which runs in this process, adds to `sys.path`."""
+    before = list(sys.path)
+    try:
+        yield
+    finally:
+        sys.path[:] = before
+
+
+def _generator_hash(generator: str) -> str:
+    """Return a hash of a user's generator and of the user's modules that it loads."""
+    with Worker(pack(registry.Choice(generator))) as worker:
+        worker.start()
+        return source_hash(*worker.files)
 
 
 def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -> dict[str, Any]:
@@ -195,10 +220,7 @@ def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -
     """
     specs = (entry.source for entry in plan.entries if not isinstance(entry.source, System))
     generators = {spec.family: spec.generator for spec in specs if spec.generator}
-    generator_hashes = {
-        name: source_hash(*files_of(registry.Choice(generator)))
-        for name, generator in generators.items()
-    }
+    generator_hashes = {name: _generator_hash(each) for name, each in generators.items()}
     code = {
         "solvers": {label: versions[label] for label in plan.solvers},
         "own_generators": generator_hashes,

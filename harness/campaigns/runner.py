@@ -4,7 +4,6 @@ This code runs in the parent of the solver's process, on this machine or on a Da
 """
 
 import os
-import threading
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -14,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...generators import Instance
-from ...solvers import InputError, Result, Status, System, registry
+from ...solvers import InputError, Result, Status, System
 from ...solvers.model.errors import excerpt
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
+from ..isolation.parcel import Parcel
 from ..isolation.timing import TimedRun, Timer, median
 from ..isolation.worker import Call, Worker
 from ..judging.cases import Case, case_of, shrunk
@@ -27,7 +27,7 @@ from ..labels import scrub
 from ..store.environment import processor
 from ..store.rows import CACHED, UNTRUE_TIME, Row
 from ..suites.suite import Entry
-from ..versions.solver_version import files_of, version_of
+from ..versions.solver_version import version_of
 
 _SHRINK_S = 10  # the time allowed for shrinking one failing instance
 
@@ -38,7 +38,6 @@ class Job:
 
     entry: Entry
     label: str
-    solver: registry.Choice
     version: str
     goal: str
     repeat: int
@@ -76,45 +75,39 @@ class JudgedRun(NamedTuple):
 class Runner:
     """Runs one job at a time.
 
-    Between jobs it keeps a warm worker for each solver, and the latest instance with its certified
-    answers.
+    `parcels` holds the solvers by label. Between jobs, a runner keeps a worker for each solver, and
+    the latest instance with its certified answers.
     """
 
-    def __init__(self) -> None:
-        self._timers: dict[str, Timer] = {}
+    def __init__(self, parcels: dict[str, Parcel], limits: Limits) -> None:
+        self._timers = {
+            label: Timer(Worker(parcel, limits.threads), limits)
+            for label, parcel in parcels.items()
+        }
         # For each label, the solver's version and the modification times of the files behind it.
         self._versions: dict[str, tuple[str, dict[Path, int]]] = {}
         self._instance_name: str | None = None
-        self._lock = threading.Lock()
-        self._closed = False
 
-    def version(
-        self, label: str, solver: registry.Choice, limits: Limits, start: bool = False
-    ) -> str:
+    def version(self, label: str) -> str:
         """Return the solver's version, which is computed again whenever one of its files changes.
 
-        A user's solver is loaded in its worker, to see which files it uses. A built-in solver is
-        loaded only if it has options or `start` is set. Raise InputError if loading fails.
+        The solver is loaded in its worker, to see which files it uses. Raise InputError if loading
+        fails.
         """
-        with self._lock:
-            if self._closed:
-                raise RuntimeError("the runner is closed")
-            worker = self._timers.setdefault(
-                label, Timer(Worker(solver, limits.threads), limits)
-            ).worker
         if label in self._versions:
             version, modified = self._versions[label]
             if modified == _modification_times(modified):
                 return version
-        if start or not solver.is_built_in or solver.options:
-            worker.start()
-        files = files_of(solver, worker.loaded)
-        self._versions[label] = version_of(solver, files), _modification_times(files)
-        return self._versions[label][0]
+        worker = self._timers[label].worker
+        worker.stop()
+        worker.start()
+        version = version_of(worker.solver, worker.files, worker.parcel.digest)
+        self._versions[label] = version, _modification_times(worker.files)
+        return version
 
     def run(self, job: Job) -> JudgedRun:
         self._prepare(job.entry)
-        if (version := self.version(job.label, job.solver, job.limits)) != job.version:
+        if (version := self.version(job.label)) != job.version:
             raise InputError(
                 f"solver {job.label} has changed, or differs on this machine: its version is "
                 f"{version}, but the campaign started with {job.version}"
@@ -159,8 +152,6 @@ class Runner:
         return JudgedRun(row, system, small, fault.details)
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
         for timer in self._timers.values():
             timer.worker.close()
 

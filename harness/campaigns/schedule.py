@@ -36,8 +36,7 @@ def jobs_of(suite: Suite, versions: dict[str, str]) -> Iterator[Job]:
             for repeat in range(suite.repeats):
                 turn = repeat % max(len(labels), 1)
                 for label in labels[turn:] + labels[:turn]:
-                    solver = suite.solvers[label]
-                    yield Job(entry, label, solver, versions[label], goal, repeat, suite.limits)
+                    yield Job(entry, label, versions[label], goal, repeat, suite.limits)
 
 
 class Campaign:
@@ -143,10 +142,8 @@ class Campaign:
             run.row, cause=run.row.message, saved_file=stem + (".npz" if large else ".dc")
         )
         write(run.failed, folder / row.saved_file)
-        notes = [
-            row.cause,
-            f"reproduce: {row.reproduce_command(as_arguments(job.solver, public=True))}",
-        ]
+        solver = as_arguments(self._suite.solvers[job.label], public=True)
+        notes = [row.cause, f"reproduce: {row.reproduce_command(solver)}"]
         if run.details:
             row = replace(row, log_file=f"{stem}-{slug(job.label)}.log")
             write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], run.details)

@@ -14,6 +14,7 @@ from ...solvers.model.result import ANSWERS, GOALS
 from ...solvers.model.system import columns_of
 from ..isolation import require_workers
 from ..isolation.limits import Limits
+from ..isolation.parcel import pack
 from ..isolation.worker import Call, Worker
 from ..judging.case_files import SavedCase
 from ..judging.cases import Case, case_of
@@ -300,7 +301,9 @@ def trial_of(solvers: SolverLike | Sequence[SolverLike], limits: Limits) -> Iter
     for label, choice in roster.solvers.items():
         refuse_missing(label, choice)
     with ExitStack() as stack:
-        workers = {x: stack.enter_context(Worker(choice)) for x, choice in roster.solvers.items()}
+        workers = {
+            x: stack.enter_context(Worker(pack(choice))) for x, choice in roster.solvers.items()
+        }
         for worker in workers.values():
             worker.start()
         yield Trial(workers, limits)

@@ -22,14 +22,14 @@ class Launch(NamedTuple):
 class Setup(NamedTuple):
     """The first message, which tells the worker which solver to load."""
 
-    pickled_solver: bytes
-    search_path: list[str]  # the sender's `sys.path` if the solver is a function, to import it from
+    data: bytes  # the bytes and the search path of its `Parcel`
+    search_path: tuple[str, ...]
 
 
 class Loaded(NamedTuple):
     """The reply to `Setup`."""
 
-    files: set[Path]  # the user's modules and libraries that were loaded with the solver
+    files: set[Path]  # the files that the solver names, and the user's files that it loaded
     error: str | None = None  # why the solver could not be loaded
 
 

@@ -6,7 +6,6 @@ harness, and `worker_process` is the code at the other end of the connection.
 
 import os
 import pickle
-import sys
 import threading
 import time
 from collections import deque
@@ -14,16 +13,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import cloudpickle
-
 from ...solvers import InputError, Result, Status, System, registry
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.solution import Solution
-from ...solvers.plugins.failures import describe_exception, exit_status, last_output
+from ...solvers.plugins.failures import exit_status, last_output
 from ...solvers.plugins.naming import Kind
 from . import memory
 from .limits import MB, Limits
 from .messages import Loaded, Reply, Request, Setup, Timing
+from .parcel import Parcel
 from .server import WorkerProcess
 from .stopwatch import SharedState
 
@@ -59,10 +57,11 @@ class Worker:
     if none is running. It serves to reproduce a failure that depends on earlier calls.
     """
 
-    def __init__(self, solver: registry.Choice, threads: int = 1, preload: bool = True) -> None:
+    def __init__(self, parcel: Parcel, threads: int = 1, preload: bool = True) -> None:
         """Without `preload`, no kernels are loaded in advance, which suits a single call."""
-        self.solver = solver
-        self.loaded: set[Path] = set()  # the user's files that were loaded with the solver
+        self.parcel = parcel
+        self.solver = solver = parcel.choice
+        self.files: set[Path] = set()  # the user's files that the solver consists of
         self.history: deque[Call] = deque()
         self.is_pipe = solver.parsed is not None and solver.parsed.kind == Kind.PIPE
         self._threads = threads
@@ -85,7 +84,7 @@ class Worker:
         try:
             process.await_start()
             self._shared = SharedState(process.scratch / "state")
-            self.loaded = self._load_solver(process)
+            self.files = self._load_solver(process)
         except BaseException:
             self.stop()
             raise
@@ -141,18 +140,11 @@ class Worker:
         self.close()
 
     def _load_solver(self, process: WorkerProcess) -> set[Path]:
-        """Have a new process load the solver, and return the user's files that it loaded."""
+        """Have a new process load the solver, and return the files that it consists of."""
         name = f"solver {self.solver.name}"
-        try:
-            pickled = cloudpickle.dumps(self.solver)
-        except Exception as error:
-            raise InputError(
-                f"{name}: cannot be sent to a worker: {describe_exception(error)}"
-            ) from None
-        search_path = [*map(os.path.abspath, sys.path)] if callable(self.solver.use) else []
         wait_s = _HARNESS_WORK_S if self.solver.is_built_in else _IMPORT_S
         try:
-            process.connection.send(Setup(pickled, search_path))
+            process.connection.send(Setup(self.parcel.data, self.parcel.search_path))
             if not process.connection.poll(wait_s):
                 raise InputError(f"{name}: loading it did not finish in {wait_s} s")
             reply: Loaded = process.connection.recv()

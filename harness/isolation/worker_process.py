@@ -18,9 +18,10 @@ from ...solvers import InputError, Result, Status, registry
 from ...solvers.kernels import jit
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe_exception
-from ..versions.user_files import loaded_files
+from ..versions.user_files import loaded_paths, user_files
 from .measuring import Meter
 from .messages import Answer, Loaded, Setup
+from .parcel import unpack
 from .stopwatch import SharedState
 
 
@@ -33,15 +34,13 @@ def serve(connection: Connection, scratch: Path) -> None:
     # Python would use stale bytecode if the user edited a solver twice within the same second.
     sys.dont_write_bytecode = True
     jit.force_compiling(True)
-    before = loaded_files()
     try:
-        choice = _unpickle_solver(connection.recv())
-        solver = load_built_in(choice) if choice.is_built_in else registry.find(choice)
+        solver, files = _load(connection.recv())
     except InputError as error:
         connection.send(Loaded(set(), str(error)))
         return
     module_count = _freeze_imports()
-    connection.send(Loaded(set() if choice.is_built_in else loaded_files() - before))
+    connection.send(Loaded(files))
     meter = Meter(solver, SharedState(scratch / "state"))
     while True:
         reply = meter.measure(connection.recv())
@@ -69,14 +68,23 @@ def _freeze_imports() -> int:
     return len(sys.modules)
 
 
-def _unpickle_solver(setup: Setup) -> registry.Choice:
-    sys.path += [place for place in setup.search_path if place not in sys.path]
+def _load(setup: Setup) -> tuple[Solver, set[Path]]:
+    """Load the solver, and return it with the user's files that it consists of."""
+    before = loaded_paths()
+    sys.path[:] = dict.fromkeys([*setup.search_path, *sys.path])
     try:
-        return pickle.loads(setup.pickled_solver)
-    except Exception as error:
+        choice = unpack(setup.data)
+    except (Exception, SystemExit) as error:
+        cause = describe_exception(error)
         raise InputError(
-            f"the function cannot be loaded in a worker: {describe_exception(error)}"
+            f"the function cannot be loaded in a worker: {cause}; "
+            "put it in a file, and name it as FILE.py:FUNCTION"
         ) from None
+    named = {path.resolve() for path in registry.named_files(choice)}
+    if choice.is_built_in:
+        return load_built_in(choice), named
+    solver = registry.find(choice)
+    return solver, named | user_files(loaded_paths() - before, named)
 
 
 def _preserve_output_on_crash() -> None:

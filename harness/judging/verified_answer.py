@@ -6,6 +6,7 @@ from ...solvers import Result, Status, System, registry
 from ...solvers.dispatch import diagnosed
 from ...solvers.model.limits import ENDLESS
 from ..isolation.limits import Limits
+from ..isolation.parcel import pack
 from ..isolation.worker import Call, Worker
 from .evidence import Evidence
 
@@ -18,7 +19,7 @@ def judged_answer(
     The solver runs in a worker process. A crash in native code therefore becomes a result too, and
     `timeout` can be enforced.
     """
-    with Worker(solver, os.cpu_count() or 1, preload=False) as worker:
+    with Worker(pack(solver), os.cpu_count() or 1, preload=False) as worker:
         result = worker.run(Call(system, goal), Limits(timeout or ENDLESS, ENDLESS)).result
     if fault := Evidence(system).fault(result, goal):
         return Result(Status.ERROR, message=f"wrong answer: {fault.message}", details=fault.details)

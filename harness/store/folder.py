@@ -17,6 +17,7 @@ from ...solvers.formats.io.output import make_folder, replacing, unwritable, wri
 from ...solvers.model.errors import counted, warn
 from ..labels import slug
 from ..suites.suite import Suite
+from ..versions.solver_version import may_be_the_same
 from .environment import differences
 from .record import RECORD_FILE, VERSION, read_record, write_record
 from .rows import HEADER, Row, format_row, read_rows
@@ -77,6 +78,7 @@ def open_folder(
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)  # released however the process ends
         except BlockingIOError:
             raise InputError(f"{path}: is in use by another campaign") from None
+        extend = extend or _differs_only_in_bytes_sent(path, suite, record)
         if not extend:
             _start_or_resume(path, suite, record)
         rows = read_rows(path)
@@ -100,6 +102,24 @@ def open_folder(
         os.close(lock)
 
 
+def _differs_only_in_bytes_sent(path: Path, suite: Suite, record: dict[str, Any]) -> bool:
+    """Return whether the folder may hold this campaign, though a function has another version.
+
+    We cannot tell whether that function has changed, so its rows are made again.
+    """
+    if not (path / RECORD_FILE).exists() or not _holds_suite(path, suite):
+        return False
+    earlier = read_record(path)
+    pairs = [(earlier["solvers"].get(x, ""), version) for x, version in record["solvers"].items()]
+    differs = any(stored != present for stored, present in pairs)
+    return differs and all(may_be_the_same(*pair) for pair in pairs)
+
+
+def _holds_suite(path: Path, suite: Suite) -> bool:
+    stored = path / "suite.toml"
+    return stored.is_file() and stored.read_bytes() == suite.text.encode()
+
+
 def _start_or_resume(path: Path, suite: Suite, record: dict[str, Any]) -> None:
     """Write the record into an empty folder, or check that the folder holds this same campaign.
 
@@ -114,10 +134,8 @@ def _start_or_resume(path: Path, suite: Suite, record: dict[str, Any]) -> None:
                 "release, and cannot be resumed; use --extend, or choose a new folder"
             )
         if earlier["campaign"] != record["campaign"]:
-            stored = path / "suite.toml"
-            same_suite = stored.is_file() and stored.read_bytes() == suite.text.encode()
             cause = "its suite, limits or files differ"
-            if same_suite and changes:
+            if changes and _holds_suite(path, suite):
                 cause = _changed_solver(earlier, record) or changes[0]
             raise InputError(
                 f"{path}: holds a different campaign ({cause}); "

@@ -25,7 +25,7 @@ def locate(name: Name) -> Path:
         if not Path(place).is_file():
             raise InputError("there is no such file")
         return Path(place)
-    spec = find_module(place, Path.cwd())[-1:]
+    spec = _find_module(place)[-1:]
     if not spec or spec[0].name != place:
         # An import hook may provide the package, as it does in an editable install of fishburn.
         with suppress(ImportError, ValueError):
@@ -35,17 +35,16 @@ def locate(name: Name) -> Path:
     return Path(spec[0].origin or "")
 
 
-def find_module(name: str, folder: Path, only_there: bool = False) -> list[ModuleSpec]:
+def _find_module(name: str) -> list[ModuleSpec]:
     """Find a module without running any code of it or of its packages.
 
     For `a.b.c`, return the specs of `a`, `a.b` and `a.b.c`, stopping at the first that is missing.
-    Search `sys.path` and then `folder`, or `folder` alone if `only_there` is set.
+    Search `sys.path` and then the working folder.
     """
     top, *rest = name.split(".")
     found: list[ModuleSpec] = []
-    with _importing_from(folder), suppress(ImportError, ValueError, KeyError):
-        spec = PathFinder.find_spec(top, [str(folder)] if only_there else None)
-        spec = spec if spec or only_there else importlib.util.find_spec(top)
+    with _importing_from(Path.cwd()), suppress(ImportError, ValueError, KeyError):
+        spec = PathFinder.find_spec(top) or importlib.util.find_spec(top)
         while spec is not None:
             found.append(spec)
             inside = list(spec.submodule_search_locations or ())
@@ -81,6 +80,9 @@ def _import_file(path: Path) -> ModuleType:
 
     Equal files in two folders are two modules, since each may read the files beside it.
     """
+    # The folder stays on the path, since the file may import its neighbours at any later time.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
     folder_hash = hashlib.sha256(bytes(path.parent)).hexdigest()[:8]
     name = f"fishburn_plugin_{path.stem}_{folder_hash}_{content_hash(path)}"
     if name in sys.modules:
@@ -88,9 +90,6 @@ def _import_file(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, path)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    # The folder stays on the path, since the file may import its neighbours at any later time.
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
     try:
         # Compile the source, since Python's bytecode cache can miss an edit in the same second.
         exec(compile(path.read_bytes(), path, "exec"), vars(module))
@@ -102,8 +101,12 @@ def _import_file(path: Path) -> ModuleType:
 
 @contextmanager
 def _importing_from(folder: Path) -> Iterator[None]:
-    sys.path.append(str(folder))
+    """Add a folder to the end of `sys.path` for a while, unless it is on the path already."""
+    is_new = str(folder) not in sys.path
+    if is_new:
+        sys.path.append(str(folder))
     try:
         yield
     finally:
-        sys.path.remove(str(folder))
+        if is_new:
+            sys.path.remove(str(folder))

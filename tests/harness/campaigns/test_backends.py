@@ -8,7 +8,7 @@ def test_a_runner_created_while_another_job_finishes_is_closed_too(monkeypatch):
     running, may_finish, runners = threading.Event(), threading.Event(), []
 
     class FakeRunner:
-        def __init__(self):
+        def __init__(self, parcels, limits):
             self.closed = False
             if runners:  # the first job returns its runner while the second runner is being created
                 may_finish.set()
@@ -23,7 +23,7 @@ def test_a_runner_created_while_another_job_finishes_is_closed_too(monkeypatch):
             self.closed = True
 
     monkeypatch.setattr(backends, "Runner", FakeRunner)
-    pool = backends._Pool([])
+    pool = backends.Pool({}, None)
     with ThreadPoolExecutor() as threads:
         first_job = threads.submit(pool.run, None)
         running.wait(60)

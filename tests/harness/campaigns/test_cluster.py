@@ -1,11 +1,12 @@
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from support import is_gone, wait_until
+from support import FISHBURN, is_gone, wait_until
 
+from fishburn.generators import generate
 from fishburn.harness import bench, load
-from fishburn.harness.campaigns import backends
 from fishburn.solvers import InputError, InputWarning
 
 distributed = pytest.importorskip("distributed")
@@ -40,7 +41,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answers(here, suite):
         try:
             wait_until(lambda: campaign.done() or (calls.exists() and "\n9 " in calls.read_text()))
             solver = int(calls.read_text().partition("\n9 ")[2].split()[0])
-            victim = psutil.Process(solver).parent()
+            victim = psutil.Process(solver).parent().parent()  # above the fork server
             assert victim.pid in [nanny.pid for nanny in cluster.workers.values()]
             victim.kill()
             wait_until(lambda: is_gone(solver))
@@ -62,7 +63,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answers(here, suite):
 
 @pytest.mark.filterwarnings("ignore:.*resuming, though")
 def test_a_cluster_that_loses_every_worker_stops_resumably(here, suite, monkeypatch):
-    monkeypatch.setattr(backends, "_WAIT_FOR_WORKER_S", 1)
+    monkeypatch.setattr("fishburn.harness.campaigns.cluster._WAIT_FOR_WORKER_S", 1)
     name, calls = suite(["unruly.py:waits_for_a_gate"], n=[7, 9]), here / "calls"
 
     def take_the_worker_away():
@@ -78,3 +79,30 @@ def test_a_cluster_that_loses_every_worker_stops_resumably(here, suite, monkeypa
             bench(name, "out", scheduler=cluster.scheduler_address)
         (here / "gate").touch()
     assert list(load(bench(name, "out")).n) == [7, 9]
+
+
+def test_an_instance_travels_once_and_a_killed_campaign_leaves_nothing(here, suite):
+    def processes_below_workers():
+        pids = [nanny.pid for nanny in cluster.workers.values()]
+        below = (psutil.Process(pid).children(recursive=True) for pid in pids)
+        return [each.pid for children in below for each in children if not is_gone(each.pid)]
+
+    name, calls = suite(["unruly.py:waits_for_a_gate"], n=[9]), here / "calls"
+    with loopback_cluster(1) as cluster:
+        address = cluster.scheduler_address
+        system = generate("chain", 6).system
+        runs = load(bench(system, "out", solvers="ordered", repeats=3, scheduler=address))
+        assert list(runs.check) == ["ok"] * 3
+        finished = {
+            x: each.state_counts["memory"] for x, each in cluster.scheduler.task_prefixes.items()
+        }
+        assert finished == {"loads": 1, "run": 3}
+
+        with subprocess.Popen([*FISHBURN, "bench", name, "--scheduler", address]) as campaign:
+            try:
+                wait_until(calls.exists)
+                assert processes_below_workers()
+            finally:
+                campaign.kill()
+        wait_until(lambda: not processes_below_workers())
+        assert not [x for x in cluster.scheduler.worker_plugins if "fishburn" in x]

@@ -63,11 +63,11 @@ def test_files_that_are_declared_decide_whether_rows_are_reused(run, here):
     ("name", "opaque"),
     [
         ("program:./native", False),
-        ("pipe:PYTHON mine.py", False),
-        ("program:./executable", False),
+        ("program:./native --fast", False),
+        ("pipe:PYTHON mine.py", True),
+        ("program:./executable", True),
         ("yices", False),
         ("mine.py:solve", False),
-        ("program:PYTHON starts_java.py", True),
         ("program:PYTHON -c 'import mine'", True),
         ("program:./wrapper", True),
         ("program:awk -f mine.py", True),
@@ -79,7 +79,6 @@ def test_which_commands_we_can_follow(here, name, opaque):
     script(here / "native", "\x7fELF")
     script(here / "mine.py", "def solve(system): ...")
     script(here / "executable", "#!/usr/bin/env python3\nimport mine")
-    script(here / "starts_java.py", "import subprocess")
     script(here / "wrapper", "#!/bin/sh\nexec java -cp . Mine")
     assert is_opaque(Choice(name.replace("PYTHON", sys.executable))) == opaque
 

@@ -1,11 +1,14 @@
 import gc
+import math
+import time
 
 from support import EXAMPLES, is_gone
 
 from fishburn.generators import generate
 from fishburn.harness import bench, load
-from fishburn.harness.isolation import stopwatch
+from fishburn.harness.isolation import measuring, stopwatch
 from fishburn.harness.isolation.limits import Limits
+from fishburn.harness.isolation.parcel import pack
 from fishburn.harness.isolation.worker import Call, Worker
 from fishburn.solvers import Result, System, registry, solve
 
@@ -31,24 +34,24 @@ def test_only_the_solvers_own_work_is_on_its_clock_and_under_its_limits():
     def asks_for_tuples(system):
         return solve(system) if system.constraints and system.values_of(0) else None
 
-    with Worker(registry.Choice(asks_for_tuples)) as worker:
+    with Worker(pack(registry.Choice(asks_for_tuples))) as worker:
         run = worker.run(Call(system, "least"), Limits(memory=40), timed=True)
     assert run.result.status == "feasible" and run.peak_mb < 40
 
 
 def test_a_short_run_is_repeated_and_every_answer_is_judged(here, monkeypatch):
-    """There are three runs, since a call that the machine holds up for 20 ms is not repeated."""
     monkeypatch.setattr("fishburn.harness.campaigns.schedule._SHRUNK_PER_SOLVER", 0)
     calls = []
 
     def tires(system):
+        # The warm-up stops the worker's clock, so that every call is short on any machine.
+        time.perf_counter = lambda: 0
+        measuring._REPEAT_BUDGET_S = math.inf
         calls.append(system.n)
         return solve(system) if len(calls) != 4 else None
 
-    runs = load(bench(EXAMPLES / "small.dc", solvers=["naive", tires], repeats=3))
-    assert list(runs[runs.check != "ok"].solver) == ["tires"] and "wrong" in set(runs.check)
-    naive = runs[runs.solver == "naive"]
-    assert naive.calls.max() >= 3 and naive.cpu_s.max() > 0
+    (row,) = load(bench(EXAMPLES / "small.dc", solvers=[tires])).itertuples()
+    assert (row.status, row.check, row.calls) == ("feasible", "wrong", 100) and row.cpu_s > 0
 
 
 def test_what_a_solver_imports_in_a_call_is_not_scanned_before_every_later_call():
@@ -56,7 +59,7 @@ def test_what_a_solver_imports_in_a_call_is_not_scanned_before_every_later_call(
         __import__("pandas")
         return Result("unknown", work=len(gc.get_objects()))
 
-    with Worker(registry.Choice(counts_the_objects_to_scan)) as worker:
+    with Worker(pack(registry.Choice(counts_the_objects_to_scan))) as worker:
         first, second = (
             worker.run(Call(System([], [0]), "any"), Limits()).result.work for _ in range(2)
         )

@@ -1,0 +1,197 @@
+"""Packs a solver into bytes for its workers, as the caller holds it at this moment.
+
+Pickle sends an importable function by name. A worker would then read its file again, and miss a
+global that the caller has set, or run an edit that the caller has not loaded. So for each of the
+user's modules that a function reaches, the parcel has all the present globals, with functions and
+classes sent as code. A worker imports the module, and then replaces its globals with those.
+
+The bytes are a series of pickles: the solver, a pair `(name, globals)` for each module, and None.
+"""
+
+import ctypes
+import hashlib
+import io
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from functools import lru_cache
+from importlib import import_module
+from types import CodeType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ...solvers import InputError
+from ...solvers.model.errors import listed, warn
+from ...solvers.plugins.failures import describe_exception
+from ...solvers.registry import Choice
+from ..versions.user_files import is_user_module
+
+_CACHED_FUNCTION = type(lru_cache(print))  # the type of what `functools.cache` returns
+_registry_lock = threading.Lock()  # cloudpickle has one list of modules to send as code
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A solver, and the bytes from which every one of its workers loads it."""
+
+    choice: Choice
+    data: bytes = field(repr=False)
+    search_path: tuple[str, ...] = ()  # the caller's `sys.path`, if the solver is a function
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()[:8]
+
+
+def pack(choice: Choice) -> Parcel:
+    """Pack a solver. Raise InputError if it cannot be sent at all.
+
+    If a module holds something that cannot be sent, such as a loaded library, no module is sent.
+    Their other globals may belong with that object, as an address in the library does.
+    """
+    packer = _Packer()
+    try:
+        data = packer.pack(choice)
+    except Exception as error:
+        data = _by_name(choice)
+        warn(
+            f"solver {choice.name}: the globals of {listed(list(packer.modules))} cannot be sent "
+            f"to a worker ({describe_exception(error)}), so the worker reads the files again, and "
+            "misses any change that this process has made to them"
+        )
+    search_path = map(os.path.abspath, sys.path) if callable(choice.use) else ()
+    return Parcel(choice, data, tuple(search_path))
+
+
+def unpack(data: bytes) -> Choice:
+    """Load a parcel's bytes in a worker, and bring the user's modules up to date."""
+    unpickler = _Unpacker(io.BytesIO(data))
+    choice = unpickler.load()
+    for name, present_globals in iter(unpickler.load, None):
+        vars(_module_named(name)).update(present_globals)
+    return choice
+
+
+class _Packer(cloudpickle.Pickler):
+    """A pickler that collects the user's modules which it meets."""
+
+    def __init__(self) -> None:
+        self._bytes = io.BytesIO()
+        super().__init__(self._bytes)
+        self.modules: dict[str, dict[str, Any]] = {}  # by name, the globals to send
+        self._namespaces: dict[int, str] = {}  # the modules' names, by the id of their globals
+
+    def pack(self, choice: Choice) -> bytes:
+        self.dump(choice)
+        sent = 0
+        while sent < len(self.modules):  # sending one module may add others
+            self.dump(list(self.modules.items())[sent])
+            sent += 1
+        self.dump(None)
+        return self._bytes.getvalue()
+
+    def persistent_id(self, obj: Any) -> str | None:
+        """Return a module's name if `obj` is the dictionary of its globals, and otherwise None."""
+        return self._namespaces.get(id(obj))
+
+    def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, ctypes.CDLL):  # cloudpickle would write it, and then fail to load it
+            raise pickle.PicklingError("a loaded library cannot be pickled")
+        if isinstance(code := getattr(obj, "__code__", None), CodeType):
+            self._add_modules_named_in(code)
+        if isinstance(obj, ModuleType) and self._add_module(obj.__name__):
+            return _module_named, (obj.__name__,)
+        home = _home_of(obj)
+        is_users = home is not None and self._add_module(home.__name__)
+        if is_users and isinstance(obj, _CACHED_FUNCTION):  # it would pickle itself by name
+            return _with_cache, (obj.__wrapped__, obj.cache_parameters())
+        with _sent_as_code(home) if is_users else nullcontext():
+            reduced = super().reducer_override(obj)
+        return _without_random_id(obj, reduced)
+
+    def _add_modules_named_in(self, code: CodeType) -> None:
+        """Add the modules that a function may import when it runs."""
+        for name in code.co_names:
+            self._add_module(name)
+        for constant in code.co_consts:
+            if isinstance(constant, CodeType):
+                self._add_modules_named_in(constant)
+
+    def _add_module(self, name: str) -> bool:
+        """Add a module and its package if it is one of the user's, and return whether it is."""
+        module = sys.modules.get(name)
+        if module is None or not is_user_module(module):
+            return False
+        if name not in self.modules:
+            namespace = vars(module)
+            self.modules[name] = {x: v for x, v in namespace.items() if not x.startswith("__")}
+            # Its functions must share the globals of the worker's module, and not a copy of them.
+            self.globals_ref[id(namespace)] = namespace
+            self._namespaces[id(namespace)] = name
+            self._add_module(name.rpartition(".")[0])
+        return True
+
+
+class _Unpacker(pickle.Unpickler):
+    def persistent_load(self, pid: str) -> dict[str, Any]:
+        return vars(_module_named(pid))
+
+
+@contextmanager
+def _sent_as_code(module: Any) -> Iterator[None]:
+    """Have cloudpickle send a module's functions and classes as code, until the block ends."""
+    with _registry_lock:
+        was_registered = module.__name__ in cloudpickle.list_registry_pickle_by_value()
+        cloudpickle.register_pickle_by_value(module)
+        try:
+            yield
+        finally:
+            if not was_registered:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def _home_of(obj: Any) -> ModuleType | None:
+    """Return the module from which `obj` can be imported by its own name, or None."""
+    module, name = getattr(obj, "__module__", None), getattr(obj, "__qualname__", None)
+    if not isinstance(module, str) or not isinstance(name, str):
+        return None
+    found = home = sys.modules.get(module)
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return home if found is obj else None
+
+
+def _without_random_id(obj: Any, reduced: Any) -> Any:
+    """Drop the id that cloudpickle gives a class, since it differs from process to process."""
+    if not isinstance(obj, type) or reduced is NotImplemented or len(reduced[1]) < 2:
+        return reduced
+    make, (*arguments, _, extra), *rest = reduced
+    return make, (*arguments, None, extra), *rest
+
+
+def _by_name(choice: Choice) -> bytes:
+    """Return the bytes of a parcel that has no modules, and sends importable functions by name."""
+    try:
+        return cloudpickle.dumps(choice) + pickle.dumps(None)
+    except Exception as error:
+        cause = describe_exception(error)
+        raise InputError(f"solver {choice.name}: cannot be sent to a worker: {cause}") from None
+
+
+def _module_named(name: str) -> ModuleType:
+    """Import a module. One that was loaded by other means, as pytest's are, starts out empty."""
+    try:
+        return import_module(name)
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):
+            raise
+        return sys.modules.setdefault(name, ModuleType(name))
+
+
+def _with_cache(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)

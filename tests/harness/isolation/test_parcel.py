@@ -1,0 +1,161 @@
+"""A worker runs a function as the caller holds it."""
+
+import importlib
+import subprocess
+import sys
+
+import pytest
+from support import EXAMPLES
+
+from fishburn.harness import bench, fuzz, load
+from fishburn.solvers import InputError, InputWarning, System
+
+SYSTEM = System([("x", "y", -1)], [0, 1])
+HEAD = """
+import ctypes, enum, functools, multiprocessing, threading
+import numba
+from fishburn.solvers import on_arrays, solve as ours
+FAST = False
+"""
+# Each module is right until the statement beside it switches a bug on.
+MODULES = {
+    "a global": ("def solve(s): return None if FAST else ours(s)", "mine.FAST = True"),
+    "a global behind a lookup": (
+        "def inner(s): return None if FAST else ours(s)\n"
+        "def solve(s): return globals()['inner'](s)",
+        "mine.FAST = True",
+    ),
+    "another module": (
+        "import helper\ndef solve(s): return None if helper.FAST else ours(s)",
+        "helper.FAST = True",
+    ),
+    "a module that is imported late": (
+        "def solve(s):\n import helper\n return None if helper.FAST else ours(s)",
+        "helper.FAST = True",
+    ),
+    "state that two modules share": (
+        "import helper\ndef solve(s):\n helper.turn(FAST)\n"
+        " return None if helper.FAST else ours(s)",
+        "mine.FAST = True",
+    ),
+    "a class": (
+        "Mode = enum.Enum('Mode', 'A B')\nclass Config: mode = Mode.A\n"
+        "def solve(s, good=Mode.A): return ours(s) if Config.mode is good else None",
+        "mine.Config.mode = mine.Mode.B",
+    ),
+    "a replaced function": (
+        "def inner(s): return ours(s)\ndef solve(s): return inner(s)",
+        "mine.inner = lambda s: None",
+    ),
+    "a cached function": (
+        "@functools.cache\ndef solve(s): return None if FAST else ours(s)",
+        "mine.FAST = True",
+    ),
+    "on arrays": ("@on_arrays\ndef solve(a): return None if FAST else [0, 1]", "mine.FAST = True"),
+    "a pool of processes": (
+        "def fast(): return FAST\ndef solve(s):\n with multiprocessing.Pool(1) as pool:\n"
+        "  return None if pool.apply(fast) else ours(s)",
+        "mine.FAST = True",
+    ),
+}
+
+
+@pytest.fixture
+def imported(here, monkeypatch):
+    """Write the modules `mine` and `helper`, and import them."""
+    monkeypatch.syspath_prepend(here)
+
+    def imported(source):
+        (here / "mine.py").write_text(HEAD + source)
+        (here / "helper.py").write_text("FAST = False\ndef turn(on):\n global FAST\n FAST = on")
+        importlib.invalidate_caches()
+        return {name: importlib.import_module(name) for name in ("mine", "helper")}
+
+    yield imported
+    del sys.modules["mine"], sys.modules["helper"]
+
+
+def check_of(function):
+    return load(bench(SYSTEM, solvers=function)).check[0]
+
+
+@pytest.fixture(autouse=True)
+def no_shrinking(monkeypatch):
+    monkeypatch.setattr("fishburn.harness.campaigns.schedule._SHRUNK_PER_SOLVER", 0)
+
+
+@pytest.mark.parametrize(("source", "change"), MODULES.values(), ids=MODULES)
+def test_a_change_that_the_caller_made_reaches_the_worker(imported, source, change):
+    modules = imported(source)
+    assert check_of(modules["mine"].solve) == "ok"
+    exec(change, modules)
+    assert check_of(modules["mine"].solve) == "wrong"
+
+
+def test_fuzz_too_runs_the_changed_module(imported):
+    mine = imported(MODULES["a global"][0])["mine"]
+    mine.FAST = True
+    assert not fuzz(mine.solve, systems=SYSTEM, examples=0).passed
+
+
+def test_an_edit_that_the_caller_has_not_loaded_is_not_run(imported, here):
+    mine = imported("def solve(s): return None")["mine"]
+    (here / "mine.py").write_text(HEAD + "def solve(s): return ours(s)")
+    assert check_of(mine.solve) == "wrong"
+
+
+@pytest.mark.parametrize(
+    ("source", "named"),
+    [
+        ("LIBC = ctypes.CDLL(None)\ndef solve(s): return LIBC and ours(s)", "a loaded library"),
+        ("class Shared: lock = threading.Lock()\ndef solve(s): return ours(s)", "_thread.lock"),
+    ],
+)
+def test_what_cannot_be_sent_is_named(imported, source, named):
+    with pytest.warns(InputWarning, match=f"globals of mine cannot be sent .*{named}"):
+        assert check_of(imported(source)["mine"].solve) == "ok"
+
+
+def test_a_function_that_cannot_be_sent_at_all_is_refused(here):
+    lock = __import__("threading").Lock()
+    with pytest.raises(InputError, match="cannot be sent to a worker: .*lock"):
+        bench(SYSTEM, solvers=lambda system: lock)
+
+
+SCRIPT = """
+import json, os, sys
+from fishburn.harness import bench, load
+from fishburn.harness.reports import figures
+from fishburn.solvers import solve
+figures.draw_figures = lambda *_: []
+class Settings: pass
+def hasty(system): return None
+def careful(system): return solve(system)
+DEFAULT = globals()[sys.argv[1]]
+def mine(system): return Settings() and hasty and careful and DEFAULT(system)
+folder = bench(sys.argv[2], "out", solvers=mine)
+print(load(folder).check[0], json.loads((folder / "environment.json").read_text())["reused"])
+"""
+
+
+def test_a_scripts_rows_are_reused_until_its_function_changes(here):
+    (here / "script.py").write_text(SCRIPT)
+    commands = [
+        [sys.executable, "script.py", x, EXAMPLES / "small.dc"]
+        for x in ("careful", "careful", "hasty")
+    ]
+    printed = [subprocess.run(each, capture_output=True, text=True).stdout for each in commands]
+    assert printed == ["ok 0\n", "ok 1\n", "wrong 0\n"]
+
+
+def test_the_callers_search_path_stays_as_it_was(here, monkeypatch):
+    (here / "lab").mkdir()
+    (here / "lab" / "made.py").write_text(
+        "from fishburn.solvers import System\nmake = lambda n, k, seed: System([], range(k))"
+    )
+    (here / "top_solver.py").write_text("from fishburn.solvers import solve")
+    (here / "a.toml").write_text("[[instances]]\nfamily = 'lab/made.py:make'")
+    monkeypatch.syspath_prepend(here)
+    before = list(sys.path)
+    bench("a.toml", solvers="top_solver:solve")
+    assert sys.path == before
