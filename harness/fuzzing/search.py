@@ -188,7 +188,7 @@ def _search(trial: Trial, drawn: Iterator[System], plan: _Plan) -> None:
     # `owed` is how many seconds the large systems must get to catch up with the drawn ones.
     started, owed = trial.clock(), -_HEAD_START * plan.seconds
     for system in islice(drawn, plan.examples):
-        trial.try_with_relations(system, random)
+        trial.try_with_changes(system, random)
         owed, started = owed + trial.clock() - started, trial.clock()
         while plan.large and plan.examples is None and owed > 0 and not over():
             try_next_large()

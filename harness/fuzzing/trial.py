@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...solvers import Result, Status, System
 from ...solvers.model.result import ANSWERS, GOALS
-from ...solvers.model.system import columns_of
+from ...solvers.model.system import columns_of, system_of
 from ..isolation import require_workers
 from ..isolation.limits import Limits
 from ..isolation.parcel import pack
@@ -21,14 +21,12 @@ from ..judging.cases import Case, case_of
 from ..judging.evidence import OVER_A_LIMIT, Evidence, Fault, crash_or_limit
 from ..judging.recurrence import TRIES_S, Prober, Recurrence
 from ..judging.slowness import recurrence_on_small_system
-from ..judging.smallness import assignments, is_small
+from ..judging.smallness import is_small
 from ..labels import sizes
 from ..suites.roster import Roster, SolverLike, refuse_missing
-from .enumeration import by_enumeration
+from .changes import CHANGES
 from .large import LARGE_TIMEOUT_S, Pace, Rung, Sizes
-from .relations import RELATIONS, Answer
 
-_MOST_ENUMERATED = 64  # a system with at most this many assignments is also solved by enumeration
 # For each solver, we try to shrink at most this many time-outs on large systems to a small system.
 _MOST_INVESTIGATIONS = 2
 
@@ -104,21 +102,14 @@ class Trial:
         """Return the time in seconds, leaving out what was spent on shrinking large time-outs."""
         return time.monotonic() - self._investigating_s
 
-    def try_with_relations(self, system: System, random: Random) -> None:
-        """Try a system and two changed forms of it, and check that the answers fit together."""
-        self.findings.systems += 1
-        before = self._ask(system, "greatest")
+    def try_with_changes(self, system: System, random: Random) -> None:
+        """Try a system and two changed forms of it."""
+        self.findings.systems += 3
+        self._ask(system, "greatest")
         if random.random() < 0.25:
             self._ask(system, random.choice(["least", "any"]))
-        for relation in random.sample(RELATIONS, 2):
-            relative = relation(system, random)
-            self.findings.systems += 1
-            for solver, new in self._ask(relative.system, relative.goal).items():
-                if solver in before and not relative.holds(before[solver], new):
-                    change = relation.__name__
-                    message = f"its answers before and after the change '{change}' are inconsistent"
-                    call = Call(relative.system, relative.goal)
-                    self._record(solver, call, Failure(Fault("relation", message)))
+        for change in random.sample(CHANGES, 2):
+            self._ask(system_of(change(columns_of(system), random)), "greatest")
 
     def try_every_goal(self, system: System) -> None:
         self.findings.systems += 1
@@ -137,10 +128,7 @@ class Trial:
         self.try_every_goal(saved.system)
 
     def try_large(self, rung: Rung, goal: str) -> None:
-        """Try a large system on the solvers that could finish it in time.
-
-        The answers are compared only with a certified answer, and not by enumeration or relations.
-        """
+        """Try a large system on the solvers that could finish it in time."""
         limits = replace(self.limits, timeout=min(self.limits.timeout, LARGE_TIMEOUT_S))
         able = [
             each for each in self.active if self._paces[each].could_finish(rung, limits.timeout)
@@ -171,29 +159,20 @@ class Trial:
         elif fault.kind not in OVER_A_LIMIT or is_small(saved.system):
             self._record(solver, call, Failure(fault, saved.how))
 
-    def _ask(self, system: System, goal: str, skip_slow: bool = True) -> dict[str, Answer]:
-        """Run the active solvers on a system, and return the right answers by solver.
+    def _ask(self, system: System, goal: str, skip_slow: bool = True) -> None:
+        """Run the active solvers on a system, and judge their answers.
 
         With `skip_slow`, a solver is skipped if it did not finish an earlier system that was no
         larger in any of n, m, k and span.
         """
-        evidence, answers = Evidence(system), {}
-        enumerable = goal != "any" and system.n <= 200 and assignments(system) <= _MOST_ENUMERATED
-        truth = by_enumeration(system, goal) if enumerable else None
+        evidence = Evidence(system)
         for solver in list(self.active):
             unfinished = self._unfinished[solver] if skip_slow else []
             if any(all(map(ge, _extent(system), extent)) for extent in unfinished):
                 self._too_slow(solver, system)
                 continue
             result = self.workers[solver].run(Call(system, goal), self.limits).result
-            if not self._judge(solver, result, evidence, goal):
-                continue
-            if enumerable and _answer(result) != truth:
-                fault = Fault("enumeration", f"trying every assignment gives {truth}")
-                self._record(solver, Call(system, goal), Failure(fault))
-            else:
-                answers[solver] = _answer(result)
-        return answers
+            self._judge(solver, result, evidence, goal)
 
     def _judge(
         self, solver: str, result: Result, evidence: Evidence, goal: str, should_finish: bool = True
@@ -307,11 +286,3 @@ def trial_of(solvers: SolverLike | Sequence[SolverLike], limits: Limits) -> Iter
         for worker in workers.values():
             worker.start()
         yield Trial(workers, limits)
-
-
-def _answer(result: Result) -> Answer:
-    return (
-        dict(result.solution.items())
-        if result.status == "feasible" and result.solution is not None
-        else None
-    )

@@ -4,13 +4,13 @@ import csv
 from fractions import Fraction
 
 import pytest
+from enumeration import by_enumeration
 from hypothesis import given
 from support import CASES, solution_of
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.harness import judge
-from fishburn.harness.fuzzing.enumeration import by_enumeration
 from fishburn.harness.judging.smallness import assignments
 from fishburn.solvers import InputError, System, read, registry, solve
 from fishburn.solvers.formats import dc

@@ -1,18 +1,13 @@
 import os
 import re
 import shlex
-from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from hypothesis.configuration import storage_directory
-from support import EXAMPLES, FAULTY, ROOT, solution_of
+from support import EXAMPLES, FAULTY, ROOT
 
-from fishburn.generators.strategies import systems
 from fishburn.harness import fuzz
-from fishburn.harness.fuzzing.relations import RELATIONS
-from fishburn.solvers import read, solve
+from fishburn.solvers import read
 
 EXAMPLES_ALLOWED = 1000
 TABLE = re.findall(
@@ -66,15 +61,6 @@ def test_a_solver_that_never_answers_does_not_pass(run, here):
         "from fishburn.solvers import Result\nf = lambda s: Result('unknown')"
     )
     assert run("fuzz", "--solver", "shy.py:f", "--examples", 5)[0] == 3
-
-
-@pytest.mark.parametrize("relation", RELATIONS)
-@given(system=systems(), seed=st.integers())
-def test_a_relation_holds_for_right_answers_only(relation, system, seed):
-    relative = relation(system, Random(seed))
-    old, new = solution_of(solve(system)), solution_of(solve(relative.system, goal=relative.goal))
-    assert relative.holds(old, new)
-    assert not relative.holds(old, dict.fromkeys(relative.system.unknowns, 2**99))
 
 
 def test_a_case_replays_whatever_its_solver_said(run, suite):

@@ -1,13 +1,9 @@
 """Solving a tiny system by trying every assignment, as a check that relies on no theory."""
 
 from itertools import product
-from typing import Any
-
-from ...solvers import System
-from ...solvers.model.numbers.exact import Number
 
 
-def by_enumeration(system: System, goal: str = "greatest") -> dict[Any, Number] | None:
+def by_enumeration(system, goal="greatest"):
     """Return each unknown's greatest (or least) value in any solution, or None if infeasible."""
     names = list(system.unknowns)
     constraints = [(names.index(x), names.index(y), b) for x, y, b in system.constraints]
