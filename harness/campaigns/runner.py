@@ -18,11 +18,14 @@ from ...solvers.model.errors import excerpt
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
+from ..isolation.messages import Call
 from ..isolation.parcel import Parcel
 from ..isolation.timing import TimedRun, Timer, median
-from ..isolation.worker import Call, Worker
-from ..judging.cases import Case, case_of, shrunk
-from ..judging.evidence import Evidence, Fault, crash_or_limit
+from ..isolation.worker import Worker
+from ..judging.cases import OVER_A_LIMIT, Case
+from ..judging.evidence import Evidence
+from ..judging.investigation import investigate
+from ..judging.recurrence import attributed
 from ..labels import scrub
 from ..store.environment import processor
 from ..store.rows import CACHED, UNTRUE_TIME, Row
@@ -67,9 +70,8 @@ class Job:
 
 class JudgedRun(NamedTuple):
     row: Row
-    failed: System | None = None  # the instance, after a wrong answer or a crash
-    case: Case | None = None  # the shrunk failure, if there is one
-    details: str = ""  # the text for the failure's log, such as a traceback and the solver's output
+    case: Case | None = None  # the failure on the instance, after a wrong answer or a crash
+    shrunk: Case | None = None
 
 
 class Runner:
@@ -112,44 +114,23 @@ class Runner:
                 f"solver {job.label} has changed, or differs on this machine: its version is "
                 f"{version}, but the campaign started with {job.version}"
             )
-        system = self._evidence.system
         timer = self._timers[job.label]
-        worker = timer.worker
-        timed = timer.time(Call(system, job.goal), self._digest)
-        result, others, timings, peak_mb, *_ = timed.run
-        faults = (
-            self._evidence.fault(each, job.goal) or self._construction_fault(each, job)
-            for each in (result, *others)
-        )
-        wrong = next(filter(None, faults), None)
-        row = replace(
-            job.row(),
-            n=system.n,
-            m=system.m,
-            k=system.k,
-            digest=self._digest,
-            status=result.status.value,
-            check="wrong" if wrong else "ok" if result.status in ANSWERS else "unchecked",
-            peak_mb=None if peak_mb is None else round(peak_mb, 1),
-            processor=processor(),
-            load=round(os.getloadavg()[0], 2),
-            message=scrub(wrong.message if wrong else str(result.message))[:400],
-        )
-        if timings and result.status in ANSWERS:
-            row = _with_times(row, timed)
-            if worker.is_pipe:  # a program's processor time is known only after it has ended
-                row = replace(row, cpu_s=None)
-            if job.entry.series and not wrong:
-                row = replace(row, fixed_s=timer.fixed_cost)
-        fault = wrong or (crash_or_limit(result) if result.status == Status.ERROR else None)
-        if fault is None:
+        timed = timer.time(Call(self._evidence.system, job.goal), self._digest)
+        results = (*timed.run.others, timed.run.result)
+        case = next(filter(None, (self._failure(each, job) for each in results)), None)
+        row = self._row(job, timed, case)
+        if row.total_s is not None and timer.worker.is_pipe:
+            row = replace(row, cpu_s=None)  # a program's processor time is known only once it ends
+        if row.check == "ok" and job.entry.series:
+            row = replace(row, fixed_s=timer.fixed_cost)
+        if case is None:
             return JudgedRun(row)
-        case = case_of(job.label, worker, Call(system, job.goal), fault, job.limits)
         # What is stated about an instance does not hold for a smaller one, so a "construction"
-        # fault cannot be shrunk.
-        shrinkable = job.shrink and fault.kind != "construction"
-        small = shrunk(case, fault, worker, _SHRINK_S) if shrinkable else None
-        return JudgedRun(row, system, small, fault.details)
+        # failure cannot be shrunk.
+        if not job.shrink or case.kind == "construction":
+            return JudgedRun(row, case)
+        whole = attributed(case, job.label, timer.worker, job.limits, timed.run)
+        return JudgedRun(row, case, investigate(timer.worker, whole, _SHRINK_S))
 
     def close(self) -> None:
         for timer in self._timers.values():
@@ -165,24 +146,48 @@ class Runner:
             self._instance_name = entry.name
             self._digest = columns_of(system).digest()
 
-    def _construction_fault(self, result: Result, job: Job) -> Fault | None:
-        """Return a fault if the answer contradicts what the instance's file or generator states."""
+    def _row(self, job: Job, timed: TimedRun, case: Case | None) -> Row:
+        system, result, peak_mb = self._evidence.system, timed.run.result, timed.run.peak_mb
+        has_answer = result.status in ANSWERS
+        check = "ok" if has_answer else "unchecked"
+        if case is not None and case.kind != "crash":
+            check = "wrong"
+        row = replace(
+            job.row(),
+            n=system.n,
+            m=system.m,
+            k=system.k,
+            digest=self._digest,
+            status=result.status.value,
+            check=check,
+            peak_mb=None if peak_mb is None else round(peak_mb, 1),
+            processor=processor(),
+            load=round(os.getloadavg()[0], 2),
+            message=scrub(str(case.message if case else result.message))[:400],
+        )
+        return _with_times(row, timed) if has_answer else row
+
+    def _failure(self, result: Result, job: Job) -> Case | None:
+        """Return the case for a wrong answer or a crash. In a campaign, a limit is no failure."""
+        if (case := self._evidence.failure(result, job.goal)) is not None:
+            return None if case.kind in OVER_A_LIMIT else case
+        if result.status in ANSWERS and (message := self._contradiction(result, job)):
+            return Case(job.label, job.goal, self._evidence.system, "construction", message)
+        return None
+
+    def _contradiction(self, result: Result, job: Job) -> str | None:
+        """Say how a right answer contradicts what the instance's file or generator states."""
         instance = self._instance
-        if result.status not in ANSWERS:
-            return None
-        if job.entry.expected is not None and result.status != job.entry.expected:
-            return Fault(
-                "construction",
-                f"the instance is stated to be {job.entry.expected}, "
-                f"but is certified {result.status}",
-            )
+        expected = job.entry.expected
+        if expected is not None and result.status != expected:
+            return f"the instance is stated to be {expected}, but is certified {result.status}"
         if instance is None:
             return None
         if result.status != instance.status:
-            return Fault("construction", f"the instance was built to be {instance.status}")
+            return f"the instance was built to be {instance.status}"
         greatest_is_known = job.goal == "greatest" and instance.greatest is not None
         if greatest_is_known and not np.array_equal(result.to_numpy(), instance.greatest):  # type: ignore
-            return Fault("construction", "the instance was built with another greatest solution")
+            return "the instance was built with another greatest solution"
         return None
 
 

@@ -123,7 +123,7 @@ class Campaign:
             raise InputError(f"{name} is not the same instance as in earlier rows of this folder")
         if self._source_digests.pop(name, row.digest) != row.digest:
             warn(f"instance {name} is not the same as in the result folder that is being run again")
-        if run.failed is not None:
+        if run.case is not None:
             row = self._save_failure(job, run)
         self._folder.append(row)
         self._track(row)
@@ -133,24 +133,24 @@ class Campaign:
 
         Return the row, with the names of those files and the command that reproduces the failure.
         """
-        assert run.failed is not None
+        assert run.case is not None
         folder = self._folder.path
         stem = f"wrong/{slug(job.entry.name)}-{run.row.digest[:8]}"
         make_folder(folder / "wrong")
-        large = run.failed.m > 100_000 or run.failed.k > 100_000
+        large = run.case.system.m > 100_000 or run.case.system.k > 100_000
         row = replace(
             run.row, cause=run.row.message, saved_file=stem + (".npz" if large else ".dc")
         )
-        write(run.failed, folder / row.saved_file)
+        write(run.case.system, folder / row.saved_file)
         solver = as_arguments(self._suite.solvers[job.label], public=True)
         notes = [row.cause, f"reproduce: {row.reproduce_command(solver)}"]
-        if run.details:
+        if run.case.details:
             row = replace(row, log_file=f"{stem}-{slug(job.label)}.log")
-            write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], run.details)
+            write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], run.case.details)
             notes.append(f"details: {row.log_file}")
-        if run.case is not None and (small := save(run.case, folder / "wrong").path):
-            row = replace(row, shrunk_file=f"wrong/{small.name}", shrinking=run.case.shrinking)
-            notes.append(f"shrunk: {row.shrunk_file} ({run.case.shrinking})")
+        if run.shrunk is not None and (small := save(run.shrunk, folder / "wrong").path):
+            row = replace(row, shrunk_file=f"wrong/{small.name}", shrinking=run.shrunk.shrinking)
+            notes.append(f"shrunk: {row.shrunk_file} ({run.shrunk.shrinking})")
         return replace(row, message=" | ".join(notes))
 
     def _track(self, row: Row) -> None:

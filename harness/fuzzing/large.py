@@ -136,13 +136,3 @@ class Pace:
         """
         size, seconds = self._last.get(rung.ladder, (rung.size, 0))
         return rung.size < size or seconds * rung.size / size < limit
-
-    def should_finish(self, rung: Rung, limit: float) -> bool:
-        """Return whether a time-out on this rung would be a surprise.
-
-        A time-out is a surprise on the solver's first rung of a ladder. On a rung at least as large
-        as its latest one, it is a surprise if the solver would need under a third of `limit` even
-        with a time that grew as the cube of the size.
-        """
-        size, seconds = self._last.get(rung.ladder, (rung.size, 0))
-        return rung.size >= size and 3 * seconds * (rung.size / size) ** 3 < limit

@@ -24,14 +24,12 @@ from ...solvers.model.limits import positive_limit
 from ...solvers.model.system import columns_of
 from ..isolation.limits import FUZZING, Limits
 from ..judging.case_files import save, saved_cases
-from ..judging.cases import shrunk
 from ..suites.roster import SolverLike
 from .edges import edge_systems
 from .large import rungs
 from .trial import Findings, Trial, trial_of
 
 _BATCH = 100  # how many examples Hypothesis draws with one seed
-_SHRINK_S = 30  # the seconds to spend on shrinking each case
 # This share of the time goes to small systems before any large one is tried, since a failure on a
 # small system is easier to understand.
 _HEAD_START = 0.1
@@ -152,15 +150,13 @@ def fuzz(
         # Draw the first batch before the clock starts, since it could use up a short search.
         drawn = chain([next(drawn)], drawn)
     with trial_of(solvers, limits) as trial:
-        started, cases = trial.clock(), []
+        started = trial.clock()
         for system in given:
             trial.try_every_goal(system)
         _search(trial, drawn, plan)
         trial.findings.seconds = trial.clock() - started
-        for case in trial.findings.cases:
-            fault, how = trial.failures[case.solver]
-            cases.append(shrunk(case, fault, trial.workers[case.solver], _SHRINK_S, how))
-    trial.findings.cases = cases if out is None else [save(case, Path(out)) for case in cases]
+    if out is not None:
+        trial.findings.cases = [save(case, Path(out)) for case in trial.findings.cases]
     return trial.findings
 
 
@@ -205,7 +201,7 @@ def _replay(
 ) -> Findings:
     """Try every saved case on every solver, even a solver that has failed an earlier case."""
     saved, cases = saved_cases(paths), []
-    with trial_of(solvers, limits) as trial:
+    with trial_of(solvers, limits, shrinks=False) as trial:
         started = trial.clock()
         for each in saved:
             trial.findings.cases, trial.active = [], list(trial.workers)

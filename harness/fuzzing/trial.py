@@ -7,28 +7,26 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from operator import ge
 from random import Random
-from typing import NamedTuple
 
-from ...solvers import Result, Status, System
+from ...solvers import Status, System
 from ...solvers.model.result import ANSWERS, GOALS
 from ...solvers.model.system import columns_of, system_of
 from ..isolation import require_workers
 from ..isolation.limits import Limits
+from ..isolation.messages import Call
 from ..isolation.parcel import pack
-from ..isolation.worker import Call, Worker
-from ..judging.case_files import SavedCase
-from ..judging.cases import Case, case_of
-from ..judging.evidence import OVER_A_LIMIT, Evidence, Fault, crash_or_limit
-from ..judging.recurrence import TRIES_S, Prober, Recurrence
-from ..judging.slowness import recurrence_on_small_system
+from ..isolation.worker import Run, Worker
+from ..judging.cases import OVER_A_LIMIT, Case
+from ..judging.evidence import Evidence
+from ..judging.investigation import investigate
+from ..judging.recurrence import TRIES_S, attributed, tries_of
 from ..judging.smallness import is_small
 from ..labels import sizes
 from ..suites.roster import Roster, SolverLike, refuse_missing
 from .changes import CHANGES
 from .large import LARGE_TIMEOUT_S, Pace, Rung, Sizes
 
-# For each solver, we try to shrink at most this many time-outs on large systems to a small system.
-_MOST_INVESTIGATIONS = 2
+_SHRINK_S = 30  # the seconds to spend on shrinking each case
 
 
 @dataclass
@@ -73,34 +71,26 @@ class Findings:
         return not self.cases and all(self.answered[solver] for solver in self.largest)
 
 
-class Failure(NamedTuple):
-    """A solver's fault, and `how` to make the fault happen again if that is known already."""
-
-    fault: Fault
-    how: Recurrence | None = None
-
-
 class Trial:
     """The state of one search: a worker for each solver, and the findings so far.
 
-    `active` lists the solvers that have not failed. A solver that fails gets an entry in
-    `failures`, and is given no more systems.
+    `active` lists the solvers that have not failed. With `shrinks`, a failure is investigated and
+    shrunk; a replay has no need of that.
     """
 
-    def __init__(self, workers: dict[str, Worker], limits: Limits) -> None:
+    def __init__(self, workers: dict[str, Worker], limits: Limits, shrinks: bool) -> None:
         self.workers, self.limits = workers, limits
         self.active = list(workers)
         self.findings = Findings(largest=dict.fromkeys(workers, Sizes()))
-        self.failures: dict[str, Failure] = {}
+        self._shrinks = shrinks
         self._paces = {solver: Pace() for solver in workers}
         # By solver, the `_extent` of each system that was too large for it to finish.
         self._unfinished: dict[str, list[tuple[int, ...]]] = {solver: [] for solver in workers}
-        self._investigations: Counter[str] = Counter()
-        self._investigating_s = 0.0
+        self._shrinking_s = 0.0
 
     def clock(self) -> float:
-        """Return the time in seconds, leaving out what was spent on shrinking large time-outs."""
-        return time.monotonic() - self._investigating_s
+        """Return the time in seconds, leaving out what was spent on confirmed failures."""
+        return time.monotonic() - self._shrinking_s
 
     def try_with_changes(self, system: System, random: Random) -> None:
         """Try a system and two changed forms of it."""
@@ -120,11 +110,10 @@ class Trial:
         self.findings.edges += 1
         self._ask(system, "greatest")
 
-    def replay(self, saved: SavedCase) -> None:
+    def replay(self, saved: Case) -> None:
         """Repeat the calls of the case's `.replay` file, if any, and then try every goal."""
-        if saved.goal is not None:
-            for solver in list(self.active):
-                self._replay_on(solver, Call(saved.system, saved.goal), saved)
+        for solver in list(self.active) if saved.goal else ():
+            self._replay_on(solver, saved)
         self.try_every_goal(saved.system)
 
     def try_large(self, rung: Rung, goal: str) -> None:
@@ -143,21 +132,29 @@ class Trial:
         for solver in skipped:
             self._too_slow(solver, system)
         for solver in able:
-            pace = self._paces[solver]
-            expected = pace.should_finish(rung, limits.timeout)
-            result, _, timings, *_ = self.workers[solver].run(Call(system, goal), limits)
-            pace.note(rung, timings[0].seconds if timings else self.limits.timeout)
-            self._judge(solver, result, evidence, goal, should_finish=expected)
+            run = self.workers[solver].run(Call(system, goal), limits)
+            self._paces[solver].note(
+                rung, run.timings[0].seconds if run.timings else self.limits.timeout
+            )
+            self._judge(solver, run, evidence, goal)
 
-    def _replay_on(self, solver: str, call: Call, saved: SavedCase) -> None:
+    def _replay_on(self, solver: str, saved: Case) -> None:
         """Try a saved case's call as its `.replay` file says, and record a failure or a caution."""
-        prober = Prober(self.workers[solver], self.limits, None)
-        outcomes = prober.outcomes(call, saved.how, restart=True, seconds=TRIES_S)
-        if (fault := outcomes[-1]) is None:
-            if saved.how.tries > 1:
-                self._caution(solver, _passed_tries(saved, len(outcomes)))
-        elif fault.kind not in OVER_A_LIMIT or is_small(saved.system):
-            self._record(solver, call, Failure(fault, saved.how))
+        worker = self.workers[solver]
+        worker.stop()
+        case = replace(saved, solver=solver, _choice=worker.solver, _limits=self.limits)
+        passed = 0
+        for found in tries_of(worker, case, TRIES_S):
+            if found is None:
+                passed += 1
+                continue
+            if found.kind in OVER_A_LIMIT:
+                self._over_a_limit(found)
+            else:
+                self._record(found)
+            return
+        if saved.tries > 1:
+            self._caution(solver, _passed_tries(saved, passed))
 
     def _ask(self, system: System, goal: str, skip_slow: bool = True) -> None:
         """Run the active solvers on a system, and judge their answers.
@@ -171,62 +168,52 @@ class Trial:
             if any(all(map(ge, _extent(system), extent)) for extent in unfinished):
                 self._too_slow(solver, system)
                 continue
-            result = self.workers[solver].run(Call(system, goal), self.limits).result
-            self._judge(solver, result, evidence, goal)
+            run = self.workers[solver].run(Call(system, goal), self.limits)
+            self._judge(solver, run, evidence, goal)
 
-    def _judge(
-        self, solver: str, result: Result, evidence: Evidence, goal: str, should_finish: bool = True
-    ) -> bool:
-        """Count a result, record any failure, and return whether the result is a right answer.
-
-        `should_finish` says whether the solver was expected to stay within the limits.
-        """
-        findings, call = self.findings, Call(evidence.system, goal)
-        if result.status == Status.UNSUPPORTED:
+    def _judge(self, solver: str, run: Run, evidence: Evidence, goal: str) -> None:
+        """Count a run's result, and record any failure."""
+        findings, status = self.findings, run.result.status
+        if status == Status.UNSUPPORTED:
             findings.unsupported[solver] += 1
-        if result.status == Status.UNKNOWN:
+        if status == Status.UNKNOWN:
             findings.unknown[solver] += 1
-        if result.status in ANSWERS:
+        if status in ANSWERS:
             findings.answered[solver] += 1
             findings.largest[solver] = findings.largest[solver].including(evidence.system)
-        if (fault := crash_or_limit(result) or evidence.fault(result, goal)) is None:
-            return result.status in ANSWERS
-        if fault.kind in OVER_A_LIMIT:
-            self._hang_or_slow(solver, call, fault, should_finish)
-        else:
-            self._record(solver, call, Failure(fault))
-        return False
-
-    def _hang_or_slow(self, solver: str, call: Call, fault: Fault, should_finish: bool) -> None:
-        """Decide whether a solver that exceeded a limit has failed, or is only too slow.
-
-        The solver has failed if it can be made to exceed the limit again on a small system.
-        """
-        small, found = is_small(call.system), None
-        if small:
-            # This counts as search time, or time-outs that never recur could prolong the search.
-            found = recurrence_on_small_system(self.workers[solver], call, fault, self.limits)
-        elif should_finish and self._investigations[solver] < _MOST_INVESTIGATIONS:
-            self._investigations[solver] += 1
-            started = time.monotonic()
-            found = recurrence_on_small_system(self.workers[solver], call, fault, self.limits)
-            self._investigating_s += time.monotonic() - started
-        if found is None:
-            if small:
-                self._caution(solver, _not_repeated(call.system, fault))
-            else:
-                self._unfinished[solver].append(_extent(call.system))
-            self._too_slow(solver, call.system)
+        if (found := evidence.failure(run.result, goal)) is None:
             return
-        small_call, how = found
-        message = fault.message
-        if fault.kind == "hang":
-            message = f"no answer in {self.limits.timeout:g} s"
-            if self.workers[solver].is_pipe:
-                message += "; does it flush each answer, with a line end?"
-        if not small:
-            message += " (first seen on a larger system)"
-        self._record(solver, small_call, Failure(fault._replace(message=message), how))
+        case = attributed(found, solver, self.workers[solver], self.limits, run)
+        if case.kind in OVER_A_LIMIT:
+            self._over_a_limit(case)
+        elif self._shrinks:
+            self._investigate(case)
+        else:
+            self._record(replace(case, before=()))
+
+    def _over_a_limit(self, case: Case) -> None:
+        """Record a failure if a limit is exceeded twice on a small system, or else "too slow"."""
+        if case.kind == "hang" and self.workers[case.solver].is_pipe:
+            case = replace(
+                case, message=f"{case.message}; does it flush each answer, with a line end?"
+            )
+        if not is_small(case.system):
+            self._unfinished[case.solver].append(_extent(case.system))
+        elif self._investigate(case):
+            return
+        else:
+            self._caution(case.solver, _not_repeated(case))
+        self._too_slow(case.solver, case.system)
+
+    def _investigate(self, case: Case) -> bool:
+        """Investigate a case, record it if it is a failure, and return whether it is."""
+        started = time.monotonic()
+        confirmed = investigate(self.workers[case.solver], case, _SHRINK_S, self._shrinks)
+        # The other tries count as search time, or time-outs that never recur could prolong it.
+        if confirmed is not None:
+            self._shrinking_s += time.monotonic() - started
+            self._record(confirmed)
+        return confirmed is not None
 
     def _too_slow(self, solver: str, system: System) -> None:
         """Count a system as too slow, and keep it if it is the smallest so far by n + m + k."""
@@ -238,31 +225,26 @@ class Trial:
     def _caution(self, solver: str, sentence: str) -> None:
         self.findings.cautions.setdefault(solver, []).append(sentence)
 
-    def _record(self, solver: str, call: Call, failed: Failure) -> None:
-        """Record a failure as a case, and give the solver no more systems."""
-        self.active.remove(solver)
-        self.failures[solver] = failed
-        case = case_of(solver, self.workers[solver], call, failed.fault, self.limits)
-        how = failed.how or Recurrence()
-        self.findings.cases.append(replace(case, before=how.before, tries=how.tries))
+    def _record(self, case: Case) -> None:
+        """Record a failure, and give its solver no more systems."""
+        self.active.remove(case.solver)
+        self.findings.cases.append(case)
 
 
-def _passed_tries(saved: SavedCase, made: int) -> str:
+def _passed_tries(saved: Case, made: int) -> str:
     """Return the caution for a case that may fail only at times, and passed `made` tries."""
     outcome = f"passed all {made:,} tries"
-    if made < saved.how.tries:
-        outcome = (
-            f"passed every try, but only {made:,} of {saved.how.tries:,} fitted into {TRIES_S} s"
-        )
+    if made < saved.tries:
+        outcome = f"passed every try, but only {made:,} of {saved.tries:,} fitted into {TRIES_S} s"
     return f"{saved.path} {outcome}; a fault that shows only at times may remain"
 
 
-def _not_repeated(system: System, fault: Fault) -> str:
+def _not_repeated(case: Case) -> str:
     """Return the caution for a limit that was exceeded on a small system, but only once."""
     return (
-        f"one call exceeded a limit ({fault.message}) on a small system with {sizes(system)}, and "
-        "we could not make that happen again; the machine may have been busy, or the solver may "
-        "fail only at times"
+        f"one call exceeded a limit ({case.message}) on a small system with {sizes(case.system)}, "
+        "and we could not make that happen again; the machine may have been busy, or the solver "
+        "may fail only at times"
     )
 
 
@@ -272,7 +254,9 @@ def _extent(system: System) -> tuple[int, ...]:
 
 
 @contextmanager
-def trial_of(solvers: SolverLike | Sequence[SolverLike], limits: Limits) -> Iterator[Trial]:
+def trial_of(
+    solvers: SolverLike | Sequence[SolverLike], limits: Limits, shrinks: bool = True
+) -> Iterator[Trial]:
     """Start a worker for each solver, yield a `Trial` of them, and stop the workers afterwards."""
     require_workers("fuzz")
     roster = Roster(public=False)
@@ -285,4 +269,4 @@ def trial_of(solvers: SolverLike | Sequence[SolverLike], limits: Limits) -> Iter
         }
         for worker in workers.values():
             worker.start()
-        yield Trial(workers, limits)
+        yield Trial(workers, limits, shrinks)

@@ -7,7 +7,7 @@ and gets `Loaded`. After that, each `Request` gets a `Reply`.
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...solvers import Result
+from ...solvers import Result, System
 from ...solvers.model.numbers.rationals import Array
 
 
@@ -31,6 +31,13 @@ class Loaded(NamedTuple):
 
     files: set[Path]  # the files that the solver names, and the user's files that it loaded
     error: str | None = None  # why the solver could not be loaded
+
+
+class Call(NamedTuple):
+    """What a solver is asked for."""
+
+    system: System
+    goal: str
 
 
 class Request(NamedTuple):

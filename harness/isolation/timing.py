@@ -14,8 +14,8 @@ from ...generators import generate
 from ...solvers import Status, System
 from ...solvers.model.result import ANSWERS
 from .limits import Limits
-from .messages import Timing
-from .worker import Call, Run, Worker
+from .messages import Call, Timing
+from .worker import Run, Worker
 
 # A first call is far slower than its repeats if it takes this many times as long, and also this
 # many seconds longer. Cold caches and page faults alone stay below that.
@@ -86,8 +86,7 @@ class Timer:
 
         A solver that crashes or exceeds a limit in those calls gets no warm-up from then on.
         """
-        self.worker.start()
-        if self.worker.history:
+        if not self.worker.is_fresh:
             return
         self._seen.clear()
         if self._warms_up and not self._survives_warm_up():

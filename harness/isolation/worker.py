@@ -8,8 +8,8 @@ import os
 import pickle
 import threading
 import time
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ...solvers.plugins.failures import exit_status, last_output
 from ...solvers.plugins.naming import Kind
 from . import memory
 from .limits import MB, Limits
-from .messages import Loaded, Reply, Request, Setup, Timing
+from .messages import Call, Loaded, Reply, Request, Setup, Timing
 from .parcel import Parcel
 from .server import WorkerProcess
 from .stopwatch import SharedState
@@ -30,13 +30,8 @@ _GRACE_S = 0.25  # a solver that is late by less than this times out, but keeps 
 # The limit on work that is off the clock: imports, compiling, and sending or preparing an instance.
 _HARNESS_WORK_S = 600
 _IMPORT_S = 60  # the limit on loading a user's solver
-_HISTORY_SIZE = 5_000_000  # the limit on `Worker.history`, where each call counts as n + m + 100
+_HISTORY_SIZE = 5_000_000  # the limit on the calls that are kept, each counted as n + m + 100
 _OUTPUT_BYTES = 2**24  # the file of a solver's output is cut to its end once it exceeds this size
-
-
-class Call(NamedTuple):
-    system: System
-    goal: str
 
 
 class Run(NamedTuple):
@@ -48,28 +43,30 @@ class Run(NamedTuple):
     peak_mb: float | None = None  # the most memory that the solver added
     compiled: bool = False  # whether the clock stopped while Numba compiled
     calibration_s: float | None = None
+    earlier: Iterable[Call] = ()  # the process's latest calls before this one; it can be read once
 
 
 class Worker:
-    """A solver in a process of its own. The process starts on first use, and again after a kill.
-
-    `history` holds the latest calls that were sent to the current process, or to the last process
-    if none is running. It serves to reproduce a failure that depends on earlier calls.
-    """
+    """A solver in a process of its own. The process starts on first use, and after each kill."""
 
     def __init__(self, parcel: Parcel, threads: int = 1, preload: bool = True) -> None:
         """Without `preload`, no kernels are loaded in advance, which suits a single call."""
         self.parcel = parcel
         self.solver = solver = parcel.choice
         self.files: set[Path] = set()  # the user's files that the solver consists of
-        self.history: deque[Call] = deque()
         self.is_pipe = solver.parsed is not None and solver.parsed.kind == Kind.PIPE
         self._threads = threads
         self._preload = _built_in_to_preload(solver) if preload else ""
         self._process: WorkerProcess | None = None
+        self._history: list[Call] = []  # the latest calls of the process
         self._history_size = 0
         self._lock = threading.Lock()
         self._closed = False
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the next call will be the first of its process."""
+        return self._process is None or not self._history
 
     def start(self) -> WorkerProcess:
         """Start the process unless it is running. Raise InputError if the solver cannot load."""
@@ -79,7 +76,7 @@ class Worker:
             if self._process is not None:
                 return self._process
             self._process = process = WorkerProcess(self._preload, self._threads)
-        self.history.clear()
+        self._history = []
         self._history_size = 0
         try:
             process.await_start()
@@ -97,15 +94,26 @@ class Worker:
         of the first call stops while Numba compiles.
         """
         process = self.start()
-        output_file = process.scratch / "output"
-        pickled_system = pickle.dumps(call.system, pickle.HIGHEST_PROTOCOL)
-        request = Request(pickled_system, call.goal, limits.threads, timed, may_compile)
+        earlier = islice(self._history, len(self._history))  # a view, since a copy would be slow
         self._remember(call)
+        request = Request(
+            pickle.dumps(call.system, pickle.HIGHEST_PROTOCOL),
+            call.goal,
+            limits.threads,
+            timed,
+            may_compile,
+        )
+        return self._ask(process, request, call.system, limits)._replace(earlier=earlier)
+
+    def _ask(self, process: WorkerProcess, request: Request, system: System, limits: Limits) -> Run:
+        output_file = process.scratch / "output"
         try:
             os.truncate(output_file, 0)
             process.connection.send(request)
             reply, growth = self._await_reply(process, limits)
         except (EOFError, OSError, pickle.UnpicklingError, ImportError):
+            if self._closed:
+                raise RuntimeError("the worker is closed") from None
             return Run(self._crash_result(process))
         except BaseException:
             self.stop()
@@ -119,7 +127,7 @@ class Worker:
         for result, levels in reply.answers:
             result.details = f"{result.details}{output}"
             if levels is not None:
-                result.solution = Solution(call.system, levels)
+                result.solution = Solution(system, levels)
         return self._within_limits(reply, max(growth, reply.growth) / MB, limits)
 
     def stop(self) -> int | None:
@@ -156,13 +164,12 @@ class Worker:
         return reply.files
 
     def _remember(self, call: Call) -> None:
-        def size(call: Call) -> int:
-            return call.system.n + call.system.m + 100
-
-        self.history.append(call)
-        self._history_size += size(call)
-        while self._history_size > _HISTORY_SIZE and len(self.history) > 2:
-            self._history_size -= size(self.history.popleft())
+        """Append a call to the history. Its older half is dropped whenever it grows too large."""
+        self._history.append(call)
+        self._history_size += _size(call)
+        if self._history_size > _HISTORY_SIZE and len(self._history) > 2:
+            self._history = self._history[len(self._history) // 2 :]
+            self._history_size = sum(map(_size, self._history))
 
     def _await_reply(self, process: WorkerProcess, limits: Limits) -> tuple[Reply | Result, float]:
         """Wait for the worker's reply, checking the limits meanwhile.
@@ -230,6 +237,10 @@ def _built_in_to_preload(solver: registry.Choice) -> str:
     if name is None or name.kind in (Kind.FILE, Kind.MODULE):
         return registry.DEFAULT
     return name.place if name.kind == Kind.BUILT_IN else ""
+
+
+def _size(call: Call) -> int:
+    return call.system.n + call.system.m + 100
 
 
 def _over_time(limits: Limits) -> Result:

@@ -11,7 +11,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
 
 from ...solvers import InputError, System, read, write
 from ...solvers.formats import dc
@@ -22,21 +21,11 @@ from ...solvers.model.errors import at, printable
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
 from ...solvers.model.system import columns_of
-from ..isolation.worker import Call
+from ..isolation.messages import Call
 from ..labels import public_name, public_path, scrub, slug
 from .cases import Case
-from .recurrence import Recurrence
 
 VERSION = 1  # the version of the format of `.replay` files
-
-
-class SavedCase(NamedTuple):
-    """A case read from a file. `goal` and `how` come from its `.replay` file, if it has one."""
-
-    path: Path
-    system: System
-    goal: str | None = None
-    how: Recurrence = Recurrence()
 
 
 def save(case: Case, folder: Path) -> Case:
@@ -73,13 +62,16 @@ def write_log(path: Path, header: list[str], details: str) -> None:
     write_text(path, [*header, *lines])
 
 
-def saved_cases(paths: Iterable[PathLike]) -> list[SavedCase]:
-    """Read the given files, and search the given folders for cases, except in `.before` folders."""
+def saved_cases(paths: Iterable[PathLike]) -> list[Case]:
+    """Read the given files, and search the given folders for cases, except in `.before` folders.
+
+    A case that is read has no solver, kind or message. It has a goal only from a `.replay` file.
+    """
     files = []
     for path in map(Path, paths):
         found = sorted([*path.rglob("*.dc"), *path.rglob("*.npz")]) if path.is_dir() else [path]
         files += [each for each in found if each == path or each.parent.suffix != ".before"]
-    return [_with_replay_file(SavedCase(file, read(file))) for file in files]
+    return [_read_case(file) for file in files]
 
 
 def _write(system: System, folder: Path, stem: str, header: list[str]) -> Path:
@@ -92,9 +84,9 @@ def _write(system: System, folder: Path, stem: str, header: list[str]) -> Path:
     return path
 
 
-def _with_replay_file(case: SavedCase) -> SavedCase:
-    """Return the case with `goal` and `how` from its `.replay` file, or unchanged without one."""
-    if case.path.name in ("", "-") or not (path := case.path.with_suffix(".replay")).is_file():
+def _read_case(file: Path) -> Case:
+    case = Case(solver="", goal="", system=read(file), kind="", message="", path=file)
+    if file.name in ("", "-") or not (path := file.with_suffix(".replay")).is_file():
         return case
     with at(str(path)):
         try:
@@ -104,8 +96,8 @@ def _with_replay_file(case: SavedCase) -> SavedCase:
                 Call(read(path.parent / each["file"]), checked_goal(each["goal"]))
                 for each in record["before"]
             )
-            how = Recurrence(before, positive_limit("tries", record["tries"], whole=True))
-            return case._replace(goal=checked_goal(record["goal"]), how=how)
+            tries = positive_limit("tries", record["tries"], whole=True)
+            return replace(case, goal=checked_goal(record["goal"]), before=before, tries=tries)
         except KeyError as key:
             raise InputError(f"is damaged: it has no {key}") from None
         except (TypeError, json.JSONDecodeError, RecursionError) as error:

@@ -5,8 +5,9 @@ its position on the system's grid, so that value = origin + step * level.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -19,23 +20,9 @@ from ...solvers.model.result import ANSWERS, Goal, checked_goal, without_diagnos
 from ...solvers.model.solution import Solution
 from ...solvers.model.system import columns_of, system_of
 from ...solvers.plugins.functions import as_result
+from .cases import Case
 
-OVER_A_LIMIT = ("hang", "memory")  # the kinds of fault that may only mean a slow solver
-
-
-class Fault(NamedTuple):
-    """What is wrong with a solver's result.
-
-    `kind` names the test that failed, such as "constraint" or "crash". `details` has the solver's
-    traceback and last output. `unknown` and `constraint` are the index of the unknown or of the
-    constraint at which a wrong answer was caught, if there is one.
-    """
-
-    kind: str
-    message: str
-    details: str = ""
-    unknown: int | None = None
-    constraint: int | None = None
+_KINDS = {Status.ERROR: "crash", Status.TIMEOUT: "hang", Status.MEMOUT: "memory"}
 
 
 class Evidence:
@@ -61,34 +48,43 @@ class Evidence:
             raise RuntimeError(f"no solver gave a valid certificate: {verdict.message}")
         return self._answers[goal]
 
-    def fault(self, result: Result, goal: str) -> Fault | None:
-        """Return what is wrong with an answer. A right answer, or no answer at all, gives None."""
-        if result.status not in ANSWERS:
+    def failure(self, result: Result, goal: str) -> Case | None:
+        """Return the case for a wrong answer, a crash or an exceeded limit, and otherwise None.
+
+        The case does not yet name its solver.
+        """
+        if result.status in _KINDS:
+            case = self._case(_KINDS[result.status], result.message or str(result.status))
+        elif result.status in ANSWERS:
+            case = self._fault_in_answer(result, goal) or self._fault_in_certificate(result)
+        else:
             return None
+        return case and replace(case, goal=goal, details=result.details)
+
+    def _case(self, kind: str, message: str, **suspect: Any) -> Case:
+        return Case("", "", self.system, kind, message, **suspect)
+
+    def _fault_in_answer(self, result: Result, goal: str) -> Case | None:
         right = self.answer(goal)
         if result.status == Status.FEASIBLE:
-            fault = self._fault_in_solution(result.solution, right, goal)
-        elif right.status == Status.FEASIBLE:
-            fault = Fault(
-                "verdict", f"says infeasible, but {excerpt(right.solution)} is a solution"
-            )
-        else:
-            fault = self._fault_in_conflict(without_diagnosis(result).conflict)
-        if (
-            fault is None
-            and result.certificate is not None
-            and not (proof := check(self.system, result))
-        ):
-            fault = Fault("certificate", f"its certificate is rejected at {proof.message}")
-        return fault and fault._replace(details=result.details)
+            return self._fault_in_solution(result.solution, right, goal)
+        if right.status == Status.FEASIBLE:
+            message = f"says infeasible, but {excerpt(right.solution)} is a solution"
+            return self._case("verdict", message)
+        return self._fault_in_conflict(without_diagnosis(result).conflict)
+
+    def _fault_in_certificate(self, result: Result) -> Case | None:
+        if result.certificate is None or (proof := check(self.system, result)):
+            return None
+        return self._case("certificate", f"its certificate is rejected at {proof.message}")
 
     def _fault_in_solution(
         self, solution: Mapping[Any, Any] | None, right: Result, goal: str
-    ) -> Fault | None:
+    ) -> Case | None:
         """Test a solution against the sets, the constraints and the certified answer `right`."""
         columns = columns_of(self.system)
         levels = self._levels(solution)
-        if isinstance(levels, Fault):
+        if isinstance(levels, Case):
             return levels
         best = right.solution.levels if isinstance(right.solution, Solution) else None
         if best is not None and np.array_equal(levels, best):
@@ -97,55 +93,55 @@ class Evidence:
         sets = columns.sets
         if len(outside := np.flatnonzero(~sets.contain(levels))):
             x = int(outside[0])
-            return Fault(
+            return self._case(
                 "set",
                 f"{shown(columns.names[x])} = {show(sets.value(levels[x]))} is not in its set",
-                unknown=x,
+                _unknown=x,
             )
         if (e := first_violated(columns, levels)) is not None:
             x, y = (show(sets.value(levels[side[e]])) for side in (columns.left, columns.right))
-            return Fault(
+            return self._case(
                 "constraint",
                 f"breaks {columns.describe(e)}, with the values {x} and {y}",
-                constraint=e,
+                _constraint=e,
             )
         if best is None or (levels < best if goal == "least" else levels > best).any():
             raise RuntimeError("a valid solution contradicts a verified certificate")
         if goal == "any":
             return None
         x = int(np.flatnonzero(levels != best)[0])
-        return Fault(
+        return self._case(
             "optimum",
             f"is a solution, but not the {goal}: {shown(columns.names[x])} = "
             f"{show(sets.value(levels[x]))} could be {show(sets.value(best[x]))}",
-            unknown=x,
+            _unknown=x,
         )
 
-    def _levels(self, solution: Mapping[Any, Any] | None) -> Array | Fault:
+    def _levels(self, solution: Mapping[Any, Any] | None) -> Array | Case:
         """Return each unknown's level, or a fault for a wrong name or a value off the grid."""
         if solution is None:
-            return Fault("unknowns", "says feasible and gives no solution")
+            return self._case("unknowns", "says feasible and gives no solution")
         if isinstance(solution, Solution) and solution.belongs_to(self.system):
             return solution.levels
         given, sets, levels = dict(solution.items()), columns_of(self.system).sets, []
         for name in self.system.unknowns:
             if name not in given:
-                return Fault("unknowns", f"gives no value for {shown(name)}")
+                return self._case("unknowns", f"gives no value for {shown(name)}")
             value = given.pop(name)
             try:
                 value = value if type(value) in (int, Fraction) else exact(value)
             except InputError as error:
-                return Fault("set", f"{shown(name)}: {error}")
+                return self._case("set", f"{shown(name)}: {error}")
             level, rest = divmod(value - sets.origin, sets.step)
             if rest:
-                return Fault("set", f"{shown(name)} = {show(value)} is not in its set")
+                return self._case("set", f"{shown(name)} = {show(value)} is not in its set")
             levels.append(level)
         if given:
             extra = excerpt(next(iter(given)))
-            return Fault("unknowns", f"gives a value for {extra}, which is not an unknown")
+            return self._case("unknowns", f"gives a value for {extra}, which is not an unknown")
         return integers(levels)
 
-    def _fault_in_conflict(self, conflict: list[int] | None) -> Fault | None:
+    def _fault_in_conflict(self, conflict: list[int] | None) -> Case | None:
         """Return a fault if a conflict is given and is not a list of incompatible constraints."""
         if conflict is None:
             return None
@@ -153,7 +149,7 @@ class Evidence:
             subsystem = system_of(columns_of(self.system).subsystem(np.array(conflict, np.int64)))
             if Evidence(subsystem).answer("greatest").status == Status.INFEASIBLE:
                 return None
-        return Fault("conflict", f"its conflict {excerpt(conflict)} is not infeasible")
+        return self._case("conflict", f"its conflict {excerpt(conflict)} is not infeasible")
 
 
 def judge(
@@ -190,12 +186,5 @@ def judge(
     result = as_result(result)
     if result.status not in ANSWERS:
         return f"gives no answer: {result.status} {result.message}".strip()
-    fault = Evidence(system).fault(result, goal)
-    return fault and fault.message
-
-
-def crash_or_limit(result: Result) -> Fault | None:
-    """Return the fault if the solver crashed or exceeded a limit, and None otherwise."""
-    kinds = {Status.ERROR: "crash", Status.TIMEOUT: "hang", Status.MEMOUT: "memory"}
-    kind = kinds.get(result.status)
-    return Fault(kind, result.message or str(result.status), result.details) if kind else None
+    case = Evidence(system).failure(result, goal)
+    return case and case.message

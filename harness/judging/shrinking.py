@@ -10,7 +10,6 @@ constraint, are then deleted in a separate step.
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from ...solvers import System, solve
 from ...solvers.kernels.descent import steps_behind
 from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.system import columns_of, system_of
-from .evidence import Fault
+from .cases import Case
 from .rewriting import rewritings
 
 # A system with n + m above _LARGE is not rewritten. While more than _LARGE constraints or idle
@@ -35,39 +34,29 @@ class Shrunk(NamedTuple):
     out_of_time: bool
 
 
-def shrink(
-    system: System,
-    fails: Callable[[System], bool],
-    seconds: float,
-    goal: str = "greatest",
-    fault: Fault | None = None,
-    enough: Callable[[System], bool] = lambda _: False,
-) -> Shrunk:
+def shrink(case: Case, fails: Callable[[System], bool], seconds: float) -> Shrunk:
     """Return the smallest system found for which `fails` is true, and whether time ran out.
 
-    Shrinking stops when no step helps, after `seconds`, or once `enough(system)` is true. `goal`
-    and `fault` describe the original failure, and suggest which constraints to keep.
+    Shrinking starts from the system of `case`, and stops when no step helps or after `seconds`.
     """
-    deadline = time.monotonic() + seconds
-    shrinker = _Shrinker(system, fails, lambda small: time.monotonic() > deadline or enough(small))
-    with suppress(TimeoutError):
-        shrinker.narrow_to_certificate(goal, fault)
-        while True:
+    shrinker = _Shrinker(case.system, fails, time.monotonic() + seconds)
+    try:
+        shrinker.narrow_to_certificate(case)
+        shrinker.delete()
+        while shrinker.rewrite():
             shrinker.delete()
-            if not shrinker.rewrite():
-                return Shrunk(shrinker.system, False)
-    return Shrunk(shrinker.system, not enough(shrinker.system))
+    except TimeoutError:
+        return Shrunk(shrinker.system, True)
+    return Shrunk(shrinker.system, False)
 
 
 class _Shrinker:
-    """Holds the smallest failing system so far. A step raises TimeoutError once `stops` is true."""
+    """Holds the smallest failing system so far. A step raises TimeoutError after `deadline`."""
 
-    def __init__(
-        self, system: System, fails: Callable[[System], bool], stops: Callable[[System], bool]
-    ) -> None:
-        self.system, self._fails, self._stops = system, fails, stops
+    def __init__(self, system: System, fails: Callable[[System], bool], deadline: float) -> None:
+        self.system, self._fails, self._deadline = system, fails, deadline
 
-    def narrow_to_certificate(self, goal: str, fault: Fault | None) -> None:
+    def narrow_to_certificate(self, case: Case) -> None:
         """Narrow the system to the constraints that the right answer's certificate uses.
 
         First try only the constraints that decide the unknowns which the solver got wrong, and
@@ -76,11 +65,11 @@ class _Shrinker:
         """
         if self.system.m <= 8:
             return
-        whole, steps = self.system, _certificate_steps(self.system, goal)
+        whole, steps = self.system, _certificate_steps(self.system, case.goal)
         others = np.setdiff1d(np.arange(whole.m), steps)
         # The certificate's constraints in the order of their first use, and then all the others.
         order = np.concatenate([steps[np.sort(np.unique(steps, return_index=True)[1])], others])
-        for wanted in (_steps_behind_fault(whole, goal, steps, fault), steps):
+        for wanted in (_steps_behind_fault(case, steps), steps):
             if self._try_keeping(whole, np.unique(wanted)):
                 order = order[np.isin(order, wanted)]
                 break
@@ -153,7 +142,7 @@ class _Shrinker:
 
     def _try(self, candidate: System) -> bool:
         """Adopt `candidate` if the solver fails on it, and return whether it was adopted."""
-        if self._stops(self.system):
+        if time.monotonic() > self._deadline:
             raise TimeoutError
         if failed := self._fails(candidate):
             self.system = candidate
@@ -176,16 +165,18 @@ def _certificate_steps(system: System, goal: str) -> Array:
     return np.asarray(proof.steps, np.int64)
 
 
-def _steps_behind_fault(system: System, goal: str, steps: Array, fault: Fault | None) -> Array:
-    """Return the steps that decide the right values of the unknowns that `fault` points to.
+def _steps_behind_fault(case: Case, steps: Array) -> Array:
+    """Return the steps that decide the right values of the unknowns that the case points to.
 
-    A constraint that the answer violated is included. If the fault points to no unknown and no
+    A constraint that the answer violated is included. If the case points to no unknown and no
     constraint, all the steps are returned.
     """
-    if fault is None or (fault.unknown is None and fault.constraint is None):
+    if case._unknown is None and case._constraint is None:
         return steps
-    columns = columns_of(system).mirrored() if goal == "least" else columns_of(system)
-    broken = np.array([] if fault.constraint is None else [fault.constraint], np.int64)
-    needed = np.arange(system.n) == fault.unknown
+    columns = columns_of(case.system)
+    if case.goal == "least":
+        columns = columns.mirrored()
+    broken = np.array([] if case._constraint is None else [case._constraint], np.int64)
+    needed = np.arange(columns.n) == case._unknown
     needed[columns.left[broken]] = needed[columns.right[broken]] = True
     return np.append(broken, steps_behind(columns.left, columns.right, steps, needed))

@@ -5,9 +5,11 @@ import os
 from ...solvers import Result, Status, System, registry
 from ...solvers.dispatch import diagnosed
 from ...solvers.model.limits import ENDLESS
+from ...solvers.model.result import ANSWERS
 from ..isolation.limits import Limits
+from ..isolation.messages import Call
 from ..isolation.parcel import pack
-from ..isolation.worker import Call, Worker
+from ..isolation.worker import Worker
 from .evidence import Evidence
 
 
@@ -21,6 +23,6 @@ def judged_answer(
     """
     with Worker(pack(solver), os.cpu_count() or 1, preload=False) as worker:
         result = worker.run(Call(system, goal), Limits(timeout or ENDLESS, ENDLESS)).result
-    if fault := Evidence(system).fault(result, goal):
-        return Result(Status.ERROR, message=f"wrong answer: {fault.message}", details=fault.details)
+    if result.status in ANSWERS and (case := Evidence(system).failure(result, goal)):
+        return Result(Status.ERROR, message=f"wrong answer: {case.message}", details=case.details)
     return diagnosed(result, system)

@@ -92,11 +92,11 @@ def caches(a):
 
 
 @on_arrays
-def hangs_on_the_third_call(a):
-    """Hang on the third call, counting from the first system of more than 60 unknowns."""
-    state["calls"] += a.n > 60 or state["calls"] > 0
-    while state["calls"] == 3:
-        pass
+def hangs_after_a_large_system(a):
+    """Hang on a small system, once there has been one of more than 60 unknowns."""
+    state["calls"] += a.n > 60
+    while state["calls"] and a.n <= 60:
+        time.sleep(1)
     return queue_solver(a)
 
 

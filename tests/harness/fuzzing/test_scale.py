@@ -6,9 +6,10 @@ from support import EXAMPLES, FAULTY, ROOT
 
 from fishburn.generators import generate
 from fishburn.harness import fuzz, judge
-from fishburn.harness.fuzzing.large import LADDERS, RUNGS, Pace, Rung, Sizes, rungs
+from fishburn.harness.fuzzing.large import LADDERS, RUNGS, Rung, Sizes, rungs
 from fishburn.harness.fuzzing.trial import trial_of
 from fishburn.harness.isolation.limits import Limits
+from fishburn.harness.isolation.messages import Call
 from fishburn.solvers import read
 
 AT_SCALE = FAULTY.with_name("faulty_at_scale.py")
@@ -29,7 +30,7 @@ def test_the_very_first_ladder_shows_a_wrapped_index_or_degree_for_both_goals():
         with trial_of(names, Limits(timeout=60)) as trial:
             for worker in trial.workers.values():
                 system = Rung(0, RUNGS[-1], 0, {}).build()
-                assert judge(system, worker.run(system, goal, trial.limits).result, goal)
+                assert judge(system, worker.run(Call(system, goal), trial.limits).result, goal)
     assert len(names) == 3
 
 
@@ -43,24 +44,16 @@ def test_every_fault_of_scale_is_caught():
         f"`{name}`" in (ROOT / "tests" / "harness" / "faults.md").read_text() for name in FAULTS
     )
     with trial_of(
-        [f"{AT_SCALE}:{name}" for name in FAULTS if "endless" not in name], Limits()
+        [f"{AT_SCALE}:{name}" for name in FAULTS if "endless" not in name], Limits(), shrinks=False
     ) as trial:
         for rung in islice(rungs(Random(0), True), len(LADDERS) * len(RUNGS)):
             trial.try_large(rung, "greatest")
     assert len(FAULTS) > 8 and trial.active == []
 
 
-def test_the_rung_below_says_whether_a_time_out_would_be_a_surprise():
-    pace, (low, high) = Pace(), (Rung(0, size, 0, {}) for size in (36_000, 70_000))
-    assert pace.could_finish(low, 2) and pace.should_finish(low, 5)
-    for seconds, could, should in ((0.01, True, True), (0.5, True, False), (1.5, False, False)):
-        pace.note(low, seconds)
-        assert (pace.could_finish(high, 2), pace.should_finish(high, 5)) == (could, should)
-
-
 def test_a_large_case_shrinks_to_what_matters(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "fishburn.harness.fuzzing.search._SHRINK_S", 3600
+        "fishburn.harness.fuzzing.trial._SHRINK_S", 3600
     )  # on a machine of any speed
     system = generate("two-value", 70_000, m=1).system
     (case,) = fuzz([f"{AT_SCALE}:short_index"], systems=[system], examples=0, out=tmp_path).cases

@@ -11,16 +11,11 @@ from support import EXAMPLES, FAULTY, MOODY
 from fishburn.generators import generate
 from fishburn.harness import fuzz
 from fishburn.harness.fuzzing.edges import edge_systems
-from fishburn.harness.judging import slowness
+from fishburn.harness.judging import investigation
 from fishburn.solvers import InputError, System, read, solve
 
 LIBRARY = (EXAMPLES / "library.cpp").read_text()
 SUM = "int64_t ceiling = value[y] + bound[e];"
-
-
-@pytest.fixture(autouse=True)
-def short_inquiries(monkeypatch):
-    monkeypatch.setattr(slowness, "_SECONDS", 1)
 
 
 def replay_command(out):
@@ -50,22 +45,21 @@ def test_the_summary_says_at_what_size_a_solver_is_too_slow(run):
     assert "steps apart" in out
 
 
-def test_a_time_out_that_shrinks_to_a_small_system_is_a_hang(monkeypatch):
-    monkeypatch.setattr(slowness, "_SECONDS", 3600)
-    chain = generate("chain", 200, 8).system
-    system = System([*chain.constraints, (5, 5, 0)], range(8))
-    (case,) = fuzz(f"{MOODY}:hangs_on_any_loop", systems=[system], examples=0, timeout=1).cases
+def test_two_time_outs_on_a_small_system_are_a_hang():
+    system = System([("a", "b", 0), ("b", "b", 0)], range(2))
+    (case,) = fuzz(f"{MOODY}:hangs_on_any_loop", systems=[system], examples=0, timeout=0.5).cases
     assert (case.kind, case.system.n, case.system.m) == ("hang", 1, 1)
-    assert case.command.endswith("--timeout 1")
-    assert case.tries == 20  # one more hang does not show that it hangs every time
+    assert case.tries > 1  # one more hang does not show that it hangs every time
+    assert case.command is None  # it was not saved
+    assert case.replay_command("a.dc", public=False).endswith("--timeout 0.5")
 
 
-def test_a_hang_that_earlier_calls_cause_is_not_blamed_on_the_size(monkeypatch):
-    monkeypatch.setattr(slowness, "_SECONDS", 3600)
-    monkeypatch.setattr("fishburn.harness.fuzzing.search._SHRINK_S", 0.1)
-    large = [generate("chain", 200, 8).system]
-    (case,) = fuzz(f"{MOODY}:hangs_on_the_third_call", systems=large, examples=0, timeout=1).cases
-    assert (case.kind, len(case.before)) == ("hang", 2)
+def test_a_hang_that_earlier_calls_cause_is_saved_with_them(monkeypatch):
+    monkeypatch.setattr(investigation, "_shrunk", lambda worker, case, seconds: case)
+    cause, small = generate("chain", 200, 8).system, System([("x", "y", -1)], range(2))
+    solver = f"{MOODY}:hangs_after_a_large_system"
+    (case,) = fuzz(solver, systems=[cause, small], examples=0, timeout=0.5).cases
+    assert (case.kind, [call.system for call in case.before]) == ("hang", [cause])
 
 
 def test_the_summary_says_when_little_was_shown(run):
@@ -76,19 +70,17 @@ def test_the_summary_says_when_little_was_shown(run):
     )
 
 
-@pytest.mark.parametrize(("slowdown", "kinds"), [(10, []), (1, ["hang"])])
+@pytest.mark.parametrize(("slowdown", "kinds"), [(100, []), (1, ["hang"])])
 def test_a_busy_machine_does_not_make_a_hang(here, monkeypatch, slowdown, kinds):
-    monkeypatch.setattr(slowness, "slowdown", lambda: slowdown)
-    monkeypatch.setattr("fishburn.harness.fuzzing.search._SHRINK_S", 0.1)
-
-    monkeypatch.setattr(slowness, "_SECONDS", 0.1)
+    monkeypatch.setattr(investigation, "slowdown", lambda: slowdown)
+    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 0.001)
     monkeypatch.setattr("fishburn.harness.fuzzing.trial.GOALS", ["greatest"])
 
     def starved(system):
-        __import__("time").sleep(0.8)
+        __import__("time").sleep(0.2)
         return solve(system)
 
-    found = fuzz([starved], systems=[System([], value_sets={"x": [0]})], examples=0, timeout=0.4)
+    found = fuzz([starved], systems=[System([], value_sets={"x": [0]})], examples=0, timeout=0.1)
     assert [case.kind for case in found.cases] == kinds
 
 
@@ -104,7 +96,7 @@ def test_a_busy_machine_does_not_make_a_hang(here, monkeypatch, slowdown, kinds)
     ],
 )
 def test_a_narrow_sum_is_found_among_the_first_systems(compile_cpp, monkeypatch, faulty_sum):
-    monkeypatch.setattr("fishburn.harness.fuzzing.search._SHRINK_S", 0.1)
+    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 0.1)
     library = compile_cpp("a.so", LIBRARY.replace(SUM, f"int64_t ceiling = {faulty_sum};"))
     found = fuzz(library, examples=0, edges=True)
     assert len(found.cases) == 1 and found.edges <= 4
@@ -133,7 +125,7 @@ def test_the_edge_systems_are_left_out_for_a_solver_that_does_not_take_them(run)
     ],
 )
 def test_a_failure_that_one_call_does_not_show_is_replayed(run, here, monkeypatch, solver, note):
-    monkeypatch.setattr("fishburn.harness.fuzzing.search._SHRINK_S", 20)
+    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 20)
     words = ["--solver", f"{MOODY}:{solver}", "--examples", 500, "--timeout", 30, "--out", "cases"]
     code, out, _ = run("fuzz", *words)
     assert code == 1 and note in out and replay_command(out)[-2:] == ["--timeout", "30"]

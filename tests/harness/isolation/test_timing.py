@@ -8,8 +8,8 @@ import pytest
 from fishburn.harness.isolation import stopwatch, timing
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.measuring import Meter
-from fishburn.harness.isolation.messages import Request
-from fishburn.harness.isolation.worker import Call, Run
+from fishburn.harness.isolation.messages import Call, Request
+from fishburn.harness.isolation.worker import Run
 from fishburn.solvers import Result, System
 from fishburn.solvers.registry import Choice
 
@@ -26,12 +26,16 @@ class SimulatedWorker:
 
     def __init__(self, behave, folder):
         self.behave, self.now, self.processes, self.calls = behave, 0.0, 0, []
-        self.history, self._seen = [], None
+        self._seen = None
         self._meter = Meter(self._solve, stopwatch.SharedState(folder / "state"))
+
+    @property
+    def is_fresh(self):
+        return self._seen is None
 
     def start(self):
         if self._seen is None:
-            self.history, self._seen = [], set()
+            self._seen = set()
             self.processes += 1
 
     def stop(self):
@@ -43,7 +47,6 @@ class SimulatedWorker:
 
     def run(self, call, limits, timed=False, may_compile=True):
         self.start()
-        self.history.append(call)
         request = Request(pickle.dumps(call.system), call.goal, 1, timed, may_compile)
         reply = self._meter.measure(request)
         return Run(reply.answers[0].result, (), reply.timings, 0, reply.compiled)

@@ -8,8 +8,9 @@ from fishburn.generators import generate
 from fishburn.harness import bench, load
 from fishburn.harness.isolation import measuring, stopwatch
 from fishburn.harness.isolation.limits import Limits
+from fishburn.harness.isolation.messages import Call
 from fishburn.harness.isolation.parcel import pack
-from fishburn.harness.isolation.worker import Call, Worker
+from fishburn.harness.isolation.worker import Worker
 from fishburn.solvers import Result, System, registry, solve
 
 

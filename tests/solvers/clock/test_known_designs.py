@@ -134,6 +134,7 @@ def test_all_inputs_leaves_out_the_clocks_in_every_version(design, recwarn):
     assert schedule_shifts(design("no_clocks"), SHIFTS).status == "feasible" and not recwarn
 
 
+@pytest.mark.filterwarnings("ignore:.*library slow already exists")
 def test_a_cell_in_two_libraries_needs_corners(design, script):
     rest = script("two_libraries").partition("\n")[2]
     files = {"liberty": ["slow.lib", "fast.lib"], "constraints": "design.sdc"}
@@ -151,6 +152,7 @@ def test_a_cell_in_two_libraries_needs_corners(design, script):
 
 
 @pytest.mark.parametrize(("order", "kind"), [(1, "setup"), (-1, "hold")])
+@pytest.mark.filterwarnings("ignore:.*timing group .* not found")
 def test_registers_without_one_kind_of_check_are_refused(order, kind, design, script):
     libraries = ["read_liberty -min early.lib\n", "read_liberty -max late.lib\n"][::order]
     text = "".join(libraries) + script("early_late").partition("\n")[2]
