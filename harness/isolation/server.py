@@ -28,7 +28,6 @@ from .messages import Launch
 # Apple's system libraries do not survive a fork, so there each worker starts Python afresh.
 FORKING_IS_SAFE = sys.platform == "linux"
 _POLL_S = 0.05  # the interval at which a waiting thread checks whether it should give up
-_EXIT_CODE_S = 1  # how long to wait for an exit code, since the server may be busy compiling
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")  # each has a variable NAME_NUM_THREADS
 
 
@@ -78,15 +77,18 @@ class WorkerProcess:
         except psutil.NoSuchProcess:
             return False
 
-    def kill(self) -> int | None:
-        """Kill the worker and its descendants, and return its exit code if the server tells it."""
+    def kill(self, wait_s: float) -> int | None:
+        """Kill the worker and its descendants, and return its exit code.
+
+        Return None if the server does not tell the code within `wait_s`, as when it is compiling.
+        """
         exit_code = None
         if self.pid:
             kill_with_descendants(self.pid)
             self.pid = 0
             with suppress(EOFError, OSError):
                 self._lease.send("end")
-                exit_code = self._lease.recv() if self._lease.poll(_EXIT_CODE_S) else None
+                exit_code = self._lease.recv() if self._lease.poll(wait_s) else None
         self._lease.close()
         self.connection.close()
         return exit_code

@@ -130,11 +130,11 @@ class Worker:
                 result.solution = Solution(system, levels)
         return self._within_limits(reply, max(growth, reply.growth) / MB, limits)
 
-    def stop(self) -> int | None:
+    def stop(self, wait_s: float = 1) -> int | None:
         """Kill the process, so that the next call starts a new one. Return its exit code."""
         with self._lock:
             process, self._process = self._process, None
-            return process.kill() if process else None
+            return process.kill(wait_s) if process else None
 
     def close(self) -> None:
         """Kill the process for good. Any thread may call this method."""
@@ -219,7 +219,7 @@ class Worker:
     def _crash_result(self, process: WorkerProcess) -> Result:
         """Return the result for a worker that died, with its exit status and last printed line."""
         output = last_output(process.scratch / "output")
-        status = exit_status(self.stop())
+        status = exit_status(self.stop(wait_s=_IMPORT_S))
         # Leave out the dump that `faulthandler` prints, and the heading that `last_output` adds.
         lines = output.partition("Fatal Python error")[0].strip().splitlines()[1:]
         message = f"the process ended: {status}"
