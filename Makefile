@@ -11,7 +11,7 @@ bench: $(READY)
 	$(BIN)/fishburn bench
 
 test: $(READY)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # The solvers, the checker and the readers, with fewer examples and nothing that starts a worker.
 quick-test: $(READY)

@@ -1,6 +1,6 @@
 """Generated systems for tests and benchmarks, each determined by its parameters and a seed.
 
-Hypothesis strategies for small systems are in `fishburn.generators.strategies`.
+Hypothesis strategies for systems are in `fishburn.generators.strategies`.
 """
 
 from .families import Instance, generate

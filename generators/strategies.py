@@ -1,10 +1,11 @@
-"""Hypothesis strategies for small systems of the kinds that break solvers.
+"""Hypothesis strategies for systems of the kinds that break solvers.
 
->>> from hypothesis import given
+>>> from hypothesis import given, settings
 >>> from fishburn.solvers import solve
->>> @given(systems())
+>>> @settings(deadline=None)
+... @given(systems())
 ... def test_agreement(system):
-...     assert solve(system, "naive").solution == solve(system, "worklist").solution
+...     assert solve(system, "ordered").solution == solve(system, "tarjan").solution
 """
 
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from hypothesis import strategies as st
 from ..solvers import System
 from ..solvers.model.inputs.set_text import number_set
 from ..solvers.model.numbers.exact import Number
+from .planted import FAR_BOUNDS, INTEGER_LIMITS, STEPS, Kinds, Scales, build
 
 __all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets", "windows"]
 
@@ -23,11 +25,11 @@ __all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets", 
 # any length.
 Sets = st.SearchStrategy[Sequence[Number]]
 
+ORDINARY_SIZE = 2100  # a little more than 2^11, so that sizes on both sides of it are drawn
+_MODEST_BITS, _HUGE_BITS = 19, 61  # the scales of the largest span without `huge`, and with it
+_SEED_BYTES = 6
+
 _SMALL_SETS = st.lists(st.integers(-6, 9), min_size=1, max_size=6, unique=True)
-_STEPS = [Fraction(1, 10), Fraction(1, 3), Fraction(7, 100), Fraction(1, 10**12)]
-# The magnitudes near which machine integers overflow, or doubles stop being exact (2^53).
-_INTEGER_LIMITS = [sign * 2**bits for bits in (7, 15, 31, 53, 61, 62, 63, 64) for sign in (1, -1)]
-_FAR_BOUNDS = [2**63, 2**63 - 1, -(2**63), -(2**64), 2**64 - 1, 2**32 - 1, -(2**32), 10**30]
 
 
 def value_sets(*, fractions: bool = True, huge: bool = True) -> Sets:
@@ -47,12 +49,12 @@ def value_sets(*, fractions: bool = True, huge: bool = True) -> Sets:
     sizes = st.sampled_from([1, 2, 3, 4, 5, 8, 17, 130, 300])
     kinds: list[Sets] = [sizes.map(lambda k: list(range(k))), _SMALL_SETS]  # type: ignore
     if fractions:
-        scaled = st.tuples(_SMALL_SETS, st.sampled_from(_STEPS))
+        scaled = st.tuples(_SMALL_SETS, st.sampled_from(STEPS))
         kinds.append(scaled.map(lambda pair: [value * pair[1] for value in pair[0]]))
         mixed = st.builds(Fraction, st.integers(-4, 6), st.integers(1, 5))
         kinds.append(st.lists(mixed, min_size=2, max_size=5, unique=True))
     if huge:
-        near = st.tuples(st.sampled_from([0, *_INTEGER_LIMITS]), st.integers(-2, 1)).map(sum)
+        near = st.tuples(st.sampled_from([0, *INTEGER_LIMITS]), st.integers(-2, 1)).map(sum)
         kinds.append(st.lists(near, min_size=2, max_size=4, unique=True))
     return st.one_of(kinds).map(sorted)
 
@@ -203,14 +205,28 @@ def windows(draw: st.DrawFn, own_sets: bool = True, longest: int = 6) -> System:
 
 
 def systems(
-    *, fractions: bool = True, huge: bool = True, own_sets: bool = True
+    *,
+    fractions: bool = True,
+    huge: bool = True,
+    own_sets: bool = True,
+    gaps: bool = True,
+    largest: int = ORDINARY_SIZE,
 ) -> st.SearchStrategy[System]:
-    """Draw systems of all the kinds in this module. Turn off what your solver cannot take.
+    """Draw systems at every scale, and tiny ones of all the kinds in this module.
+
+    The numbers of unknowns, constraints and windows, and the span of the values, are each uniform
+    in their logarithm. A set may be far too large to list, so read it with `windows_of`, or search
+    `values_of` by bisection. Turn off what your solver cannot take.
 
     Args:
         fractions: Allow fractions as well as integers. The default is True.
-        huge: Allow numbers near the limits of machine integers, such as 2^63. The default is True.
+        huge: Allow numbers beyond about a million, up to and past the limits of 64-bit integers.
+            The default is True.
         own_sets: Allow unknowns to have different sets. The default is True.
+        gaps: Allow any set. With False, each set is one range of consecutive integers. The default
+            is True.
+        largest: About the most unknowns, constraints and windows, 2,100 by default. `fuzz` goes up
+            to 131,071. With 0, only the tiny kinds are drawn, whose sets have at most 300 values.
 
     Returns:
         A Hypothesis strategy for `System`s.
@@ -219,11 +235,57 @@ def systems(
     >>> find(systems(huge=False), lambda drawn: True).n >= 1
     True
     """
-    values = value_sets(fractions=fractions, huge=huge)
+    tiny = _tiny_systems(fractions, huge, own_sets, gaps)
+    if not largest:
+        return tiny
+    kinds = Kinds(fractions, huge, own_sets, gaps, largest)
+    scaled = scales(kinds).map(lambda drawn: build(drawn, kinds))
+    return st.sampled_from([tiny, scaled, scaled]).flatmap(lambda kind: kind)
+
+
+def scales(kinds: Kinds) -> st.SearchStrategy[Scales]:
+    """Draw the scales that `planted.build` takes.
+
+    Each size comes from one byte, and shrinks with it. Hypothesis spreads bytes evenly, whereas it
+    crowds separate integers on a few values by copying one into another.
+    """
+    _, huge, own_sets, gaps, largest = kinds
+    sizes = range(largest.bit_length())
+    # One range and one shared set are common enough to have code of their own in a solver.
+    often_one = [0] * (len(sizes) // 2) + [*sizes]
+    spans = [*range(_MODEST_BITS + 1), *(range(_HUGE_BITS + 1) if huge else ())]
+    choices = [
+        sizes,
+        sizes,
+        often_one if gaps else [0],
+        often_one if own_sets else [0],
+        sorted(spans),
+    ]
+
+    def from_bytes(drawn: bytes) -> Scales:
+        bits = (each[byte * len(each) // 256] for each, byte in zip(choices, drawn, strict=False))
+        return Scales(*bits, seed=int.from_bytes(drawn[len(choices) :]))  # type: ignore
+
+    length = len(choices) + _SEED_BYTES
+    return st.binary(min_size=length, max_size=length).map(from_bytes)
+
+
+def _tiny_systems(
+    fractions: bool, huge: bool, own_sets: bool, gaps: bool
+) -> st.SearchStrategy[System]:
+    if gaps:
+        values = value_sets(fractions=fractions, huge=huge)
+        modest_values = value_sets(fractions=fractions, huge=False)
+        rare = [ratchets(own_sets), windows(own_sets)]
+    else:
+        values = modest_values = st.builds(
+            range, st.integers(-6, 0), st.integers(1, 9) | st.just(130)
+        )
+        own_sets = False  # the sets that these shapes give to single unknowns have gaps
+        rare = []
     shapes = [shape(values, own_sets) for shape in (tangles, margins, chains)]
-    rare = [ratchets(own_sets), windows(own_sets)]
     if huge:
-        rare.append(_with_far_bound(margins(value_sets(fractions=fractions, huge=False), own_sets)))
+        rare.append(_with_far_bound(margins(modest_values, own_sets)))
     every = st.sampled_from([*shapes, *shapes, *rare]).flatmap(lambda shape: shape)
     return every if fractions else every.map(_with_whole_bounds)
 
@@ -232,7 +294,7 @@ def systems(
 def _with_far_bound(draw: st.DrawFn, base: st.SearchStrategy[System]) -> System:
     """Draw a system from `base`, and add a constraint whose bound far exceeds the values."""
     system = draw(base)
-    far = (system.unknowns[0], system.unknowns[-1], draw(st.sampled_from(_FAR_BOUNDS)))
+    far = (system.unknowns[0], system.unknowns[-1], draw(st.sampled_from(FAR_BOUNDS)))
     return _with_constraints(system, [*system.constraints, far])
 
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -5,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 from support import ROOT
 
 from fishburn.harness.cli import main
@@ -20,6 +22,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws numbers from the source of the modules that happen to be imported, which
+# would make a test's examples depend on the tests that ran before it.
+providers._get_local_constants = providers.Constants
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the libraries' objects, which it would scan again and again."""
+    gc.collect()
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def no_figures(request, monkeypatch):
+    """They take most of a small campaign's time, so only the tests that need them draw them."""
+    if not request.node.get_closest_marker("figures"):
+        monkeypatch.setattr("fishburn.harness.reports.figures.draw_figures", lambda *_: [])
 
 
 @pytest.fixture(params=["interpreted", "compiled"])

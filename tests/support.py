@@ -49,10 +49,3 @@ def c_function(body):
     return (
         f'#include "fishburn.h"\n#include <cstdio>\n#include <cstring>\n{signature} {{ {body} }}\n'
     )
-
-
-def small_systems(**features):
-    """The strategy for tests that work through a system value by value."""
-    from fishburn.generators.strategies import systems
-
-    return systems(**features)

@@ -6,25 +6,24 @@ from typing import TYPE_CHECKING, Any
 
 from hypothesis.configuration import set_hypothesis_home_dir, storage_directory
 
-from ...generators.strategies import systems
-from ...solvers import InputError, System, registry
-from ...solvers.formats import dc
+from ...solvers import InputError, registry
 from ...solvers.model.errors import counted
+from ...solvers.model.result import GOALS
 from ...solvers.model.system import columns_of
 from ..isolation import require_workers
 from ..isolation.limits import FUZZING
+from ..judging.case_text import failure_lines
 from ..judging.smallness import is_small
 from ..labels import sizes
-from .arguments import Options, add_solvers, command, positive, solvers
+from .arguments import Options, add_solvers, command, goal, positive, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
 if TYPE_CHECKING:
-    from ..fuzzing.trial import Findings
-    from ..judging.cases import Case
+    from ..fuzzing.findings import Findings
 
-# Each choice of --without, and the keyword argument that it turns off.
-_FEATURES = {"fractions": "fractions", "huge": "huge", "own-sets": "own_sets", "large": "large"}
+# The choices of --without. Each turns off the keyword argument of `fuzz` that has its name.
+_FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
 _FEW = 100  # a search that tried fewer random systems than this advises more time
 
 
@@ -38,6 +37,13 @@ def register(commands: Any) -> None:
     )
     add("--examples N", "stop after N random systems", type=positive(int))
     add("--seed S", "the random seed (default: 0)", type=int, default=0)
+    add(
+        "--goal",
+        "the solution to ask for: greatest, least or any; repeat it for several (default: all "
+        "three). Give any for a solver that returns some solution, which need not be the greatest",
+        type=goal,
+        action="append",
+    )
     add(
         "--without",
         "leave out a kind of system that your solver does not support; repeat it for several",
@@ -91,27 +97,25 @@ def _run(options: Options) -> int:
     require_workers("fuzz")
     from ..fuzzing.search import fuzz
 
-    chosen = solvers(options) or list(registry.SOLVERS)
-    if options.replay:
-        found = fuzz(chosen, replay=options.replay, timeout=options.timeout, memory=options.memory)
-        if not found.systems:
-            raise InputError(f"{options.replay[0]}: holds no .dc files to replay")
-    else:
-        wanted = {name: feature not in options.without for feature, name in _FEATURES.items()}
+    wanted: Any = {name.replace("-", "_"): name not in options.without for name in _FEATURES}
+    passed_on = ("examples", "seed", "out", "timeout", "memory", "replay")
+    try:
         found = fuzz(
-            chosen,
+            solvers(options) or list(registry.SOLVERS),
             seconds=options.seconds or (None if options.examples else 10),
-            large=wanted.pop("large"),
-            edges=wanted["huge"],
-            own_sets=wanted["own_sets"],
-            strategy=systems(**wanted),
-            **{
-                key: getattr(options, key)
-                for key in ("examples", "seed", "out", "timeout", "memory")
-            },
+            goals=options.goal or GOALS,
+            **{key: getattr(options, key) for key in passed_on},
+            **wanted,
         )
+    except InputError as error:  # its notes hold any failures that could not be saved
+        print_lines(
+            [line for note in getattr(error, "__notes__", ()) for line in note.splitlines()]
+        )
+        raise
+    if options.replay and not found.systems:
+        raise InputError(f"{options.replay[0]}: holds no .dc files to replay")
     failed = {case.solver for case in found.cases}
-    lines = [line for case in found.cases for line in _failure_lines(case)]
+    lines = [line for case in found.cases for line in failure_lines(case)]
     lines += [
         line
         for solver in found.largest
@@ -120,35 +124,14 @@ def _run(options: Options) -> int:
     ]
     every = counted(found.systems + found.edges + found.large, "system")
     edges = counted(found.edges, "edge case")
-    kinds = f": {edges}, {found.systems:,} small and {found.large:,} large"
+    kinds = f": {edges}, {found.systems:,} ordinary and {found.large:,} large"
     if options.replay:
         kinds = ", each for every goal"
     lines.append(f"{every} in {found.seconds:.1f} s{kinds}")
     if not (failed or options.replay or options.examples) and found.systems < _FEW:
-        lines.append(f"Only {found.systems} small systems were tried; give it more --seconds.")
+        lines.append(f"Only {found.systems} ordinary systems were tried; give it more --seconds.")
     print_lines(lines)
     return NO if failed else YES if found.passed else NO_ANSWER
-
-
-def _failure_lines(case: "Case") -> list[str]:
-    lines = [f"FAILED ({case.kind}) {case.solver}, for the {case.goal} solution: {case.message}"]
-    if len(case.before) == 1 and (earlier := _system_lines(case.before[0].system)):
-        lines += [f"  after a call for the {case.before[0].goal} solution of", *earlier]
-        lines.append("  it fails on")
-    elif case.before:
-        calls = counted(len(case.before), "earlier call")
-        lines.append(f"  it fails after {calls}, saved with the case")
-    lines += _system_lines(case.system)
-    lines += [f"  | {line}" for line in case.details.splitlines()]
-    if case.shrinking:
-        lines.append(f"  {case.shrinking}")
-    return [*lines, f"  replay: {case.command}"]
-
-
-def _system_lines(system: System) -> list[str]:
-    """Return a system as indented lines of `.dc` text, or no lines if it is too long to print."""
-    text = "".join(dc.render(columns_of(system))) if system.n + system.m <= 40 else ""
-    return [f"    {line[:200]}" for line in text.splitlines() if not line.startswith("#")]
 
 
 def _summary_lines(found: "Findings", solver: str) -> list[str]:

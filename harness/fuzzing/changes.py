@@ -9,9 +9,11 @@ from random import Random
 
 import numpy as np
 
+from ...generators.planted import MOST_CYCLE_WORK
 from ...solvers.model.columns import Columns
 from ...solvers.model.numbers.exact import plain
 from ...solvers.model.numbers.rationals import Rationals, affine
+from ..judging.smallness import has_gaps
 
 _AWKWARD_NAMES = ("007", "7", "NA", "a b", "é")
 
@@ -43,8 +45,10 @@ def translate(columns: Columns, random: Random) -> Columns:
 
 
 def scale(columns: Columns, random: Random) -> Columns:
-    """Multiply every value and bound by a constant. Whole numbers stay whole."""
+    """Multiply every value and bound by a constant. Whole numbers stay whole, and ranges stay."""
     sets, bounds = columns.sets, columns.bounds
+    if not has_gaps(sets):
+        return columns
     is_whole = sets.origin.denominator == sets.step.denominator == 1
     factor = Fraction(random.choice([2, 3, 10 if is_whole else Fraction(1, 7)]))
     numerators = affine(bounds.num, factor.numerator)
@@ -80,8 +84,8 @@ def add_implied(columns: Columns, random: Random) -> Columns:
 
 
 def tighten(columns: Columns, random: Random) -> Columns:
-    """Lower one bound a little."""
-    if not columns.m:
+    """Lower one bound a little, unless a solver could take long over a cycle that this closes."""
+    if not 0 < columns.m * columns.sets.k <= MOST_CYCLE_WORK:
         return columns
     position = random.randrange(columns.m)
     bound = columns.bounds[position]

@@ -1,50 +1,33 @@
-"""`fuzz`: choosing the systems to try on solvers, and replaying the cases that were saved.
+"""`fuzz`, which searches for a solver's failures, or replays the cases that were saved.
 
-A search tries fixed systems at the edges of machine numbers, small systems that Hypothesis draws,
-and large generated systems. `Trial` runs the solvers on each system and judges the answers.
+`streams` chooses the systems of a search, and `Trial` runs the solvers and judges their answers.
 """
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, count, islice
 from pathlib import Path
-from random import Random
-from typing import NamedTuple
 
-import hypothesis
 from hypothesis import strategies as st
 
-from ...generators import strategies
+from ...generators.planted import Kinds
+from ...generators.strategies import ORDINARY_SIZE
 from ...solvers import InputError, System, registry
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder
 from ...solvers.model.limits import positive_limit
+from ...solvers.model.result import GOALS, Goal, checked_goal
 from ...solvers.model.system import columns_of
 from ..isolation.limits import FUZZING, Limits
 from ..judging.case_files import save, saved_cases
+from ..judging.case_text import failure_lines
+from ..judging.cases import Case
 from ..suites.roster import SolverLike
-from .edges import edge_systems
-from .large import rungs
-from .trial import Findings, Trial, trial_of
-
-_BATCH = 100  # how many examples Hypothesis draws with one seed
-# This share of the time goes to small systems before any large one is tried, since a failure on a
-# small system is easier to understand.
-_HEAD_START = 0.1
-_EXAMPLES_PER_LARGE_SYSTEM = 20  # applies when the number of examples is given
-
-
-class _Plan(NamedTuple):
-    """The arguments of `fuzz` that steer the search, with their defaults filled in."""
-
-    seconds: float
-    examples: int | None
-    seed: int
-    large: bool
-    own_sets: bool
-    edges: bool
+from ..suites.toml_text import as_list
+from .findings import Findings
+from .streams import Plan, Search
+from .trial import Trial, trial_of
 
 
 def fuzz(
@@ -62,6 +45,10 @@ def fuzz(
     own_sets: bool = True,
     edges: bool | None = None,
     replay: PathLike | Iterable[PathLike] | None = None,
+    goals: Goal | Sequence[Goal] = GOALS,
+    fractions: bool = True,
+    huge: bool | None = None,
+    gaps: bool = True,
 ) -> Findings:
     """Search for a system on which a solver answers wrongly, crashes or hangs.
 
@@ -77,21 +64,24 @@ def fuzz(
         examples: The most random systems to draw. By default there is no limit. Each is also tried
             in two changed forms, such as reordered or scaled.
         seed: The random seed, 0 by default. The same seed repeats the same search if `examples`,
-            and not the time, ends it.
+            and not the time, ends it, and if this program has imported the same modules of yours.
         out: The folder in which to save the failing cases. By default they are not saved.
         timeout: The seconds that each call of a solver may take, 5 by default.
         memory: The megabytes that each call may add to its process, 2,048 by default.
-        strategy: The Hypothesis strategy that draws the random systems. The default is
-            `fishburn.generators.strategies.systems()`.
+        strategy: The Hypothesis strategy that draws the random systems. By default they are those
+            of `fishburn.generators.strategies.systems()`.
         systems: Your own systems, which are tried first and for every goal. By default, none.
         large: Whether to try large systems too. They get about half of the time or, if `examples`
             is given, one is tried for every 20 examples. It is on unless you give a `strategy`.
-        own_sets: Whether unknowns may have different sets, as they may by default. It does not
-            affect a `strategy` that you give.
-        edges: Whether to begin with fixed systems at the edges of machine numbers, such as 2^31.
-            It is on unless you give a `strategy` or `examples` is 0.
+        edges: Whether to begin with tiny systems whose values reach the limits of machine numbers.
+            It is on unless you give a `strategy`, `examples` is 0 or `huge` is False.
         replay: Saved cases, or folders of them, to try in place of a search. Only `solvers`,
-            `timeout` and `memory` then apply.
+            `goals`, `timeout` and `memory` then apply.
+        goals: The solutions to ask for, by default all of `"greatest"`, `"least"` and `"any"`. Give
+            `["any"]` for a solver that returns some solution, which need not be the greatest.
+        fractions, huge, own_sets, gaps: What the drawn systems may have, as for `systems()`. They
+            do not affect a `strategy` that you give. All are on by default, except that `huge` is
+            off if you give a `strategy`.
 
     Returns:
         A `Findings` object, with these attributes.
@@ -101,7 +91,8 @@ def fuzz(
           of failure (such as `"constraint"`, `"crash"` or `"hang"`) and a `message`. A saved case
           has a `path`, and a `command` that replays it. `help(case)` lists the rest.
         - `edges`, `large`, `systems`: how many edge systems, large systems and others were tried.
-        - `seconds`: how long the search took, without starting the solvers or shrinking.
+        - `seconds`: how long the search took, without starting the solvers, compiling or
+          shrinking.
         - `answered`, `unsupported`, `unknown`, `too_slow`: by solver, how many calls ended so.
         - `largest`: by solver, the largest `n`, `m`, `k` and `degree` that it answered.
         - `too_slow_for`: by solver, the smallest system for which it was too slow, if any.
@@ -109,7 +100,8 @@ def fuzz(
 
     Raises:
         InputError: A solver cannot be loaded, a limit is not positive, `seconds` and `examples` are
-            both None, a case cannot be read, or `out` cannot be written.
+            both None, a case cannot be read, or `out` cannot be written. In that last case, the
+            error's notes describe the failures that were found.
 
     >>> fuzz("worklist", examples=5).passed
     True
@@ -120,119 +112,60 @@ def fuzz(
     (False, 'verdict')
     """
     limits = Limits(timeout, memory)
+    asked = {checked_goal(goal) for goal in as_list(goals)}
+    in_order = tuple(goal for goal in GOALS if goal in asked)
     if replay is not None:
-        return _replay(
-            [replay] if isinstance(replay, str | os.PathLike) else replay, solvers, limits
-        )
+        saved = saved_cases([replay] if isinstance(replay, str | os.PathLike) else replay)
+        with trial_of(solvers, limits, in_order, shrinks=False) as trial:
+            return _replay(trial, saved)
     if seconds is None and examples is None:
         raise InputError("give seconds or examples, or the search would never end")
     if seconds or examples is None:
         seconds = positive_limit("seconds", seconds)
-    if large is None:
-        large = strategy is None
-    if edges is None:
-        edges = strategy is None and examples != 0
-    plan = _Plan(
+    if huge is None:
+        huge = strategy is None
+    plan = Plan(
         seconds=seconds or math.inf,
         examples=examples and positive_limit("examples", examples, whole=True),
         seed=seed,
-        large=large,
-        own_sets=own_sets,
-        edges=edges,
+        strategy=strategy,
+        large=strategy is None if large is None else large,
+        edges=huge and examples != 0 if edges is None else edges,
+        kinds=Kinds(fractions, huge, own_sets, gaps, ORDINARY_SIZE),
     )
     given = [systems] if isinstance(systems, System) else list(systems)
     for system in given:
         columns_of(system)  # raises InputError for anything but a System
     if out is not None:
         make_folder(Path(out))
-    drawn = _draw(strategies.systems(own_sets=own_sets) if strategy is None else strategy, seed)
-    if plan.examples != 0:
-        # Draw the first batch before the clock starts, since it could use up a short search.
-        drawn = chain([next(drawn)], drawn)
-    with trial_of(solvers, limits) as trial:
+    with trial_of(solvers, limits, in_order) as trial:
         started = trial.clock()
         for system in given:
             trial.try_every_goal(system)
-        _search(trial, drawn, plan)
         trial.findings.seconds = trial.clock() - started
+        trial.findings.seconds += Search(trial, plan).run()
     if out is not None:
-        trial.findings.cases = [save(case, Path(out)) for case in trial.findings.cases]
+        trial.findings.cases = _saved(trial.findings.cases, Path(out))
     return trial.findings
 
 
-def _search(trial: Trial, drawn: Iterator[System], plan: _Plan) -> None:
-    """Try the edge systems, for at most half of the time, and then the drawn and the large ones.
-
-    Without a number of examples, drawn and large systems take turns and share the time. With a
-    number, all the large systems come last. The order then does not depend on the clock, so the
-    same seed repeats the same search.
-    """
-    random, large_random = Random(plan.seed), Random(f"large {plan.seed}")
-    large_systems = rungs(large_random, plan.own_sets)
-    deadline = trial.clock() + plan.seconds
-
-    def over() -> bool:
-        return not trial.active or trial.clock() >= deadline
-
-    def try_next_large() -> None:
-        trial.try_large(next(large_systems), large_random.choice(["greatest"] * 3 + ["least"]))
-
-    halfway = trial.clock() + plan.seconds / 2
-    for system in edge_systems() if plan.edges else ():
-        if trial.active and trial.clock() < halfway:
-            trial.try_edge(system)
-    # `owed` is how many seconds the large systems must get to catch up with the drawn ones.
-    started, owed = trial.clock(), -_HEAD_START * plan.seconds
-    for system in islice(drawn, plan.examples):
-        trial.try_with_changes(system, random)
-        owed, started = owed + trial.clock() - started, trial.clock()
-        while plan.large and plan.examples is None and owed > 0 and not over():
-            try_next_large()
-            owed, started = owed - (trial.clock() - started), trial.clock()
-        if over():
-            return
-    for _ in range((plan.examples or 0) // _EXAMPLES_PER_LARGE_SYSTEM if plan.large else 0):
-        if not over():
-            try_next_large()
+def _saved(cases: list[Case], folder: Path) -> list[Case]:
+    """Save the cases. If that fails, as on a full disk, the error carries them as notes."""
+    try:
+        return [save(case, folder) for case in cases]
+    except InputError as error:
+        for case in cases:
+            error.add_note("\n".join(failure_lines(case)))
+        raise
 
 
-def _replay(
-    paths: Iterable[PathLike], solvers: SolverLike | Sequence[SolverLike], limits: Limits
-) -> Findings:
+def _replay(trial: Trial, saved: list[Case]) -> Findings:
     """Try every saved case on every solver, even a solver that has failed an earlier case."""
-    saved, cases = saved_cases(paths), []
-    with trial_of(solvers, limits, shrinks=False) as trial:
-        started = trial.clock()
-        for each in saved:
-            trial.findings.cases, trial.active = [], list(trial.workers)
-            trial.replay(each)
-            cases += [replace(case, path=each.path) for case in trial.findings.cases]
+    cases = []
+    started = trial.clock()
+    for each in saved:
+        trial.findings.cases = []
+        trial.active = list(trial.workers)
+        trial.replay(each)
+        cases += [replace(case, path=each.path) for case in trial.findings.cases]
     return replace(trial.findings, cases=cases, seconds=trial.clock() - started)
-
-
-def _draw(strategy: st.SearchStrategy[System], seed: int) -> Iterator[System]:
-    """Yield systems from a Hypothesis strategy, without end.
-
-    Hypothesis only generates, and does not shrink. We have our own shrinker, since `bench` needs
-    it too, and since it must limit the time that it spends on a solver that hangs.
-    """
-    batch: list[System] = []
-    settings = hypothesis.settings(
-        max_examples=_BATCH,
-        phases=[hypothesis.Phase.generate],
-        database=None,
-        deadline=None,
-        derandomize=False,
-        suppress_health_check=list(hypothesis.HealthCheck),  # type: ignore[arg-type]
-    )
-    for number in count():
-
-        @hypothesis.seed(f"{seed} {number}")
-        @settings
-        @hypothesis.given(strategy)
-        def collect(system: System) -> None:
-            batch.append(system)
-
-        collect()
-        yield from batch
-        batch.clear()

@@ -1,16 +1,16 @@
 """Running solvers on the systems of a search, judging their answers and recording failures."""
 
 import time
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from operator import ge
-from random import Random
+
+from numba.core import event
 
 from ...solvers import Status, System
-from ...solvers.model.result import ANSWERS, GOALS
-from ...solvers.model.system import columns_of, system_of
+from ...solvers.model.result import ANSWERS
+from ...solvers.model.system import columns_of
 from ..isolation import require_workers
 from ..isolation.limits import Limits
 from ..isolation.messages import Call
@@ -23,120 +23,69 @@ from ..judging.recurrence import TRIES_S, attributed, tries_of
 from ..judging.smallness import is_small
 from ..labels import sizes
 from ..suites.roster import Roster, SolverLike, refuse_missing
-from .changes import CHANGES
-from .large import LARGE_TIMEOUT_S, Pace, Rung, Sizes
+from .findings import Findings, Sizes
 
 _SHRINK_S = 30  # the seconds to spend on shrinking each case
-
-
-@dataclass
-class Findings:
-    """What `fuzz` found, and how much it tried.
-
-    Attributes:
-        cases: The failures. A search finds at most one for each solver, and a replay at most one
-            for each solver and saved case.
-        systems: How many systems were drawn, given or replayed. A drawn system counts three times,
-            since it is also tried in two changed forms.
-        edges: How many of the fixed systems at the edges of machine numbers were tried.
-        large: How many large systems were tried.
-        seconds: How long the search took, without starting the workers or shrinking.
-        answered: By solver, how many calls gave an answer, whether right or wrong.
-        unsupported: By solver, how many calls ended as `unsupported`.
-        unknown: By solver, how many calls ended as `unknown`, which means that it gave up.
-        too_slow: By solver, how many calls exceeded the limit on time or memory without counting
-            as a failure, or were skipped because they probably would have.
-        too_slow_for: By solver, the smallest system that `too_slow` counts, if there is one.
-        largest: By solver, the largest `n`, `m`, `k` and `degree` that it answered.
-        cautions: By solver, sentences that say why a pass may hide a fault. They report a time-out
-            on a small system that did not recur, or how often a replay tried an irregular case.
-    """
-
-    cases: list[Case] = field(default_factory=list)
-    systems: int = 0
-    seconds: float = 0.0
-    answered: Counter[str] = field(default_factory=Counter)
-    large: int = 0
-    unsupported: Counter[str] = field(default_factory=Counter)
-    too_slow: Counter[str] = field(default_factory=Counter)
-    largest: dict[str, Sizes] = field(default_factory=dict)
-    edges: int = 0
-    too_slow_for: dict[str, System] = field(default_factory=dict, repr=False)
-    unknown: Counter[str] = field(default_factory=Counter)
-    cautions: dict[str, list[str]] = field(default_factory=dict)
-
-    @property
-    def passed(self) -> bool:
-        """Whether no solver failed and every solver gave at least one answer."""
-        return not self.cases and all(self.answered[solver] for solver in self.largest)
+# A time-out on a system that is not small is never a failure, so a search does not wait long. It
+# gives a share of the time limit, from the first number to the second as n + m grows to the third.
+_LEAST_SHARE, _MOST_SHARE, _FULL_SIZE = 0.04, 0.4, 20_000
+_START_UP_FACTOR = 5  # to that it adds this many times the solver's latest time on a small system
+_TIME_OUTS_TO_SPARE = 2  # a solver is spared a system after so many time-outs on smaller ones
 
 
 class Trial:
     """The state of one search: a worker for each solver, and the findings so far.
 
-    `active` lists the solvers that have not failed. With `shrinks`, a failure is investigated and
-    shrunk; a replay has no need of that.
+    `goals` are those that the solvers claim to meet. `active` lists the solvers that have not
+    failed. With `shrinks`, a failure is investigated and shrunk; a replay has no need of that.
     """
 
-    def __init__(self, workers: dict[str, Worker], limits: Limits, shrinks: bool) -> None:
-        self.workers, self.limits = workers, limits
+    def __init__(
+        self, workers: dict[str, Worker], limits: Limits, goals: tuple[str, ...], shrinks: bool
+    ) -> None:
+        self.workers, self.limits, self.goals = workers, limits, goals
         self.active = list(workers)
         self.findings = Findings(largest=dict.fromkeys(workers, Sizes()))
+        self.compiling = event.TimingListener()  # times the compiling of our own judge
         self._shrinks = shrinks
-        self._paces = {solver: Pace() for solver in workers}
+        self._small_call_s = dict.fromkeys(workers, 0.0)  # the latest time on a small system
         # By solver, the `_extent` of each system that was too large for it to finish.
         self._unfinished: dict[str, list[tuple[int, ...]]] = {solver: [] for solver in workers}
         self._shrinking_s = 0.0
 
     def clock(self) -> float:
-        """Return the time in seconds, leaving out what was spent on confirmed failures."""
-        return time.monotonic() - self._shrinking_s
+        """Return the time in seconds, leaving out compiling and the work on confirmed failures."""
+        compiling_s = self.compiling.duration if self.compiling.done else 0
+        return time.monotonic() - self._shrinking_s - compiling_s
 
-    def try_with_changes(self, system: System, random: Random) -> None:
-        """Try a system and two changed forms of it."""
-        self.findings.systems += 3
-        self._ask(system, "greatest")
-        if random.random() < 0.25:
-            self._ask(system, random.choice(["least", "any"]))
-        for change in random.sample(CHANGES, 2):
-            self._ask(system_of(change(columns_of(system), random)), "greatest")
+    def try_drawn(self, calls: list[Call]) -> None:
+        """Make some calls of the search. A solver that exceeds a limit is spared the rest."""
+        judged = [(Evidence(system), goal) for system, goal in calls]
+        for solver in list(self.active):
+            tasks = [
+                (evidence, goal, self._limits_for(solver, evidence.system))
+                for evidence, goal in judged
+                if self._is_within_reach(solver, evidence.system)
+            ]
+            self._ask(solver, tasks)
 
     def try_every_goal(self, system: System) -> None:
         self.findings.systems += 1
-        for goal in GOALS:
-            self._ask(system, goal, skip_slow=False)
-
-    def try_edge(self, system: System) -> None:
-        self.findings.edges += 1
-        self._ask(system, "greatest")
+        evidence = Evidence(system)
+        for goal in self.goals:
+            for solver in list(self.active):
+                self._ask(solver, [(evidence, goal, self.limits)])
 
     def replay(self, saved: Case) -> None:
         """Repeat the calls of the case's `.replay` file, if any, and then try every goal."""
         for solver in list(self.active) if saved.goal else ():
-            self._replay_on(solver, saved)
+            goal = saved.goal if saved.goal in self.goals else self.goals[0]
+            self._replay_on(solver, replace(saved, goal=goal))
+        answered = self.findings.answered.copy()
         self.try_every_goal(saved.system)
-
-    def try_large(self, rung: Rung, goal: str) -> None:
-        """Try a large system on the solvers that could finish it in time."""
-        limits = replace(self.limits, timeout=min(self.limits.timeout, LARGE_TIMEOUT_S))
-        able = [
-            each for each in self.active if self._paces[each].could_finish(rung, limits.timeout)
-        ]
-        skipped = [solver for solver in self.active if solver not in able]
-        if not able and all(solver in self.findings.too_slow_for for solver in skipped):
-            self.findings.too_slow.update(skipped)
-            return  # the system is needed neither to run nor to report, so it is not built
-        evidence = Evidence(system := rung.build())
-        if able:
-            self.findings.large += 1
-        for solver in skipped:
-            self._too_slow(solver, system)
-        for solver in able:
-            run = self.workers[solver].run(Call(system, goal), limits)
-            self._paces[solver].note(
-                rung, run.timings[0].seconds if run.timings else self.limits.timeout
-            )
-            self._judge(solver, run, evidence, goal)
+        for solver in self.active:
+            if self.findings.answered[solver] == answered[solver]:
+                self._caution(solver, f"{saved.path} got no answer, so its fault may remain")
 
     def _replay_on(self, solver: str, saved: Case) -> None:
         """Try a saved case's call as its `.replay` file says, and record a failure or a caution."""
@@ -156,23 +105,42 @@ class Trial:
         if saved.tries > 1:
             self._caution(solver, _passed_tries(saved, passed))
 
-    def _ask(self, system: System, goal: str, skip_slow: bool = True) -> None:
-        """Run the active solvers on a system, and judge their answers.
+    def _is_within_reach(self, solver: str, system: System) -> bool:
+        """Return False, and count the system as too slow, if smaller ones were not finished."""
+        smaller = sum(all(map(ge, _extent(system), other)) for other in self._unfinished[solver])
+        if smaller >= _TIME_OUTS_TO_SPARE:
+            self._too_slow(solver, system)
+        return smaller < _TIME_OUTS_TO_SPARE
 
-        With `skip_slow`, a solver is skipped if it did not finish an earlier system that was no
-        larger in any of n, m, k and span.
-        """
-        evidence = Evidence(system)
-        for solver in list(self.active):
-            unfinished = self._unfinished[solver] if skip_slow else []
-            if any(all(map(ge, _extent(system), extent)) for extent in unfinished):
-                self._too_slow(solver, system)
-                continue
-            run = self.workers[solver].run(Call(system, goal), self.limits)
-            self._judge(solver, run, evidence, goal)
+    def _limits_for(self, solver: str, system: System) -> Limits:
+        if is_small(system):
+            return self.limits
+        share = min(_LEAST_SHARE + _MOST_SHARE * (system.n + system.m) / _FULL_SIZE, _MOST_SHARE)
+        seconds = share * self.limits.timeout + _START_UP_FACTOR * self._small_call_s[solver]
+        return replace(self.limits, timeout=min(seconds, self.limits.timeout))
 
-    def _judge(self, solver: str, run: Run, evidence: Evidence, goal: str) -> None:
-        """Count a run's result, and record any failure."""
+    def _ask(self, solver: str, tasks: list[tuple[Evidence, str, Limits]]) -> None:
+        """Run a solver on each system, for its goal and under its limits, up to a first failure."""
+        worker = self.workers[solver]
+        calls = [(Call(evidence.system, goal), limits) for evidence, goal, limits in tasks]
+        with closing(worker.run_each(calls)) as runs:
+            for run, (evidence, goal, limits) in zip(runs, tasks, strict=False):
+                self._count(solver, run, evidence.system)
+                if run.timings and limits is self.limits and is_small(evidence.system):
+                    self._small_call_s[solver] = run.timings[0].seconds
+                if (found := evidence.failure(run.result, goal)) is not None:
+                    break
+            else:
+                return
+        case = attributed(found, solver, worker, self.limits, run)
+        if case.kind in OVER_A_LIMIT:
+            self._over_a_limit(case)
+        elif self._shrinks:
+            self._investigate(case)
+        else:
+            self._record(replace(case, before=()))
+
+    def _count(self, solver: str, run: Run, system: System) -> None:
         findings, status = self.findings, run.result.status
         if status == Status.UNSUPPORTED:
             findings.unsupported[solver] += 1
@@ -180,16 +148,7 @@ class Trial:
             findings.unknown[solver] += 1
         if status in ANSWERS:
             findings.answered[solver] += 1
-            findings.largest[solver] = findings.largest[solver].including(evidence.system)
-        if (found := evidence.failure(run.result, goal)) is None:
-            return
-        case = attributed(found, solver, self.workers[solver], self.limits, run)
-        if case.kind in OVER_A_LIMIT:
-            self._over_a_limit(case)
-        elif self._shrinks:
-            self._investigate(case)
-        else:
-            self._record(replace(case, before=()))
+            findings.largest[solver] = findings.largest[solver].including(system)
 
     def _over_a_limit(self, case: Case) -> None:
         """Record a failure if a limit is exceeded twice on a small system, or else "too slow"."""
@@ -219,7 +178,7 @@ class Trial:
         """Count a system as too slow, and keep it if it is the smallest so far by n + m + k."""
         self.findings.too_slow[solver] += 1
         smallest = self.findings.too_slow_for.setdefault(solver, system)
-        if sum(_extent(system)[:3]) < sum(_extent(smallest)[:3]):
+        if sum(_extent(system)[:2]) < sum(_extent(smallest)[:2]):
             self.findings.too_slow_for[solver] = system
 
     def _caution(self, solver: str, sentence: str) -> None:
@@ -228,7 +187,7 @@ class Trial:
     def _record(self, case: Case) -> None:
         """Record a failure, and give its solver no more systems."""
         self.active.remove(case.solver)
-        self.findings.cases.append(case)
+        self.findings.cases.append(replace(case, _goals=self.goals))
 
 
 def _passed_tries(saved: Case, made: int) -> str:
@@ -249,13 +208,16 @@ def _not_repeated(case: Case) -> str:
 
 
 def _extent(system: System) -> tuple[int, ...]:
-    """Return n, m, k and the span: the grid steps from the least value to the greatest."""
-    return system.n, system.m, system.k, columns_of(system).sets.span
+    """Return n + m, k and the span: the grid steps from the least value to the greatest."""
+    return system.n + system.m, system.k, columns_of(system).sets.span
 
 
 @contextmanager
 def trial_of(
-    solvers: SolverLike | Sequence[SolverLike], limits: Limits, shrinks: bool = True
+    solvers: SolverLike | Sequence[SolverLike],
+    limits: Limits,
+    goals: tuple[str, ...],
+    shrinks: bool = True,
 ) -> Iterator[Trial]:
     """Start a worker for each solver, yield a `Trial` of them, and stop the workers afterwards."""
     require_workers("fuzz")
@@ -264,9 +226,9 @@ def trial_of(
     for label, choice in roster.solvers.items():
         refuse_missing(label, choice)
     with ExitStack() as stack:
-        workers = {
-            x: stack.enter_context(Worker(pack(choice))) for x, choice in roster.solvers.items()
-        }
+        workers = {x: stack.enter_context(Worker(pack(each))) for x, each in roster.solvers.items()}
         for worker in workers.values():
             worker.start()
-        yield Trial(workers, limits, shrinks)
+        trial = Trial(workers, limits, goals, shrinks)
+        with event.install_listener("numba:compiler_lock", trial.compiling):
+            yield trial

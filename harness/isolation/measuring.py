@@ -13,7 +13,6 @@ from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import guarded
 from ...solvers.plugins.protocol import SelfTimed
-from . import memory
 from .calibration import Calibration
 from .messages import Answer, Reply, Request, Timing
 from .stopwatch import SharedState, Stopwatch
@@ -41,9 +40,11 @@ class Meter:
         if "numba" in sys.modules:
             self._listen_to_numba()
 
-    def measure(self, request: Request) -> Reply:
-        """Solve the request's system, and repeat the call if it is timed and too short."""
-        children_bytes = memory.of_children()
+    def measure(self, request: Request, children_bytes: int = 0) -> Reply:
+        """Solve the request's system, and repeat the call if it is timed and too short.
+
+        `children_bytes` is the memory that this process's children hold already.
+        """
         first = Stopwatch(self._shared, request.timed, children_bytes)
         self._compiled = False
         self._pausing = first if request.may_compile else None

@@ -1,7 +1,7 @@
 """The messages between the harness, a fork server and a worker process.
 
 The harness sends `Launch` to a server, which forks a worker. It sends `Setup` to that worker once,
-and gets `Loaded`. After that, each `Request` gets a `Reply`.
+and gets `Loaded`. After that it sends lists of `Request`s, and gets a `Reply` to each request.
 """
 
 from pathlib import Path

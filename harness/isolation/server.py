@@ -47,7 +47,8 @@ class WorkerProcess:
     """A worker process, which `connection` leads to.
 
     `preload` names a built-in solver that the server is to load before it forks, or is empty.
-    `pid` and the folder `scratch` are known once `await_start` has returned.
+    The process's `pid`, its folder `scratch` and the file of its `output` are known once
+    `await_start` has returned.
     """
 
     def __init__(self, preload: str, threads: int) -> None:
@@ -65,6 +66,7 @@ class WorkerProcess:
         """Wait until the server has forked the worker. Raise InputError if the server has died."""
         try:
             self.pid, self.scratch = _receive(self._lease)
+            self.output = self.scratch / "output"
         except (EOFError, ConnectionError):
             self._server_log.seek(0)
             printed = self._server_log.read().decode(errors="replace").strip()

@@ -8,7 +8,8 @@ import os
 import pickle
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -26,7 +27,9 @@ from .server import WorkerProcess
 from .stopwatch import SharedState
 
 _POLL_S = 0.02  # the interval at which time and memory are checked
-_GRACE_S = 0.25  # a solver that is late by less than this times out, but keeps its warm process
+# A solver that is late by less than this, and by less than a quarter of its limit, times out but
+# keeps its warm process.
+_GRACE_S = 0.25
 # The limit on work that is off the clock: imports, compiling, and sending or preparing an instance.
 _HARNESS_WORK_S = 600
 _IMPORT_S = 60  # the limit on loading a user's solver
@@ -93,32 +96,54 @@ class Worker:
         With `timed`, a call that is too short to measure is repeated. With `may_compile`, the clock
         of the first call stops while Numba compiles.
         """
-        process = self.start()
-        earlier = islice(self._history, len(self._history))  # a view, since a copy would be slow
-        self._remember(call)
-        request = Request(
-            pickle.dumps(call.system, pickle.HIGHEST_PROTOCOL),
-            call.goal,
-            limits.threads,
-            timed,
-            may_compile,
-        )
-        return self._ask(process, request, call.system, limits)._replace(earlier=earlier)
+        (run,) = self.run_each([(call, limits)], timed, may_compile)
+        return run
 
-    def _ask(self, process: WorkerProcess, request: Request, system: System, limits: Limits) -> Run:
-        output_file = process.scratch / "output"
+    def run_each(
+        self, calls: Sequence[tuple[Call, Limits]], timed: bool = False, may_compile: bool = True
+    ) -> Generator[Run, None, None]:
+        """Yield a run for each call and its limits, up to the first that ends the process.
+
+        The calls are sent together, so that the worker goes on solving while the caller judges.
+        What the solver printed may then belong to a neighbouring call. The caller must not use the
+        worker otherwise until it has closed this generator.
+        """
+        process = self.start()
+        requests = [
+            Request(
+                pickle.dumps(system, pickle.HIGHEST_PROTOCOL),
+                goal,
+                limits.threads,
+                timed,
+                may_compile,
+            )
+            for (system, goal), limits in calls
+        ]
+        unanswered = len(requests)
         try:
-            os.truncate(output_file, 0)
-            process.connection.send(request)
+            with suppress(OSError):  # a dead worker is reported when its reply is awaited
+                os.truncate(process.output, 0)
+                process.connection.send(requests)
+            for call, limits in calls:
+                earlier = islice(self._history, len(self._history))  # a copy would be slow
+                self._remember(call)
+                run = self._outcome(process, call.system, limits)
+                unanswered -= 1
+                yield run._replace(earlier=earlier)
+                if self._process is None:
+                    return
+        finally:
+            if unanswered:  # the next reply would be out of step
+                self.stop()
+
+    def _outcome(self, process: WorkerProcess, system: System, limits: Limits) -> Run:
+        try:
             reply, growth = self._await_reply(process, limits)
         except (EOFError, OSError, pickle.UnpicklingError, ImportError):
             if self._closed:
                 raise RuntimeError("the worker is closed") from None
             return Run(self._crash_result(process))
-        except BaseException:
-            self.stop()
-            raise
-        output = last_output(output_file)
+        output = last_output(process.output)
         if isinstance(reply, Result):  # the worker exceeded a limit, and did not reply
             reply.details = output
             self.stop()
@@ -189,15 +214,17 @@ class Worker:
                 resident = memory.resident(process.pid)
                 if self._shared.read() == reading:  # and did not stop while memory was read
                     growth = max(growth, resident - reading.baseline)
-                    if now - reading.started_at > limits.timeout + _GRACE_S:
+                    if now - reading.started_at > limits.timeout + min(
+                        limits.timeout / 4, _GRACE_S
+                    ):
                         return _over_time(limits), growth
             elif now - switched_at > _HARNESS_WORK_S:
                 message = f"compiling or preparing the input did not finish in {_HARNESS_WORK_S} s"
                 return Result(Status.TIMEOUT, message=message), growth
             if growth > limits.memory * MB:
                 return _over_memory(limits), growth
-            if (output := process.scratch / "output").stat().st_size > _OUTPUT_BYTES:
-                output.write_text(last_output(output, "(cut)"))
+            if process.output.stat().st_size > _OUTPUT_BYTES:
+                process.output.write_text(last_output(process.output, "(cut)"))
         return process.connection.recv(), growth
 
     def _within_limits(self, reply: Reply, peak_mb: float, limits: Limits) -> Run:
@@ -218,7 +245,7 @@ class Worker:
 
     def _crash_result(self, process: WorkerProcess) -> Result:
         """Return the result for a worker that died, with its exit status and last printed line."""
-        output = last_output(process.scratch / "output")
+        output = last_output(process.output)
         status = exit_status(self.stop(wait_s=_IMPORT_S))
         # Leave out the dump that `faulthandler` prints, and the heading that `last_output` adds.
         lines = output.partition("Fatal Python error")[0].strip().splitlines()[1:]

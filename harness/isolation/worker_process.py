@@ -19,8 +19,9 @@ from ...solvers.kernels import jit
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe_exception
 from ..versions.user_files import loaded_paths, user_files
+from . import memory
 from .measuring import Meter
-from .messages import Answer, Loaded, Setup
+from .messages import Answer, Loaded, Reply, Setup
 from .parcel import unpack
 from .stopwatch import SharedState
 
@@ -43,18 +44,22 @@ def serve(connection: Connection, scratch: Path) -> None:
     connection.send(Loaded(files))
     meter = Meter(solver, SharedState(scratch / "state"))
     while True:
-        reply = meter.measure(connection.recv())
-        sys.stdout.flush()
-        try:
-            connection.send(reply)
-        except (pickle.PicklingError, TypeError, AttributeError) as error:
-            failed = Result(
-                Status.ERROR, message=f"its answer cannot be sent: {describe_exception(error)}"
-            )
-            connection.send(reply._replace(answers=[Answer(failed, None)], timings=[]))
-        del reply
-        if len(sys.modules) > module_count:  # the solver imported something during the call
-            module_count = _freeze_imports()
+        requests = connection.recv()
+        children_bytes = memory.of_children()
+        for request in requests:
+            _send(connection, meter.measure(request, children_bytes))
+            if len(sys.modules) > module_count:  # the solver imported something during the call
+                module_count = _freeze_imports()
+
+
+def _send(connection: Connection, reply: Reply) -> None:
+    sys.stdout.flush()
+    try:
+        connection.send(reply)
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        message = f"its answer cannot be sent: {describe_exception(error)}"
+        failed = Answer(Result(Status.ERROR, message=message), None)
+        connection.send(reply._replace(answers=[failed], timings=[]))
 
 
 def _freeze_imports() -> int:

@@ -23,6 +23,7 @@ from ...solvers.model.result import checked_goal
 from ...solvers.model.system import columns_of
 from ..isolation.messages import Call
 from ..labels import public_name, public_path, scrub, slug
+from .case_text import solution_for
 from .cases import Case
 
 VERSION = 1  # the version of the format of `.replay` files
@@ -36,7 +37,7 @@ def save(case: Case, folder: Path) -> Case:
 
     def header(path: Path) -> list[str]:
         lines = [
-            f"{label}, asked for the {case.goal} solution: {scrub(case.message)[:2000]}",
+            f"{label}, asked for {solution_for(case.goal)}: {scrub(case.message)[:2000]}",
             f"Replay: {case.replay_command(public_path(path), public=True)}",
             case.shrinking.capitalize(),
         ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...solvers import System, registry
+from ...solvers.model.result import GOALS
 from ..isolation.limits import FUZZING, Limits
 from ..isolation.messages import Call
 from ..suites.roster import as_arguments
@@ -44,6 +45,7 @@ class Case:
     _limits: Limits = field(default=FUZZING, repr=False, compare=False)
     before: tuple[Call, ...] = field(default=(), repr=False, kw_only=True)
     tries: int = field(default=1, kw_only=True)
+    _goals: tuple[str, ...] = field(default=GOALS, repr=False, compare=False, kw_only=True)
     # The index of the unknown or of the constraint at which a wrong answer was caught, if any.
     _unknown: int | None = field(default=None, repr=False, compare=False, kw_only=True)
     _constraint: int | None = field(default=None, repr=False, compare=False, kw_only=True)
@@ -62,11 +64,14 @@ class Case:
         choice = self._choice or registry.Choice(self.solver)
         limits = {key: getattr(self._limits, key) for key in ("timeout", "memory")}
         limits = {key: value for key, value in limits.items() if value != getattr(FUZZING, key)}
+        goals = [] if self._goals == GOALS else list(self._goals)
         if callable(choice.use):
             plain = not self.before and self.tries == 1
             what = f"systems=[read({path!r})], examples=0" if plain else f"replay={path!r}"
             more = "".join(f", {key}={value}" for key, value in limits.items())
+            more += f", goals={goals}" if goals else ""
             return f"fuzz([{choice.name}], {what}{more})"
         flags = [word for key, value in limits.items() for word in (f"--{key}", f"{value:.10g}")]
+        flags += [word for goal in goals for word in ("--goal", goal)]
         solver = as_arguments(choice, public)
         return shlex.join(["fishburn", "fuzz", "--replay", path, *solver, *flags])

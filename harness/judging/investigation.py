@@ -15,7 +15,9 @@ from .cases import OVER_A_LIMIT, Case
 from .recurrence import FEW_TRIES, MANY_TRIES, TRIES_S, fails_again, recurring, tries_of
 from .shrinking import shrink
 
-_QUICK_S = 0.25  # the time limit while shrinking a hang; the real limit then confirms the result
+# The time limit while shrinking is _QUICK_S plus _PATIENCE times the time of the failing call. The
+# real limit then confirms the result.
+_QUICK_S, _PATIENCE = 0.25, 10
 _BUSY = 1.2  # the machine counts as busy if a computation takes this many times as long as usual
 
 
@@ -56,10 +58,7 @@ def _seen_once(case: Case) -> Case:
 
 def _shrunk(worker: Worker, case: Case, seconds: float) -> Case:
     """Shrink a case for up to `seconds`, and then its earlier call if it has just one."""
-    # Shrinking tests many candidates, so each gets only a few tries, and a hang a short limit.
-    hurried = replace(case, tries=min(case.tries, FEW_TRIES))
-    if case.kind == "hang":
-        hurried = _with_timeout(replace(case, tries=1), min(case._limits.timeout, _QUICK_S))
+    hurried = _hurried(worker, case)
 
     def fails(system: System) -> bool:
         return any(tries_of(worker, replace(hurried, system=system), seconds / 4))
@@ -83,6 +82,20 @@ def _shrunk(worker: Worker, case: Case, seconds: float) -> Case:
     elif case.tries > 1 and case.kind not in OVER_A_LIMIT:
         notes.append(f"it does not always fail; a replay makes up to {case.tries:,} tries")
     return replace(result, shrinking="; ".join(notes))
+
+
+def _hurried(worker: Worker, case: Case) -> Case:
+    """Return the case with few tries and a short time limit, as suits the many candidates.
+
+    A candidate can take a solver far longer than the original did, and is then given up.
+    """
+    if case.kind == "hang":
+        return _with_timeout(replace(case, tries=1), min(case._limits.timeout, _QUICK_S))
+    timings = worker.run(Call(case.system, case.goal), case._limits).timings
+    seconds = _QUICK_S + _PATIENCE * timings[0].seconds if timings else case._limits.timeout
+    return _with_timeout(
+        replace(case, tries=min(case.tries, FEW_TRIES)), min(case._limits.timeout, seconds)
+    )
 
 
 def _with_smaller_earlier_call(worker: Worker, case: Case, hurried: Case, seconds: float) -> Case:

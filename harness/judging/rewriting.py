@@ -5,29 +5,50 @@ keeps a candidate only if the solver still fails on it.
 """
 
 from collections import Counter
-from collections.abc import Iterator
-from functools import reduce
-from itertools import permutations
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache, partial, reduce
+from itertools import pairwise, permutations
 from typing import Any
+
+import numpy as np
 
 from ...solvers import InputError, System
 from ...solvers.model.numbers.exact import Number
+from ...solvers.model.numbers.rationals import integers
+from ...solvers.model.sets.number_set import NumberSet
+from ...solvers.model.system import columns_of
 
 Constraints = list[tuple[Any, Any, Number]]
-Sets = dict[Any, list[Number]]
+Sets = dict[Any, NumberSet]  # unknowns that share a set share one object
+
+_MOST_BLOCKS = 16  # the values are cut into at most this many blocks, to try deleting each
 
 
 def rewritings(system: System) -> Iterator[System]:
     """Yield systems that are each simpler in one way, with the largest simplifications first."""
-    constraints = list(system.constraints)
-    sets = {name: list(system.values_of(name)) for name in system.unknowns}
-    for changed in (_shorter_paths, _fewer_unknowns, _fewer_values, _simpler_numbers):
+    constraints, held = list(system.constraints), columns_of(system).sets
+    members = cache(held.members)
+    sets = dict(zip(system.unknowns, map(members, held.every_slice(system.n)), strict=True))
+    for changed in (
+        _shorter_paths,
+        _fewer_unknowns,
+        _coarser_grid,
+        _fewer_values,
+        _simpler_numbers,
+    ):
         for new_constraints, new_sets in changed(constraints, sets):
-            if new_sets and all(new_sets.values()):
-                try:
-                    yield System(new_constraints, value_sets=new_sets, unknowns=new_sets)
-                except InputError:  # a sum of bounds has more digits than a System allows
-                    continue
+            if not new_sets or not all(len(each.low) for each in new_sets.values()):
+                continue
+            with suppress(InputError):  # a sum of bounds has more digits than a System allows
+                candidate = System(new_constraints, value_sets=new_sets, unknowns=new_sets)  # type: ignore
+                if _outline(candidate) != _outline(system):  # a deleted stretch may have been empty
+                    yield candidate
+
+
+def _outline(system: System) -> tuple[object, ...]:
+    sets = columns_of(system).sets
+    return system.constraints, sets.origin, sets.step, sets.sizes(system.n).tolist()
 
 
 def _shorter_paths(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
@@ -74,28 +95,80 @@ def _fewer_unknowns(constraints: Constraints, sets: Sets) -> Iterator[tuple[Cons
                 yield merged, _without(sets, [gone])
 
 
-def _fewer_values(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
-    """Give all the unknowns the same set, or delete ever smaller blocks of values from the sets."""
-    distinct = {tuple(values) for values in sets.values()}
-    if len(distinct) > 1:
-        for values in sorted(distinct):
-            yield constraints, {name: list(values) for name in sets}
-    every = sorted({value for values in distinct for value in values})
-    size = len(every) // 2
-    while size:
-        for start in range(0, len(every), size):
-            gone = set(every[start : start + size])
+def _coarser_grid(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
+    """Divide every value and bound by a power of two and round down, or keep only windows' ends."""
+    span = max(int(x.high.max()) for x in sets.values()) - min(
+        int(x.low.min()) for x in sets.values()
+    )
+    scale = next(iter(sets.values())).scale
+    for bits in (32, 16, 8, 4, 2, 1):
+        if span >> bits > _MOST_BLOCKS // 2:
+            divided: Constraints = [
+                (x, y, (bound * scale // 1) >> bits) for x, y, bound in constraints
+            ]
             yield (
-                constraints,
-                {x: [v for v in values if v not in gone] for x, values in sets.items()},
+                divided,
+                _changed(
+                    sets, lambda x, bits=bits: NumberSet.of_windows(x.low >> bits, x.high >> bits)
+                ),
             )
-        size //= 2
+    if any((x.high - x.low > x.stride).any() for x in sets.values()):
+        yield constraints, _changed(sets, _ends_of_windows)
+
+
+def _ends_of_windows(values: NumberSet) -> NumberSet:
+    ends = np.concatenate([values.low, values.high])
+    return NumberSet.of_windows(ends, ends, values.scale)
+
+
+def _fewer_values(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
+    """Give all the unknowns the same set, or delete stretches of values, the longest first.
+
+    A stretch lies between the ends of windows, or is a part of the whole span.
+    """
+    distinct = list(dict.fromkeys(sets.values()))
+    if len(distinct) > 1:
+        for shared in distinct[:_MOST_BLOCKS]:
+            yield constraints, dict.fromkeys(sets, shared)
+    ends = np.unique(np.concatenate([end for x in distinct for end in (x.low, x.high)])).tolist()
+    stretches = {(ends[0] + a, ends[0] + z) for a, z in _blocks(ends[-1] - ends[0] + 1)}
+    if all((x.low == x.high).all() for x in distinct) or len(ends) > _MOST_BLOCKS:
+        stretches |= {(ends[a], ends[z]) for a, z in _blocks(len(ends))}
+    for first, last in sorted(stretches, key=lambda pair: (pair[0] - pair[1], pair)):
+        yield constraints, _changed(sets, partial(_without_stretch, first=first, last=last))
+
+
+def _blocks(count: int) -> Iterator[tuple[int, int]]:
+    """Cut `count` items into 2, 4 and more blocks. Yield each block's first and last position."""
+    parts = 2
+    while parts <= min(2 * count, _MOST_BLOCKS):
+        edges = sorted({count * i // parts for i in range(parts + 1)})
+        yield from ((start, stop - 1) for start, stop in pairwise(edges))
+        parts *= 2
+
+
+def _without_stretch(values: NumberSet, first: int, last: int) -> NumberSet:
+    """Return a set without the numbers from `first` to `last`, which are on the set's scale."""
+    stride = int(values.stride[0])
+    low, high = values.low.astype(object), values.high.astype(object)
+    below, above = low < first, high > last
+    just_below = first - 1 - (first - 1 - low[0]) % stride
+    just_above = last + 1 + (low[0] - last - 1) % stride
+    new_low = np.concatenate([low[below], np.maximum(low[above], just_above)])
+    new_high = np.concatenate([np.minimum(high[below], just_below), high[above]])
+    strides = integers([stride] * len(new_low))
+    return NumberSet(integers(new_low), integers(new_high), strides, values.scale)
+
+
+def _changed(sets: Sets, change: Callable[[NumberSet], NumberSet]) -> Sets:
+    once_for_each_set = cache(change)
+    return {name: once_for_each_set(values) for name, values in sets.items()}
 
 
 def _simpler_numbers(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
     """Shift the values to start at 0, or replace a bound by 0, -1, 1 or its floor."""
-    if low := min(min(values) for values in sets.values()):
-        yield constraints, {name: [v - low for v in values] for name, values in sets.items()}
+    if low := min(values.ends[0] for values in set(sets.values())):
+        yield constraints, _changed(sets, lambda values: values.mapped(1, -low))
     for i, (x, y, bound) in enumerate(constraints):
         for simpler in dict.fromkeys((0, -1, 1, bound // 1)):
             # A whole number is simpler than any fraction, and than a whole number farther from 0.

@@ -20,13 +20,13 @@ from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.system import columns_of, system_of
 from .cases import Case
 from .rewriting import rewritings
+from .smallness import has_gaps
 
 # A system with n + m above _LARGE is not rewritten. While more than _LARGE constraints or idle
 # unknowns are left, a pass of deletion that would have over _MOST_BLOCKS blocks tries only the
 # blocks at the two ends of the list.
 _LARGE = 2000
 _MOST_BLOCKS = 32
-_MOST_VALUES = 2_000_000  # rewriting lists every value, so it needs n * k to be at most this
 
 
 class Shrunk(NamedTuple):
@@ -92,12 +92,12 @@ class _Shrinker:
 
     def rewrite(self) -> bool:
         """Adopt the first rewritten system that still fails, and return whether there was one."""
-        n, m, k = self.system.n, self.system.m, self.system.k
-        return (
-            n + m <= _LARGE
-            and n * k <= _MOST_VALUES
-            and any(map(self._try, rewritings(self.system)))
-        )
+        if self.system.n + self.system.m > _LARGE:
+            return False
+        candidates = rewritings(self.system)
+        if not has_gaps(columns_of(self.system).sets):  # the solver may not support them
+            candidates = (each for each in candidates if not has_gaps(columns_of(each).sets))
+        return any(map(self._try, candidates))
 
     def _delete_in_blocks(self, count: Callable[[], int], keeps: Callable[[Array], bool]) -> None:
         """Try to delete blocks of items, and halve the block size after each pass.

@@ -1,8 +1,9 @@
-"""Which systems are so small that a solver must not exceed a limit on them."""
+"""Traits of a system that decide what a solver may be blamed for: being small, and having gaps."""
 
 import math
 
 from ...solvers import System
+from ...solvers.model.sets.value_sets import ValueSets
 from ...solvers.model.system import columns_of
 
 
@@ -19,3 +20,11 @@ def is_small(system: System) -> bool:
     """
     few = system.n <= 50 and system.m <= 100 and columns_of(system).sets.span <= 10_000
     return few and assignments(system) <= 10_000
+
+
+def has_gaps(sets: ValueSets) -> bool:
+    """Return whether some set is anything but one range of consecutive integers."""
+    first, last, bottom, top = sets.ends(1)
+    is_whole = sets.origin.denominator == sets.step.denominator == 1
+    has_unit_step = sets.step == 1 or (bottom == top).all()
+    return not (is_whole and has_unit_step and (first == last).all())

@@ -16,13 +16,14 @@ from ..versions.hashes import PACKAGES, package_version, source_hash
 
 # These keys of a record describe one invocation or are derived from other keys.
 _NOT_COMPARED = ("started", "campaign", "ran", "reused")
+_ONLY_FOR_FUZZING = ("strategies", "planted")  # modules that no instance of a campaign comes from
 
 
 def environment() -> dict[str, Any]:
     import psutil
 
     files = Path(generators.__file__).parent.glob("*.py")
-    sources = sorted(path for path in files if path.name != "strategies.py")
+    sources = sorted(path for path in files if path.stem not in _ONLY_FOR_FUZZING)
     return {
         "generators": source_hash(*sources),
         "commit": _commit(),

@@ -44,8 +44,10 @@ def exit_status(code: int | None) -> str:
 def last_output(path: Path, heading: str = "The end of its output") -> str:
     """Return the end of a file under a heading, or "" if the file is blank or unreadable."""
     try:
+        if not (size := path.stat().st_size):
+            return ""
         with open(path, "rb") as file:
-            file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
+            file.seek(max(size - _TAIL, 0))
             return output_tail(file.read(_TAIL), heading)
     except OSError:
         return ""

@@ -1,11 +1,9 @@
 import hashlib
 
 import pytest
-from hypothesis import find
 
 from fishburn.generators import generate
 from fishburn.generators.families import FAMILIES
-from fishburn.generators.strategies import systems
 from fishburn.solvers import InputError, solve
 from fishburn.solvers.model.system import columns_of
 
@@ -99,26 +97,3 @@ def test_instances_are_the_same_on_every_machine():
 def test_bad_parameters_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         generate(**arguments)
-
-
-def all_values(system):
-    return [value for name in system.unknowns for value in system.values_of(name)]
-
-
-@pytest.mark.parametrize(
-    "feature",
-    [
-        lambda s: any(x == y for x, y, _ in s.constraints),
-        lambda s: len({c[:2] for c in s.constraints}) < s.m,
-        lambda s: s.n > 20,
-        lambda s: any(value.denominator > 1 for value in all_values(s)),
-        lambda s: max(all_values(s)) - min(all_values(s)) >= 2**63,
-        lambda s: len({s.values_of(name) for name in s.unknowns}) > 1,
-    ],
-)
-def test_the_strategies_reach_the_hard_cases(feature):
-    from hypothesis import Phase, settings
-
-    assert feature(
-        find(systems(), feature, settings=settings(max_examples=500, phases=[Phase.generate]))
-    )

@@ -22,10 +22,3 @@ def suite(here):
         return "suite.toml"
 
     return suite
-
-
-@pytest.fixture(autouse=True)
-def no_figures(request, monkeypatch):
-    """They take most of a small campaign's time, and the tests of the reports draw them."""
-    if request.path.parent.name != "reports":
-        monkeypatch.setattr("fishburn.harness.reports.figures.draw_figures", lambda *_: [])

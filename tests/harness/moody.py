@@ -103,3 +103,11 @@ def hangs_after_a_large_system(a):
 @on_arrays
 def gives_up(a):
     return Result("unknown") if a.m > 1 else queue_solver(a)
+
+
+@on_arrays
+def for_ranges(a, hasty=False):
+    """Solve only systems whose sets have no gaps. With `hasty`, ignore the last constraint."""
+    if (a.first != a.last).any():
+        return Result("infeasible", conflict=[-1], details="a set has a gap")
+    return queue_solver(a, constraints=max(a.m - 1, 1) if hasty else 0)

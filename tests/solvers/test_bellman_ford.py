@@ -10,7 +10,7 @@ from fishburn.solvers import System, check, solve
 from fishburn.solvers.formats import dc
 
 
-@given(system=systems())
+@given(system=systems(largest=0))
 @pytest.mark.parametrize("goal", ["greatest", "least"])
 def test_it_gives_a_real_solution_or_a_negative_cycle(both_modes, goal, system):
     graph = nx.MultiDiGraph((y, x, {"weight": b}) for x, y, b in system.constraints)

@@ -18,7 +18,7 @@ from fishburn.solvers.formats import dc
 PEERS = ["cpsat", "smt", "pysmt", "pysmt:cvc5", "yices"]
 # Any solver that is added to the registry is tested here. bellman-ford has tests of its own.
 OURS = [name for name in registry.SOLVERS if name not in (*PEERS, "bellman-ford")]
-enumerable = systems().filter(lambda system: assignments(system) <= 2000)
+enumerable = systems(largest=0).filter(lambda system: assignments(system) <= 2000)
 
 
 def refuses_honestly(solver, system, result):

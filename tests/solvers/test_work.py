@@ -19,7 +19,7 @@ def within_bounds(system):
     assert solve(system, "ordered").work <= 3 * (n + k * m) + (MAX_SWEEPS + 6) * m
 
 
-@given(systems())
+@given(systems(largest=0))
 def test_work_is_linear_in_n_plus_km(system):
     within_bounds(system)
 

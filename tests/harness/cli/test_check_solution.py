@@ -95,7 +95,7 @@ def test_an_answer_that_cannot_be_read_is_no_verdict(judged, text, cause):
     assert code == 2 and cause in errors
 
 
-@given(systems(), st.data())
+@given(systems(largest=0), st.data())
 def test_violations_are_those_of_plain_arithmetic(system, data):
     with tempfile.TemporaryDirectory() as folder:
         write(system, Path(folder, "a.dc"))

@@ -1,62 +1,71 @@
-import re
-from itertools import islice
-from random import Random
+"""The search finds faults that only some sizes show."""
 
-from support import EXAMPLES, FAULTY, ROOT
+import os
+import re
+import subprocess
+
+import pytest
+from support import EXAMPLES, FAULTY, FISHBURN
 
 from fishburn.generators import generate
-from fishburn.harness import fuzz, judge
-from fishburn.harness.fuzzing.large import LADDERS, RUNGS, Rung, Sizes, rungs
-from fishburn.harness.fuzzing.trial import trial_of
-from fishburn.harness.isolation.limits import Limits
-from fishburn.harness.isolation.messages import Call
+from fishburn.harness import fuzz
+from fishburn.harness.fuzzing import streams, trial
 from fishburn.solvers import read
 
-AT_SCALE = FAULTY.with_name("faulty_at_scale.py")
-FAULTS = re.findall(r"^def (\w+)\(a\):", AT_SCALE.read_text(), re.M)
-EARLY = list(islice(rungs(Random(0), True), len(LADDERS) + 5 * (len(RUNGS) - 1)))
+TUNING = FAULTY.with_name("faults_of_tuning.cpp")
+FAULTS = [x for x in re.findall(r'has\("(\w+)"\)', TUNING.read_text()) if x != "overrun"]
+OF_LARGE_SYSTEMS = [x for x in FAULTS if re.match("short_|fixed_|iteration", x)]
 
 
-def test_the_first_ladders_pass_every_threshold():
-    sizes = Sizes()
-    for rung in EARLY:
-        sizes = sizes.including(rung.build())
-    assert min(sizes) > 2**16
+@pytest.fixture
+def with_fault(compile_cpp):
+    """Return a function that gives the solver with a fault."""
+    library = compile_cpp("a.so", TUNING)
+    return lambda fault: {"use": library, "options": {"fault": fault}}
 
 
-def test_the_very_first_ladder_shows_a_wrapped_index_or_degree_for_both_goals():
-    names = [f"{AT_SCALE}:{name}" for name in FAULTS if re.match("short_[icd]", name)]
-    for goal in ("greatest", "least"):
-        with trial_of(names, Limits(timeout=60)) as trial:
-            for worker in trial.workers.values():
-                system = Rung(0, RUNGS[-1], 0, {}).build()
-                assert judge(system, worker.run(Call(system, goal), trial.limits).result, goal)
-    assert len(names) == 3
+@pytest.fixture
+def no_shrinking(monkeypatch):
+    monkeypatch.setattr(trial, "investigate", lambda worker, case, *_: case)
 
 
-def test_every_rung_can_be_built():
-    for rung in islice(rungs(Random(1), True), 4 * len(LADDERS) * len(RUNGS)):
-        assert rung.size > 6000 or rung.build().n
+def test_the_list_of_faults_is_whole():
+    listed = FAULTY.with_name("faults.md").read_text()
+    assert len(FAULTS) > 18 and all(f"`{name}`" in listed for name in FAULTS)
 
 
-def test_every_fault_of_scale_is_caught():
-    assert all(
-        f"`{name}`" in (ROOT / "tests" / "harness" / "faults.md").read_text() for name in FAULTS
-    )
-    with trial_of(
-        [f"{AT_SCALE}:{name}" for name in FAULTS if "endless" not in name], Limits(), shrinks=False
-    ) as trial:
-        for rung in islice(rungs(Random(0), True), len(LADDERS) * len(RUNGS)):
-            trial.try_large(rung, "greatest")
-    assert len(FAULTS) > 8 and trial.active == []
+def test_every_fault_of_tuning_is_caught(with_fault, no_shrinking):
+    solvers = {name: with_fault(name) for name in FAULTS if name not in OF_LARGE_SYSTEMS}
+    found = fuzz(solvers, seconds=None, examples=3000, large=False, timeout=600)
+    assert {case.solver for case in found.cases} == set(solvers)
+    assert {case.kind for case in found.cases} <= {"verdict", "optimum", "constraint", "set"}
 
 
-def test_a_large_case_shrinks_to_what_matters(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "fishburn.harness.fuzzing.trial._SHRINK_S", 3600
-    )  # on a machine of any speed
+def test_every_fault_of_large_systems_is_caught(with_fault, no_shrinking, monkeypatch):
+    monkeypatch.setattr(streams, "_EXAMPLES_PER_LARGE_SYSTEM", 1 / 300)
+    solvers = {name: with_fault(name) for name in OF_LARGE_SYSTEMS}
+    found = fuzz(solvers, seconds=None, examples=1, edges=False, timeout=600)
+    kinds = {case.solver: case.kind for case in found.cases}
+    assert set(kinds) == set(solvers)
+    assert [name for name in kinds if kinds[name] == "crash"] == ["fixed_buffer"]
+
+
+def test_the_solver_without_a_fault_passes(with_fault):
+    assert fuzz([with_fault("none")], seconds=None, examples=200, timeout=600).passed
+
+
+@pytest.mark.parametrize("fault", ["sum_in_32_bits_below_2100000000", "skips_300_windows"])
+def test_a_case_with_large_sets_shrinks_to_a_few_constraints(with_fault, monkeypatch, fault):
+    monkeypatch.setattr(trial, "_SHRINK_S", 3600)  # on a machine of any speed
+    (case,) = fuzz([with_fault(fault)], seconds=None, examples=3000, timeout=600).cases
+    assert case.system.m <= 2
+
+
+def test_a_large_case_shrinks_to_what_matters(with_fault, tmp_path, monkeypatch):
+    monkeypatch.setattr(trial, "_SHRINK_S", 3600)
     system = generate("two-value", 70_000, m=1).system
-    (case,) = fuzz([f"{AT_SCALE}:short_index"], systems=[system], examples=0, out=tmp_path).cases
+    solver = with_fault("short_index")
+    (case,) = fuzz([solver], systems=[system], examples=0, out=tmp_path, timeout=600).cases
     assert case.system.n == 2**16 + 1
     assert case.system.m <= 40 and case.shrinking.startswith("shrunk from n = 70,000, m = 52,500")
     assert read(case.path).n == case.system.n
@@ -65,11 +74,23 @@ def test_a_large_case_shrinks_to_what_matters(tmp_path, monkeypatch):
 def test_the_summary_gives_the_largest_sizes_and_what_was_unsupported(run, here):
     (here / "shy.py").write_text(
         "from fishburn.solvers import Result, solve\n"
-        "f = lambda s: Result('unsupported') if s.k > 200 else solve(s)"
+        "f = lambda s: Result('unsupported') if s.n > 200 else solve(s)"
     )
-    code, out, _ = run("fuzz", "--solver", "shy.py:f", "--examples", 100)
-    assert code == 0 and re.search(r"largest: n = 302, m = \d+, k = .*; [1-9]\d* unsupported", out)
-    solver = f"{EXAMPLES / 'my_solver.py'}:solve"
-    assert (
-        " and 0 large" in run("fuzz", "--solver", solver, "--examples", 40, "--without", "large")[1]
-    )
+    code, out, _ = run("fuzz", "--solver", "shy.py:f", "--examples", 40, "--without", "huge")
+    assert code == 0 and re.search(r"largest: n = 1?\d\d, m = .*; [1-9]\d* unsupported", out)
+    words = ["--solver", f"{EXAMPLES / 'my_solver.py'}:solve", "--without", "large"]
+    assert " and 0 large" in run("fuzz", *words, "--examples", 20, "--without", "huge")[1]
+
+
+def test_an_overrun_in_a_library_with_the_address_sanitizer_is_a_saved_case(here):
+    """The variables are those of the line in docs/fuzzing.md."""
+    header = f"-I{EXAMPLES.parent}/solvers/plugins"
+    build = ["g++", "-fsanitize=address", "-shared", "-fPIC", header, TUNING, "-o", "a.so"]
+    subprocess.run(build, check=True)
+    manual = (EXAMPLES.parent / "docs" / "fuzzing.md").read_text()
+    variables = re.search(r"^(LD_PRELOAD=.*?)fishburn fuzz", manual, re.M | re.S)[1]
+    words = "fuzz --solver ./a.so:solve --option fault=overrun --examples 100 --out cases"
+    command = f"{variables} {' '.join(FISHBURN)} {words}"
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, env=os.environ)
+    assert done.returncode == 1 and "heap-buffer-overflow" in done.stdout, done.stderr
+    assert read(next(here.glob("cases/*.dc"))).n == 101

@@ -10,12 +10,10 @@ from support import EXAMPLES, FAULTY, MOODY
 
 from fishburn.generators import generate
 from fishburn.harness import fuzz
-from fishburn.harness.fuzzing.edges import edge_systems
 from fishburn.harness.judging import investigation
 from fishburn.solvers import InputError, System, read, solve
 
 LIBRARY = (EXAMPLES / "library.cpp").read_text()
-SUM = "int64_t ceiling = value[y] + bound[e];"
 
 
 def replay_command(out):
@@ -84,36 +82,49 @@ def test_a_busy_machine_does_not_make_a_hang(here, monkeypatch, slowdown, kinds)
     assert [case.kind for case in found.cases] == kinds
 
 
-@pytest.mark.parametrize(
-    "faulty_sum",
-    [
-        *(f"({kind})(value[y] + bound[e])" for kind in ("int32_t", "int16_t", "int8_t")),
-        "bound[e] < 0 ? value[y] + bound[e] : (uint32_t)(value[y] + bound[e])",
-        "value[y] + (int32_t)bound[e]",
-        "(double)value[y] + (double)bound[e]",
-        "(float)value[y] + (float)bound[e]",
-        "(int64_t)((uint64_t)(value[y] + bound[e]) * 4) / 4",
-    ],
-)
-def test_a_narrow_sum_is_found_among_the_first_systems(compile_cpp, monkeypatch, faulty_sum):
-    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 0.1)
-    library = compile_cpp("a.so", LIBRARY.replace(SUM, f"int64_t ceiling = {faulty_sum};"))
-    found = fuzz(library, examples=0, edges=True)
-    assert len(found.cases) == 1 and found.edges <= 4
-
-
-def test_a_sum_in_32_bits_is_found_where_every_value_fits_them(compile_cpp):
-    narrow = (
-        "if (value[y] > INT32_MAX) return -1; int64_t ceiling = (int32_t)(value[y] + bound[e]);"
-    )
-    (case,) = fuzz(compile_cpp("a.so", LIBRARY.replace(SUM, narrow)), examples=0, edges=True).cases
-    assert max(map(max, map(case.system.values_of, case.system.unknowns))) < 2**31
-
-
-def test_the_edge_systems_are_left_out_for_a_solver_that_does_not_take_them(run):
-    assert {solve(system).status for system in edge_systems()} == {"feasible", "infeasible"}
-    words = ["fuzz", "--solver", f"{FAULTY}:wrap_around", "--examples", 3, "--without", "large"]
+def test_huge_numbers_are_left_out_for_a_solver_that_does_not_take_them(run, monkeypatch):
+    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 0.01)
+    words = ["fuzz", "--solver", f"{FAULTY}:floats", "--examples", 9, "--without", "fractions"]
     assert run(*words)[0] == 1 and run(*words, "--without", "huge")[0] == 0
+
+
+def test_a_solver_that_returns_some_solution_passes_for_the_goal_any(run, here):
+    words = ["--solver", f"{FAULTY}:not_greatest", "--examples", 9, "--without", "huge"]
+    assert run("fuzz", *words, "--goal", "any")[0] == 0
+    assert "FAILED (optimum)" in run("fuzz", *words, "--goal", "any", "--goal", "least")[1]
+
+    words[1] = f"{FAULTY}:skips_self_loops"
+    code, out, _ = run("fuzz", *words, "--goal", "any", "--examples", 500, "--out", "cases")
+    assert code == 1 and "for any solution" in out and replay_command(out)[-2:] == ["--goal", "any"]
+    mended = ["--solver", f"{FAULTY}:not_greatest", "--goal", "any"]
+    assert "1 answer verified" in run("fuzz", "--replay", "cases", *mended)[1]
+
+
+def test_a_solver_for_ranges_is_never_shown_a_gap_even_while_its_case_shrinks(run, here):
+    solver = ["--solver", f"{MOODY}:for_ranges", "--examples", 60]
+    assert "has a gap" in run("fuzz", *solver)[1]
+    assert run("fuzz", *solver, "--without", "gaps")[0] == 0
+    code, out, _ = run("fuzz", *solver, "--option", "hasty=true", "--without", "gaps")
+    assert code == 1 and "FAILED (constraint)" in out
+
+
+def test_a_failure_is_shown_even_if_it_cannot_be_saved(run, monkeypatch):
+    def full_disk(path, *_):
+        raise InputError(f"{path}: cannot be written: No space left on device")
+
+    for writer in ("write_text", "write"):
+        monkeypatch.setattr(f"fishburn.harness.judging.case_files.{writer}", full_disk)
+    code, out, errors = run("fuzz", "--solver", f"{FAULTY}:papers_typo")
+    assert code == 2 and "No space left" in errors
+    assert out.startswith("FAILED (constraint)") and " <= " in out.splitlines()[-2]
+
+
+def test_the_same_seed_repeats_the_same_search():
+    first, second, other = (
+        fuzz("ordered", seconds=None, examples=20, seed=seed, edges=False, timeout=600).largest
+        for seed in (1, 1, 2)
+    )
+    assert first == second != other
 
 
 @pytest.mark.parametrize(
@@ -183,5 +194,6 @@ def test_the_manuals_pytest_file_passes_a_right_library_and_keeps_a_wrong_ones_c
         LIBRARY.replace("ceiling < low[first[x]]", "ceiling <= low[first[x]]")
     ).startswith("2 failed")
     assert read(next(here.glob("cases/*.dc"))).m <= 2
-    shy = "for (int64_t v = 0; v < n; v++) if (high[last[v]] > 1000) return FISHBURN_UNSUPPORTED;"
-    assert outcome(LIBRARY.replace("visits = 0;", shy)).startswith("2 passed")
+    declining = LIBRARY.replace("visits = 0;", "if (m <= 2) return FISHBURN_UNSUPPORTED;")
+    assert outcome(declining).startswith("1 failed, 1 passed")
+    assert outcome(LIBRARY).startswith("2 passed")

@@ -6,8 +6,9 @@ import pytest
 from enumeration import by_enumeration
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import small_systems, solution_of
+from support import solution_of
 
+from fishburn.generators.strategies import systems
 from fishburn.harness import judge
 from fishburn.harness.fuzzing import changes
 from fishburn.harness.judging.evidence import Evidence
@@ -20,7 +21,7 @@ def certified(system, goal="greatest"):
     return solution_of(Evidence(system).answer(goal))
 
 
-@given(system=small_systems(), goal=st.sampled_from(["greatest", "least"]))
+@given(system=systems(largest=0), goal=st.sampled_from(["greatest", "least"]))
 def test_the_judge_agrees_with_enumeration(system, goal):
     assume(assignments(system) <= 500)
     truth = by_enumeration(system, goal)
@@ -29,7 +30,7 @@ def test_the_judge_agrees_with_enumeration(system, goal):
 
 
 @pytest.mark.parametrize("change", changes.CHANGES)
-@given(system=small_systems(), seed=st.integers())
+@given(system=systems(largest=40), seed=st.integers())
 def test_a_change_has_its_known_effect_on_the_answer(change, system, seed):
     changed = system_of(change(columns_of(system), Random(seed)))
     old = certified(system)

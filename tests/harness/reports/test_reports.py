@@ -183,6 +183,7 @@ def test_the_terminal_counts_the_remarks_that_it_leaves_out(run, here, solvers, 
     assert ("The report has 3 more remarks" in out) == counted
 
 
+@pytest.mark.figures
 def test_names_stay_text(tmp_path):
     path = report(
         folder(tmp_path / "a", [row(HOSTILE, HOSTILE), row("NA"), row("007"), row("'q")])
@@ -196,6 +197,7 @@ def test_names_stay_text(tmp_path):
     assert r"\$\&\%\textbar{}" in tex and r"\frac" not in tex
 
 
+@pytest.mark.figures
 def test_the_page_in_a_browser(tmp_path):
     if not shutil.which("chromium"):
         pytest.skip("Chromium is not installed")
@@ -291,6 +293,7 @@ def test_a_damaged_folder_names_the_line(run, here):
     assert code == 2 and "runs.csv: line 3" in errors
 
 
+@pytest.mark.figures
 def test_a_matplotlibrc_that_asks_for_latex_is_not_heeded(run, here, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with matplotlib.rc_context({"text.usetex": True}):

@@ -30,7 +30,7 @@ def test_known_conflicts(run, file, case, solver):
     assert all(item["constraint"] == lines[item["line"] - 1] for item in answer["conflict"])
 
 
-@given(systems())
+@given(systems(largest=0))
 def test_a_conflict_is_infeasible_and_nothing_can_be_dropped(system):
     result = solve(system)
     if result.status == "feasible":

@@ -37,7 +37,7 @@ names = st.lists(
 
 @pytest.mark.filterwarnings("error::fishburn.solvers.InputWarning", "ignore:.*look alike")
 @pytest.mark.parametrize("suffix", [".dc", ".csv", ".npz", ".dc.gz"])
-@given(system=systems(), names=names, in_bulk=st.booleans())
+@given(system=systems(largest=0), names=names, in_bulk=st.booleans())
 def test_what_is_written_reads_back(tmp_path, monkeypatch, suffix, system, names, in_bulk):
     monkeypatch.setattr(row_reader, "BULK_FROM", 0 if in_bulk else 10**9)
     new = dict(

@@ -22,7 +22,7 @@ picks = st.integers(0, 1000)
 
 class AgainstSolvingAfresh(RuleBasedStateMachine):
     @initialize(
-        system=systems().filter(lambda system: solve(system).status == "feasible"),
+        system=systems(largest=0).filter(lambda system: solve(system).status == "feasible"),
         goal=st.sampled_from(["greatest", "least"]),
     )
     def start(self, system, goal):

@@ -15,7 +15,7 @@ TOP = {"a": 0, "b": 1, "c": 2, "d": 2}
 
 
 @pytest.mark.parametrize("solver", ["ordered", "worklist", "naive", "tarjan"])
-@given(system=systems(), goal=st.sampled_from(["greatest", "least"]))
+@given(system=systems(largest=0), goal=st.sampled_from(["greatest", "least"]))
 def test_every_answer_is_proved_and_every_step_matters(solver, both_modes, system, goal):
     proof = solve(system, solver, goal, certificate=True).certificate
     assert check(system, proof)
@@ -23,7 +23,12 @@ def test_every_answer_is_proved_and_every_step_matters(solver, both_modes, syste
     assert not steps or not check(system, replace(proof, steps=steps[:-1]))
 
 
-@given(systems(), st.lists(st.integers(0, 12)), st.sampled_from(["greatest", "least"]), st.data())
+@given(
+    systems(largest=0),
+    st.lists(st.integers(0, 12)),
+    st.sampled_from(["greatest", "least"]),
+    st.data(),
+)
 def test_no_false_claim_is_accepted(system, steps, goal, data):
     steps = [step % system.m for step in steps] if system.m else []
     truth = solution_of(solve(system, "naive", goal))

@@ -10,7 +10,7 @@ from fishburn.solvers.kernels import jit
 
 
 @pytest.mark.parametrize("allowance", [0, 1000])
-@given(system=systems())
+@given(system=systems(largest=0))
 def test_the_second_phase_alone_matches_the_worklist(both_modes, monkeypatch, allowance, system):
     monkeypatch.setattr(ordered, "STALLS", 1)
     monkeypatch.setattr(ordered, "ORDERING_ALLOWANCE", allowance)

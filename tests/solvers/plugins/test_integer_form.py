@@ -28,7 +28,7 @@ def example_solver(request):
 
 
 def test_each_example_solves_for_every_goal(example_solver):
-    @given(systems())
+    @given(systems(largest=0))
     def agrees(system):
         for goal in ("greatest", "least", "any"):
             result = solve(system, example_solver, goal)
