@@ -76,6 +76,13 @@ def scan_statements(others: OtherLines) -> tuple[SetLines, Bounds, OtherLines]:
         data, others.is_letter, others.mark, others.places, found, taken
     )
     found = found[:count]
+    # A set with a pasted sign is left to the slow reader, so that an error quotes it as written.
+    pasted = np.flatnonzero(np.frombuffer(others.raw, np.uint8) != data)
+    signs_before, signs_to_end = np.searchsorted(pasted, others.places[:, 1:].T)
+    position = np.searchsorted(others.places[:, 0], found[:, _LINE])
+    left = (found[:, _RELATION] == _SET) & (signs_before < signs_to_end)[position]
+    taken[position[left]] = False
+    found = found[~left]
     distinct, codes = numbered_names(
         data, others.is_letter, found[:, _KEY].copy(), found[:, _PLACE].copy()
     )

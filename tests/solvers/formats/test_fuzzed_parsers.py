@@ -3,7 +3,7 @@
 import warnings
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support import EXAMPLES, ROOT
 
@@ -80,6 +80,7 @@ def outcome(reader, path):
 @pytest.mark.parametrize("name", ["a.dc", "b.dc", "a.csv", "b.csv", "c.csv", "a.sch", "a.json"])
 @many
 @given(changes=edits)
+@example(changes=[(0.375, 0, "≤".encode())])
 def test_the_bulk_reader_agrees_with_the_slow_one(file, monkeypatch, name, changes):
     path, found = file(name, edited(SAMPLES[name].encode(), changes)), []
     for threshold in (10**9, 0):
