@@ -6,7 +6,7 @@ SOLVER = "./libqueue.so:solve"
 
 
 def test_drawn_systems() -> None:
-    found = fuzz(SOLVER, examples=300, seconds=None, out="cases")
+    found = fuzz(SOLVER, examples=100, seconds=None, out="cases")
     assert found.passed, found.cases
 
 

@@ -25,8 +25,10 @@ from ..solvers.model.system import system_of
 # A correct solver may lower an unknown by one value at a time. So that it still finishes soon, a
 # system may need only about this many visits to constraints, and fewer to go round a cycle.
 _MOST_WORK, MOST_CYCLE_WORK = 10**7, 10**5
-_NEAR_A_POWER = 0.3  # the share of sizes that lie within 2 of a power of two
+_NEAR_A_POWER = 0.4  # the share of sizes that are a power of two plus one of the nudges
+_NUDGES = (-2, -1, -1, 0, 0, 0, 1, 1, 2)
 _UNUSUAL = 0.15  # the share of systems with fractions, and the share at a limit of machine integers
+_NAMES = tuple(f"x{i}" for i in range(2**12))
 
 STEPS = [Fraction(1, 10), Fraction(1, 3), Fraction(7, 100), Fraction(1, 10**12)]
 # The magnitudes near which machine integers overflow, or doubles stop being exact (2^53).
@@ -78,7 +80,8 @@ def build(scales: Scales, kinds: Kinds) -> System:
     if rng.random() < 0.2:
         order = np.argsort(left if rng.random() < 0.5 else right, kind="stable")
     numbers, sets = _off_the_integers(rng, bounds[order], sets.take(np.argsort(number)), kinds)
-    return system_of(Columns(range(n), left[order], right[order], numbers, sets))
+    names = _NAMES[:n] if n <= len(_NAMES) else range(n)  # text would slow a large system down
+    return system_of(Columns(names, left[order], right[order], numbers, sets))
 
 
 def _off_the_integers(
@@ -117,9 +120,9 @@ def _size(rng: Generator, bits: int) -> int:
 
     Powers of two are favoured, since that is where a type, a word or a block ends.
     """
-    near_a_power, nudge, share = rng.random() < _NEAR_A_POWER, rng.integers(-2, 3), rng.random()
-    size = 2**bits + int(nudge) if near_a_power and bits else int(2 ** (bits + share))
-    return max(size, 1)
+    near_a_power, nudge, share = rng.random() < _NEAR_A_POWER, _one_of(rng, _NUDGES), rng.random()
+    size = 2**bits + nudge if near_a_power and bits else 2 ** (bits + share)
+    return max(int(size), 1)
 
 
 def _up_to(rng: Generator, most: int) -> int:
@@ -142,12 +145,21 @@ def _order(rng: Generator, count: int) -> Array:
 
 
 def _value_sets(rng: Generator, n: int, scales: Scales, kinds: Kinds) -> ValueSets:
-    """Return sets whose windows are single values, or are one value apart, or are of any length."""
     span = min(_size(rng, scales.span), SAFE - 1)
     windows = min(_size(rng, scales.windows), span // 3 + 1, kinds.largest)
     count = min(_size(rng, scales.sets), n, kinds.largest // windows)
-    # Adding 2 more to each next window keeps a gap between neighbours.
-    spacing = 2 * np.arange(windows)
+    layout = _regular_windows if windows > 2 and rng.random() < 0.25 else _random_windows
+    low, high = layout(rng, count, windows, span)
+    owner = np.repeat(np.arange(count), windows)
+    sets = ValueSets.of(
+        NumberSet.of_windows(low.ravel(), high.ravel()), owner, rng.permutation(n) % count
+    )
+    return replace(sets, origin=0, step=1)
+
+
+def _random_windows(rng: Generator, count: int, windows: int, span: int) -> tuple[Array, Array]:
+    """Return the ends of windows, a row for each set. They may be single values, or one apart."""
+    spacing = 2 * np.arange(windows)  # this keeps a gap between neighbours
     ends = np.sort(rng.integers(0, span - spacing[-1] + 1, (count, 2 * windows)))
     low, high = ends[:, 0::2] + spacing, ends[:, 1::2] + spacing
     kind = rng.random()
@@ -155,12 +167,17 @@ def _value_sets(rng: Generator, n: int, scales: Scales, kinds: Kinds) -> ValueSe
         high = low.copy()
     elif kind < 0.5:
         high[:, :-1] = low[:, 1:] - 2
-    low[0, 0], high[0, -1] = 0, span
-    owner = np.repeat(np.arange(count), windows)
-    sets = ValueSets.of(
-        NumberSet.of_windows(low.ravel(), high.ravel()), owner, rng.permutation(n) % count
-    )
-    return replace(sets, origin=0, step=1)
+    low[_some_of(rng, count), 0] = low[0, 0] = 0
+    high[_some_of(rng, count), -1] = high[-1, -1] = span
+    return low, high
+
+
+def _regular_windows(rng: Generator, count: int, windows: int, span: int) -> tuple[Array, Array]:
+    """Return the ends of evenly spaced windows, a row for each set. A few may be out of place."""
+    period = span // windows
+    low = period * np.arange(windows) + rng.integers(0, period // 2 + 1, (count, 1))
+    low += _some_of(rng, low.size).reshape(low.shape) * rng.integers(0, period // 2 + 1, low.shape)
+    return low, np.minimum(low + _up_to(rng, period // 2) * (rng.random() < 0.4), span)
 
 
 def _pairs(rng: Generator, n: int, extra: int) -> tuple[Array, Array, int]:

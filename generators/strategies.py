@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 
 from ..solvers import System
 from ..solvers.model.inputs.set_text import number_set
+from ..solvers.model.limits import positive_limit
 from ..solvers.model.numbers.exact import Number
 from .planted import FAR_BOUNDS, INTEGER_LIMITS, STEPS, Kinds, Scales, build
 
@@ -231,6 +232,9 @@ def systems(
     Returns:
         A Hypothesis strategy for `System`s.
 
+    Raises:
+        InputError: `largest` is negative or is not a whole number.
+
     >>> from hypothesis import find
     >>> find(systems(huge=False), lambda drawn: True).n >= 1
     True
@@ -238,7 +242,7 @@ def systems(
     tiny = _tiny_systems(fractions, huge, own_sets, gaps)
     if not largest:
         return tiny
-    kinds = Kinds(fractions, huge, own_sets, gaps, largest)
+    kinds = Kinds(fractions, huge, own_sets, gaps, positive_limit("largest", largest, whole=True))
     scaled = scales(kinds).map(lambda drawn: build(drawn, kinds))
     return st.sampled_from([tiny, scaled, scaled]).flatmap(lambda kind: kind)
 

@@ -32,7 +32,7 @@ _PLANTED_SHARES = {70: 0.3, strategies.ORDINARY_SIZE: 0.3}  # by the largest siz
 _TOY_SIZE, _TOY_SPAN_BITS = 15, 7  # even a solver that lists every value is quick on toy systems
 _LARGE_BITS = range(strategies.ORDINARY_SIZE.bit_length() - 1, LARGEST.bit_length())
 _TURN_S, _MOST_IN_A_TURN = 0.1, 30  # a stream's turn takes about this long, or this many examples
-_OTHER_GOAL = 0.2  # the share of systems for which a solver is asked for a goal but its first
+_OTHER_GOAL = 0.2  # the share of systems that get a goal other than the first of the goals
 
 
 class Plan(NamedTuple):
@@ -98,9 +98,8 @@ class Search:
         toys = self._planted(plan.kinds._replace(largest=_TOY_SIZE), _as_toy)
         streams = [_Stream(drawn, "systems", _TINY_SHARE), _Stream(toys, "systems", _TOY_SHARE)]
         for largest, share in _PLANTED_SHARES.items():
-            streams.append(
-                _Stream(self._planted(plan.kinds._replace(largest=largest)), "systems", share)
-            )
+            planted = self._planted(plan.kinds._replace(largest=largest))
+            streams.append(_Stream(planted, "systems", share))
         return streams
 
     def _large_streams(self) -> list[_Stream]:
@@ -110,16 +109,15 @@ class Search:
         stream has many, so that the other streams get through more systems.
         """
         kinds = self._plan.kinds._replace(largest=LARGEST)
-        sizes = (
-            ["unknowns", "constraints", "windows"] if kinds.gaps else ["unknowns", "constraints"]
-        )
+        sizes = ["unknowns", "constraints", *(["windows"] if kinds.gaps else [])]
         adjustments = (partial(self._with_large, size) for size in sizes)
         return [_Stream(self._planted(kinds, adjust), "large") for adjust in adjustments]
 
     def _with_large(self, size: str, scales: Scales) -> Scales:
+        """Make one size large. If that is not the unknowns, bring them down to an ordinary size."""
         bits = self._random.choice(_LARGE_BITS)
         scales = scales._replace(unknowns=scales.unknowns * _LARGE_BITS[0] // _LARGE_BITS[-1])
-        if size == "windows":  # they need room
+        if size == "windows":  # the span must have room for them
             scales = scales._replace(span=max(scales.span, bits + 3))
         return scales._replace(**{size: bits})
 

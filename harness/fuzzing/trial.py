@@ -26,10 +26,10 @@ from ..suites.roster import Roster, SolverLike, refuse_missing
 from .findings import Findings, Sizes
 
 _SHRINK_S = 30  # the seconds to spend on shrinking each case
-# A time-out on a system that is not small is never a failure, so a search does not wait long. It
-# gives a share of the time limit, from the first number to the second as n + m grows to the third.
+# A time-out on a system that is not small is never a failure, so a search does not wait long. Such
+# a system gets a share of the time limit that grows with n + m, up to about _FULL_SIZE.
 _LEAST_SHARE, _MOST_SHARE, _FULL_SIZE = 0.04, 0.4, 20_000
-_START_UP_FACTOR = 5  # to that it adds this many times the solver's latest time on a small system
+_START_UP_FACTOR = 5  # it also gets this many times the solver's time on a small system
 _TIME_OUTS_TO_SPARE = 2  # a solver is spared a system after so many time-outs on smaller ones
 
 
@@ -124,9 +124,9 @@ class Trial:
         worker = self.workers[solver]
         calls = [(Call(evidence.system, goal), limits) for evidence, goal, limits in tasks]
         with closing(worker.run_each(calls)) as runs:
-            for run, (evidence, goal, limits) in zip(runs, tasks, strict=False):
+            for run, (evidence, goal, _) in zip(runs, tasks, strict=False):
                 self._count(solver, run, evidence.system)
-                if run.timings and limits is self.limits and is_small(evidence.system):
+                if run.timings and is_small(evidence.system):
                     self._small_call_s[solver] = run.timings[0].seconds
                 if (found := evidence.failure(run.result, goal)) is not None:
                     break
@@ -153,9 +153,8 @@ class Trial:
     def _over_a_limit(self, case: Case) -> None:
         """Record a failure if a limit is exceeded twice on a small system, or else "too slow"."""
         if case.kind == "hang" and self.workers[case.solver].is_pipe:
-            case = replace(
-                case, message=f"{case.message}; does it flush each answer, with a line end?"
-            )
+            hint = "does it flush each answer, with a line end?"
+            case = replace(case, message=f"{case.message}; {hint}")
         if not is_small(case.system):
             self._unfinished[case.solver].append(_extent(case.system))
         elif self._investigate(case):

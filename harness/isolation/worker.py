@@ -109,16 +109,10 @@ class Worker:
         worker otherwise until it has closed this generator.
         """
         process = self.start()
-        requests = [
-            Request(
-                pickle.dumps(system, pickle.HIGHEST_PROTOCOL),
-                goal,
-                limits.threads,
-                timed,
-                may_compile,
-            )
-            for (system, goal), limits in calls
-        ]
+        requests = []
+        for (system, goal), limits in calls:
+            pickled_system = pickle.dumps(system, pickle.HIGHEST_PROTOCOL)
+            requests.append(Request(pickled_system, goal, limits.threads, timed, may_compile))
         unanswered = len(requests)
         try:
             with suppress(OSError):  # a dead worker is reported when its reply is awaited
@@ -203,6 +197,7 @@ class Worker:
         the solver was seen to add. Raise EOFError if the worker dies.
         """
         switches, switched_at = None, time.monotonic()
+        longest_s = limits.timeout + min(limits.timeout / 4, _GRACE_S)
         growth = 0.0
         while not process.connection.poll(_POLL_S):
             if not process.is_alive() and not process.connection.poll():
@@ -214,9 +209,7 @@ class Worker:
                 resident = memory.resident(process.pid)
                 if self._shared.read() == reading:  # and did not stop while memory was read
                     growth = max(growth, resident - reading.baseline)
-                    if now - reading.started_at > limits.timeout + min(
-                        limits.timeout / 4, _GRACE_S
-                    ):
+                    if now - reading.started_at > longest_s:
                         return _over_time(limits), growth
             elif now - switched_at > _HARNESS_WORK_S:
                 message = f"compiling or preparing the input did not finish in {_HARNESS_WORK_S} s"

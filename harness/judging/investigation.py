@@ -3,6 +3,7 @@
 An investigation starts new processes, so it depends on nothing but its case.
 """
 
+import time
 from dataclasses import replace
 
 from ...solvers import System
@@ -91,11 +92,11 @@ def _hurried(worker: Worker, case: Case) -> Case:
     """
     if case.kind == "hang":
         return _with_timeout(replace(case, tries=1), min(case._limits.timeout, _QUICK_S))
-    timings = worker.run(Call(case.system, case.goal), case._limits).timings
-    seconds = _QUICK_S + _PATIENCE * timings[0].seconds if timings else case._limits.timeout
-    return _with_timeout(
-        replace(case, tries=min(case.tries, FEW_TRIES)), min(case._limits.timeout, seconds)
-    )
+    worker.start()
+    started = time.monotonic()
+    worker.run(Call(case.system, case.goal), case._limits)
+    seconds = min(_QUICK_S + _PATIENCE * (time.monotonic() - started), case._limits.timeout)
+    return _with_timeout(replace(case, tries=min(case.tries, FEW_TRIES)), seconds)
 
 
 def _with_smaller_earlier_call(worker: Worker, case: Case, hurried: Case, seconds: float) -> Case:

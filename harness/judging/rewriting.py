@@ -30,13 +30,8 @@ def rewritings(system: System) -> Iterator[System]:
     constraints, held = list(system.constraints), columns_of(system).sets
     members = cache(held.members)
     sets = dict(zip(system.unknowns, map(members, held.every_slice(system.n)), strict=True))
-    for changed in (
-        _shorter_paths,
-        _fewer_unknowns,
-        _coarser_grid,
-        _fewer_values,
-        _simpler_numbers,
-    ):
+    changes = (_shorter_paths, _fewer_unknowns, _coarser_grid, _fewer_values, _simpler_numbers)
+    for changed in changes:
         for new_constraints, new_sets in changed(constraints, sets):
             if not new_sets or not all(len(each.low) for each in new_sets.values()):
                 continue
@@ -97,23 +92,18 @@ def _fewer_unknowns(constraints: Constraints, sets: Sets) -> Iterator[tuple[Cons
 
 def _coarser_grid(constraints: Constraints, sets: Sets) -> Iterator[tuple[Constraints, Sets]]:
     """Divide every value and bound by a power of two and round down, or keep only windows' ends."""
-    span = max(int(x.high.max()) for x in sets.values()) - min(
-        int(x.low.min()) for x in sets.values()
-    )
+    low, high = NumberSet.joined(list(set(sets.values()))).ends
     scale = next(iter(sets.values())).scale
     for bits in (32, 16, 8, 4, 2, 1):
-        if span >> bits > _MOST_BLOCKS // 2:
-            divided: Constraints = [
-                (x, y, (bound * scale // 1) >> bits) for x, y, bound in constraints
-            ]
-            yield (
-                divided,
-                _changed(
-                    sets, lambda x, bits=bits: NumberSet.of_windows(x.low >> bits, x.high >> bits)
-                ),
-            )
+        if int((high - low) * scale) >> bits >= _MOST_BLOCKS:
+            divided: Constraints = [(x, y, b * scale // 2**bits) for x, y, b in constraints]
+            yield divided, _changed(sets, partial(_divided, bits=bits))
     if any((x.high - x.low > x.stride).any() for x in sets.values()):
         yield constraints, _changed(sets, _ends_of_windows)
+
+
+def _divided(values: NumberSet, bits: int) -> NumberSet:
+    return NumberSet.of_windows(values.low >> bits, values.high >> bits)
 
 
 def _ends_of_windows(values: NumberSet) -> NumberSet:

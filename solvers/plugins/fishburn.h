@@ -20,7 +20,8 @@ enum { FISHBURN_UNSUPPORTED = -1, FISHBURN_INFEASIBLE = 0, FISHBURN_FEASIBLE = 1
  *
  *     value[left[e]] - value[right[e]] <= bound[e]
  *
- * and its two sides may be the same unknown. A value plus a bound cannot overflow.
+ * and its two sides may be the same unknown. Values lie from 0 to below 2^61, so a value plus a
+ * bound cannot overflow.
  *
  * Window s holds the integers from low[s] to high[s]. Unknown v may take any integer in the windows
  * first[v] to last[v], which are in ascending order. All of these ranges include both ends.

@@ -38,7 +38,7 @@ def test_the_strategies_reach_the_hard_cases(feature):
 
 def test_a_drawn_system_shrinks_towards_the_size_that_matters():
     found = find(systems(), lambda s: s.n > 300 and solve(s).status == "infeasible")
-    assert found.n <= 520 and found.m <= 530
+    assert found.n <= 1024 and found.m <= found.n + 1 and found.k <= 3
 
 
 def test_each_scale_is_as_likely_as_any_other_and_most_systems_are_feasible():
