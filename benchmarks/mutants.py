@@ -1,7 +1,8 @@
 """Measure the fuzzer as one measures a test suite: plant faults in tuned.c, and fuzz each mutant.
 
 A mutant differs from tuned.c in one token. survivors.txt explains each mutant that `fuzz` passes,
-and says whether it is `harmless` or really `wrong`. A survivor that it lacks counts as wrong.
+and says whether it is `harmless` or really `wrong`. A survivor that it lacks counts as wrong. The
+harmless ones are not fuzzed, since each would take the whole time.
 
     python benchmarks/mutants.py [SEED]
 """
@@ -18,7 +19,7 @@ from statistics import median
 from measure import met, show
 
 from fishburn.harness import fuzz
-from fishburn.harness.fuzzing import trial
+from fishburn.harness.judging import investigation
 
 HERE = Path(__file__).parent
 TARGET = 0.98
@@ -92,7 +93,7 @@ def explanations() -> dict[str, str]:
 
 
 def main(seed: int, folder: Path) -> None:
-    trial._SHRINK_S = 0.5  # this measures only the search
+    investigation._shrunk = lambda worker, case, seconds: case  # only the search is measured
     source = (HERE / "tuned.c").read_text()
     original = compiled(source, folder)
     assert fuzz(f"{original}:solve", seed=seed).passed
@@ -102,14 +103,16 @@ def main(seed: int, folder: Path) -> None:
         if (library := compiled(text, folder)) in seen:
             continue
         seen.add(library)
+        if explained.get(name) == "harmless":
+            harmless += 1
+            continue
         found = fuzz(f"{library}:solve", seed=seed)
         if found.cases:
             seconds.append(found.seconds)
             outcome = f"caught in {found.seconds:.1f} s as {found.cases[0].kind}"
         else:
-            harmless += explained.get(name) == "harmless"
-            missed += explained.get(name) != "harmless"
-            outcome = f"SURVIVED, {explained.get(name, 'NOT EXPLAINED')}"
+            missed += 1
+            outcome = "MISSED" if name in explained else "MISSED, AND NOT EXPLAINED"
         print(f"{outcome} | {name}", file=sys.stderr, flush=True)
     share = len(seconds) / (len(seconds) + missed)
     counts = [len(seen) - 1, harmless, len(seconds), missed]

@@ -1,5 +1,6 @@
 """Time the work around the solvers: loading, checking, fuzzing and the workers."""
 
+import subprocess
 import sys
 import tempfile
 import time
@@ -76,12 +77,18 @@ def checking() -> Rows:
     yield ["Check a certificate of 10^6 steps", "under 10 s", duration(seconds), met(seconds < 10)]
 
 
-def fuzzing() -> Rows:
-    found = fuzz([f"{EXAMPLES / 'my_solver.py'}:solve"], seconds=10, large=False)
-    assert not found.cases
-    rate = found.systems / found.seconds
-    measured = f"{rate:.0f} systems a second: a third are random, and the rest variations of those"
-    yield ["Fuzz a Python solver", "200 systems a second", measured, met(rate >= 200)]
+def fuzzing(folder: Path) -> Rows:
+    library = folder / "libqueue.so"
+    header = f"-I{EXAMPLES.parent}/solvers/plugins"
+    build = ["g++", "-O2", "-shared", "-fPIC", header, EXAMPLES / "library.cpp", "-o", library]
+    subprocess.run(build, check=True)
+    solvers = {"in Python": (EXAMPLES / "my_solver.py", 200), "in a library": (library, 1000)}
+    for kind, (file, target) in solvers.items():
+        found = fuzz([f"{file}:solve"], seconds=10, large=False)
+        assert not found.cases
+        rate = found.answered.total() / found.seconds
+        job = f"Fuzz a solver {kind}, without large systems"
+        yield [job, f"{target:,} a second", f"{rate:,.0f} answers a second", met(rate >= target)]
 
 
 def overhead(folder: Path) -> Rows:
@@ -106,7 +113,12 @@ def overhead(folder: Path) -> Rows:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        rows = [*overhead(Path(folder)), *fuzzing(), *checking(), *loading(Path(folder))]
+        rows = [
+            *overhead(Path(folder)),
+            *fuzzing(Path(folder)),
+            *checking(),
+            *loading(Path(folder)),
+        ]
         rows += graphs(Path(folder))
     show(["Job", "Target", "Measured", "Met"], rows)
 
