@@ -95,3 +95,11 @@ def compile_cpp(here):
         return f"./{name}:solve" if kind else f"program:./{name}"
 
     return compile_cpp
+
+
+@pytest.fixture
+def no_garbage_collection():
+    """A collection may come at any moment, and calls Python code that a test would count."""
+    gc.disable()
+    yield
+    gc.enable()

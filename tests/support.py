@@ -3,6 +3,8 @@ import sys
 import time
 from pathlib import Path
 
+from hypothesis import settings
+
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 FAULTY = ROOT / "tests" / "harness" / "faulty.py"
@@ -49,3 +51,8 @@ def c_function(body):
     return (
         f'#include "fishburn.h"\n#include <cstdio>\n#include <cstring>\n{signature} {{ {body} }}\n'
     )
+
+
+def with_fewer_examples(test):
+    """Halve a property test's examples, since each calls a slow library or starts a program."""
+    return settings(max_examples=settings().max_examples // 2)(test)

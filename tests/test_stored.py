@@ -62,3 +62,11 @@ def test_a_stored_case_is_replayed_with_its_earlier_call():
     (case,) = fuzz(f"{MOODY}:after_infeasible", replay=cases).cases
     assert case.kind == "verdict"
     assert fuzz("worklist", replay=cases).passed
+
+
+def test_a_stored_suite_of_format_4_keeps_the_option_none(here):
+    (here / "mine.py").write_text(
+        "from fishburn.solvers import solve as ours\n"
+        "solve = lambda s, limit, sizes: ours(s) if (limit, sizes) == (None, [1, 2]) else None"
+    )
+    assert list(load(bench(STORED.with_name("4") / "suite.toml", "new")).check) == ["ok"]

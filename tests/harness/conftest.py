@@ -9,7 +9,8 @@ from support import EXAMPLES
 @pytest.fixture
 def suite(here):
     """Write a suite of chains, beside a copy of the unruly solvers."""
-    shutil.copy(Path(__file__).with_name("unruly.py"), here)
+    for name in ("unruly.py", "clocks.py"):
+        shutil.copy(Path(__file__).with_name(name), here)
     shutil.copy(EXAMPLES / "my_solver.py", here)
 
     def suite(solvers, n=(7,), family="chain", **settings):
@@ -22,3 +23,10 @@ def suite(here):
         return "suite.toml"
 
     return suite
+
+
+@pytest.fixture(autouse=True)
+def patient_shrinking(monkeypatch):
+    """Shrinking is never cut short, on a machine of any speed."""
+    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 3600)
+    monkeypatch.setattr("fishburn.harness.campaigns.runner._SHRINK_S", 3600)

@@ -41,7 +41,7 @@ int solve(int64_t n, int64_t m, const uint32_t *left, const uint32_t *right, con
     bool skips_last = has("skips_last_unknown") && n > 64 && n % 64 == 1;
     bool is_narrow = strstr(fault, "sum") || strstr(fault, "bits");
     if (has("fixed_buffer") && n > 10000) abort();
-    if (has("overrun") && n > 100) return *(volatile char *)((char *)malloc(n) + n) & 0;
+    if (has("overrun") && n > 1) return *(volatile char *)((char *)malloc(n) + n) & 0;
 
     int64_t span = 0, taken = 0, waiting = 0;
     for (int64_t v = 0; v < n; v++) {

@@ -10,6 +10,8 @@ from bisect import bisect_left, bisect_right
 from collections import deque
 from fractions import Fraction
 
+from clocks import hang
+
 from fishburn.solvers import Result, System
 
 
@@ -173,8 +175,8 @@ def segfaults(system):
 
 
 def hangs_on_self_loops(system):
-    while any(x == y and b < 0 for x, y, b in system.constraints):
-        pass
+    if any(x == y and b < 0 for x, y, b in system.constraints):
+        hang()
     return algorithm_2(system)
 
 

@@ -2,8 +2,9 @@
 
 import itertools
 import os
-import time
+import random
 
+from clocks import hang, spend
 from faulty_at_scale import queue_solver
 
 from fishburn.solvers import Result, on_arrays
@@ -30,8 +31,11 @@ def on_the_fortieth_call(a):
 
 @on_arrays
 def now_and_then(a):
-    """Answer infeasible at random, on one call in 32."""
-    return None if os.urandom(1)[0] < 8 else queue_solver(a)
+    """Answer infeasible on one call in 32, by chance. The seed counts every process's calls."""
+    with open("calls", "a") as file:
+        file.write(".")
+        seed = file.tell()
+    return None if random.Random(seed).random() < 1 / 32 else queue_solver(a)
 
 
 @on_arrays
@@ -55,8 +59,8 @@ def steps_through_gaps(a):
 
 @on_arrays
 def hangs_on_any_loop(a):
-    while (a.left == a.right).any():
-        time.sleep(1)
+    if (a.left == a.right).any():
+        hang()
     return queue_solver(a)
 
 
@@ -64,7 +68,7 @@ def hangs_on_any_loop(a):
 def sleeps(a):
     with open("calls", "a") as file:
         print(a.n, file=file)
-    time.sleep(600)
+    hang()
 
 
 @on_arrays
@@ -73,7 +77,7 @@ def stalls_once(a):
     tiny = a.n <= 3 and a.m <= 20 and a.high.max(initial=0) <= 20
     if tiny and not os.path.exists("stalled"):
         os.mkdir("stalled")
-        time.sleep(600)
+        hang()
     return queue_solver(a)
 
 
@@ -83,20 +87,18 @@ def plain(a):
 
 
 @on_arrays
-def caches(a):
+def caches(a, remembers=True):
     key = b"".join(each.tobytes() for each in a[2:])
-    if key not in answers:
-        time.sleep(0.002)
-        answers[key] = queue_solver(a)
-    return answers[key]
+    spend(0.000016 if remembers and key in answers else 0.01)
+    return answers.setdefault(key, queue_solver(a))
 
 
 @on_arrays
 def hangs_after_a_large_system(a):
     """Hang on a small system, once there has been one of more than 60 unknowns."""
     state["calls"] += a.n > 60
-    while state["calls"] and a.n <= 60:
-        time.sleep(1)
+    if state["calls"] and a.n <= 60:
+        hang()
     return queue_solver(a)
 
 

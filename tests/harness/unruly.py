@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 
+from clocks import hang
 from my_solver import solve
 
 
@@ -22,7 +23,7 @@ def hangs(system):
             [sys.executable, "-c", "import time; time.sleep(600)"], start_new_session=True
         )
         note("pids", f"{os.getpid()} {child.pid}")
-        ctypes.PyDLL(None).sleep(600)  # native code that holds the interpreter's lock
+        hang(ctypes.PyDLL(None).sleep)  # native code that holds the interpreter's lock
     return solve(system)
 
 
@@ -47,7 +48,7 @@ def waits_for_a_gate(system):
     """Notes each call. Sizes from 9 wait for the file `gate`."""
     if system.n >= 7:
         note("calls", f"{system.n} {os.getpid()}")
-        time.sleep(0.03)  # long enough to be called once
+        time.sleep(0.03)  # long enough to be called only once
     while system.n >= 9 and not Path("gate").exists():
         time.sleep(0.02)
     return solve(system)

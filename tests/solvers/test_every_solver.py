@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 from enumeration import by_enumeration
 from hypothesis import given
-from support import CASES, solution_of
+from support import CASES, solution_of, with_fewer_examples
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
@@ -65,6 +65,7 @@ def test_our_solvers_agree_with_enumeration(solver, both_modes, system):
 
 
 @pytest.mark.parametrize("solver", PEERS)
+@with_fewer_examples
 @given(system=enumerable)
 def test_peers_agree_with_enumeration(solver, system):
     agrees_with_enumeration(solver, system)

@@ -67,7 +67,7 @@ def test_an_answer_is_also_held_against_the_construction(suite, monkeypatch):
 
 
 def test_larger_sizes_are_skipped_and_shown_so(run, suite):
-    name = suite(["unruly.py:hangs"], n=[9, 7], timeout=0.5, skip_larger=True, repeats=2)
+    name = suite(["unruly.py:hangs"], n=[9, 7], skip_larger=True, repeats=2)
     code, out, _ = run("bench", name, "--out", "out")
     assert list(load("out").status) == ["timeout", "skipped", "skipped", "skipped"]
     assert code == 3 and "4 runs gave no answer: 1 timeout, 3 skipped." in out

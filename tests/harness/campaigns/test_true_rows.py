@@ -20,22 +20,22 @@ def script(path, text):
 
 
 def test_a_solver_that_never_answers_is_warmed_up_only_once(here):
-    runs = load(bench(SMALL, "out", solvers=f"{MOODY}:sleeps", timeout=0.1, repeats=2))
+    runs = load(bench(SMALL, "out", solvers=f"{MOODY}:sleeps", repeats=2))
     assert list(runs.status) == ["timeout"] * 2 and (here / "calls").read_text().count("\n") == 3
 
 
 def test_a_cache_gains_nothing_from_repeats(run):
-    """A call that the machine holds up for 20 ms is not repeated, and gets no `time_note`."""
-    run("generate", "random", "-n", 200, "-o", "a.npz")
-    solvers = ["--solver", f"{MOODY}:caches", "--solver", f"{MOODY}:plain"]
-    _, out, _ = run("bench", SMALL, "a.npz", *solvers, "--repeats", 3, "--out", "out")
+    solvers = ["--solver", f"{MOODY}:caches", "--solver", f"{MOODY}:caches"]
+    solvers += ["--option", "remembers=false", "--name", "plain"]
+    _, out, _ = run("bench", SMALL, *solvers, "--repeats", 3, "--out", "out")
     runs = load("out").set_index("solver")
     cached = runs.loc["moody.py:caches"]
-    assert cached.total_s.min() >= 0.002  # which it sleeps for each new system
-    noted = cached[cached.time_note == "repeats-not-used"]
-    assert noted.instance.nunique() == 2 and noted.message.str.contains("cache").all()
-    assert f"moody.py:caches seems to cache its answers in {len(noted)} runs" in out
-    assert set(runs.loc["moody.py:plain"].time_note) == {""}
+    assert list(runs.total_s) == [0.01] * 6
+    assert (
+        set(cached.time_note) == {"repeats-not-used"} and cached.message.str.contains("cache").all()
+    )
+    assert "moody.py:caches seems to cache its answers in 3 runs" in out
+    assert set(runs.loc["plain"].time_note) == {""}
 
 
 @pytest.mark.parametrize("again", [["--out", "out"], ["--extend", "out"]])

@@ -2,14 +2,15 @@ import os
 import re
 import shlex
 
-import pytest
 from hypothesis.configuration import storage_directory
 from support import EXAMPLES, FAULTY, ROOT
 
+from fishburn.generators.strategies import systems
 from fishburn.harness import fuzz
 from fishburn.solvers import read
 
 EXAMPLES_ALLOWED = 1000
+PATIENT = {"seconds": None, "timeout": 600}
 TABLE = re.findall(
     r"^\| `(\w+)` \|.*\|.*\| ([a-z, ]+) \|$",
     (ROOT / "tests" / "harness" / "faults.md").read_text(),
@@ -23,26 +24,25 @@ def test_the_list_of_faults_is_whole():
     assert len(TABLE) >= 12
 
 
-@pytest.mark.parametrize(("fault", "kinds"), TABLE, ids=[name for name, _ in TABLE])
-def test_a_seeded_fault_is_caught_and_shrunk(tmp_path, fault, kinds):
-    timeout = 1 if kinds == "hang" else 30
+def test_every_seeded_fault_is_caught_and_shrunk(tmp_path, monkeypatch):
+    """These solvers list every value, so they get tiny systems, on which none is ever slow."""
+    monkeypatch.setattr("fishburn.harness.judging.investigation._QUICK_S", 600)
+    kinds = {name: kinds.split(", ") for name, kinds in TABLE}
+    solvers = {name: f"{FAULTY}:{name}" for name in kinds}
     found = fuzz(
-        [f"{FAULTY}:{fault}"],
-        seconds=None,
-        examples=EXAMPLES_ALLOWED,
-        out=tmp_path,
-        timeout=timeout,
+        solvers, strategy=systems(largest=0), examples=EXAMPLES_ALLOWED, out=tmp_path, **PATIENT
     )
-    (case,) = found.cases
-    assert case.system.m <= 6 and case.kind in kinds.split(", ")
-    assert read(case.path).constraints == case.system.constraints
+    assert {case.solver for case in found.cases} == set(kinds)
+    for case in found.cases:
+        assert case.system.m <= 6 and case.kind in kinds[case.solver], case
+        assert read(case.path).constraints == case.system.constraints
 
 
 def test_harmless_variants_and_our_solvers_pass():
     solvers = [f"{FAULTY}:harmless_stack", f"{FAULTY}:harmless_chatter", "ordered", "two-sat"]
-    found = fuzz(solvers, seconds=None, examples=150, timeout=60, large=False)
+    found = fuzz(solvers, strategy=systems(largest=30), examples=150, **PATIENT)
     assert found.cases == []
-    assert found.answered[solvers[0]] >= found.systems == 450
+    assert found.answered[solvers[0]] == found.systems == 450
 
 
 def test_a_case_replays_until_the_solver_is_mended(run, here):

@@ -55,14 +55,12 @@ def test_the_solver_without_a_fault_passes(with_fault):
 
 
 @pytest.mark.parametrize("fault", ["sum_in_32_bits_below_2100000000", "skips_300_windows"])
-def test_a_case_with_large_sets_shrinks_to_a_few_constraints(with_fault, monkeypatch, fault):
-    monkeypatch.setattr(trial, "_SHRINK_S", 3600)  # on a machine of any speed
+def test_a_case_with_large_sets_shrinks_to_a_few_constraints(with_fault, fault):
     (case,) = fuzz([with_fault(fault)], seconds=None, examples=3000, timeout=600).cases
     assert case.system.m <= 2
 
 
-def test_a_large_case_shrinks_to_what_matters(with_fault, tmp_path, monkeypatch):
-    monkeypatch.setattr(trial, "_SHRINK_S", 3600)
+def test_a_large_case_shrinks_to_what_matters(with_fault, tmp_path):
     system = generate("two-value", 70_000, m=1).system
     solver = with_fault("short_index")
     (case,) = fuzz([solver], systems=[system], examples=0, out=tmp_path, timeout=600).cases
@@ -89,8 +87,8 @@ def test_an_overrun_in_a_library_with_the_address_sanitizer_is_a_saved_case(here
     subprocess.run(build, check=True)
     manual = (EXAMPLES.parent / "docs" / "fuzzing.md").read_text()
     variables = re.search(r"^(LD_PRELOAD=.*?)fishburn fuzz", manual, re.M | re.S)[1]
-    words = "fuzz --solver ./a.so:solve --option fault=overrun --examples 100 --out cases"
+    words = "fuzz --solver ./a.so:solve --option fault=overrun --examples 1 --out cases"
     command = f"{variables} {' '.join(FISHBURN)} {words}"
     done = subprocess.run(command, shell=True, capture_output=True, text=True, env=os.environ)
     assert done.returncode == 1 and "heap-buffer-overflow" in done.stdout, done.stderr
-    assert read(next(here.glob("cases/*.dc"))).n == 101
+    assert read(next(here.glob("cases/*.dc"))).n == 2

@@ -10,8 +10,12 @@ from support import EXAMPLES, FAULTY, MOODY
 
 from fishburn.generators import generate
 from fishburn.harness import fuzz
+from fishburn.harness.fuzzing.trial import trial_of
+from fishburn.harness.isolation.limits import Limits
+from fishburn.harness.isolation.messages import Call
+from fishburn.harness.isolation.worker import Run
 from fishburn.harness.judging import investigation
-from fishburn.solvers import InputError, System, read, solve
+from fishburn.solvers import InputError, Result, System, read, solve
 
 LIBRARY = (EXAMPLES / "library.cpp").read_text()
 
@@ -31,32 +35,51 @@ def replay_command(out):
 )
 def test_a_time_out_on_a_system_that_is_not_small_is_no_failure(solver, system):
     system = system or generate("two-value", 2**16, m=1).system
-    found = fuzz(solver, systems=[system], examples=0, timeout=0.5)
+    found = fuzz(solver, systems=[system], examples=0, timeout=0.1)
     assert found.cases == [] and found.too_slow[solver] == 3
     assert found.too_slow_for[solver] is system
 
 
-def test_the_summary_says_at_what_size_a_solver_is_too_slow(run):
-    words = ["--solver", f"{MOODY}:steps_through_gaps", "--timeout", 0.5, "--examples", 2]
+def test_the_summary_says_at_what_size_a_solver_is_too_slow(run, here):
+    (here / "a.dc").write_text(f"values: 0, 1, {2**50}\nx - y <= -1\n")
+    words = ["--solver", f"{MOODY}:steps_through_gaps", "--timeout", 0.1, "--replay", "a.dc"]
     code, out, _ = run("fuzz", *words)
-    assert code == 0 and "which is not a failure; the smallest has n = " in out
-    assert "steps apart" in out
+    assert code == 3 and "which is not a failure; the smallest has n = 2" in out
+    assert "steps apart" in out and "a.dc got no answer" in out
 
 
-def test_two_time_outs_on_a_small_system_are_a_hang():
+def test_a_solver_is_spared_what_is_larger_than_two_systems_that_it_did_not_finish(monkeypatch):
+    asked = []
+
+    def never_in_time(calls):
+        for call, _ in calls:
+            asked.append(call.system)
+            yield Run(Result("timeout"))
+
+    wide = [System([("x", "y", -1)], [0, 1, 2**bits]) for bits in (50, 51, 52, 49)]
+    with trial_of("naive", Limits(), ("greatest",)) as trial:
+        monkeypatch.setattr(trial.workers["naive"], "run_each", never_in_time)
+        for system in wide:
+            trial.try_drawn([Call(system, "greatest")])
+    assert asked == [wide[0], wide[1], wide[3]]
+    assert trial.findings.too_slow["naive"] == 4 and not trial.findings.cases
+
+
+def test_two_time_outs_on_a_small_system_are_a_hang(monkeypatch):
+    monkeypatch.setattr(investigation, "_QUICK_S", 600)
     system = System([("a", "b", 0), ("b", "b", 0)], range(2))
-    (case,) = fuzz(f"{MOODY}:hangs_on_any_loop", systems=[system], examples=0, timeout=0.5).cases
+    (case,) = fuzz(f"{MOODY}:hangs_on_any_loop", systems=[system], examples=0, timeout=600).cases
     assert (case.kind, case.system.n, case.system.m) == ("hang", 1, 1)
     assert case.tries > 1  # one more hang does not show that it hangs every time
     assert case.command is None  # it was not saved
-    assert case.replay_command("a.dc", public=False).endswith("--timeout 0.5")
+    assert case.replay_command("a.dc", public=False).endswith("--timeout 600")
 
 
 def test_a_hang_that_earlier_calls_cause_is_saved_with_them(monkeypatch):
     monkeypatch.setattr(investigation, "_shrunk", lambda worker, case, seconds: case)
     cause, small = generate("chain", 200, 8).system, System([("x", "y", -1)], range(2))
     solver = f"{MOODY}:hangs_after_a_large_system"
-    (case,) = fuzz(solver, systems=[cause, small], examples=0, timeout=0.5).cases
+    (case,) = fuzz(solver, systems=[cause, small], examples=0, timeout=600).cases
     assert (case.kind, [call.system for call in case.before]) == ("hang", [cause])
 
 
@@ -68,17 +91,18 @@ def test_the_summary_says_when_little_was_shown(run):
     )
 
 
-@pytest.mark.parametrize(("slowdown", "kinds"), [(100, []), (1, ["hang"])])
+@pytest.mark.parametrize(("slowdown", "kinds"), [(1000, []), (1, ["hang"])])
 def test_a_busy_machine_does_not_make_a_hang(here, monkeypatch, slowdown, kinds):
     monkeypatch.setattr(investigation, "slowdown", lambda: slowdown)
     monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 0.001)
-    monkeypatch.setattr("fishburn.harness.fuzzing.trial.GOALS", ["greatest"])
 
     def starved(system):
         __import__("time").sleep(0.2)
         return solve(system)
 
-    found = fuzz([starved], systems=[System([], value_sets={"x": [0]})], examples=0, timeout=0.1)
+    found = fuzz(
+        [starved], systems=[System([], value_sets={"x": [0]})], examples=0, timeout=0.1, goals="any"
+    )
     assert [case.kind for case in found.cases] == kinds
 
 
@@ -136,10 +160,10 @@ def test_the_same_seed_repeats_the_same_search():
     ],
 )
 def test_a_failure_that_one_call_does_not_show_is_replayed(run, here, monkeypatch, solver, note):
-    monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 20)
-    words = ["--solver", f"{MOODY}:{solver}", "--examples", 500, "--timeout", 30, "--out", "cases"]
+    monkeypatch.setattr("fishburn.harness.judging.recurrence.MANY_TRIES", 500)
+    words = ["--solver", f"{MOODY}:{solver}", "--examples", 500, "--timeout", 600, "--out", "cases"]
     code, out, _ = run("fuzz", *words)
-    assert code == 1 and note in out and replay_command(out)[-2:] == ["--timeout", "30"]
+    assert code == 1 and note in out and replay_command(out)[-2:] == ["--timeout", "600"]
     assert run(*replay_command(out))[0] == 1
     code, out, _ = run("fuzz", "--replay", "cases", "--solver", f"{MOODY}:plain")
     assert code == 0 and "3 answers verified" in out
@@ -154,10 +178,18 @@ def test_a_replay_that_runs_out_of_time_says_how_many_tries_it_made(here, monkey
     assert found.passed and "only 1 of 9,000 fitted" in found.cautions["naive"][0]
 
 
-def test_a_single_time_out_on_a_small_system_is_reported_but_is_no_failure(run, here):
-    words = ["--solver", f"{MOODY}:stalls_once", "--timeout", 2, "--examples", 2]
-    code, out, _ = run("fuzz", *words, "--without", "huge")
-    assert code == 0 and "caution: one call exceeded a limit (no answer in 2 s)" in out
+def test_a_single_time_out_on_a_small_system_is_reported_but_is_no_failure(run, monkeypatch):
+    words = [
+        "--solver",
+        f"{MOODY}:stalls_once",
+        "--timeout",
+        600,
+        "--replay",
+        EXAMPLES / "small.dc",
+    ]
+    monkeypatch.setattr("fishburn.harness.judging.recurrence.MANY_TRIES", 50)
+    code, out, _ = run("fuzz", *words)
+    assert code == 0 and "caution: one call exceeded a limit (no answer in 600 s)" in out
     assert "over a limit on 1 system" in out and "too slow" not in out
 
 
@@ -185,9 +217,9 @@ def test_the_manuals_pytest_file_passes_a_right_library_and_keeps_a_wrong_ones_c
     assert len([line for line in text.splitlines() if line]) <= 10
     (here / "test_mine.py").write_text(text)
 
-    def outcome(source):
+    def outcome(source, *more):
         compile_cpp("libqueue.so", source)
-        words = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider"]
+        words = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *more]
         return subprocess.run(words, capture_output=True, text=True).stdout.splitlines()[-1]
 
     assert outcome(
@@ -195,5 +227,5 @@ def test_the_manuals_pytest_file_passes_a_right_library_and_keeps_a_wrong_ones_c
     ).startswith("2 failed")
     assert read(next(here.glob("cases/*.dc"))).m <= 2
     declining = LIBRARY.replace("visits = 0;", "if (m <= 2) return FISHBURN_UNSUPPORTED;")
-    assert outcome(declining).startswith("1 failed, 1 passed")
+    assert outcome(declining, "-k", "saved").startswith("1 failed")
     assert outcome(LIBRARY).startswith("2 passed")

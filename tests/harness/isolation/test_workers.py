@@ -17,7 +17,7 @@ from fishburn.solvers import Result, System, registry, solve
 def test_a_hang_a_hog_and_a_crash_are_one_row_each(run, here, suite):
     solvers = [f"unruly.py:{name}" for name in ("hangs", "hogs", "crashes", "raises")]
     code, _, _ = run(
-        "bench", suite([*solvers, "worklist"], n=[7, 6], timeout=3, memory=200), "--out", "out"
+        "bench", suite([*solvers, "worklist"], n=[7, 6], timeout=600, memory=200), "--out", "out"
     )
     runs = load("out").set_index("n")
     assert code == 1

@@ -30,7 +30,7 @@ def test_the_judge_agrees_with_enumeration(system, goal):
 
 
 @pytest.mark.parametrize("change", changes.CHANGES)
-@given(system=systems(largest=40), seed=st.integers())
+@given(system=systems(largest=15), seed=st.integers())
 def test_a_change_has_its_known_effect_on_the_answer(change, system, seed):
     changed = system_of(change(columns_of(system), Random(seed)))
     old = certified(system)

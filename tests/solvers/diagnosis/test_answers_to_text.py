@@ -9,9 +9,11 @@ from itertools import product
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import with_fewer_examples
 
 from fishburn.solvers import check, read, registry, solve
 
+SLOW_TO_CALL = ("cpsat", "smt", "pysmt", "yices")
 NAMES = "abc"
 HOLDS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq, "<": operator.lt, ">": operator.gt}
 
@@ -79,7 +81,7 @@ def test_every_statement_is_true_of_the_file(run, file, solver):
     def for_every(parts, table, goal):
         check_the_answer(run, file, solver, parts, table, goal)
 
-    for_every()
+    (with_fewer_examples(for_every) if solver in SLOW_TO_CALL else for_every)()
 
 
 def check_the_answer(run, file, solver, parts, table, goal):

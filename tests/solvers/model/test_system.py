@@ -45,7 +45,7 @@ def test_integer_arrays_do_not_wrap(bounds):
 
 
 @pytest.mark.parametrize("scale", [1, 0.25])
-def test_from_arrays_does_no_python_work_for_each_item(scale):
+def test_from_arrays_does_no_python_work_for_each_item(no_garbage_collection, scale):
     def calls(size):
         events, items = [], np.arange(size)
         sys.setprofile(lambda *_: events.append(None))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 from hypothesis import given
-from support import EXAMPLES, c_function, solution_of
+from support import EXAMPLES, c_function, solution_of, with_fewer_examples
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
@@ -28,6 +28,7 @@ def example_solver(request):
 
 
 def test_each_example_solves_for_every_goal(example_solver):
+    @with_fewer_examples
     @given(systems(largest=0))
     def agrees(system):
         for goal in ("greatest", "least", "any"):

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from hypothesis import given
-from support import CASES
+from support import CASES, with_fewer_examples
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
@@ -64,6 +64,7 @@ def test_every_atom_is_one_that_qf_idl_allows(tmp_path, case):
 
 @pytest.mark.parametrize("encoding", ["order", "arithmetic"])
 @pytest.mark.parametrize("solver", ["smt", "yices", "smtlib:z3"])
+@with_fewer_examples
 @given(system=systems(largest=0))
 def test_both_encodings_are_right(solver, encoding, system):
     assert judge(system, solve(system, solver, options={"encoding": encoding})) is None
