@@ -25,9 +25,17 @@ from ..solvers.model.system import system_of
 # A correct solver may lower an unknown by one value at a time. So that it still finishes soon, a
 # system may need only about this many visits to constraints, and fewer to go round a cycle.
 _MOST_WORK, MOST_CYCLE_WORK = 10**7, 10**5
-_NEAR_A_POWER = 0.4  # the share of sizes that are a power of two plus one of the nudges
 _NUDGES = (-2, -1, -1, 0, 0, 0, 1, 1, 2)
-_UNUSUAL = 0.15  # the share of systems with fractions, and the share at a limit of machine integers
+# The chances of each trait. They are rough, and only need to make every mixture common.
+_NEAR_A_POWER = 0.4  # a size is a power of two plus one of the nudges
+_TREE, _DEEP, _CROWDED = 0.8, 0.6, 0.3  # see `_pairs`
+_REGULAR, _WIDE, _POINTS, _THIN_GAPS = 0.25, 0.4, 0.3, 0.2  # how the windows are laid out
+_WHOLE_DROP, _DESCENDING = 0.3, 0.3  # planted values may reach the bottom; they fall along the tree
+_VIOLATED, _BY_ONE = 0.35, 0.6  # one constraint is violated; and then by only 1
+_SORTED = 0.2  # the constraints are sorted by one of their sides
+_SOME = 0.6  # `_some_of` selects any items at all
+_UNUSUAL = 0.15  # a system has fractions; and likewise, it lies at a limit of machine integers
+_EITHER = 0.5  # a choice between two that are equally good
 _NAMES = tuple(f"x{i}" for i in range(2**12))
 
 STEPS = [Fraction(1, 10), Fraction(1, 3), Fraction(7, 100), Fraction(1, 10**12)]
@@ -64,12 +72,12 @@ def build(scales: Scales, kinds: Kinds) -> System:
     sets = _value_sets(rng, n, scales, kinds)
     left, right, longest_path = _pairs(rng, n, min(_size(rng, scales.constraints), kinds.largest))
 
-    drop = sets.span if rng.random() < 0.3 else _up_to(rng, sets.span)
+    drop = sets.span if rng.random() < _WHOLE_DROP else _up_to(rng, sets.span)
     if len(left) * max(longest_path, len(sets.low)) > _MOST_WORK:
         drop = min(drop, _MOST_WORK // len(left))  # no unknown can be lowered more often than this
     planted = _planted_values(rng, sets, n, drop)
     slack = _slack(rng, len(left), n, sets.span)
-    if rng.random() < 0.35:
+    if rng.random() < _VIOLATED:
         _violate_one(rng, left, right, slack, sets)
     bounds = np.clip(planted[left] - planted[right] + slack, 1 - SAFE, SAFE - 1)
 
@@ -77,8 +85,8 @@ def build(scales: Scales, kinds: Kinds) -> System:
     number = _order(rng, n)
     left, right = number[left].astype(np.uint32), number[right].astype(np.uint32)
     order = _order(rng, len(left))
-    if rng.random() < 0.2:
-        order = np.argsort(left if rng.random() < 0.5 else right, kind="stable")
+    if rng.random() < _SORTED:
+        order = np.argsort(left if rng.random() < _EITHER else right, kind="stable")
     numbers, sets = _off_the_integers(rng, bounds[order], sets.take(np.argsort(number)), kinds)
     names = _NAMES[:n] if n <= len(_NAMES) else range(n)  # text would slow a large system down
     return system_of(Columns(names, left[order], right[order], numbers, sets))
@@ -97,7 +105,7 @@ def _off_the_integers(
             origin, step = _one_of(rng, [0, Fraction(1, 2)]), _one_of(rng, STEPS)
     if kinds.huge and rng.random() < _UNUSUAL:
         limit = _one_of(rng, INTEGER_LIMITS)
-        if kinds.gaps and rng.random() < 0.5:
+        if kinds.gaps and rng.random() < _EITHER:
             step = abs(limit) // (sets.span + 1) + 1
         else:
             origin = limit - _up_to(rng, sets.span)
@@ -132,23 +140,23 @@ def _up_to(rng: Generator, most: int) -> int:
 
 def _some_of(rng: Generator, count: int) -> Array:
     """Return a mask that selects none of `count` items, or a share that may be of any scale."""
-    share = _up_to(rng, count) / count if count and rng.random() < 0.6 else 0
+    share = _up_to(rng, count) / count if count and rng.random() < _SOME else 0
     return rng.random(count) < share
 
 
 def _order(rng: Generator, count: int) -> Array:
     """Return the numbers below `count` in ascending, descending or random order."""
     choice = rng.random()
-    if choice < 0.5:
+    if choice < _EITHER:
         return rng.permutation(count)
-    return np.arange(count) if choice < 0.75 else np.arange(count)[::-1]
+    return np.arange(count) if choice < (1 + _EITHER) / 2 else np.arange(count)[::-1]
 
 
 def _value_sets(rng: Generator, n: int, scales: Scales, kinds: Kinds) -> ValueSets:
     span = min(_size(rng, scales.span), SAFE - 1)
     windows = min(_size(rng, scales.windows), span // 3 + 1, kinds.largest)
     count = min(_size(rng, scales.sets), n, kinds.largest // windows)
-    layout = _regular_windows if windows > 2 and rng.random() < 0.25 else _random_windows
+    layout = _regular_windows if windows > 2 and rng.random() < _REGULAR else _random_windows
     low, high = layout(rng, count, windows, span)
     owner = np.repeat(np.arange(count), windows)
     sets = ValueSets.of(
@@ -163,9 +171,9 @@ def _random_windows(rng: Generator, count: int, windows: int, span: int) -> tupl
     ends = np.sort(rng.integers(0, span - spacing[-1] + 1, (count, 2 * windows)))
     low, high = ends[:, 0::2] + spacing, ends[:, 1::2] + spacing
     kind = rng.random()
-    if kind < 0.3 and windows > 1:
+    if kind < _POINTS and windows > 1:
         high = low.copy()
-    elif kind < 0.5:
+    elif kind < _POINTS + _THIN_GAPS:
         high[:, :-1] = low[:, 1:] - 2
     low[_some_of(rng, count), 0] = low[0, 0] = 0
     high[_some_of(rng, count), -1] = high[-1, -1] = span
@@ -177,7 +185,7 @@ def _regular_windows(rng: Generator, count: int, windows: int, span: int) -> tup
     period = span // windows
     low = period * np.arange(windows) + rng.integers(0, period // 2 + 1, (count, 1))
     low += _some_of(rng, low.size).reshape(low.shape) * rng.integers(0, period // 2 + 1, low.shape)
-    return low, np.minimum(low + _up_to(rng, period // 2) * (rng.random() < 0.4), span)
+    return low, np.minimum(low + _up_to(rng, period // 2) * (rng.random() < _WIDE), span)
 
 
 def _pairs(rng: Generator, n: int, extra: int) -> tuple[Array, Array, int]:
@@ -187,15 +195,15 @@ def _pairs(rng: Generator, n: int, extra: int) -> tuple[Array, Array, int]:
     tree may be anything from a path to a star. Then come `extra` random constraints, which may
     crowd on a few unknowns, repeat a pair, or have the same unknown on both sides.
     """
-    children = np.arange(1, n if rng.random() < 0.8 else 1)
+    children = np.arange(1, n if rng.random() < _TREE else 1)
     width = 1 + _up_to(rng, n)
     offsets = rng.integers(0, np.minimum(children, width))
-    is_deep = rng.random() < 0.6
+    is_deep = rng.random() < _DEEP
     parents = children - 1 - offsets if is_deep else offsets
 
     sides = []
     for tree_side in (children, parents):
-        crowd = 1 + _up_to(rng, n - 1) if rng.random() < 0.3 else n
+        crowd = 1 + _up_to(rng, n - 1) if rng.random() < _CROWDED else n
         drawn = (rng.integers(0, n) + rng.integers(0, crowd, extra)) % n
         sides.append(np.concatenate([tree_side, drawn]))
     left, right = sides
@@ -213,7 +221,7 @@ def _planted_values(rng: Generator, sets: ValueSets, n: int, drop: int) -> Array
     as low as they may, and some at the low end of a window.
     """
     depth = rng.integers(0, drop + 1, n)
-    if rng.random() < 0.3:
+    if rng.random() < _DESCENDING:
         depth.sort()
     depth[_some_of(rng, n)] = drop
     depth[_some_of(rng, n)] = 0
@@ -226,7 +234,7 @@ def _planted_values(rng: Generator, sets: ValueSets, n: int, drop: int) -> Array
 
 def _slack(rng: Generator, m: int, n: int, span: int) -> Array:
     """Return by how much the planted values meet each constraint. The tree has its own scale."""
-    most_in_tree = _up_to(rng, span // n) if rng.random() < 0.5 else 0
+    most_in_tree = _up_to(rng, span // n) if rng.random() < _EITHER else 0
     most_elsewhere = _up_to(rng, 2 * span)
     slack = rng.integers(0, np.where(np.arange(m) < n - 1, most_in_tree, most_elsewhere) + 1)
     slack[_some_of(rng, m)] = 0
@@ -239,7 +247,7 @@ def _violate_one(rng: Generator, left: Array, right: Array, slack: Array, sets: 
     That may close a negative cycle. If going round it would take too long, every constraint that
     leads back up the tree gets enough slack to prevent the cycle.
     """
-    violation = 1 if rng.random() < 0.6 else 1 + _up_to(rng, sets.span)
+    violation = 1 if rng.random() < _BY_ONE else 1 + _up_to(rng, sets.span)
     rounds = min(sets.k, sets.span // violation)
     candidates = np.arange(len(left))
     if rounds * len(left) > MOST_CYCLE_WORK:

@@ -13,7 +13,7 @@ from typing import Any
 
 from ...solvers import InputError, System, registry
 from ...solvers.formats.io.decoding import PathLike
-from ...solvers.model.errors import warn
+from ...solvers.model.errors import at, warn
 from ...solvers.model.inputs.set_text import Values
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.numbers.exact import NumberLike
@@ -207,7 +207,7 @@ def _restoring_search_path() -> Iterator[None]:
 
 def _generator_hash(generator: str) -> str:
     """Return a hash of a user's generator and of the user's modules that it loads."""
-    with Worker(pack(registry.Choice(generator))) as worker:
+    with at("a generator"), Worker(pack(registry.Choice(generator))) as worker:
         worker.start()
         return source_hash(*worker.files)
 

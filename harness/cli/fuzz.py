@@ -108,9 +108,8 @@ def _run(options: Options) -> int:
             **wanted,
         )
     except InputError as error:  # its notes hold any failures that could not be saved
-        print_lines(
-            [line for note in getattr(error, "__notes__", ()) for line in note.splitlines()]
-        )
+        for note in getattr(error, "__notes__", ()):
+            print_lines(note.splitlines())
         raise
     if options.replay and not found.systems:
         raise InputError(f"{options.replay[0]}: holds no .dc files to replay")

@@ -10,7 +10,8 @@ from ...solvers import System
 from ...solvers.model.errors import counted
 from ...solvers.model.system import columns_of, system_of
 from ..isolation.calibration import slowdown
-from ..isolation.worker import Call, Worker
+from ..isolation.messages import Call
+from ..isolation.worker import Worker
 from ..labels import sizes
 from .cases import OVER_A_LIMIT, Case
 from .recurrence import FEW_TRIES, MANY_TRIES, TRIES_S, fails_again, recurring, tries_of
