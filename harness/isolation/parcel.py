@@ -18,6 +18,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from enum import EnumType
 from functools import lru_cache
 from importlib import import_module
 from types import CodeType, ModuleType
@@ -110,7 +111,9 @@ class _Packer(cloudpickle.Pickler):
         is_users = home is not None and self._add_module(home.__name__)
         if is_users and isinstance(obj, _CACHED_FUNCTION):  # it would pickle itself by name
             return _with_cache, (obj.__wrapped__, obj.cache_parameters())
-        with _sent_as_code(home) if is_users else nullcontext():
+        # An enumeration goes by name, since cloudpickle's copy loses its members' attributes.
+        as_code = is_users and not isinstance(obj, EnumType)
+        with _sent_as_code(home) if as_code else nullcontext():
             reduced = super().reducer_override(obj)
         return _without_random_id(obj, reduced)
 

@@ -43,6 +43,11 @@ MODULES = {
         "def solve(s, good=Mode.A): return ours(s) if Config.mode is good else None",
         "mine.Config.mode = mine.Mode.B",
     ),
+    "an enumeration with attributes": (
+        "class Mode(enum.Enum):\n A = 1\n def __init__(self, value): self.exact = True\n"
+        "def solve(s): return ours(s) if Mode.A.exact and not FAST else None",
+        "mine.FAST = True",
+    ),
     "a replaced function": (
         "def inner(s): return ours(s)\ndef solve(s): return inner(s)",
         "mine.inner = lambda s: None",
