@@ -103,3 +103,10 @@ def no_garbage_collection():
     gc.disable()
     yield
     gc.enable()
+
+
+@pytest.fixture(autouse=True)
+def no_suspected_caches(request, monkeypatch):
+    """A stalled first call brings new workers, so only tests on a simulated clock allow that."""
+    if not request.node.get_closest_marker("caches"):
+        monkeypatch.setattr("fishburn.harness.isolation.timing.LEAST_GAIN_S", float("inf"))

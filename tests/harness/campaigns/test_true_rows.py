@@ -24,6 +24,7 @@ def test_a_solver_that_never_answers_is_warmed_up_only_once(here):
     assert list(runs.status) == ["timeout"] * 2 and (here / "calls").read_text().count("\n") == 3
 
 
+@pytest.mark.caches
 def test_a_cache_gains_nothing_from_repeats(run):
     solvers = ["--solver", f"{MOODY}:caches", "--solver", f"{MOODY}:caches"]
     solvers += ["--option", "remembers=false", "--name", "plain"]

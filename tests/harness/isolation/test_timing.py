@@ -13,6 +13,8 @@ from fishburn.harness.isolation.worker import Run
 from fishburn.solvers import Result, System
 from fishburn.solvers.registry import Choice
 
+pytestmark = pytest.mark.caches
+
 CHAIN = Call(System([("a", "b", -1), ("b", "c", -1)], range(3)), "greatest")
 
 
