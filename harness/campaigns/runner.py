@@ -225,15 +225,24 @@ def _with_times(row: Row, timed: TimedRun) -> Row:
         )
     message = "; ".join(filter(None, (row.message, *notes.values())))
     row = replace(row, message=message, time_note=" ".join(notes))
-    work_is_valid = isinstance(result.work, int | np.integer) and 0 <= result.work < 2**63
+    work = _valid_work(result.work)
+    work_varies = any(_valid_work(each.work) != work for each in timed.run.timings)
+    calibration_s, calibration_cpu_s = timed.run.calibration or (None, None)
     return replace(
         row,
         encode_s=float(encode),
         solve_s=total - float(encode),
         total_s=total,
-        work=int(result.work or 0) if work_is_valid else None,
+        work=work,
+        work_varies=None if work is None else int(work_varies),
         calls=len(timed.run.timings),
         cpu_s=timing.cpu_seconds,
-        calibration_s=timed.run.calibration_s,
+        calibration_s=calibration_s,
+        calibration_cpu_s=calibration_cpu_s,
         self_reported=int(stated is not None and not untrue),
     )
+
+
+def _valid_work(work: object) -> int | None:
+    """Return a solver's count of its work, or None unless it is a count that fits in 64 bits."""
+    return int(work) if isinstance(work, int | np.integer) and 0 <= work < 2**63 else None

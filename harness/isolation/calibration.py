@@ -7,27 +7,34 @@ reads memory at scattered addresses.
 
 import time
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 _FRESH_S = 0.1  # a measurement is reused for this long
 
 
+class JobTime(NamedTuple):
+    """The time of four runs of the job, by the wall clock and by the processor."""
+
+    seconds: float
+    cpu_seconds: float
+
+
 class Calibration:
     def __init__(self) -> None:
         self._measured_at = -np.inf
-        self._seconds = 0.0
 
-    def seconds(self) -> float:
-        """Return the time of four runs of the job, measuring it again unless it is fresh."""
+    def job_time(self) -> JobTime:
+        """Return the time of the job, measuring it again unless it is fresh."""
         if time.monotonic() - self._measured_at > _FRESH_S:
             _job()  # untimed, to replace what the solver has left in the processor's caches
-            started = time.perf_counter()
+            started, used = time.perf_counter(), time.thread_time()
             for _ in range(4):
                 _job()
+            self._time = JobTime(time.perf_counter() - started, time.thread_time() - used)
             self._measured_at = time.monotonic()
-            self._seconds = time.perf_counter() - started
-        return self._seconds
+        return self._time
 
 
 def _job() -> None:

@@ -60,8 +60,8 @@ class Meter:
             has_room = len(answers) < _MOST_ANSWERS or answer.result.status not in ANSWERS
             if has_room and not _same_answer(answer, answers[0]):
                 answers.append(answer)
-        calibration_s = self._calibration.seconds() if request.timed else None
-        return Reply(answers, timings, first.growth, self._compiled, calibration_s)
+        calibration = self._calibration.job_time() if request.timed else None
+        return Reply(answers, timings, first.growth, self._compiled, calibration)
 
     def _call(self, request: Request, watch: Stopwatch) -> tuple[Answer, Timing]:
         """Call the solver once, and return its answer and the timing of the call.
@@ -83,7 +83,7 @@ class Meter:
             levels = result.solution.levels
             result.solution = None
         stated = result.seconds if isinstance(result, SelfTimed) else None
-        timing = Timing(watch.seconds, watch.cpu_seconds, result.encode_s, stated)
+        timing = Timing(watch.seconds, watch.cpu_seconds, result.encode_s, stated, result.work)
         return Answer(result, levels), timing
 
     def _listen_to_numba(self) -> None:

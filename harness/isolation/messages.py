@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ...solvers import Result, System
 from ...solvers.model.numbers.rationals import Array
+from .calibration import JobTime
 
 
 class Launch(NamedTuple):
@@ -62,12 +63,13 @@ class Answer(NamedTuple):
 
 
 class Timing(NamedTuple):
-    """The times of one call."""
+    """The times and the work of one call."""
 
     seconds: float
     cpu_seconds: float
     encode_s: Any  # the encoding time as the solver stated it, which may not even be a number
     stated_s: float | None  # the solving time, if the solver stated one
+    work: Any  # the count of work as the solver stated it
 
 
 class Reply(NamedTuple):
@@ -77,4 +79,4 @@ class Reply(NamedTuple):
     timings: list[Timing]  # one for each call
     growth: int  # the most resident bytes that the first call added
     compiled: bool  # whether the clock stopped for Numba, in which case the call was not repeated
-    calibration_s: float | None  # the time of the fixed job in `calibration`
+    calibration: JobTime | None  # None unless the request was timed

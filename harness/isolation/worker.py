@@ -20,6 +20,7 @@ from ...solvers.model.solution import Solution
 from ...solvers.plugins.failures import exit_status, last_output
 from ...solvers.plugins.naming import Kind
 from . import memory
+from .calibration import JobTime
 from .limits import MB, Limits
 from .messages import Call, Loaded, Reply, Request, Setup, Timing
 from .parcel import Parcel
@@ -45,7 +46,7 @@ class Run(NamedTuple):
     timings: Sequence[Timing] = ()  # one for each call; none if the run hit a limit or died
     peak_mb: float | None = None  # the most memory that the solver added
     compiled: bool = False  # whether the clock stopped while Numba compiled
-    calibration_s: float | None = None
+    calibration: JobTime | None = None
     earlier: Iterable[Call] = ()  # the process's latest calls before this one; it can be read once
 
 
@@ -234,7 +235,7 @@ class Worker:
             self.stop()  # the program has been ended, and its replacement must be warmed up
         if any(timing.seconds > limits.timeout for timing in reply.timings):
             return Run(_over_time(limits), peak_mb=peak_mb)
-        return Run(result, others, reply.timings, peak_mb, reply.compiled, reply.calibration_s)
+        return Run(result, others, reply.timings, peak_mb, reply.compiled, reply.calibration)
 
     def _crash_result(self, process: WorkerProcess) -> Result:
         """Return the result for a worker that died, with its exit status and last printed line."""

@@ -71,6 +71,8 @@ class Row:
     shrunk_file: str = since(3, "")
     shrinking: str = since(3, "")
     log_file: str = since(3, "")
+    calibration_cpu_s: float | None = since(4, None)
+    work_varies: int | None = since(4, None)
     message: str = since(1, "")
 
     @property
