@@ -10,7 +10,7 @@ from ..store.record import read_record
 from ..store.rows import read_rows
 from .number_text import duration
 from .outcomes import Outcome, outcomes, task_name
-from .trend import machine_ratio, trend_of
+from .verdicts import machine_ratio, trend_of
 
 # A single instance counts as slower when its fastest new repeat takes more than FACTOR times as
 # long as its slowest old repeat, and more than FLOOR_S seconds longer. Fewer than three repeats say
