@@ -31,8 +31,8 @@ int solve(int64_t n, int64_t m, const uint32_t *left, const uint32_t *right, con
           const int64_t *first, const int64_t *last, const int64_t *low, const int64_t *high,
           int64_t *value);
 
-/* The next three functions are optional. Their names start with the name of the solver's function:
- * for a solver called mine, they are mine_option, mine_windows and mine_work. */
+/* The next four functions are optional. Their names start with the name of the solver's function:
+ * for a solver called mine, they are mine_option, mine_windows, mine_work and mine_seconds. */
 
 /* Called once for each option, before solving. Return 0 to accept it, or nonzero to refuse it. */
 int solve_option(const char *name, const char *value);
@@ -42,6 +42,10 @@ void solve_windows(int64_t count);
 
 /* Called after each system. Return a count of the work done, such as visits to constraints. */
 int64_t solve_work(void);
+
+/* Called after each system. Return the seconds spent on solving, without the time to build your own
+ * data structures. Reports then compare that time with other solvers' time without encoding. */
+double solve_seconds(void);
 
 #ifdef __cplusplus
 }

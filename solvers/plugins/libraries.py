@@ -17,6 +17,7 @@ from .failures import guarded
 from .importing import content_hash
 from .integer_form import Arrays, in_integer_form
 from .naming import Name
+from .protocol import SelfTimed
 
 _STATUSES = {1: Status.FEASIBLE, 0: Status.INFEASIBLE, -1: Status.UNSUPPORTED}
 _GUARD_CELLS = 64  # extra cells after the solution array, to detect a write past its end
@@ -40,9 +41,9 @@ def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
         if setter(key.encode(), option_text(value).encode()):
             raise InputError(f"it refuses the option {key} = {excerpt(value)}")
 
-    tell_windows, ask_work = (getattr(library, f"{symbol}_{x}", None) for x in ("windows", "work"))
-    if ask_work is not None:
-        ask_work.restype = ctypes.c_int64
+    tell_windows = _optional(library, f"{symbol}_windows", None)
+    ask_work = _optional(library, f"{symbol}_work", ctypes.c_int64)
+    ask_seconds = _optional(library, f"{symbol}_seconds", ctypes.c_double)
 
     def call(arrays: Arrays, settings: SolveSettings) -> Result:
         # No unknown can take -1, so a cell that the library did not write is recognisable.
@@ -60,7 +61,11 @@ def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
         if (value[arrays.n :] != -1).any():
             raise InputError(f"wrote past the end of the value array, which has {arrays.n:,} items")
         solution: Any = value[: arrays.n] if code == 1 else None
-        return Result(_STATUSES[code], solution, work=work)
+        if ask_seconds is None:
+            return Result(_STATUSES[code], solution, work=work)
+        result = SelfTimed(_STATUSES[code], solution, work=work)
+        result.seconds = ask_seconds()
+        return result
 
     return guarded(in_integer_form(call))
 
@@ -91,3 +96,11 @@ def _function(library: ctypes.CDLL, symbol: str, purpose: str) -> Any:
         raise InputError(
             f'it exports no function {symbol}{purpose}; in C++, declare it extern "C"'
         ) from None
+
+
+def _optional(library: ctypes.CDLL, symbol: str, result_type: Any) -> Any:
+    """Return an exported function that has this type of result, or None if it is missing."""
+    function = getattr(library, symbol, None)
+    if function is not None:
+        function.restype = result_type
+    return function

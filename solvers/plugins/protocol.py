@@ -41,7 +41,7 @@ EXIT_CODES = {0: None, 10: Status.FEASIBLE, 20: Status.INFEASIBLE}
 
 
 class SelfTimed(Result):
-    """The answer of a program that stated how long its solving took."""
+    """The answer of a program or a library that stated how long its solving took."""
 
     seconds: float
 
