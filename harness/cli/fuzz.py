@@ -1,5 +1,6 @@
 """The commands `fuzz` and `c-header`."""
 
+import json
 import tempfile
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
 # The choices of --without. Each turns off the keyword argument of `fuzz` that has its name.
 _FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
 _FEW = 100  # a search that tried fewer random systems than this advises more time
+# The attributes that --json prints for each case, and for each solver.
+_CASE_KEYS = ("solver", "goal", "kind", "message", "details", "shrinking", "command")
+_COUNTS = ("answered", "unsupported", "unknown", "too_slow")
 
 
 def register(commands: Any) -> None:
@@ -74,6 +78,7 @@ def register(commands: Any) -> None:
         "try these saved cases, or folders of them, instead of searching",
         nargs="+",
     )
+    add("--json", "print the findings as JSON", action="store_true")
 
     command(commands, "c-header", _c_header, "> fishburn.h")
 
@@ -113,6 +118,27 @@ def _run(options: Options) -> int:
         raise
     if options.replay and not found.systems:
         raise InputError(f"{options.replay[0]}: holds no .dc files to replay")
+    print_lines([json.dumps(_as_json(found))] if options.json else _as_text(found, options))
+    if found.cases:
+        return NO
+    return YES if found.passed else NO_ANSWER
+
+
+def _as_json(found: "Findings") -> dict[str, Any]:
+    cases = []
+    for case in found.cases:
+        record = {key: getattr(case, key) for key in _CASE_KEYS}
+        cases.append(record | {"path": case.path and str(case.path)})
+    solvers = {}
+    for solver, largest in found.largest.items():
+        counts = {key: getattr(found, key)[solver] for key in _COUNTS}
+        cautions = found.cautions.get(solver, [])
+        solvers[solver] = counts | {"largest": largest._asdict(), "cautions": cautions}
+    totals = {key: getattr(found, key) for key in ("systems", "edges", "large", "seconds")}
+    return {"passed": found.passed, "cases": cases, "solvers": solvers, **totals}
+
+
+def _as_text(found: "Findings", options: Options) -> list[str]:
     failed = {case.solver for case in found.cases}
     lines = [line for case in found.cases for line in failure_lines(case)]
     lines += [
@@ -129,8 +155,7 @@ def _run(options: Options) -> int:
     lines.append(f"{every} in {found.seconds:.1f} s{kinds}")
     if not (failed or options.replay or options.examples) and found.systems < _FEW:
         lines.append(f"Only {found.systems} ordinary systems were tried; give it more --seconds.")
-    print_lines(lines)
-    return NO if failed else YES if found.passed else NO_ANSWER
+    return lines
 
 
 def _summary_lines(found: "Findings", solver: str) -> list[str]:
