@@ -20,7 +20,7 @@ def test_stored_systems_and_certificates_open(name):
 
 
 @pytest.mark.filterwarnings("ignore:differs from")
-@pytest.mark.parametrize("version", ["1", "2", "3"])
+@pytest.mark.parametrize("version", ["1", "2", "3", "4"])
 def test_a_stored_result_folder_opens_and_runs_again(here, version):
     old = shutil.copytree(STORED.with_name(version) / "results", here / "old")
     assert report(old).exists()

@@ -18,11 +18,13 @@ from ...solvers.model.inputs.set_text import Values
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.numbers.exact import NumberLike
 from ...solvers.model.result import Goal
+from ...solvers.plugins.naming import Kind
 from ..isolation import require_workers
 from ..isolation.parcel import pack
 from ..isolation.worker import Worker
 from ..reports import report
-from ..store.environment import differences, environment
+from ..reports.outcomes import check_measure
+from ..store.environment import differences, environment, solver_commit
 from ..store.folder import default_folder, open_folder
 from ..store.record import RECORD_FILE, read_record, write_record
 from ..store.rows import read_rows
@@ -52,6 +54,7 @@ def bench(
     scheduler: str | None = None,
     extend: bool = False,
     progress: Progress | None = None,
+    measure: str = "wall",
 ) -> Path:
     """Run solvers on instances, verify every answer, and write a result folder with its reports.
 
@@ -86,6 +89,8 @@ def bench(
             off by default.
         progress: A function to call before each run and at the end. It receives the number of runs
             done, the total number, and a line that names the next run (empty at the end).
+        measure: The time that the reports show: `"wall"` for wall-clock time, or `"cpu"` for
+            processor time. Both are stored.
 
     Returns:
         The path of the result folder. A wrong answer raises no error: it becomes a row whose
@@ -132,6 +137,7 @@ def bench(
         suite, settings, _without_none(values=values, shifts=shifts, period=period), old_suite
     )
 
+    _refuse_unmeasurable(plan, measure)
     unavailable = _unavailable(plan, old_suite, Path(out or ""))
     parcels = {x: pack(choice) for x, choice in plan.solvers.items() if x not in unavailable}
     with _restoring_search_path(), closing(Pool(parcels, plan.limits)) as pool:
@@ -140,6 +146,8 @@ def bench(
         record = _record(
             plan, versions | unavailable, len(all_jobs), "cluster" if scheduler else jobs or 1
         )
+        commits = {label: solver_commit(plan.solvers[label]) for label in versions}
+        record["solver_commits"] = _without_none(**commits)
         digests = _compare_with_source(source, record) if source else {}
         path = Path(out or default_folder(record))
         opaque = {label for label in versions if is_opaque(plan.solvers[label])}
@@ -151,8 +159,19 @@ def bench(
             Campaign(plan, folder, digests).run(all_jobs, backend, progress or (lambda *_: None))
             counts = {"runs": len(folder.rows), "ran": len(folder.rows) - reused, "reused": reused}
             write_record(folder.path, read_record(folder.path) | counts)
-            report(folder.path)
+            report(folder.path, measure=measure)
     return folder.path
+
+
+def _refuse_unmeasurable(plan: Suite, measure: str) -> None:
+    """Raise InputError before any run is made if the reports could not use this measure."""
+    check_measure(measure)
+    for label, choice in plan.solvers.items():
+        if measure == "cpu" and choice.parsed is not None and choice.parsed.kind == Kind.PIPE:
+            raise InputError(
+                f"solver {label}: the processor time of a pipe: solver cannot be measured; use the "
+                "measure wall, or run it with cmd:"
+            )
 
 
 def _unavailable(plan: Suite, old_suite: Suite | None, out: Path) -> dict[str, str]:

@@ -21,7 +21,8 @@ _COMMANDS = {
     "solve": ("solve",),
     "check": ("check",),
     "convert": ("generate", "convert"),
-    "bench": ("bench", "report", "compare"),
+    "bench": ("bench", "report"),
+    "compare": ("compare",),
     "fuzz": ("fuzz", "c-header"),
     "skew": ("skew", "sta-script"),
 }

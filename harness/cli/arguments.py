@@ -117,6 +117,16 @@ def command(commands: Any, name: str, run: Callable[[Options], int], example: st
     return Arguments(parser)
 
 
+def add_measure(add: Arguments) -> None:
+    add(
+        "--measure",
+        "the time to use: wall for wall-clock time (the default), or cpu for processor time, which "
+        "other programs on the machine disturb far less",
+        choices=("wall", "cpu"),
+        default="wall",
+    )
+
+
 def add_reading(add: Arguments) -> None:
     """Declare the options that say how to read a system's file."""
     add("--values SET", "use this set in place of the file's `values:`, such as 0,2,5 or 0..9")

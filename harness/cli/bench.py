@@ -1,7 +1,9 @@
-"""The commands `bench`, `report` and `compare`."""
+"""The commands `bench` and `report`."""
 
+import json
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,10 +13,19 @@ from ...solvers.model.errors import counted
 from ..isolation import require_workers
 from ..labels import public_name
 from ..reports import report
-from ..reports.comparison import compare
 from ..reports.summary import Summary
-from ..reports.terminal import print_summary
-from .arguments import Options, add_reading, add_solvers, command, goal, positive, reading, solvers
+from ..reports.terminal import print_summary, reproduce_command
+from .arguments import (
+    Options,
+    add_measure,
+    add_reading,
+    add_solvers,
+    command,
+    goal,
+    positive,
+    reading,
+    solvers,
+)
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
@@ -76,15 +87,21 @@ def register(commands: Any) -> None:
         nargs="?",
         const="",
     )
+    add_measure(add)
+    add("--strict", "exit with 3 if a solver gave no answer at all", action="store_true")
+    add("--json", "print the outcome as JSON", action="store_true")
 
     add = command(commands, "report", _report, "results/quick-1")
     add("folder DIR", "a result folder")
     add("--solver NAME", "show only these solvers, in this order; repeat for each", action="append")
     add("--out DIR", "write the reports into this folder (default: into the result folder)")
-
-    add = command(commands, "compare", _compare, "results/quick-1 results/quick-2")
-    add("old OLD", "the earlier result folder, which is the baseline")
-    add("new NEW", "the later result folder")
+    add_measure(add)
+    add(
+        "--size N",
+        "the size at which the main table stands (default: for each series, the largest that "
+        "nearly all the solvers reach)",
+        type=positive(int),
+    )
 
 
 def _bench(options: Options) -> int:
@@ -95,7 +112,7 @@ def _bench(options: Options) -> int:
     require_workers("bench")
     from ..campaigns.campaign import bench
 
-    passed_on = ("timeout", "memory", "repeats", "threads", "jobs", "scheduler")
+    passed_on = ("timeout", "memory", "repeats", "threads", "jobs", "scheduler", "measure")
     suite, out = options.suite, options.out
     if options.extend and out is None and Path(options.extend).is_dir():
         out = options.extend
@@ -112,11 +129,14 @@ def _bench(options: Options) -> int:
             **{key: getattr(options, key) for key in passed_on},
             **reading(options),
         )
-    summary = Summary(folder)
+    summary = Summary(folder, measure=options.measure)
     ran = f"Made {counted(summary.record['ran'], 'run')} and reused {summary.record['reused']:,}."
     names = {public_name(each["use"]): each["use"] for each in options.solver or ()}
-    print_summary(summary, folder, [ran, _where(folder)], names)
-    return _exit_code(summary)
+    if options.json:
+        print_lines([json.dumps(_as_json(summary, folder, names))])
+    else:
+        print_summary(summary, folder, [ran, _where(folder)], names)
+    return _exit_code(summary, options.strict)
 
 
 def _report(options: Options) -> int:
@@ -125,35 +145,45 @@ def _report(options: Options) -> int:
     It writes summary.md, tables.tex, tables/, figures/ and report.html, and runs no solver.
     """
 
-    page = report(options.folder, solvers=options.solver or (), out=options.out)
-    summary = Summary(Path(options.folder), options.solver or ())
-    print_summary(summary, Path(options.folder), [_where(page.parent)], {})
-    return _exit_code(summary)
+    folder = Path(options.folder)
+    solvers, measure, size = options.solver or (), options.measure, options.size
+    page = report(folder, solvers=solvers, out=options.out, measure=measure, size=size)
+    summary = Summary(folder, solvers, measure, size)
+    print_summary(summary, folder, [_where(page.parent)], {})
+    return _exit_code(summary, strict=False)
 
 
-def _compare(options: Options) -> int:
-    """List what changed between two result folders.
-
-    A changed verdict, an instance that is no longer solved, more work or a clear slow-down is a
-    regression, and gives exit code 1. For each solver, the ratio of new time to old time is shown
-    with its 95% confidence interval.
-    """
-
-    found = compare(options.old, options.new)
-    for label, lines in (("note", found.notes), ("REGRESSION", found.regressions)):
-        for line in lines:
-            print_lines([f"{label}: {line}"])
-    print_lines(found.overall)
-    print(f"{found.compared:,} results compared; regressions: {len(found.regressions) or 'none'}")
-    return NO if found.regressions else YES
+def _as_json(summary: Summary, folder: Path, names: dict[str, str]) -> dict[str, Any]:
+    failures = []
+    for row in summary.failures:
+        failure = {key: getattr(row, key) for key in ("solver", "instance", "goal", "repeat")}
+        failure["cause"] = row.cause
+        failure["command"] = reproduce_command(summary, row, folder, names)
+        failures.append(failure)
+    states = {
+        solver: Counter(outcome.state for outcome in summary.by_task(solver).values())
+        for solver in summary.solvers
+    }
+    return {
+        "folder": str(folder),
+        "verdict": summary.verdict,
+        "verified": summary.verified,
+        "failures": failures,
+        "solvers": states,
+        "warnings": summary.warnings,
+        "ran": summary.record["ran"],
+        "reused": summary.record["reused"],
+    }
 
 
 def _where(folder: Path) -> str:
     return f"Results are in {folder}; open {folder / 'report.html'}"
 
 
-def _exit_code(summary: Summary) -> int:
-    return NO if summary.failures else YES if summary.verified else NO_ANSWER
+def _exit_code(summary: Summary, strict: bool) -> int:
+    if summary.failures:
+        return NO
+    return NO_ANSWER if not summary.verified or (strict and summary.silent) else YES
 
 
 @contextmanager

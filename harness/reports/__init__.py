@@ -10,17 +10,25 @@ from ..store.record import RECORD_FILE
 from . import latex
 from .markdown import markdown
 from .summary import Summary
-from .tables import detail_tables, main_table
+from .tables import detail_tables, leading_tables
 
 # By subfolder, the name of every file that a report may have written. These files are deleted
 # first, so that a table or figure which the new report lacks is not left behind, out of date.
 _GENERATED = {
-    "tables": "times solvers ratios families sizes instances exponents-of-time exponents-of-work",
+    "tables": "times reach solvers ratios families sizes instances exponents-of-time "
+    "exponents-of-work",
     "figures": "cactus profile head-to-head scaling-time scaling-work",
 }
 
 
-def report(folder: PathLike, *, solvers: Sequence[str] = (), out: PathLike | None = None) -> Path:
+def report(
+    folder: PathLike,
+    *,
+    solvers: Sequence[str] = (),
+    out: PathLike | None = None,
+    measure: str = "wall",
+    size: int | None = None,
+) -> Path:
     """Write the reports of a result folder again, without running any solver.
 
     Args:
@@ -28,14 +36,17 @@ def report(folder: PathLike, *, solvers: Sequence[str] = (), out: PathLike | Non
         solvers: The labels of the solvers to show, in this order. Ratios of times are relative to
             the first. By default all the solvers are shown.
         out: The folder to write to. The default is `folder` itself, whose reports are replaced.
+        measure: The time to show: `"wall"` for wall-clock time, or `"cpu"` for processor time.
+        size: The size at which the main table stands. By default, each series stands at the largest
+            size that nearly all the solvers reach.
 
     Returns:
         The path of `report.html`. Beside it are `summary.md`, the plots in `figures/`, one LaTeX
-        file for each table in `tables/`, and `tables.tex` with the two main tables for a paper.
+        file for each table in `tables/`, and `tables.tex` with the main tables for a paper.
 
     Raises:
-        InputError: `folder` is not a result folder or lacks one of `solvers`, or `out` is another
-            result folder or cannot be written.
+        InputError: `folder` is not a result folder or lacks one of `solvers`, the times of
+            `measure` or the `size`; or `out` is another result folder or cannot be written.
 
     >>> from fishburn.harness import bench
     >>> folder = bench("examples/small.dc", "both-solvers", solvers=["worklist", "naive"])
@@ -45,7 +56,8 @@ def report(folder: PathLike, *, solvers: Sequence[str] = (), out: PathLike | Non
     from .figures import draw_figures
     from .page import page
 
-    summary = Summary(Path(folder), [solvers] if isinstance(solvers, str) else solvers)
+    chosen = [solvers] if isinstance(solvers, str) else solvers
+    summary = Summary(Path(folder), chosen, measure, size)
     path = Path(folder if out is None else out)
     if (path / RECORD_FILE).exists() and not path.samefile(folder):
         raise InputError(f"{path}: is another result folder, whose own reports would be lost")
@@ -55,11 +67,21 @@ def report(folder: PathLike, *, solvers: Sequence[str] = (), out: PathLike | Non
             if old.stem in names.split() and old.suffix in (".tex", ".pdf", ".png"):
                 old.unlink()
     write_text(path / "summary.md", markdown(summary))
-    head = f"{latex.HEAD}% {latex.escaped(summary.verdict)}\n"
-    tables = (main_table(summary), *detail_tables(summary))
-    texts = {table.name: latex.latex_table(table, summary.record["name"]) for table in tables}
-    for name, text in texts.items():
-        write_text(path / "tables" / f"{name}.tex", [head, text])
-    write_text(path / "tables.tex", [head, texts["times"], "\n", texts.get("solvers", "")])
+    _write_latex(summary, path)
     write_text(path / "report.html", page(summary, draw_figures(summary, path / "figures")))
     return path / "report.html"
+
+
+def _write_latex(summary: Summary, folder: Path) -> None:
+    """Write each table into `tables/`, and the main ones together into `tables.tex`."""
+    head = f"{latex.HEAD}% {latex.escaped(summary.verdict)}\n"
+    alarm = [summary.verdict] if summary.failures or summary.unfinished else []
+    leading = leading_tables(summary)
+    texts = {}
+    for table in (*leading, *detail_tables(summary)):
+        # Work is counted, so nothing that distorts times affects it.
+        warnings = alarm if table.name == "exponents-of-work" else alarm + summary.warnings
+        texts[table.name] = latex.latex_table(table, summary.record["name"], warnings)
+        write_text(folder / "tables" / f"{table.name}.tex", [head, texts[table.name]])
+    main = [*(table.name for table in leading), "solvers"]
+    write_text(folder / "tables.tex", [head, "\n".join(texts.get(name, "") for name in main)])

@@ -1,24 +1,22 @@
-"""`compare`: what changed between two result folders, and which changes are regressions."""
+"""`compare`: what changed between two versions of a solver, and which changes are regressions."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from numbers import Real
 from pathlib import Path
+from typing import NamedTuple
 
 from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
+from ...solvers.model.errors import excerpt, listed
 from ..store.environment import differences
-from ..store.record import read_record
-from ..store.rows import read_rows
-from .number_text import duration
-from .outcomes import Outcome, outcomes, task_name
-from .verdicts import machine_ratio, trend_of
-
-# A single instance counts as slower when its fastest new repeat takes more than FACTOR times as
-# long as its slowest old repeat, and more than FLOOR_S seconds longer. Fewer than three repeats say
-# little about the noise, so they need a larger difference.
-FACTOR, FACTOR_FEW_REPEATS = 2.0, 2.5
-FLOOR_S, FLOOR_FEW_REPEATS_S = 0.005, 0.03
-# A new time-out is not a regression if the old time was within this factor of the limit.
-NEAR_THE_LIMIT = 1.5
+from . import changes
+from .markdown import append_verdicts
+from .outcomes import Outcome, Task, task_name
+from .summary import Summary
+from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, Verdict
 
 
 @dataclass
@@ -26,138 +24,220 @@ class Comparison:
     """What `compare` found.
 
     Attributes:
-        compared: How many combinations of instance, goal and solver are in both folders.
+        compared: How many combinations of instance, goal and solver have an old and a new result.
         regressions: A line for each regression. If there is one, `fishburn compare` exits with 1.
         notes: A line for each other change, such as a speed-up or a different machine.
-        overall: A line for each solver in both folders, with its new time divided by its old.
+        overall: A line for each solver, with its new time divided by its old.
+        verdicts: A `Verdict` for each solver, followed by one for each of its series.
+        doubts: A line for each reason why a regression may have gone unseen: a verdict of "too
+            noisy to tell", a solver without any answer, or an unfinished campaign.
     """
 
     compared: int = 0
     regressions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     overall: list[str] = field(default_factory=list)
+    verdicts: list[Verdict] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
 
 
-def compare(old: PathLike, new: PathLike) -> Comparison:
-    """Compare two campaigns, and list what became worse and what else changed.
+class _Versions(NamedTuple):
+    """The outcomes of the old and of the new version of one solver."""
 
-    Runs are matched by instance, goal and solver. These changes are regressions:
+    old: dict[Task, Outcome]
+    new: dict[Task, Outcome]
+    by_series: dict[str, list[Pair]]  # the instances whose times can be compared
+
+
+def compare(
+    old: PathLike,
+    new: PathLike | None = None,
+    *,
+    solvers: Sequence[str] = (),
+    measure: str = "wall",
+    threshold: float = 5,
+    markdown: PathLike | None = None,
+) -> Comparison:
+    """Compare two versions of a solver, and list what became worse and what else changed.
+
+    The versions are two solvers in one result folder, or solvers of the same name in two folders.
+    One folder gives the sharper answer, since its solvers took turns. These are regressions:
 
     - a wrong answer, a crash, or a change between feasible and infeasible;
     - an instance that has the same name but different content;
     - an instance that was solved and no longer is, unless its run was skipped, or timed out after
       an old time that was near the limit;
-    - more work;
-    - a slow-down beyond the noise, on one instance or over all of a solver's instances.
+    - more work, unless the solver's work varies from call to call;
+    - a slow-down beyond the noise, on one instance, on one series or over all the instances.
 
-    Times are corrected for the machine's speed, which each campaign measures with a fixed job.
-    docs/reports.md gives the thresholds.
+    docs/reports.md gives the rules for times.
 
     Args:
-        old: The result folder to compare against.
-        new: The result folder to judge.
+        old: The result folder to compare against, or the only folder.
+        new: The result folder to judge, if there are two.
+        solvers: With one folder, the label of the old version and then that of each new one. With
+            two folders, the solvers to compare; by default all of them.
+        measure: `"wall"` for wall-clock time, or `"cpu"` for processor time, which other programs
+            on the machine disturb far less.
+        threshold: The least change of time that counts, in percent.
+        markdown: A file to append the verdicts and the regressions to, as Markdown.
 
     Returns:
         A `Comparison`, with these attributes.
 
         - `regressions`: a line of text for each regression. It is empty if nothing became worse.
-        - `notes`: a line for each other change, such as a speed-up, a new instance or a different
-          machine.
-        - `overall`: a line for each solver, with its new time divided by its old, the 95%
-          confidence interval, and "slower", "faster", "no clear change" or "too noisy to tell".
-        - `compared`: how many combinations of instance, goal and solver are in both folders.
+        - `notes`: a line for each other change, such as a speed-up or a different machine.
+        - `doubts`: a line for each reason why a regression may have gone unseen.
+        - `verdicts`: for each solver and each series, an object with `solver`, `series` (None for
+          all of them), `ratio` (new time divided by old), the ends `low` and `high` of its
+          interval, and `verdict`: "slower", "faster", "no clear change" or "too noisy to tell".
+        - `overall`: a line for each solver, with its verdict over all the series.
+        - `compared`: how many combinations of instance, goal and solver have both results.
 
     Raises:
-        InputError: A folder is not a result folder or is damaged, or `old` has no runs.
+        InputError: A folder is not a result folder, is damaged, or lacks one of `solvers` or the
+            times of `measure`; `old` has no runs; or the threshold is negative.
 
     >>> from fishburn.harness import bench
     >>> old = bench("examples/small.dc", "old", solvers=["worklist", "naive"])
     >>> new = bench("examples/small.dc", "new", solvers=["worklist"])
-    >>> found = compare(old, new)
-    >>> found.compared
-    1
-    >>> "small.dc, naive: lost: it is not in the new run" in found.regressions
+    >>> "small.dc, naive: lost: it is not in the new run" in compare(old, new).regressions
     True
+    >>> compare(old, solvers=["naive", "worklist"], measure="cpu").regressions
+    ['small.dc, worklist: work changed from 4 to 11']
     """
-    records = [read_record(Path(folder)) for folder in (old, new)]
-    before, after = (outcomes(read_rows(Path(folder))) for folder in (old, new))
-    if not before:
+    if not isinstance(threshold, Real) or not 0 <= float(threshold) < math.inf:
+        raise InputError(f"threshold must be a percentage of 0 or more, not {excerpt(threshold)}")
+    chosen = [solvers] if isinstance(solvers, str) else list(solvers)
+    before = Summary(Path(old), chosen, measure)
+    if not before.rows:
         raise InputError(f"{old}: has no runs to compare with")
-    found = Comparison(notes=differences(*records))
-    # By solver, the old and the new outcome of each instance that it solved both times.
-    timed: dict[str, list[tuple[Outcome, Outcome]]] = {}
-    for task in before | after:
-        old_outcomes, new_outcomes = before.get(task, {}), after.get(task, {})
-        for solver in old_outcomes | new_outcomes:
-            was, now = old_outcomes.get(solver), new_outcomes.get(solver)
-            if was is not None and now is not None:
-                found.compared += 1
-                pairs = timed.setdefault(solver, [])
-                if was.solved and now.solved and not _instance_changed(was, now):
-                    pairs.append((was, now))
-            for is_regression, change in _changes(was, now):
-                lines = found.regressions if is_regression else found.notes
-                lines.append(f"{task_name(task)}, {solver}: {change}")
-    if len({record["format"] == 1 for record in records}) > 1:
-        found.notes.append(
-            "one folder is of format 1, which timed short runs from a cold start and did not "
-            "measure the machine's speed, so the times may not be comparable"
-        )
-    for solver, pairs in timed.items():
-        trend = trend_of(pairs)
-        found.overall.append(f"{solver}: {trend.text}")
-        if trend.slower:
-            found.regressions.append(found.overall[-1])
+    found = Comparison()
+    if new is None:
+        after = before
+        versions = _within_one_folder(before, old, chosen)
+        in_turns = _took_turns(before)
+        if not in_turns:
+            found.notes.append("the solvers did not take turns, so the intervals are wider")
+    else:
+        after = Summary(Path(new), chosen, measure)
+        labels = dict.fromkeys(before.solvers + after.solvers)
+        versions = {label: _versions(before, label, after, label) for label in labels}
+        in_turns = False
+        found.notes += _differences(before, after)
+    for folder, summary in {old: before, new or old: after}.items():
+        if summary.unfinished:
+            found.doubts.append(f"{folder}: {summary.unfinished}")
+
+    number_of_verdicts = sum(map(_number_of_verdicts, versions.values()))
+    rules = Rules(threshold / 100, in_turns, number_of_verdicts)
+    for solver, each in versions.items():
+        _compare_instances(found, solver, each, rules, all_were_given=new is not None)
+        if each.old and each.new:
+            _compare_times(found, solver, each, rules)
+        elif not any(outcome.solved for outcome in each.new.values()):
+            found.doubts.append(f"{solver}: gave no answer")
+    if markdown is not None:
+        caption = f"Ratio is the new {after.time_name} divided by the old."
+        caption += f" A change of under {threshold:g}% does not count."
+        append_verdicts(Path(markdown), found.verdicts, caption, found.regressions, found.doubts)
     return found
 
 
-def _instance_changed(old: Outcome, new: Outcome) -> bool:
-    return bool(old.row.digest and new.row.digest and old.row.digest != new.row.digest)
+def _within_one_folder(
+    summary: Summary, folder: PathLike, chosen: list[str]
+) -> dict[str, _Versions]:
+    if len(set(chosen)) < 2:
+        raise InputError(
+            f"{folder}: give a second folder, or name the old and then the new solver with "
+            f"--solver; this folder has {listed(summary.all_solvers)}"
+        )
+    first, *others = summary.solvers
+    return {label: _versions(summary, first, summary, label) for label in others}
 
 
-def _changes(old: Outcome | None, new: Outcome | None) -> list[tuple[bool, str]]:
-    """Return a pair for each change: whether it is a regression, and its description.
+def _versions(before: Summary, old_label: str, after: Summary, new_label: str) -> _Versions:
+    old, new = before.by_task(old_label), after.by_task(new_label)
+    by_series: dict[str, list[Pair]] = {}
+    for series in after.series:
+        for now in series.outcomes(new_label):
+            was = old.get((now.row.instance, now.row.goal))
+            if was is not None and changes.comparable(was, now):
+                by_series.setdefault(series.name, []).append((was, now))
+    return _Versions(old, new, by_series)
 
-    An outcome is None if that folder has no such run.
+
+def _took_turns(summary: Summary) -> bool:
+    """Return whether the solvers' runs of each repeat were made one straight after another.
+
+    That is not so if runs were made in parallel, or if a solver was added to the folder later.
     """
-    if new is None:
-        return [(old is not None and old.solved, "lost: it is not in the new run")]
-    if new.state in ("wrong", "error"):
-        was, cause = old.state if old else "not run", new.row.cause or new.row.message
-        return [(True, f"{new.state}, was {was}: {cause}")]
-    if old is None:
-        return [(False, "new")]
-    if _instance_changed(old, new):
-        return [(True, "lost: the instance has the same name but different content")]
-    if not old.solved:
-        return [(False, f"{new.state}, was {old.state}")] if new.state != old.state else []
-    if not new.solved:
-        # Two kinds of loss are not regressions. One is a time-out of a run that was near the limit,
-        # since noise alone can cause that. The other is a skipped run: it was skipped because
-        # another run hit a limit, and that other run is judged itself.
-        near = new.state == "timeout" and max(old.times) * NEAR_THE_LIMIT > new.row.timeout_s
-        change = f"lost: {new.state}, was solved in {duration(old.time)}"
-        return [
-            (not near and new.state != "skipped", change + (", near the limit" if near else ""))
-        ]
+    repeats = [(row.instance, row.goal, row.repeat) for row in summary.rows]
+    stretches = [repeat for repeat, _ in groupby(repeats)]
+    return summary.record.get("jobs", 1) == 1 and len(stretches) == len(set(repeats))
 
-    changes = []
-    if old.row.status != new.row.status:
-        changes.append((True, f"verdict changed from {old.row.status} to {new.row.status}"))
-    was, now = old.row.work, new.row.work
-    if was is not None and now is not None and was != now:
-        changes.append((now > was, f"work changed from {was:,} to {now:,}"))
-    few = min(len(old.times), len(new.times)) < 3
-    factor, floor = (FACTOR_FEW_REPEATS, FLOOR_FEW_REPEATS_S) if few else (FACTOR, FLOOR_S)
-    machine = machine_ratio(old, new)
-    for slow, fast, word, machine_factor in (
-        (new, old, "slower", machine),
-        (old, new, "faster", 1 / machine),
-    ):
-        # A slower machine can explain a difference away, but is never used to create one.
-        corrected = min(slow.times) / max(machine_factor, 1)
-        if corrected > max(max(fast.times) * factor, max(fast.times) + floor):
-            times = f"{duration(old.time)} to {duration(new.time)}"
-            change = f"{slow.time / fast.time:.1f} times {word}: {times}"
-            changes.append((word == "slower", change))
-    return changes
+
+def _differences(before: Summary, after: Summary) -> list[str]:
+    notes = differences(before.record, after.record)
+    calibrated = set()
+    for side in (before, after):
+        solved = (each for task in side.tasks.values() for each in task.values() if each.solved)
+        calibrated |= {bool(outcome.calibrations) for outcome in solved}
+    if len(calibrated) > 1:
+        notes.append(
+            "some runs are from an earlier release, which did not record the machine's speed by "
+            "this measure, so the times may not be comparable"
+        )
+    return notes
+
+
+def _compare_instances(
+    found: Comparison, solver: str, versions: _Versions, rules: Rules, all_were_given: bool
+) -> None:
+    """Add what changed on single instances.
+
+    In one folder the suite may give an instance to one version only, which is then no loss.
+    """
+    varies = any(map(changes.work_varies, [*versions.old.values(), *versions.new.values()]))
+    if varies:
+        found.notes.append(f"{solver}: its work varies from call to call, and is not compared")
+    for task in versions.old | versions.new:
+        old, new = versions.old.get(task), versions.new.get(task)
+        if new is None and not all_were_given:
+            found.notes.append(f"{task_name(task)}, {solver}: was not run")
+            continue
+        every = [changes.changed_answer(old, new)]
+        if old is not None and new is not None:
+            found.compared += 1
+            if changes.comparable(old, new):
+                every.append(None if varies else changes.changed_work(old, new))
+                every.append(changes.changed_time(old, new, rules))
+        for change in filter(None, every):
+            lines = found.regressions if change.is_regression else found.notes
+            lines.append(f"{task_name(task)}, {solver}: {change.text}")
+
+
+def _groups(versions: _Versions) -> dict[str | None, list[Pair]]:
+    """Return the sets of instances that get a verdict: all of them under None, and each series."""
+    every = [pair for pairs in versions.by_series.values() for pair in pairs]
+    return {None: every, **versions.by_series}
+
+
+def _number_of_verdicts(versions: _Versions) -> int:
+    """Count the verdicts that can differ. An only series has the same verdict as the whole."""
+    series = len(versions.by_series)
+    return series if series == 1 else series + 1
+
+
+def _compare_times(found: Comparison, solver: str, versions: _Versions, rules: Rules) -> None:
+    for series, pairs in _groups(versions).items():
+        verdict = rules.judge(solver, series, pairs)
+        found.verdicts.append(verdict)
+        if series is None:
+            found.overall.append(str(verdict))
+        elif len(versions.by_series) == 1:
+            continue  # the only series has the same verdict as the whole
+        if verdict.verdict == SLOWER:
+            found.regressions.append(str(verdict))
+        if verdict.verdict == TOO_NOISY:
+            found.doubts.append(str(verdict))

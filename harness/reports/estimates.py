@@ -52,11 +52,16 @@ def ratio_within(logarithm: float, plus_or_minus: float) -> Estimate:
     return Estimate(math.exp(logarithm), math.exp(logarithm - plus_or_minus), high)
 
 
-def margin(standard_error: Any, freedom: float) -> float:
-    """Return half the width of Student's 95% interval, with `freedom` degrees of freedom."""
+def margin(standard_error: Any, freedom: float, intervals: int = 1) -> float:
+    """Return half the width of Student's 95% interval, with `freedom` degrees of freedom.
+
+    Several `intervals` are each made wider, so that all of them hold together with a chance of 95%
+    (Bonferroni's correction).
+    """
     from scipy import stats
 
-    return float(stats.t.ppf(0.975, freedom) * standard_error) if freedom > 0 else math.inf
+    tail = 0.025 / intervals
+    return float(stats.t.isf(tail, freedom) * standard_error) if freedom > 0 else math.inf
 
 
 def margin_of_mean(values: Sequence[float]) -> float:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from ...solvers.formats.io.output import replacing
-from .series import MEASURES, Series
+from .series import Series
 from .summary import Summary
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
@@ -29,6 +30,9 @@ _STYLE: Any = {
     "font.size": 9,
 }
 _MOST_PANELS = 24  # a figure of time or work against size has a panel for each series, up to this
+# The ticks stand at the measured sizes if those lie at least this share of the axis apart.
+_LEAST_TICK_GAP = 0.17
+_ABOVE = 1.6  # the line of a proved slope starts this factor above the first point, to stay visible
 
 
 def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
@@ -39,7 +43,7 @@ def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figures = {}
-        for measure in MEASURES:
+        for measure in ("work", "time") if summary.theorem else ("time", "work"):
             measured = (s for s in summary.series if any(s.points(x, measure) for x in s.by_solver))
             growing = [series for series in measured if len(series.sizes) > 1]
             caption = (
@@ -48,6 +52,8 @@ def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
             )
             if measure == "time":
                 caption += " A cross at the time limit marks a run that ran out of time or memory."
+            elif any(summary.bounds.curve(s, solver) for s in growing for solver in s.by_solver):
+                caption += " A dashed line has the slope of the solver's proved bound."
             if len(growing) > _MOST_PANELS:
                 caption += f" The first {_MOST_PANELS} series are shown."
             if growing:
@@ -92,7 +98,11 @@ def _line_style(summary: Summary, solver: str) -> dict[str, Any]:
 def _legend(figure: Figure, summary: Summary, solvers: list[str], **placing: Any) -> None:
     handles = [Line2D([], [], **_line_style(summary, solver)) for solver in solvers]
     # Matplotlib hides a label that starts with an underscore, so each label starts with a space.
-    figure.legend(handles, [f" {solver[-40:]}" for solver in solvers], frameon=False, **placing)
+    labels = [f" {solver[-40:]}" for solver in solvers]
+    if any(line.get_linestyle() == "--" for axes in figure.axes for line in axes.lines):
+        handles.append(Line2D([], [], linestyle="--", color="grey", linewidth=0.9))
+        labels.append(" slope of the proved bound")
+    figure.legend(handles, labels, frameon=False, **placing)
 
 
 def _logarithmic(*axes: Any) -> None:
@@ -118,7 +128,7 @@ def _solved_within(summary: Summary, relative: bool) -> Figure:
     for solver, each in costs.items():
         x, y = [min(every), *sorted(each), 2 * max(every)], [*range(len(each) + 1), len(each)]
         axes.step(x, y, where="post", markevery=0.08, **_line_style(summary, solver))
-    axes.set_xlabel("factor of the fastest solver's time" if relative else "seconds")
+    axes.set_xlabel("factor of the fastest solver's time" if relative else _seconds(summary))
     axes.set_ylabel(f"instances solved, of {len(summary.tasks)}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     _logarithmic(axes.xaxis)
@@ -145,14 +155,24 @@ def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
             x, y, spreads, _ = zip(*points, strict=True)
             axes.plot(x, y, **style)
             axes.vlines(x, [*map(min, spreads)], [*map(max, spreads)], color=style["color"])
+            if measure == "work" and (bound := summary.bounds.curve(series, solver)):
+                scale = _ABOVE * y[0] / bound[x[0]]
+                heights = [scale * value for value in bound.values()]
+                axes.plot(list(bound), heights, "--", color=style["color"], linewidth=0.9)
         for size, seeds in sizes.items() if measure == "time" else ():
             for outcome in (o for o in seeds if o.state in ("timeout", "memout")):
                 # Each solver's cross has its own size, so that none hides another.
                 width = 3 + 1.5 * (len(summary.solvers) - summary.solvers.index(solver))
                 cross = style | {"marker": "x", "markersize": width, "zorder": 99 - width}
                 axes.plot(size, outcome.row.timeout_s, **cross)
-    axes.set(
-        xlabel=series.axis, ylabel="seconds" if measure == "time" else "work (constraint visits)"
-    )
+    axes.set_xlabel(series.axis)
+    axes.set_ylabel(_seconds(summary) if measure == "time" else "work (constraint visits)")
     axes.set_title(series.name[-50:], fontsize=9)
     _logarithmic(axes.xaxis, axes.yaxis)
+    gaps = np.diff(np.log(np.maximum(series.sizes, 1)))
+    if gaps.min() >= _LEAST_TICK_GAP * gaps.sum():
+        axes.xaxis.set_major_locator(FixedLocator(series.sizes))
+
+
+def _seconds(summary: Summary) -> str:
+    return f"{summary.time_name} in seconds"

@@ -1,6 +1,7 @@
 """LaTeX tables for a paper. Each cell holds a single value, so times have no ranges here."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Sequence
 
@@ -27,13 +28,13 @@ _ESCAPES |= {c: "\\" + c for c in "&%$#_{}"} | {c: f"{{{c}}}" for c in "[]*"}
 # This TeX code selects the largest font size, from 9 pt down to 5 pt, at which \body fits the line.
 _FIT = r"""\count255=10 \loop \advance\count255 -1
 \edef\size{\noexpand\fontsize{\the\count255}{\the\numexpr\count255+2}}\size\selectfont
-\tabcolsep=.3em \sbox0{\body}\ifnum\ifdim\wd0>\linewidth\count255\else0\fi>5 \repeat"""
+\tabcolsep=.25em \sbox0{\body}\ifnum\ifdim\wd0>\linewidth\count255\else0\fi>5 \repeat"""
 _FLOAT = r"""\begin{%(kind)s}[tp] %(caption)s \smallskip\centering
 \def\body{\begin{tabular}{@{}%(spec)s@{}}\toprule %(header)s \midrule
 %(rows)s
 \bottomrule\end{tabular}}
 %(fit)s
-\body\end{%(kind)s}
+\body%(notes)s\end{%(kind)s}
 """
 # A longtable does not work in two-column mode, so a two-column paper switches to one column for it.
 _LONG = r"""\csname if@twocolumn\endcsname\onecolumn\let\resume\twocolumn\else\let\resume\relax\fi
@@ -41,29 +42,47 @@ _LONG = r"""\csname if@twocolumn\endcsname\onecolumn\let\resume\twocolumn\else\l
 \def\body{\tabular{@{}%(spec)s@{}}\heading\rows\endtabular}
 %(fit)s
 \begin{longtable}{@{}%(spec)s@{}}%(caption)s\\ \heading\endfirsthead\heading\endhead
-\rows\bottomrule\end{longtable}\endgroup\resume
+\rows\bottomrule\end{longtable}%(notes)s\endgroup\resume
 """
+_NOTES = "\n" + r"\par\smallskip{\footnotesize\centering %s\par}"  # the small print under a table
+# What each mark in a cell means.
+_MARKS = {"†": "by the solver's own stopwatch", "*": "a larger size was not solved"}
 
 
-def latex_table(table: Table, suite: str) -> str:
-    """Return a float or a longtable, labelled `tab:<suite>-<table>`. Times are in milliseconds."""
-    cells = [cell for row in table.rows for cell in row[1:]]
-    caption = f"{table.title}. {table.note}"
-    if any(isinstance(cell, Time) for cell in cells):
-        caption += " Times are in milliseconds."
-    if words := [f"{short} = {word}" for word, short in _SHORT.items() if word in cells]:
-        caption += f" {', '.join(words)}."
+def latex_table(table: Table, suite: str, warnings: list[str]) -> str:
+    """Return a float or a longtable, labelled `tab:<suite>-<table>`. Times are in milliseconds.
+
+    The caption is short. Units, abbreviations and `warnings` are printed under the table, and the
+    full explanation stands before it as a comment, for the author to draw on.
+    """
+    notes = " ".join([*_legend(table), *warnings])
     label = f"tab:{slug(suite).replace('_', '-')}-{table.name}"
     spec = "".join("l" if i == 0 or x == "Solver" else "r" for i, x in enumerate(table.header))
     rows = "\n".join(_row(row, 20, r"\vtop{\hbox{%s\strut}}", _BREAK) for row in table.rows)
-    return (_FLOAT if len(table.rows) + rows.count(_BREAK) <= _MOST_LINES else _LONG) % {
+    comment = "".join(f"% {line}\n" for line in textwrap.wrap(escaped(table.note), 98))
+    template = _FLOAT if len(table.rows) + rows.count(_BREAK) <= _MOST_LINES else _LONG
+    return comment + template % {
         "kind": "table" if len(spec) <= 5 else "table*",
-        "caption": rf"\caption{{{escaped(caption)}}}\label{{{label}}}",
+        "caption": rf"\caption{{{escaped(table.caption)}}}\label{{{label}}}",
         "spec": spec,
         "header": _row(table.header, 9, r"\shortstack[r]{%s}", r"\\ "),
         "rows": rows,
         "fit": _FIT,
+        "notes": _NOTES % escaped(notes) if notes else "",
     }
+
+
+def _legend(table: Table) -> list[str]:
+    """Return a sentence for the unit, and for each abbreviation and mark that the table uses."""
+    cells = [cell for row in table.rows for cell in row[1:]]
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    sentences = ["Times are in milliseconds."] if len(texts) < len(cells) else []
+    if words := [f"{short} = {word}" for word, short in _SHORT.items() if word in texts]:
+        sentences.append(f"{', '.join(words)}.")
+    for mark, meaning in _MARKS.items():
+        if any(text.endswith(mark) for text in texts):
+            sentences.append(f"{mark} = {meaning}.")
+    return sentences
 
 
 def escaped(text: str) -> str:

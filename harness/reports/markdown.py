@@ -1,21 +1,47 @@
 """The report as Markdown, in `summary.md`. Names are escaped, so they cannot act as markup."""
 
 import re
+from pathlib import Path
 
+from ...solvers.formats.io.output import unwritable
+from .number_text import three_digits
 from .outcomes import describe_failure
 from .summary import Summary
-from .tables import Table, Time, detail_tables, main_table
+from .tables import Table, Time, detail_tables, leading_tables
+from .verdicts import Verdict
 
 
 def markdown(summary: Summary) -> str:
     parts = [f"# {_escaped(summary.record['name'])}", f"**{_escaped(summary.verdict)}**"]
-    parts += map(_escaped, filter(None, (summary.setting, *summary.remarks, summary.growth)))
-    if summary.failures:
-        failures = (f"- {_escaped(describe_failure(row))}" for row in summary.failures)
-        parts += ["## Failures", "\n".join(failures)]
-    for table in (main_table(summary), *detail_tables(summary)):
+    sentences = (summary.theorem, summary.setting, *summary.remarks, summary.growth)
+    parts += map(_escaped, filter(None, sentences))
+    parts += _section("Failures", [describe_failure(row) for row in summary.failures])
+    for table in (*leading_tables(summary), *detail_tables(summary)):
         parts += [f"## {table.title}", markdown_table(table), _escaped(table.note_with_ranges)]
     return "\n\n".join(parts) + "\n"
+
+
+def append_verdicts(
+    path: Path, verdicts: list[Verdict], caption: str, regressions: list[str], doubts: list[str]
+) -> None:
+    """Append what `compare` found to a file, after whatever the file already holds."""
+    rows = []
+    for each in verdicts:
+        numbers = ["-" if x is None else three_digits(x) for x in (each.ratio, each.low, each.high)]
+        rows.append([each.solver, each.series or "all series", *numbers, each.verdict])
+    header = ["Solver", "Series", "Ratio", "Low", "High", "Verdict"]
+    parts = ["## Verdicts", markdown_table(Table("", "", "", header, rows)), _escaped(caption)]
+    parts += _section("Regressions", regressions) + _section("Doubts", doubts)
+    try:
+        with open(path, "a", encoding="utf-8") as file:
+            file.write("\n" + "\n\n".join(parts) + "\n")
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def _section(title: str, items: list[str]) -> list[str]:
+    """Return a heading and a list of the items, or nothing if there are none."""
+    return [f"## {title}", "\n".join(f"- {_escaped(item)}" for item in items)] if items else []
 
 
 def markdown_table(table: Table) -> str:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from statistics import median
 
-from ...solvers import Status
+from ...solvers import InputError, Status
+from ...solvers.model.errors import not_known
 from ..store.rows import Row
 
 Task = tuple[str, str]  # instance and goal
@@ -11,6 +12,10 @@ Task = tuple[str, str]  # instance and goal
 # The states other than "solved", worst first. The worst repeat decides an outcome's state, so a
 # time-out is never averaged in as if it were a time.
 UNSOLVED = ("wrong", "error", "memout", "timeout", "unknown", "unsupported", "skipped")
+
+# The measures of time that a user can choose, each with its name in captions.
+TIMES = {"wall": "wall-clock time", "cpu": "processor time"}
+_SHORTEST_S = 1e-9  # no time counts as less, so that ratios and logarithms exist
 
 
 @dataclass(frozen=True)
@@ -20,16 +25,24 @@ class Outcome:
     row: Row  # the row of the worst repeat, or of the first repeat if all were solved
     state: str  # "solved", or one of UNSOLVED
     runs: list[Row]  # the rows of all the repeats if the state is "solved", and otherwise empty
+    measure: str = "wall"  # a key of TIMES
 
     @property
     def times(self) -> list[float]:
-        """Each repeat's total time. It is at least 1 ns, so that ratios and logarithms exist."""
-        return [max(run.total_s or 0, 1e-9) for run in self.runs]
+        """Each repeat's time by the chosen measure, including encoding."""
+        seconds = [run.cpu_s if self.measure == "cpu" else run.total_s for run in self.runs]
+        return [max(each or 0, _SHORTEST_S) for each in seconds]
+
+    @property
+    def calibrations(self) -> list[float]:
+        """The calibration job's times by the same measure, for the repeats that have one."""
+        column = "calibration_cpu_s" if self.measure == "cpu" else "calibration_s"
+        return [seconds for run in self.runs if (seconds := getattr(run, column))]
 
     @property
     def solving_time(self) -> float:
-        """The median time without encoding."""
-        return max(median(run.solve_s or 0 for run in self.runs), 1e-9)
+        """The median wall-clock time without encoding."""
+        return max(median(run.solve_s or 0 for run in self.runs), _SHORTEST_S)
 
     @property
     def solved(self) -> bool:
@@ -41,13 +54,26 @@ class Outcome:
         return median(self.times)
 
 
-def outcomes(rows: list[Row]) -> dict[Task, dict[str, Outcome]]:
-    """Return the outcomes by instance and goal, and then by solver."""
+def check_measure(measure: str) -> None:
+    if measure not in tuple(TIMES):
+        raise not_known("measure", measure, TIMES)
+
+
+def outcomes(rows: list[Row], measure: str = "wall") -> dict[Task, dict[str, Outcome]]:
+    """Return the outcomes by instance and goal, and then by solver.
+
+    Raise InputError if a run has a time, but none by this measure.
+    """
     repeats: dict[Task, dict[str, list[Row]]] = {}
     for row in rows:
+        if measure == "cpu" and row.total_s is not None and row.cpu_s is None:
+            raise InputError(
+                f"the runs of {row.solver} have no processor time, which is not stored for a pipe: "
+                "solver or by release 1.0; use the measure wall"
+            )
         repeats.setdefault((row.instance, row.goal), {}).setdefault(row.solver, []).append(row)
     return {
-        task: {solver: _outcome(runs) for solver, runs in by_solver.items()}
+        task: {solver: _outcome(runs, measure) for solver, runs in by_solver.items()}
         for task, by_solver in repeats.items()
     }
 
@@ -61,11 +87,11 @@ def describe_failure(row: Row) -> str:
     return f"{row.solver} on {task_name((row.instance, row.goal))}: {row.cause or row.message}"
 
 
-def _outcome(runs: list[Row]) -> Outcome:
+def _outcome(runs: list[Row], measure: str) -> Outcome:
     for state in UNSOLVED:
         for row in runs:
             if state in (row.check, row.status):
                 return Outcome(row, state, [])
     if any(row.total_s is None or row.check != "ok" for row in runs):
         return Outcome(runs[0], Status.UNKNOWN.value, [])
-    return Outcome(runs[0], "solved", runs)
+    return Outcome(runs[0], "solved", runs, measure)

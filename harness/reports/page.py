@@ -6,10 +6,11 @@ from typing import Any
 
 from jinja2 import Environment
 
+from ..store.environment import facts
 from .number_text import duration
 from .outcomes import describe_failure
 from .summary import Summary
-from .tables import detail_tables, main_table
+from .tables import detail_tables, leading_tables
 
 _RUN_COLUMNS = ("instance", "solver", "goal", "repeat", "status", "check", "n", "m", "k")
 _RUN_COLUMNS += ("encode_s", "solve_s", "total_s", "peak_mb", "work")
@@ -19,20 +20,16 @@ def page(summary: Summary, pictures: list[tuple[Any, ...]]) -> str:
     """Return the page's HTML. Each of `pictures` is a figure's title, caption and SVG."""
     jinja = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = jinja.from_string((Path(__file__).parent / "page.html").read_text("utf-8"))
-    facts = {}
-    for key, value in summary.record.items():
-        if key != "arguments":
-            facts |= value if isinstance(value, dict) else {key: value}
     return template.render(
         summary=summary,
         tone="bad" if summary.failures else "good" if summary.verified else "none",
         failures=[describe_failure(row) for row in summary.failures],
-        main=main_table(summary),
+        leading=leading_tables(summary),
         details=detail_tables(summary),
         pictures=[(title, caption, b64encode(svg).decode()) for title, caption, svg in pictures],
         columns=[name.removesuffix("_s") for name in _RUN_COLUMNS],
         runs=[[_cell(name, getattr(row, name)) for name in _RUN_COLUMNS] for row in summary.rows],
-        facts=facts,
+        facts=facts(summary.record),
     )
 
 

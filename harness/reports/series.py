@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ MEASURES: dict[str, Callable[[Outcome], list[float]]] = {
 FEWEST_SIZES = 4  # fitting an exponent needs this many sizes
 ABOVE_FIXED_COST = 3  # a time is fitted only if it exceeds this many times the fixed cost
 _COLD_START_S = 3e-4  # the fixed cost to assume if none is recorded, as in folders of format 1
+_REACHED = ("solved", "wrong", "error")
+_NEARLY_ALL = Fraction(5, 6)  # this share of the solvers that reach any size at all
 
 
 class Point(NamedTuple):
@@ -78,6 +81,26 @@ class Series:
         """Return the worst outcome of the seeds at a size, or "-" if the solver was not run."""
         states = {outcome.state for outcome in self.by_solver.get(solver, {}).get(size, [])}
         return next((state for state in (*UNSOLVED, "solved") if state in states), "-")
+
+    def reach(self, solver: str) -> int | None:
+        """Return the largest size at which the solver solved every seed, if there is one."""
+        return max(self.points(solver), default=None)
+
+    def size_to_show(self, wanted: int | None) -> int:
+        """Return the size at which the main table shows this series.
+
+        That is the largest size up to `wanted`, or else the smallest. If no size is wanted, it is
+        the largest that nearly all the solvers reach. A wrong answer or a crash counts as reaching
+        a size, so that it stays in sight.
+        """
+        if wanted is not None:
+            return max((size for size in self.sizes if size <= wanted), default=self.sizes[0])
+        reached = {
+            size: sum(self.state(solver, size) in _REACHED for solver in self.by_solver)
+            for size in self.sizes
+        }
+        enough = _NEARLY_ALL * max(reached.values())
+        return max(size for size, solvers in reached.items() if solvers >= enough)
 
     def fit(self, solver: str, measure: str) -> Fit | None:
         """Fit the exponent with which `measure` grows, or return None if too few sizes qualify."""

@@ -6,42 +6,65 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
-from ...solvers.model.errors import counted, listed, not_known
+from ...solvers.model.errors import at, counted, listed, not_known
 from ..store.record import read_record
 from ..store.rows import CACHED, UNTRUE_TIME, read_rows
 from .number_text import three_digits
-from .outcomes import Outcome, outcomes
+from .outcomes import TIMES, Outcome, Task, check_measure, outcomes
 from .series import series_of
+from .theorem import Theorem
 
 _MOST_IN_GROWTH = 4  # the sentence on growth names at most this many solvers, to stay short
+# The machine counts as busy if the calibration job's wall-clock time exceeds its processor time by
+# this factor, since the job then spent the difference waiting for a processor.
+_BUSY = 1.2
 
 
 class Summary:
     """The results in a result folder, arranged for the reports.
 
     A summary covers the `chosen` solvers in the given order, or all the solvers if none are chosen.
+    Its times are by `measure`, and its main table stands at `size` if that is given.
 
     Attributes:
         record: The contents of `environment.json`.
+        all_solvers: The labels of all the solvers that have a row.
         solvers: The labels of the solvers that are covered. Ratios are relative to the first.
         rows: The rows of `runs.csv` for these solvers.
         tasks: The outcomes, by instance and goal and then by solver.
         series: The same outcomes, grouped into series.
         failures: The rows with a wrong answer or a crash.
         verified: How many answers were verified as right.
+        time_name: The words for the measure of time, such as "processor time".
+        bounds: The proved bounds on the solvers' work.
+        theorem: Sentences that set the work beside those bounds, if the campaign is about them.
     """
 
-    def __init__(self, folder: Path, chosen: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        chosen: Sequence[str] = (),
+        measure: str = "wall",
+        size: int | None = None,
+    ) -> None:
+        check_measure(measure)
+        self.measure, self.time_name, self.size = measure, TIMES[measure], size
         self.record, self._every_row = read_record(folder), read_rows(folder)
         ran = dict.fromkeys(row.solver for row in self._every_row)
-        self._ran = [solver for solver in self.record["solvers"] | ran if solver in ran]
-        for solver in chosen:
-            if solver not in ran:
-                raise not_known("solver", solver, self._ran)
-        self.solvers = list(dict.fromkeys(chosen)) or self._ran
+        self.all_solvers = [solver for solver in self.record["solvers"] | ran if solver in ran]
+        self.solvers = list(dict.fromkeys(chosen)) or self.all_solvers
         self.rows = [row for row in self._every_row if row.solver in self.solvers]
-        self.tasks = outcomes(self.rows)
-        self.series = series_of(self.tasks)
+        with at(str(folder)):
+            for solver in chosen:
+                if solver not in ran:
+                    raise not_known("solver", solver, self.all_solvers)
+            self.tasks = outcomes(self.rows, measure)
+            self.series = series_of(self.tasks)
+            sizes = sorted({each for series in self.series for each in series.sizes})
+            if size is not None and size not in sizes:
+                raise not_known("size", size, map(str, sizes))
+        self.bounds = Theorem(self.record, self.solvers)
+        self.theorem = self.bounds.sentences(self.series)
         self.failures = [row for row in self.rows if row.failed]
         self.verified = sum(row.check == "ok" for row in self.rows)
 
@@ -63,9 +86,19 @@ class Summary:
         if unanswered := [row.status for row in self.rows if not row.failed and row.check != "ok"]:
             why = ", ".join(f"{number:,} {word}" for word, number in Counter(unanswered).items())
             text += f" {counted(len(unanswered), 'run')} gave no answer: {why}."
-        if (done := len(self._every_row)) < self.record["runs"]:
-            text += f" Unfinished: {done:,} of {self.record['runs']:,} runs are done."
-        return text
+        return f"{text} {self.unfinished}".strip()
+
+    @property
+    def unfinished(self) -> str:
+        """A sentence on how many runs are done, or "" if all of them are."""
+        done, planned = len(self._every_row), self.record["runs"]
+        return f"Unfinished: {done:,} of {planned:,} runs are done." if done < planned else ""
+
+    @property
+    def silent(self) -> list[str]:
+        """The solvers that gave no verified answer at all."""
+        answered = {row.solver for row in self.rows if row.check == "ok"}
+        return [solver for solver in self.solvers if solver not in answered]
 
     @property
     def growth(self) -> str:
@@ -114,25 +147,28 @@ class Summary:
 
     @property
     def remarks(self) -> list[str]:
-        """Warnings about the times, and a sentence on any solvers that the summary leaves out."""
+        """The warnings, and a sentence on any solvers that the summary leaves out."""
+        left_out = [solver for solver in self.all_solvers if solver not in self.solvers]
+        return self.warnings + ([f"This report leaves out {listed(left_out)}."] if left_out else [])
+
+    @property
+    def warnings(self) -> list[str]:
+        """Sentences on whatever may have distorted the times."""
         sentences = {
             UNTRUE_TIME: "{} reported a time that cannot be true in {}; the measured time is used.",
             CACHED: "{} seems to cache its answers in {}; only its first calls are timed.",
         }
         notes = Counter((row.solver, note) for row in self.rows for note in row.time_note.split())
-        remarks = [
+        warnings = [
             sentences[note].format(solver, counted(number, "run"))
             for (solver, note), number in notes.items()
             if note in sentences
         ]
-        remarks += self._disturbance()
-        if left_out := [solver for solver in self._ran if solver not in self.solvers]:
-            remarks.append(f"This report leaves out {listed(left_out)}.")
-        return remarks
+        return warnings + self._disturbance()
 
-    def of(self, solver: str) -> list[Outcome]:
-        """Return all the outcomes of one solver."""
-        return [by_solver[solver] for by_solver in self.tasks.values() if solver in by_solver]
+    def by_task(self, solver: str) -> dict[Task, Outcome]:
+        """Return the outcomes of one solver, by instance and goal."""
+        return {task: each[solver] for task, each in self.tasks.items() if solver in each}
 
     def _agreement(self) -> str:
         """Return a sentence on what the solvers agree on, or "" if no two solved the same instance.
@@ -157,6 +193,14 @@ class Summary:
         if jobs != 1:
             return ["Several runs were made in parallel, and may have slowed each other down."]
         loads = [row.load for row in self.rows if row.load is not None]
+        calibrated = [row for row in self.rows if row.calibration_cpu_s]
+        waited = sum(row.calibration_s or 0 for row in calibrated)
+        computed = sum(row.calibration_cpu_s or 0 for row in calibrated)
         if loads and median(loads) > cores:
-            return [f"The machine was busy: its load was {median(loads):.1f} on {cores} cores."]
-        return []
+            sign = f"its load was {median(loads):.1f} on {cores} cores"
+        elif waited > _BUSY * computed:
+            sign = f"a fixed job took {waited / computed:.1f} times its processor time"
+        else:
+            return []
+        advice = " Processor times suffer less from that." if self.measure == "wall" else ""
+        return [f"The machine was busy: {sign}.{advice}"]

@@ -18,6 +18,7 @@ _PAIRED = (
     "It covers only the instances that both solvers solved, which favours a solver that fails on "
     "the hard ones."
 )
+_INTERVAL = "Low to High is a 95% interval."
 
 
 class Time(NamedTuple):
@@ -43,17 +44,16 @@ Cells = list[str | Time]
 
 
 class Table(NamedTuple):
-    """A table with its caption, `note`. `name` is its LaTeX file's name and its HTML id."""
-
-    name: str
+    name: str  # the name of its LaTeX file, and its HTML id
     title: str
-    note: str
+    note: str  # explains the table in full
     header: list[str]
     rows: Sequence[Sequence[str | Time]]
+    caption: str = ""  # stands for the title and the note in a paper, in at most three lines
 
     @property
     def note_with_ranges(self) -> str:
-        """The caption for the formats that show a range beside each time."""
+        """The note for the formats that show a range beside each time."""
         if not any(isinstance(cell, Time) and cell.range for row in self.rows for cell in row):
             return self.note
         return (
@@ -62,52 +62,84 @@ class Table(NamedTuple):
         )
 
 
-def main_table(summary: Summary) -> Table:
-    note = "Each row is a series of instances at its largest size, or an instance from a file."
-    return Table("times", "Median time", *_times(summary, note, every_size=False))
+def leading_tables(summary: Summary) -> list[Table]:
+    """Return the tables that a report opens with, leaving out any that has no rows."""
+    theorem = [growth_table(summary, "work")] if summary.theorem else []
+    reach = reach_table(summary)
+    return [*theorem, main_table(summary), *([reach] if reach.rows else [])]
 
 
 def detail_tables(summary: Summary) -> list[Table]:
-    """Return all the tables but the main table, leaving out any that has no rows."""
-    every = [solver_table(summary), ratio_table(summary)]
-    every += [growth_table(summary, "time"), growth_table(summary, "work")]
+    """Return all the other tables, leaving out any that has no rows."""
+    every = [solver_table(summary), ratio_table(summary), growth_table(summary, "time")]
+    if not summary.theorem:
+        every.append(growth_table(summary, "work"))
     if any(len(series.sizes) > 1 for series in summary.series):
-        every.append(Table("sizes", "Time at every size", *_times(summary, "", every_size=True)))
+        every.append(_time_table(summary, "sizes", "Time at every size", "", every_size=True))
     return [table for table in (*every, instance_table(summary)) if table.rows]
+
+
+def main_table(summary: Summary) -> Table:
+    size = "the largest size that nearly all the solvers reach"
+    if summary.size is not None:
+        size = f"the size {summary.size:,} or the nearest below it"
+    note = f"Each row is a series of instances at {size}, or an instance from a file."
+    title = "Median processor time" if summary.measure == "cpu" else "Median time"
+    return _time_table(summary, "times", title, note, every_size=False)
+
+
+def reach_table(summary: Summary) -> Table:
+    """Return the table of how far each solver got. It has no rows if all solved every size."""
+    growing = [series for series in summary.series if len(series.sizes) > 1]
+    rows = []
+    if any(each.reach(solver) != each.sizes[-1] for each in growing for solver in each.by_solver):
+        for series in growing:
+            rows.append([series.name, *(_reach_cell(summary, series, x) for x in summary.solvers)])
+    size = _size_heading(summary).lower()
+    caption = f"The largest {size} at which each solver solved every seed within the limits."
+    note = f"{caption} A solver that stops short of the others hit a limit, declined or failed."
+    header = ["Series", *summary.solvers]
+    return Table("reach", "How far each solver got", note, header, rows, caption)
 
 
 def solver_table(summary: Summary) -> Table:
     """Return the table with one row for each solver, which sums up all its instances."""
     wins = Counter(solver for by_solver in summary.tasks.values() for solver in _fastest(by_solver))
     self_timed = {row.solver for row in summary.rows if row.self_reported}
+    # These solvers tell their encoding from their solving. Any other may do both in its time.
+    split = self_timed | {row.solver for row in summary.rows if row.encode_s}
     first = summary.solvers[0] if summary.solvers else ""
     rows = []
     for solver in summary.solvers:
-        own = summary.of(solver)
+        own = summary.by_task(solver).values()
         counts = len(own), sum(outcome.solved for outcome in own), wins[solver]
         par_2 = fmean(o.time if o.solved else 2 * o.row.timeout_s for o in own)
         groups = _ratios_by_series(summary, solver, "time")
         ratio = _ratio_cells(mean_ratio(groups), with_interval=solver != first)
         solving = _ratio_cells(mean_ratio(_ratios_by_series(summary, solver, "solving_time")))[0]
-        if self_timed & {solver, first}:
+        if not {solver, first} <= split:
+            solving = "-"
+        elif self_timed & {solver, first}:
             solving += "†"
         rows.append([solver, *map(str, counts), *ratio, str(len(groups)), solving, Time(par_2)])
     note = (
         "Given, Solved and Fastest count instances. A solver counts as fastest if its time is "
         "within 10% of the best time, or if one of its repeats is as fast as the best time. Ratio "
-        f"is the solver's time divided by that of {first}, as a geometric mean in which each "
-        f"series has the same weight. {_PAIRED} Low and High are the ends of its 95% confidence "
-        "interval, which needs at least three series. Without encoding is the same ratio for "
-        "solving time alone. PAR-2 is the mean time, with each unsolved instance counted as twice "
-        f"the time limit. Each size has {_seeds(summary)}."
+        f"is the solver's {summary.time_name} divided by that of {first}, as a geometric mean in "
+        f"which each series has the same weight. {_PAIRED} Low and High are the ends of its 95% "
+        "confidence interval, which needs at least three series. Without encoding is the same "
+        "ratio for the wall-clock time of solving alone, where both solvers state it. PAR-2 is the "
+        "mean time, with each unsolved instance counted as twice the time limit. Each size has "
+        f"{_seeds(summary)}."
     )
     if self_timed:
-        note += " † marks a ratio that uses a time from a program's own stopwatch."
-    if len({len(summary.of(solver)) for solver in summary.solvers}) > 1:
+        note += " † marks a ratio that uses a time from a solver's own stopwatch."
+    if len({len(summary.by_task(solver)) for solver in summary.solvers}) > 1:
         note += " The solvers were given different instances, so their PAR-2 cannot be compared."
     header = ["Solver", "Given", "Solved", "Fastest", "Ratio", "Low", "High", "Series used"]
     header += ["Without encoding", "PAR-2"]
-    return Table("solvers", "The solvers compared", note, header, rows)
+    caption = f"Instances solved, and {summary.time_name} relative to the first solver's."
+    return Table("solvers", "The solvers compared", note, header, rows, f"{caption} {_INTERVAL}")
 
 
 def ratio_table(summary: Summary) -> Table:
@@ -122,16 +154,19 @@ def ratio_table(summary: Summary) -> Table:
             if ratio := mean_ratio(list(seeds.values())):
                 rows.append([series.name, solver, *_ratio_cells(ratio), str(len(seeds))])
     note = (
-        f"Ratio is the solver's time divided by that of {first}, as a geometric mean over all "
-        f"sizes and seeds. {_PAIRED} Low and High are the ends of its 95% confidence interval, "
-        "which treats each seed as one sample and needs at least three seeds."
+        f"Ratio is the solver's {summary.time_name} divided by that of {first}, as a geometric "
+        f"mean over all sizes and seeds. {_PAIRED} Low and High are the ends of its 95% confidence "
+        "interval, which treats each seed as one sample and needs at least three seeds."
     )
     header = ["Series", "Solver", "Ratio", "Low", "High", "Seeds"]
-    return Table("ratios", "The solvers compared on each series", note, header, rows)
+    caption = f"Each solver's {summary.time_name} relative to the first solver's. {_INTERVAL}"
+    return Table("ratios", "The solvers compared on each series", note, header, rows, caption)
 
 
 def growth_table(summary: Summary, measure: str) -> Table:
     """Return the table of the exponents with which `measure`, "time" or "work", grows."""
+    what = summary.time_name if measure == "time" else measure
+    with_bounds = measure == "work" and bool(summary.theorem)
     rows = []
     for series in summary.series:
         for solver in summary.solvers:
@@ -139,9 +174,10 @@ def growth_table(summary: Summary, measure: str) -> Table:
                 value, low, high = (f"{x:z.2f}" if abs(x) < 1e9 else "-" for x in fit.exponent)
                 value += "*" if fit.cut_short else ""
                 extent = series.axis, f"{fit.sizes[0]:,}", f"{fit.sizes[-1]:,}", str(fit.seeds)
-                rows.append([series.name, solver, value, low, high, *extent])
+                proved = [_proved_cell(summary, series, solver)] if with_bounds else []
+                rows.append([series.name, solver, *proved, value, low, high, *extent])
     note = (
-        f"An exponent of 1 means that {measure} grows in proportion to the size, and 2 that it "
+        f"An exponent of 1 means that {what} grows in proportion to the size, and 2 that it "
         f"grows with the square. A fit needs at least {FEWEST_SIZES} sizes at which every seed "
         "was solved; Smallest and Largest give the range of sizes used. Low and High are the ends "
         "of the exponent's 95% confidence interval, which treats each seed as one sample and needs "
@@ -157,7 +193,11 @@ def growth_table(summary: Summary, measure: str) -> Table:
     else:
         note += " Work is the number of times that a solver looked at a constraint."
     header = ["Series", "Solver", "Exponent", "Low", "High", "Size", "Smallest", "Largest", "Seeds"]
-    return Table(f"exponents-of-{measure}", f"How fast {measure} grows", note, header, rows)
+    if with_bounds:
+        header.insert(2, "Proved")
+        note += " Proved is the exponent of the paper's bound, O(kmn) or O(n + km), at these sizes."
+    caption = f"The exponent with which {what} grows with the size. {_INTERVAL}"
+    return Table(f"exponents-of-{measure}", f"How fast {what} grows", note, header, rows, caption)
 
 
 def instance_table(summary: Summary) -> Table:
@@ -172,33 +212,50 @@ def instance_table(summary: Summary) -> Table:
         name = without_an_unused_k(task_name(task), [outcome.row for outcome in by_solver.values()])
         rows.append([name, answer, *(cell(by_solver.get(solver)) for solver in summary.solvers)])
     header = ["Instance", "Answer", *summary.solvers]
-    return Table(
-        "instances",
-        "Every instance",
-        "Each time is the median of the repeats, and includes encoding.",
-        header,
-        rows,
-    )
+    note = f"Each time is the median {summary.time_name} of the repeats, and includes encoding."
+    caption = f"Median {summary.time_name} on every instance, including encoding."
+    return Table("instances", "Every instance", note, header, rows, caption)
 
 
-def _times(summary: Summary, note: str, every_size: bool) -> tuple[str, list[str], list[Cells]]:
-    """Return the caption, header and rows of a table of times, at every size or the largest."""
+def _time_table(summary: Summary, name: str, title: str, note: str, every_size: bool) -> Table:
+    """Return a table of times, with each series at every size or at the one size to show."""
     rows = []
-    only_n = all(series.axis == "n" for series in summary.series)
     for series in summary.series:
-        for size in series.sizes if every_size else series.sizes[-1:]:
+        for size in series.sizes if every_size else [series.size_to_show(summary.size)]:
             points = {solver: series.points(solver).get(size) for solver in summary.solvers}
             best = min((p.value for p in points.values() if p and len(points) > 1), default=0)
-            cells: Cells = [series.name, f"{size:,}" if only_n else f"{series.axis} = {size:,}"]
+            cells: Cells = [series.name, _size_cell(summary, series, size)]
             for solver, p in points.items():
                 time = p and Time(p.value, p.spread if every_size else (), p.value == best)
                 cells.append(time or series.state(solver, size))
             rows.append(cells)
-    note += " Times include encoding, and the best in each row is bold."
+    note += f" Each {summary.time_name} includes encoding, and the best in each row is bold."
     note += f" Each size has {_seeds(summary)}."
     if any("skipped" in row for row in rows):
         note += " A run is skipped if the solver has already hit a limit at a smaller size."
-    return note.strip(), ["Series", "n" if only_n else "Size", *summary.solvers], rows
+    header = ["Series", _size_heading(summary), *summary.solvers]
+    caption = f"Median {summary.time_name}, including encoding. The best in each row is bold."
+    return Table(name, title, note.strip(), header, rows, caption)
+
+
+def _size_heading(summary: Summary) -> str:
+    return "n" if all(series.axis == "n" for series in summary.series) else "Size"
+
+
+def _size_cell(summary: Summary, series: Series, size: int) -> str:
+    return f"{size:,}" if _size_heading(summary) == "n" else f"{series.axis} = {size:,}"
+
+
+def _reach_cell(summary: Summary, series: Series, solver: str) -> str:
+    if solver not in series.by_solver:
+        return "-"
+    size = series.reach(solver)
+    return "none" if size is None else _size_cell(summary, series, size)
+
+
+def _proved_cell(summary: Summary, series: Series, solver: str) -> str:
+    proved = summary.bounds.exponent(series, solver)
+    return "-" if proved is None else f"{proved:z.2f}"
 
 
 def _fastest(by_solver: dict[str, Outcome]) -> list[str]:

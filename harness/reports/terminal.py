@@ -1,92 +1,147 @@
-"""A short summary of a campaign for the terminal, in at most 30 lines of 100 columns."""
+"""A short summary of a campaign for the terminal, in at most 30 lines of 100 columns.
 
+The verdict at the top and the remarks at the bottom are always printed. The failures get the lines
+that are left, but for a few, and the main table gets the rest.
+"""
+
+import math
 import sys
 import textwrap
 from pathlib import Path
 
 from ...solvers.model.errors import counted, listed, printable
+from ..store.rows import Row
 from .outcomes import describe_failure
 from .summary import Summary
-from .tables import Time, main_table, solver_table
+from .tables import Time, main_table, reach_table, solver_table
 
 _LINES, _COLUMNS = 30, 100
+_LEAST_TABLE_LINES = 4
+_BLANK_LINES = 2  # one above the table and one below it
 _MOST_FAILURES = 3  # further failures are only counted
 _MOST_REMARKS = 2  # further remarks are only counted
 _WIDEST_COLUMN = 36  # a longer name has its middle replaced by "…"
+_GAP = "  "  # stands between two columns
+
+Column = tuple[str | Time, ...]  # a heading, followed by the cells under it
 
 
-def print_summary(summary: Summary, folder: Path, last: list[str], solvers: dict[str, str]) -> None:
+def print_summary(summary: Summary, folder: Path, last: list[str], names: dict[str, str]) -> None:
     """Print the verdict, the first failures, the main table, a few remarks and the lines `last`.
 
-    Stored solver names have no absolute paths. `solvers` maps them back to the names that the user
-    gave, so that a printed command can be pasted into a shell.
+    `names` is for `reproduce_command`.
     """
-    head = _wrapped(summary.verdict, 4)
-    remarks, others = summary.remarks[:_MOST_REMARKS], summary.remarks[_MOST_REMARKS:]
-    if others:
-        remarks.append(f"The report has {counted(len(others), 'more remark')} on these results.")
-    tail = [line for text in (summary.growth, *remarks) for line in _wrapped(text, 2)]
-    tail += last
-    # The failures leave 6 lines for the table and the 2 blank lines around it.
-    failures = _failures(summary, folder, solvers, _LINES - _height(head + tail) - 6)
-    table = _table(summary, _LINES - _height(head + failures + tail) - 2)
-    print("\n".join([*map(_bold, head), *failures, "", *table, "", *map(printable, tail)]))
+    head = [*map(_bold, _wrapped(summary.verdict, 4)), *_wrapped(summary.theorem, 3)]
+    tail = [*_remarks(summary), *map(printable, last)]
+    room = _LINES - len(head) - _height(tail) - _BLANK_LINES
+    failures = _failures(summary, folder, names, room - _LEAST_TABLE_LINES)
+    table = _table(summary, room - _height(failures))
+    print("\n".join([*head, *failures, "", *table, "", *tail]))
 
 
-def _failures(summary: Summary, folder: Path, solvers: dict[str, str], room: int) -> list[str]:
+def reproduce_command(summary: Summary, row: Row, folder: Path, names: dict[str, str]) -> str:
+    """Return the command that reproduces a failure, in a form that can be pasted into a shell.
+
+    Stored solver names have no absolute paths. `names` maps them back to those that the user gave.
+    """
+    stored = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
+    return row.reproduce_command([names.get(word) or word for word in stored], folder)
+
+
+def _remarks(summary: Summary) -> list[str]:
+    sentences = [] if summary.theorem else [summary.growth]
+    if reach_table(summary).rows:
+        sentences.append("Not every solver solved every size; the report shows how far each got.")
+    sentences += summary.remarks[:_MOST_REMARKS]
+    if others := summary.remarks[_MOST_REMARKS:]:
+        sentences.append(f"The report has {counted(len(others), 'more remark')} on these results.")
+    return [line for sentence in sentences for line in _wrapped(sentence, 2)]
+
+
+def _failures(summary: Summary, folder: Path, names: dict[str, str], room: int) -> list[str]:
     """Describe as many failures as fit into `room` lines, but at least one.
 
     A command or a path is never wrapped, so its line can be wider than the others.
     """
-    # Several repeats of a run may have failed. Keep only the first.
-    rows = {(row.solver, row.instance, row.goal): row for row in reversed(summary.failures)}
-    lines, shown = [], 0
-    for row in list(reversed(rows.values()))[:_MOST_FAILURES]:
+    first_repeats: dict[tuple[str, str, str], Row] = {}
+    for row in summary.failures:
+        first_repeats.setdefault((row.solver, row.instance, row.goal), row)
+    lines: list[str] = []
+    left_out = len(first_repeats)
+    for row in list(first_repeats.values())[:_MOST_FAILURES]:
         block = _wrapped(describe_failure(row), 3)
         if row.saved_file:
-            words = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
-            command = row.reproduce_command([solvers.get(word) or word for word in words], folder)
-            block.append(f"    reproduce: {command}")
+            block.append(f"    reproduce: {reproduce_command(summary, row, folder, names)}")
         if row.log_file:
             block.append(f"    details: {folder / row.log_file}")
         if row.shrunk_file:
             block.append(f"    shrunk: {folder / row.shrunk_file} ({row.shrinking})")
-        if shown and _height(lines + block) >= room:
+        if lines and _height(lines + block) >= room:
             break
-        lines, shown = lines + block, shown + 1
-    more = len(rows) - shown
-    return [*lines, f"... and {more:,} more, in the report"] if more else lines
+        lines += block
+        left_out -= 1
+    return [*lines, f"... and {left_out:,} more, in the report"] if left_out else lines
 
 
 def _table(summary: Summary, room: int) -> list[str]:
-    """Return the main table in at most `room` lines, with a note on what was left out.
-
-    If the table is too tall, its last rows are left out. If it is too wide, the solvers with the
-    fewest times are left out.
-    """
+    """Return the main table in at most `room` lines, with a note on what was left out."""
     table = main_table(summary)
-    rows = table.rows if len(table.rows) < room - 1 else table.rows[: max(room - 3, 1)]
+    rows = table.rows
+    # The heading takes a line, and so does each of the two notes below.
+    if len(rows) + 2 > room:
+        rows = rows[: max(room - 3, 1)]
     columns = list(zip([table.title, *table.header[1:]], *rows, strict=True))
-    widths = [min(max(len(str(cell)) for cell in column), _WIDEST_COLUMN) for column in columns]
-    kept = list(range(len(columns)))
-    while sum(widths[i] + 2 for i in kept) - 2 > _COLUMNS:
-        # The first two columns, the series and its size, always stay. A tie drops the rightmost.
-        kept.remove(min(kept[:1:-1], key=lambda i: sum(isinstance(c, Time) for c in columns[i])))
+    dropped = _drop_until_it_fits(columns)
+    padded = [_padded(column, to_the_left=i == 0) for i, column in enumerate(columns)]
+    lines = [_GAP.join(cells) for cells in zip(*padded, strict=True)]
 
-    def cell(value: str | Time, i: int) -> str:
-        text, width = printable(str(value)), widths[i]
-        text = text if len(text) <= width else f"{text[: width // 2 - 1]}…{text[-width // 2 :]}"
-        text = text.rjust(width) if i else text.ljust(width)
-        return _bold(text) if isinstance(value, Time) and value.best else text
+    left_out = [name for name in summary.solvers if name in dropped]
+    if len(rows) < len(table.rows):
+        left_out.insert(0, counted(len(table.rows) - len(rows), "more row"))
+        lines += _wrapped(_overall_ratios(summary), 1)
+    if left_out:
+        lines += _wrapped(f"The report also has {listed(left_out)}.", 1)
+    return lines
 
-    lines = ["  ".join(cell(columns[i][j], i) for i in kept) for j in range(len(rows) + 1)]
-    more = [counted(len(table.rows) - len(rows), "more row")] if len(rows) < len(table.rows) else []
-    more += [name for i, name in enumerate(table.header) if i not in kept]
-    if len(rows) < len(table.rows) and len(summary.solvers) > 1:
-        # Columns 0 and 4 of the table of solvers are Solver and Ratio.
-        ratios = [f"{row[0]} {row[4]}" for row in solver_table(summary).rows[1:]]
-        lines += _wrapped(f"Overall time relative to {summary.solvers[0]}: {listed(ratios)}.", 1)
-    return lines + _wrapped(f"The report also has {listed(more)}." if more else "", 1)
+
+def _drop_until_it_fits(columns: list[Column]) -> list[str]:
+    """Remove the solvers with the fewest times until the table fits, and return their names."""
+    dropped = []
+    while sum(map(_width, columns)) + len(_GAP) * (len(columns) - 1) > _COLUMNS:
+        of_solvers = columns[2:]  # the series and its size always stay
+        emptiest = min(reversed(of_solvers), key=_number_of_times)
+        columns.remove(emptiest)
+        dropped.append(str(emptiest[0]))
+    return dropped
+
+
+def _number_of_times(column: Column) -> int:
+    return sum(isinstance(cell, Time) for cell in column)
+
+
+def _width(column: Column) -> int:
+    return min(max(len(str(cell)) for cell in column), _WIDEST_COLUMN)
+
+
+def _padded(column: Column, to_the_left: bool) -> list[str]:
+    """Return the cells of a column as texts of the same width, with the best times in bold."""
+    width = _width(column)
+    texts = []
+    for cell in column:
+        text = printable(str(cell))
+        if len(text) > width:
+            text = f"{text[: width // 2 - 1]}…{text[-width // 2 :]}"
+        text = text.ljust(width) if to_the_left else text.rjust(width)
+        texts.append(_bold(text) if isinstance(cell, Time) and cell.best else text)
+    return texts
+
+
+def _overall_ratios(summary: Summary) -> str:
+    """Return a sentence on each solver's time relative to the first's, or "" for one solver."""
+    table = solver_table(summary)
+    column = table.header.index("Ratio")
+    ratios = [f"{row[0]} {row[column]}" for row in table.rows[1:]]
+    return f"Overall time relative to {summary.solvers[0]}: {listed(ratios)}." if ratios else ""
 
 
 def _wrapped(text: str, most: int) -> list[str]:
@@ -96,7 +151,7 @@ def _wrapped(text: str, most: int) -> list[str]:
 
 def _height(lines: list[str]) -> int:
     """Return how many rows these lines take on a terminal that wraps them at `_COLUMNS`."""
-    return sum(max(-(-len(line) // _COLUMNS), 1) for line in lines)
+    return sum(max(math.ceil(len(line) / _COLUMNS), 1) for line in lines)
 
 
 def _bold(text: str) -> str:

@@ -1,105 +1,131 @@
-"""Deciding whether a solver has become slower over all its instances, given the noise.
+"""Deciding whether a solver has become slower on a set of instances, given the noise.
 
-The ratio of new time to old is averaged over the instances as a logarithm. It is corrected by the
-*calibration*, a fixed job that is timed beside each run to measure the machine's speed.
+A *sample* is the logarithm of one run's new time divided by its old time. The samples are averaged
+within each instance, and then over the instances. benchmarks/comparing.py measures how often these
+rules miss a slow-down, and how often they raise a false alarm.
 """
 
 import math
+from dataclasses import dataclass, field
 from statistics import fmean, variance
-from typing import NamedTuple
+
+import numpy as np
 
 from ...solvers.model.errors import counted
-from .estimates import margin, margin_of_mean, ratio_within
+from .estimates import Estimate, margin, ratio_within
 from .number_text import ratio_text
 from .outcomes import Outcome
 
-# A solver is "slower" if the whole confidence interval of its ratio lies above TOLERATED. A
-# slow-down by the factor SOUGHT is ruled out if the whole interval lies below that factor.
-# benchmarks/comparing.py measures how often the constants of this module miss a slow-down, and how
-# often they raise a false alarm.
-TOLERATED, SOUGHT = 1.05, 1.3
-_ENOUGH_INSTANCES = 3  # with this many, the scatter among the instances shows the noise
-# Two campaigns differ in ways that no repeat shows, such as where a process lies in memory. These
-# margins, on the logarithm of the ratio, allow for that. With too few instances the margin is
-# larger, since their scatter then shows neither those differences nor the calibration's noise.
-_BETWEEN_CAMPAIGNS, _BETWEEN_SMALL_CAMPAIGNS = 0.04, 0.15
-# A slower machine does not slow all code equally, so the calibration is trusted only up to a factor
-# of 1.25. Beyond that the interval widens, until it also covers the uncorrected ratio.
-_TRUSTED = math.log(1.25)
+Pair = tuple[Outcome, Outcome]  # the old and the new outcome on one instance
+
+SLOWER, FASTER, UNCHANGED, TOO_NOISY = "slower", "faster", "no clear change", "too noisy to tell"
+
+# "No clear change" must rule out a slow-down that exceeds the threshold by this share of the time.
+_RULED_OUT = 0.25
+# Runs that are made at different times differ in ways that no repeat shows, such as where a process
+# lies in memory. These margins allow for that: one for the whole campaign, and one that is
+# independent from instance to instance.
+_CAMPAIGN_MARGIN, _INSTANCE_MARGIN = 0.04, 0.15
+_MACHINE_MENTIONED = 1.1  # a verdict's text mentions a machine that changed by a larger factor
 
 
-class Trend(NamedTuple):
-    slower: bool
-    text: str
+@dataclass(frozen=True)
+class Verdict:
+    """How a solver's time changed on one series, or on all of them. `str` gives a line of text.
 
-
-def trend_of(pairs: list[tuple[Outcome, Outcome]]) -> Trend:
-    """Judge one solver's change in speed from the old and the new outcome of each instance."""
-    if not pairs:
-        return Trend(False, "no instance was solved both times")
-    enough = len(pairs) >= _ENOUGH_INSTANCES
-    # `machines`, `machine` and `changes` are logarithms of a new time divided by an old time.
-    machines = [math.log(machine_ratio(*pair)) for pair in pairs]
-    changes = [
-        _change(old.times, new.times, by_best=enough) - machine
-        for (old, new), machine in zip(pairs, machines, strict=True)
-    ]
-    machine = fmean(machines)
-    between_campaigns = _BETWEEN_CAMPAIGNS if enough else _BETWEEN_SMALL_CAMPAIGNS
-    ratio = ratio_within(fmean(changes), math.hypot(_margin(pairs, changes), between_campaigns))
-    # Widen the interval towards the uncorrected ratio, by twice the part of the correction that is
-    # not trusted, and at most by the whole correction.
-    widening = math.exp(min(max(2 * (abs(machine) - _TRUSTED), 0), abs(machine)))
-    if machine > 0:
-        ratio = ratio._replace(high=ratio.high * widening)
-    else:
-        ratio = ratio._replace(low=ratio.low / widening)
-
-    if ratio.low > TOLERATED:
-        verdict = "slower"
-    elif ratio.high < 1 / TOLERATED:
-        verdict = "faster"
-    else:
-        verdict = "no clear change" if ratio.high < SOUGHT else "too noisy to tell"
-    text = f"{ratio_text(ratio)} the time on {counted(len(pairs), 'instance')}"
-    if abs(machine) > 0.02:
-        text += f", corrected for a machine that takes {math.exp(machine):.2f}x as long"
-    return Trend(verdict == "slower", f"{text}: {verdict}")
-
-
-def machine_ratio(old: Outcome, new: Outcome) -> float:
-    """Return the new calibration time divided by the old, or 1 if either is missing."""
-    before, after = ([run.calibration_s for run in o.runs if run.calibration_s] for o in (old, new))
-    return math.exp(_change(before, after, by_best=True)) if before and after else 1
-
-
-def _change(old: list[float], new: list[float], by_best: bool) -> float:
-    """Return the logarithm of the new time divided by the old.
-
-    Each side's time is the geometric mean of its repeats or, with `by_best`, its best repeat. Noise
-    only adds time, so the best repeat is the steadiest. But the best of ten tends to be lower than
-    the best of three. So with three repeats against ten, the ten count as the average, over every
-    choice of three of them, of the best of the three.
+    Attributes:
+        solver: The label of the solver's new version.
+        series: The name of the series, or None for all the instances.
+        ratio: The new time divided by the old, or None if no instance was solved both times.
+        low: The lower end of the ratio's interval, or None if there are too few runs for one.
+        high: The upper end of that interval, or None.
+        verdict: "slower", "faster", "no clear change" or "too noisy to tell".
     """
-    drawn = min(len(old), len(new)) if by_best else 1
 
-    def mean_best(times: list[float]) -> float:
-        # A time's weight is the share of all choices of `drawn` repeats in which it is the best.
-        draws = math.comb(len(times), drawn)
-        weights = [math.comb(len(times) - 1 - i, drawn - 1) / draws for i in range(len(times))]
-        return fmean(map(math.log, sorted(times)), weights)
+    solver: str
+    series: str | None
+    ratio: float | None = None
+    low: float | None = None
+    high: float | None = None
+    verdict: str = TOO_NOISY
+    _text: str = field(default="no instance was solved both times", repr=False)
 
-    return mean_best(new) - mean_best(old)
+    def __str__(self) -> str:
+        place = "" if self.series is None else f" on {self.series}"
+        return f"{self.solver}{place}: {self._text}"
 
 
-def _margin(pairs: list[tuple[Outcome, Outcome]], changes: list[float]) -> float:
-    """Return half the width of the 95% interval for the mean of `changes`.
+@dataclass(frozen=True)
+class Rules:
+    """How the times of one comparison are judged."""
 
-    It comes from the scatter among the instances or, with too few instances, among the repeats. It
-    is infinite for a single instance without repeats.
+    threshold: float  # the least change that counts, as a share of the time: 0.05 for 5%
+    in_turns: bool  # whether the old and the new runs took turns, and so met the same machine
+    verdicts: int  # how many verdicts the comparison gives; each is a chance of a false alarm
+
+    def judge(self, solver: str, series: str | None, pairs: list[Pair]) -> Verdict:
+        """Return the verdict on some instances, each of which both versions have solved.
+
+        A slower machine does not slow all code equally. So a verdict must hold both for the times
+        as they were measured, and for the times corrected by the calibration.
+        """
+        if not pairs:
+            return Verdict(solver, series)
+        ratio, machine = self._ratio(pairs), self.machine_ratio(pairs)
+        corrected = Estimate(*(each / machine for each in ratio))
+        word = self._word(ratio)
+        if word != self._word(corrected):
+            word = TOO_NOISY
+        text = f"{ratio_text(ratio)} the time on {counted(len(pairs), 'instance')}"
+        if max(machine, 1 / machine) > _MACHINE_MENTIONED:
+            text += f", on a machine that took {machine:.2f}x as long"
+        low, high = (ratio.low, ratio.high) if ratio.bounded else (None, None)
+        return Verdict(solver, series, ratio.value, low, high, word, f"{text}: {word}")
+
+    def _ratio(self, pairs: list[Pair]) -> Estimate:
+        """Return the new time divided by the old, with its interval."""
+        samples = [_samples(old.times, new.times) for old, new in pairs]
+        noise = self._noise(samples)
+        if not self.in_turns:
+            noise = math.hypot(noise, _CAMPAIGN_MARGIN, _INSTANCE_MARGIN / math.sqrt(len(pairs)))
+        return ratio_within(fmean(map(fmean, samples)), noise)
+
+    def machine_ratio(self, pairs: list[Pair]) -> float:
+        """Return the calibration job's new time divided by its old, or 1 if that does not apply."""
+        jobs = [(old.calibrations, new.calibrations) for old, new in pairs]
+        changes = [fmean(_samples(old, new)) for old, new in jobs if old and new]
+        return math.exp(fmean(changes)) if changes and not self.in_turns else 1
+
+    def _word(self, ratio: Estimate) -> str:
+        tolerated = 1 + self.threshold
+        if ratio.low > tolerated:
+            return SLOWER
+        if ratio.high < 1 / tolerated:
+            return FASTER
+        return UNCHANGED if ratio.high < tolerated + _RULED_OUT else TOO_NOISY
+
+    def _noise(self, samples: list[list[float]]) -> float:
+        """Return half the width of the interval for the mean, from each instance's samples.
+
+        The repeats of runs that took turns show all the noise. Otherwise a disturbance may have
+        lasted through an instance's repeats, so the scatter among the instances counts too.
+        """
+        groups = samples
+        if not self.in_turns or min(map(len, samples)) < 2:
+            groups = [[sample for instance in samples for sample in instance]]
+        if len(groups[0]) < 2:
+            return math.inf
+        summed_variance = sum(variance(group) / len(group) for group in groups)
+        freedom = sum(len(group) - 1 for group in groups)
+        return margin(math.sqrt(summed_variance) / len(groups), freedom, self.verdicts)
+
+
+def _samples(old: list[float], new: list[float]) -> list[float]:
+    """Return the samples of one instance, from its old and its new times in the order of repeats.
+
+    If one side has more repeats, they are averaged in as many groups as the other side has repeats.
     """
-    repeats = [[*map(math.log, outcome.times)] for pair in pairs for outcome in pair]
-    if len(pairs) < _ENOUGH_INSTANCES and min(map(len, repeats)) > 1:
-        error = math.sqrt(sum(variance(each) / len(each) for each in repeats)) / len(pairs)
-        return margin(error, sum(len(each) - 1 for each in repeats))
-    return margin_of_mean(changes) if len(pairs) > 1 else math.inf
+    count = min(len(old), len(new))
+    old_groups = np.array_split(np.log(old), count)
+    new_groups = np.array_split(np.log(new), count)
+    return [float(b.mean() - a.mean()) for a, b in zip(old_groups, new_groups, strict=True)]

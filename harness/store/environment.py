@@ -3,20 +3,32 @@
 The description contains no host name, user name or path, so that it can be published.
 """
 
+import json
 import os
 import platform
 import subprocess
 from contextlib import suppress
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from ... import generators
+from ...solvers import registry
 from ..versions.hashes import PACKAGES, package_version, source_hash
+from ..versions.user_files import is_user_file
 
 # These keys of a record describe one invocation or are derived from other keys.
 _NOT_COMPARED = ("started", "campaign", "ran", "reused")
+# The names to show for some keys of a record. In those of a table, {} stands for an entry's key.
+_NAMES = {
+    "commit": "the commit of fishburn",
+    "solver_commits": "the commit of {}",
+    "arguments": "the command line for {}",
+    "own_generators": "the generator {}",
+}
 _ONLY_FOR_FUZZING = ("strategies", "planted")  # modules that no instance of a campaign comes from
+_COMMIT_DIGITS = 12
 
 
 def environment() -> dict[str, Any]:
@@ -26,7 +38,7 @@ def environment() -> dict[str, Any]:
     sources = sorted(path for path in files if path.stem not in _ONLY_FOR_FUZZING)
     return {
         "generators": source_hash(*sources),
-        "commit": _commit(),
+        "commit": _own_commit(),
         "python": platform.python_version(),
         "packages": {package: package_version(package) for package in PACKAGES},
         "system": f"{platform.system()} {platform.machine()}",
@@ -36,18 +48,25 @@ def environment() -> dict[str, Any]:
     }
 
 
+def facts(record: dict[str, Any]) -> dict[str, Any]:
+    """Return the values of a record in one flat table, each under a name that says what it is."""
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            flat |= {_NAMES.get(key, "{}").format(name): each for name, each in value.items()}
+        else:
+            flat[_NAMES.get(key, key)] = value
+    return flat
+
+
 def differences(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     """Return a line for each value that differs between two records.
 
     A key that only one record has is ignored, and so are the keys in `_NOT_COMPARED`.
     """
-    lines = []
-    for key in (key for key in old if key in new and key not in _NOT_COMPARED):
-        if isinstance(old[key], dict) and isinstance(new[key], dict):
-            lines += differences(old[key], new[key])
-        elif old[key] != new[key]:
-            lines.append(f"{key} was {old[key]} and is {new[key]}")
-    return lines
+    before, after = facts(old), facts(new)
+    shared = [name for name in before if name in after and name not in _NOT_COMPARED]
+    return [f"{x} was {before[x]} and is {after[x]}" for x in shared if before[x] != after[x]]
 
 
 @cache
@@ -60,22 +79,44 @@ def processor() -> str:
     return platform.processor() or platform.machine()
 
 
-def _commit() -> str | None:
-    """Return the commit of fishburn's own checkout, with "+changes" if its source was edited.
+def solver_commit(choice: registry.Choice) -> str | None:
+    """Return the commit of the repository that holds a user's solver, or None if there is none.
 
-    Return None for an installed copy. Asking git there could give the commit of an unrelated
-    repository that happens to contain the installation.
+    The solver's file decides which repository that is. For a function, or a program that is not the
+    user's own, the working folder decides.
+    """
+    if choice.is_built_in:
+        return None
+    files = [path for path in registry.named_files(choice) if is_user_file(path)]
+    return _commit(files[-1].resolve().parent if files else Path.cwd())
+
+
+def _own_commit() -> str | None:
+    """Return fishburn's commit, if it runs from a checkout or pip installed it from a repository.
+
+    Git is not asked about an installed copy, since that may lie inside an unrelated repository.
     """
     root = Path(__file__).resolve().parents[2]
-    if not (root / ".git").exists():
-        return None
+    if (root / ".git").exists():
+        return _commit(root, "solvers", "generators", "harness")
+    with suppress(metadata.PackageNotFoundError, KeyError, ValueError):
+        origin = json.loads(metadata.distribution("fishburn").read_text("direct_url.json") or "")
+        return origin["vcs_info"]["commit_id"][:_COMMIT_DIGITS]
+    return None
+
+
+def _commit(folder: Path, *paths: str) -> str | None:
+    """Return the commit of the repository around a folder, or None if there is none.
+
+    It ends in "+changes" if a tracked file was edited, among `paths` if any are given.
+    """
 
     def git(*words: str) -> str:
-        return subprocess.run(
-            ["git", *words], cwd=root, capture_output=True, text=True
-        ).stdout.strip()
+        done = subprocess.run(["git", *words], cwd=folder, capture_output=True, check=True)
+        return done.stdout.decode(errors="replace").strip()
 
-    with suppress(OSError):
-        changed = git("status", "--porcelain", "solvers", "generators", "harness")
-        return git("rev-parse", "--short=12", "HEAD") + ("+changes" if changed else "") or None
+    with suppress(OSError, subprocess.CalledProcessError):
+        changed = git("status", "--porcelain", "--untracked-files=no", *paths)
+        commit = git("rev-parse", f"--short={_COMMIT_DIGITS}", "HEAD")
+        return f"{commit}+changes" if changed else commit
     return None

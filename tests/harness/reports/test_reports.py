@@ -4,59 +4,33 @@ import os
 import re
 import shutil
 import subprocess
+from base64 import b64decode
 from itertools import product
 from pathlib import Path
 
 import matplotlib
 import numpy as np
 import pytest
+from made_up import folder, row, series
 from scipy import stats
 from support import EXAMPLES, ROOT
 
-from fishburn.harness import bench, compare, load, report
+from fishburn.harness import bench, load, report
 from fishburn.harness.reports.summary import Summary
-from fishburn.harness.reports.tables import detail_tables, main_table
-from fishburn.harness.store.record import write_record
-from fishburn.harness.store.rows import HEADER, Row, format_row
+from fishburn.harness.reports.tables import detail_tables, leading_tables
+from fishburn.harness.store.record import read_record, write_record
 
 HOSTILE = "=1+<img src=x onerror=\"document.title='run'\">_$\\frac$&%|"
-
-
-def row(instance="a", solver="fast", total_s=1.0, **changes):
-    fixed = {
-        "family": "f",
-        "goal": "greatest",
-        "repeat": 0,
-        "timeout_s": 10.0,
-        "digest": "d",
-        "work": 5,
-    }
-    outcome = (
-        {"status": "feasible", "check": "ok"}
-        if total_s
-        else {"status": "timeout", "check": "unchecked"}
-    )
-    times = {"total_s": total_s, "solve_s": total_s}
-    return Row(instance=instance, solver=solver, **(times | fixed | outcome | changes))
-
-
-def folder(path, rows):
-    path.mkdir()
-    write_record(path, {"campaign": "c", "name": "made", "runs": len(rows), "solvers": {}})
-    (path / "runs.csv").write_text(HEADER + "".join(map(format_row, rows)))
-    return path
+CAPTION_LINES = (
+    r"\makeatletter\long\def\@makecaption#1#2{\vbox{\noindent#1: #2\par"
+    r"\typeout{caption of \the\prevgraf\space lines}}}\makeatother"
+)
 
 
 def cells(path, name):
     summary = Summary(path)
-    found = [t for t in (main_table(summary), *detail_tables(summary)) if t.name == name]
+    found = [t for t in (*leading_tables(summary), *detail_tables(summary)) if t.name == name]
     return [[*map(str, each)] for table in found for each in table.rows]
-
-
-def series(name, solver, times, seed=0, **changes):
-    """Rows from a mapping of sizes to times."""
-    place = {"series": name, "axis": "n", "seed": seed} | changes
-    return [row(f"{name}-n{n}-s{seed}", solver, t, size=n, **place) for n, t in times.items()]
 
 
 def test_a_time_out_is_never_a_time(tmp_path):
@@ -65,8 +39,8 @@ def test_a_time_out_is_never_a_time(tmp_path):
     rows += [row("b", "slow", None, repeat=1)]
     path = folder(tmp_path / "a", rows)
     assert cells(path, "solvers") == [
-        ["fast", "2", "2", "2", "1.00", "-", "-", "2", "1.00", "2.00 s"],
-        ["slow", "2", "1", "0", "4.00", "-", "-", "1", "4.00", "12.0 s"],
+        ["fast", "2", "2", "2", "1.00", "-", "-", "2", "-", "2.00 s"],
+        ["slow", "2", "1", "0", "4.00", "-", "-", "1", "-", "12.0 s"],
     ]
     assert [each[2:] for each in cells(path, "times")] == [
         ["1.00 s", "4.00 s"],
@@ -249,43 +223,6 @@ def test_the_page_in_a_browser(tmp_path):
     }
 
 
-@pytest.mark.parametrize(
-    ("new", "regression"),
-    [
-        ([row(total_s=1.9)], None),
-        ([row(total_s=0.1, work=4), row("b")], None),
-        ([row(total_s=3.0)], "3.0 times slower"),
-        ([row(status="infeasible")], "verdict changed"),
-        ([row(work=6)], "work changed from 5 to 6"),
-        ([row(total_s=None)], "lost: timeout"),
-        ([row("b")], "lost: it is not in the new run"),
-        ([row(digest="e")], "different content"),
-        ([row(check="wrong")], "wrong, was solved"),
-    ],
-)
-def test_what_counts_as_a_regression(run, here, new, regression):
-    code, out, _ = run("compare", folder(here / "old", [row()]), folder(here / "new", new))
-    assert code == (regression is not None)
-    assert re.search(f"REGRESSION.*{regression}" if regression else "regressions: none", out)
-
-
-def test_noise_is_judged_by_the_repeats(here):
-    def timed(name, *times):
-        return folder(here / name, [row(total_s=t, repeat=i) for i, t in enumerate(times)])
-
-    old = timed("old", 1.0, 1.0, 1.1)
-    assert compare(old, timed("steady", 1.7, 1.8, 1.8)).regressions
-    assert not compare(old, timed("noisy", 1.2, 5.0, 6.0)).regressions
-    assert not compare(timed("close", 9.0), timed("over", None)).regressions
-
-
-def test_two_runs_of_the_same_code_compare_clean(suite):
-    name = suite(["ordered", "naive"], n=[20, 40], repeats=3)
-    found = compare(bench(name), bench(name))
-    # How often the overall ratio cries wolf is for benchmarks/comparing.py to measure.
-    assert found.compared == 4 and set(found.regressions) <= set(found.overall)
-
-
 def test_a_damaged_folder_names_the_line(run, here):
     path = folder(here / "a", [row(), row("b")])
     (path / "runs.csv").write_text((path / "runs.csv").read_text().replace("b,f,", "b,f,x"))
@@ -305,7 +242,7 @@ def test_the_interval_of_a_ratio_counts_series_and_not_sizes(tmp_path):
     ratios, rows = [1.05, 2.0, 3.0, 8.0], []
     for i, ratio in enumerate(ratios):
         sizes = range(1, i + 2)
-        rows += series(f"s{i}", "fast", dict.fromkeys(sizes, 1.0))
+        rows += series(f"s{i}", "fast", dict.fromkeys(sizes, 1.0), encode_s=0.1)
         rows += series(f"s{i}", "slow", dict.fromkeys(sizes, ratio), self_reported=1)
     low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
     _, slow = cells(path := folder(tmp_path / "a", rows), "solvers")
@@ -321,49 +258,6 @@ def test_seeds_are_brought_together_by_size(tmp_path):
         ["s", "10", "2.50 s"],
         ["s", "20", "timeout"],
     ]
-
-
-@pytest.mark.parametrize("repeats", [(10, 1), (1, 10), (10, 3)])
-def test_unequal_numbers_of_repeats_give_no_bias(here, repeats):
-    draw = np.random.default_rng(0)
-    noise = {"total_s": 0.1, "calibration_s": 0.01}
-    old, new = (
-        folder(
-            here / f"{side}",
-            [
-                row(f"i{i}", repeat=r, **{k: v * draw.lognormal(0, 0.15) for k, v in noise.items()})
-                for i, r in product(range(400), range(count))
-            ],
-        )
-        for side, count in enumerate(repeats)
-    )
-    (line,) = compare(old, new).overall
-    assert float(re.search(r"([0-9.]+)x", line)[1]) == pytest.approx(1, abs=0.03)
-    assert "machine" not in line and line.endswith("no clear change")
-
-
-@pytest.mark.parametrize(
-    ("factors", "machine", "verdict"),
-    [
-        ([2.0] * 6, 1, "2.00x (1.92–2.08) the time on 6 instances: slower"),
-        ([1.25, 1.3, 1.35, 1.2, 1.4, 1.3], 1, ": slower"),
-        ([0.95, 1.0, 1.05, 1.1, 0.9, 1.0], 1, ": no clear change"),
-        ([0.6, 1.0, 1.9, 1.1, 2.2, 0.8], 1, ": too noisy to tell"),
-        ([1.3] * 6, 1.3, "a machine that takes 1.30x as long: no clear change"),
-        ([3.0] * 6, 3, ": too noisy to tell"),
-        ([1.0] * 6, 0.5, ": too noisy to tell"),
-        ([2.6] * 6, 1.3, ": slower"),
-        ([0.5] * 6, 1, ": faster"),
-        ([1.5], 1, ": too noisy to tell"),
-    ],
-)
-def test_each_solver_gets_an_overall_ratio(run, here, factors, machine, verdict):
-    old = [row(f"i{i}", total_s=0.1, calibration_s=0.01) for i in range(len(factors))]
-    new = [
-        row(f"i{i}", total_s=0.1 * f, calibration_s=0.01 * machine) for i, f in enumerate(factors)
-    ]
-    code, out, _ = run("compare", folder(here / "old", old), folder(here / "new", new))
-    assert f"{verdict}\n" in out and code == verdict.endswith("slower")
 
 
 @pytest.mark.parametrize("columns", ["onecolumn", "twocolumn"])
@@ -389,11 +283,13 @@ def test_every_table_fits_its_page(here, columns):
         for body in (inputs, rf"\input{{{name}/tables.tex}}"):
             (here / "a.tex").write_text(
                 rf"\documentclass[{columns}]{{article}}\usepackage{{booktabs,longtable}}"
-                rf"\begin{{document}}Text.{body}\end{{document}}"
+                rf"{CAPTION_LINES}\begin{{document}}Text.{body}\end{{document}}"
             )
             command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "a.tex"]
             done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
             assert done.returncode == 0 and not re.search(rb"Overfull.*|too large.*", done.stdout)
+            # `CAPTION_LINES` prints how many lines each caption took.
+            assert max(map(int, re.findall(rb"caption of (\d+) lines", done.stdout))) <= 3
 
 
 def test_the_sentence_on_growth_compares_each_solver_with_itself(here):
@@ -406,3 +302,66 @@ def test_the_sentence_on_growth_compares_each_solver_with_itself(here):
         "As n goes from 10 to 40 on chain, the time of slow grows 16.0-fold and that of fast "
         "4.00-fold."
     )
+
+
+def test_the_main_table_stands_where_the_solvers_answer_and_another_shows_their_reach(run, here):
+    rows = series("s", "fast", {10: 1.0, 20: 2.0, 40: 3.0})
+    rows += series("s", "slow", {10: 4.0, 20: 5.0, 40: None})
+    rows += series("s", "never", {10: None, 20: None, 40: None})
+    rows += series("t", "fast", {30: 1.0, 50: 2.0})
+    path = folder(here / "a", rows)
+    assert cells(path, "times") == [
+        ["s", "20", "2.00 s", "5.00 s", "timeout"],
+        ["t", "50", "2.00 s", "-", "-"],
+    ]
+    assert cells(path, "reach") == [["s", "40", "20", "none"], ["t", "50", "-", "-"]]
+    out = run("report", path, "--size", 40)[1]
+    assert re.search(r"s +40 +3.00 s +timeout", out) and re.search(r"t +30 +1.00 s", out)
+    assert "tab:made-reach" in (path / "tables.tex").read_text()
+    assert "known: 10, 20, 30, 40, 50" in run("report", path, "--size", 25)[2]
+
+
+def test_the_reference_campaign_s_main_table_compares_the_solvers_that_it_is_for():
+    summary = Summary(ROOT / "results" / "reference")
+    table = leading_tables(summary)[0]
+    for solver in ("worklist", "naive", "cpsat", "smt"):
+        column = [each[table.header.index(solver)] for each in table.rows]
+        assert sum(not isinstance(cell, str) for cell in column) >= len(column) - 1
+
+
+def test_the_measure_decides_the_times_and_a_busy_machine_reaches_the_paper(run, here):
+    busy = {"calibration_s": 0.03, "calibration_cpu_s": 0.01, "fixed_s": 1e-9}
+    rows = [
+        row(f"i{n}", total_s=n**1.6, cpu_s=n, series="s", axis="n", size=n, **busy)
+        for n in (10, 20, 40, 80)
+    ]
+    path = folder(here / "a", rows)
+    for measure, name, power in [("wall", "wall-clock", "1.60"), ("cpu", "processor", "1.00")]:
+        assert run("report", path, "--measure", measure)[0] == 0
+        text = (path / "tables" / "exponents-of-time.tex").read_text()
+        printed = re.sub(r"(?m)^%.*", "", text)
+        assert f"& {power} &" in printed and "The machine was busy" in printed
+        assert f"{name} time" in re.search(r"\\caption{.*", printed)[0]
+
+
+@pytest.mark.figures
+def test_the_report_of_scaling_leads_with_the_theorem(run, here):
+    path = shutil.copytree(ROOT / "results" / "scaling", here / "a")
+    out = " ".join(run("report", path)[1].split())
+    assert out.index("The work of naive is proved to be O(kmn)") < out.index("Median time")
+    proved = {(x[1], x[6]): (x[2], x[3]) for x in cells(path, "exponents-of-work")}
+    assert [proved["naive", axis][0] for axis in "nmk"] == ["1.00"] * 3
+    assert [proved["worklist", axis][0] for axis in "nmk"] == ["0.00", "1.00", "1.00"]
+    assert proved["ordered", "n"][0] == "-"
+    page = (path / "report.html").read_text()
+    assert re.findall("<h2>(.*?)<", page)[:2] == ["Work against size", "How fast work grows"]
+    figure = b64decode(re.search('base64,(.*?)"', page)[1]).decode()
+    assert all(text in figure for text in (">125<", ">16,000<", ">256<", "proved bound"))
+
+
+def test_a_solver_that_is_only_labelled_naive_has_no_proved_bound(here):
+    path = shutil.copytree(ROOT / "results" / "scaling", here / "a")
+    record = read_record(path)
+    record["arguments"]["naive"] = ["--solver", "mine.py:solve"]
+    write_record(path, record)
+    assert "worklist" in Summary(path).theorem and "naive" not in Summary(path).theorem

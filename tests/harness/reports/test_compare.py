@@ -1,0 +1,253 @@
+import json
+import re
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from made_up import folder, row
+from scipy import stats
+from support import EXAMPLES
+
+from fishburn.harness import bench, compare, load
+from fishburn.solvers import InputError
+
+PAIR = ("--solver", "old", "--solver", "new")
+ONE = {"series": "s", "axis": "n"}  # puts rows into one series
+
+
+def campaign(time_of, solvers=("old", "new"), series=5, seeds=3, repeats=3, **columns):
+    """Rows of solvers that take turns. `time_of` gets a solver and a series, and gives a time."""
+    rows = []
+    for i, seed, repeat, solver in product(range(series), range(seeds), range(repeats), solvers):
+        place = {"series": f"s{i}", "axis": "n", "size": 9, "seed": seed, "repeat": repeat}
+        rows.append(row(f"s{i}-{seed}", solver, time_of(solver, i), **place | columns))
+    return rows
+
+
+def words(found):
+    return {each.series: each.verdict for each in found.verdicts}
+
+
+@pytest.mark.parametrize(
+    ("new", "regression"),
+    [
+        ([row(total_s=1.9)], None),
+        ([row(total_s=0.1, work=4), row("b")], None),
+        ([row(total_s=3.0)], "3.0 times slower"),
+        ([row(status="infeasible")], "verdict changed"),
+        ([row(work=6)], "work changed from 5 to 6"),
+        ([row(total_s=None)], "lost: timeout"),
+        ([row("b")], "lost: it is not in the new run"),
+        ([row(digest="e")], "different content"),
+        ([row(check="wrong")], "wrong, was solved"),
+    ],
+)
+def test_what_counts_as_a_regression(run, here, new, regression):
+    code, out, _ = run("compare", folder(here / "old", [row()]), folder(here / "new", new))
+    assert code == (regression is not None)
+    assert re.search(f"REGRESSION.*{regression}" if regression else "regressions: none", out)
+
+
+def test_noise_is_judged_by_the_repeats(here):
+    def timed(name, *times):
+        return folder(here / name, [row(total_s=t, repeat=i) for i, t in enumerate(times)])
+
+    old = timed("old", 1.0, 1.0, 1.1)
+    assert compare(old, timed("steady", 1.7, 1.8, 1.8)).regressions
+    assert not compare(old, timed("noisy", 1.2, 5.0, 6.0)).regressions
+    assert not compare(timed("close", 9.0), timed("over", None)).regressions
+
+
+def test_two_runs_of_the_same_code_compare_clean(suite):
+    name = suite(["ordered", "naive"], n=[20, 40], repeats=3)
+    # How often times raise a false alarm is for benchmarks/comparing.py to measure.
+    found = compare(bench(name), bench(name), threshold=1e9)
+    assert found.compared == 4 and not found.regressions
+
+
+@pytest.mark.parametrize("repeats", [(10, 1), (1, 10), (10, 3)])
+def test_unequal_numbers_of_repeats_give_no_bias(here, repeats):
+    draw = np.random.default_rng(0)
+    noise = {"total_s": 0.1, "calibration_s": 0.01}
+    old, new = (
+        folder(
+            here / f"{side}",
+            [
+                row(f"i{i}", repeat=r, **{k: v * draw.lognormal(0, 0.15) for k, v in noise.items()})
+                for i, r in product(range(400), range(count))
+            ],
+        )
+        for side, count in enumerate(repeats)
+    )
+    (line,) = compare(old, new).overall
+    assert float(re.search(r"([0-9.]+)x", line)[1]) == pytest.approx(1, abs=0.03)
+    assert "machine" not in line and line.endswith("no clear change")
+
+
+@pytest.mark.parametrize(
+    ("factors", "machine", "verdict"),
+    [
+        ([2.0] * 6, 1, "2.00x (1.86–2.15) the time on 6 instances: slower"),
+        ([1.25, 1.3, 1.35, 1.2, 1.4, 1.3], 1, ": slower"),
+        ([0.95, 1.0, 1.05, 1.1, 0.9, 1.0], 1, ": no clear change"),
+        ([0.6, 1.0, 1.9, 1.1, 2.2, 0.8], 1, ": too noisy to tell"),
+        ([1.3] * 6, 1.3, "on a machine that took 1.30x as long: too noisy to tell"),
+        ([3.0] * 6, 3, ": too noisy to tell"),
+        ([1.0] * 6, 0.5, ": too noisy to tell"),
+        ([2.6] * 6, 1.3, ": slower"),
+        ([0.5] * 6, 1, ": faster"),
+        ([1.5], 1, ": too noisy to tell"),
+    ],
+)
+def test_each_solver_gets_an_overall_ratio(run, here, factors, machine, verdict):
+    old = [row(f"i{i}", total_s=0.1, calibration_s=0.01, **ONE) for i in range(len(factors))]
+    new = [
+        row(f"i{i}", total_s=0.1 * f, calibration_s=0.01 * machine, **ONE)
+        for i, f in enumerate(factors)
+    ]
+    code, out, _ = run("compare", folder(here / "old", old), folder(here / "new", new))
+    assert f"{verdict}\n" in out and code == verdict.endswith("slower")
+
+
+def test_one_slow_series_is_named_though_the_calibration_also_moved(here):
+    old = campaign(lambda *_: 0.101, ["mine"], calibration_s=0.01)
+    new = campaign(lambda _, i: 0.183 if i == 2 else 0.101, ["mine"], calibration_s=0.0125)
+    found = compare(folder(here / "old", old), folder(here / "new", new))
+    assert [series for series, word in words(found).items() if word == "slower"] == ["s2"]
+    assert found.regressions[0].startswith("mine on s2: 1.81x")
+
+
+@pytest.mark.parametrize(("factor", "machine"), list(product([1, 1.4, 3], [0.3, 0.7, 1.4, 3])))
+def test_the_calibration_can_only_make_a_verdict_too_noisy(here, factor, machine):
+    old = folder(here / "old", campaign(lambda *_: 0.1, ["mine"], calibration_s=0.01))
+    new = campaign(lambda *_: 0.1 * factor, ["mine"], calibration_s=0.01 * machine)
+    found = compare(old, folder(here / "new", new))
+    uncorrected = "slower" if factor > 1 else "no clear change"
+    assert set(words(found).values()) <= {uncorrected, "too noisy to tell"}
+    assert bool(found.regressions) == (factor > 1 and factor / machine > 1.3)
+
+
+def test_the_interval_of_runs_in_turns_is_that_of_a_paired_t_test(here):
+    old, new = [1.0, 3.0, 2.0, 1.5], [1.2, 3.9, 2.3, 1.9]
+    times = iter(np.ravel([old, new], "F"))
+    path = folder(here / "a", campaign(lambda *_: next(times), series=1, seeds=1, repeats=4))
+    whole, only = compare(path, solvers=["old", "new"]).verdicts
+    expected = np.exp(stats.ttest_rel(np.log(new), np.log(old)).confidence_interval())
+    assert [whole.low, whole.high] == pytest.approx(expected) and whole.verdict == "slower"
+    assert (whole.series, only.series, only.ratio) == (None, "s0", whole.ratio)
+
+
+def test_many_series_bring_no_false_alarms(here):
+    draw, alarms = np.random.default_rng(0), 0
+    for i in range(10):
+        rows = campaign(lambda *_: draw.lognormal(-8, 0.2), series=60, seeds=1, repeats=5)
+        found = compare(folder(here / str(i), rows), solvers=["old", "new"], threshold=0)
+        alarms += bool(found.regressions)
+    assert alarms <= 1  # without the allowance for 61 verdicts, about eight of the ten
+
+
+def test_processor_time_shows_what_a_busy_machine_hides(run, here):
+    draw = np.random.default_rng(1)
+    rows = [
+        replace(each, total_s=each.cpu_s * draw.choice([1, 3, 9]))
+        for each in campaign(lambda solver, _: 0.0013 if solver == "new" else 0.001)
+    ]
+    path = folder(here / "a", rows)
+    code, out, _ = run("compare", path, *PAIR, "--strict")
+    assert code == 3 and "--measure cpu" in out and run("compare", path, *PAIR)[0] == 0
+    code, out, _ = run("compare", path, *PAIR, "--measure", "cpu")
+    assert code == 1 and "REGRESSION: new: 1.30x" in out
+
+
+@pytest.mark.parametrize(
+    ("factor", "threshold", "code"), [(1.08, 5, 1), (1.08, 10, 0), (3, 250, 0)]
+)
+def test_a_change_under_the_threshold_does_not_count(run, here, factor, threshold, code):
+    path = folder(here / "a", campaign(lambda solver, _: factor if solver == "new" else 1))
+    assert run("compare", path, *PAIR, "--threshold", threshold, "--strict")[0] == code
+
+
+def test_solvers_that_did_not_take_turns_get_the_margins_of_two_campaigns(here):
+    rows = campaign(lambda solver, _: 1.08 if solver == "new" else 1)
+    apart = folder(here / "apart", sorted(rows, key=lambda each: each.solver))
+    for path in (apart, folder(here / "parallel", rows, jobs=2)):
+        found = compare(path, solvers=["old", "new"])
+        assert not found.regressions and "did not take turns" in found.notes[0]
+
+
+def test_the_work_of_a_randomised_solver_is_not_compared(here):
+    (here / "mine.py").write_text(
+        "import time\nfrom fishburn.solvers import solve as ours\n"
+        "def solve(system):\n"
+        "    result = ours(system, 'naive')\n    result.work = time.time_ns()\n    return result"
+    )
+    solvers = {"old": "mine.py:solve", "new": "mine.py:solve"}
+    path = bench(EXAMPLES / "small.dc", "a", solvers=solvers, repeats=2)
+    found = compare(path, solvers=list(solvers), threshold=1e9)
+    assert not found.regressions and any("work varies" in note for note in found.notes)
+    # A short run is called many times, which shows the same without repeats.
+    assert all(run.work_varies == (run.calls > 1) for run in load(path).itertuples())
+
+
+@pytest.mark.parametrize("sign", [{"work": 6}, {"work_varies": 1}])
+def test_work_that_varies_on_one_instance_is_compared_on_none(here, sign):
+    old = [row("a", work=5), row("a", repeat=1, **sign), row("b", work=5)]
+    new = folder(here / "new", [row("a", work=7), row("b", work=9)])
+    assert not compare(folder(here / "old", old), new).regressions
+
+
+@pytest.mark.parametrize(
+    ("new", "record", "doubt"),
+    [
+        ({"total_s": None, "status": "unsupported"}, {}, "new: no instance was solved both times"),
+        ({}, {"runs": 99}, "Unfinished: 6 of 99 runs"),
+    ],
+)
+def test_strict_wants_an_answer_from_every_solver_and_every_run(run, here, new, record, doubt):
+    rows = [row(solver=x, repeat=i, **new) for i in range(3) for x in ("old", "new")]
+    path = folder(here / "a", rows, **record)
+    assert run("compare", path, *PAIR)[0] == 0
+    code, out, _ = run("compare", path, *PAIR, "--strict")
+    assert code == 3 and doubt in out
+
+
+def test_a_cure_of_the_old_version_s_wrong_answer_is_no_regression(here):
+    rows = [row(solver="old", check="wrong"), row(solver="new"), row("b", "old")]
+    path = folder(here / "a", rows)
+    assert not compare(path, solvers=["old", "new"]).regressions
+    assert "wrong, was solved" in compare(path, solvers=["new", "old"]).regressions[0]
+
+
+def test_the_answers_for_programs(run, here):
+    rows = campaign(lambda solver, i: 1.5 if (solver, i) == ("new", 1) else 1, series=2)
+    path = folder(here / "a", [*rows, row("a|b", "old"), row("a|b", "new")])
+    (here / "summary.md").write_text("Kept.")
+    code, out, _ = run("compare", path, *PAIR, "--json", "--markdown", "summary.md")
+    found = json.loads(out)
+    assert code == 1 and found["compared"] == 7 and found["regressions"] and not found["notes"]
+    assert [each["series"] for each in found["verdicts"]] == [None, "s0", "s1", "a|b"]
+    unbounded = {"ratio": 1, "low": None, "high": None, "verdict": "too noisy to tell"}
+    assert found["verdicts"][3] == {"solver": "new", "series": "a|b", **unbounded}
+    text = (here / "summary.md").read_text()
+    assert text.startswith("Kept.\n") and "| new | s1 | 1.50 | 1.50 | 1.50 | slower |" in text
+    assert "| a\\|b |" in text and "wall-clock time" in text
+
+
+@pytest.mark.parametrize(
+    ("keywords", "error"),
+    [
+        ({}, "name the old and then the new solver with --solver; this folder has old and new"),
+        ({"solvers": ["old", "old"]}, "give a second folder"),
+        ({"solvers": ["old", "neu"]}, "unknown solver 'neu'"),
+        ({"solvers": ["old", "new"], "measure": "cpu"}, "the runs of new have no processor time"),
+        ({"measure": "user"}, "unknown measure 'user'"),
+        ({"threshold": -1}, "threshold must be a percentage"),
+        ({"threshold": float("nan")}, "threshold must be a percentage"),
+        ({"solvers": ["old", "new"], "markdown": "no/such.md"}, "such.md: cannot be written"),
+    ],
+)
+def test_a_comparison_that_cannot_be_made_says_why(here, keywords, error):
+    path = folder(here / "a", [row(solver="old"), row(solver="new", cpu_s=None)])
+    with pytest.raises(InputError, match=error):
+        compare(path, **keywords)
