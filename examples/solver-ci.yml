@@ -39,14 +39,14 @@ jobs:
           (cd new && eval "$BUILD")
       - name: Replay the saved cases
         run: |
-          if [ -d "new/$CASES" ]; then
+          if ls "new/$CASES"/*.dc > /dev/null 2>&1; then
             fishburn fuzz --solver "new/$SOLVER" --replay "new/$CASES"
           fi
       - name: Fuzz
         run: fishburn fuzz --solver "new/$SOLVER" --seconds "$FUZZ_SECONDS" --out results/cases
       - name: Run both versions in turns
-        # Exit code 1 means a wrong answer. If it is the old version's, this change may be its cure,
-        # so the next step decides.
+        # Exit code 1 means a wrong answer. It may be the old version's, so the next step decides.
+        # That step still needs some instances that both versions solve.
         run: |
           fishburn bench "new/$SUITE" --repeats "$REPEATS" --measure cpu --out results/run \
             --solver "old/$SOLVER" --name old --solver "new/$SOLVER" --name new || [ $? = 1 ]

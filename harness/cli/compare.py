@@ -75,6 +75,8 @@ def _as_text(found: Comparison, options: Options) -> list[str]:
     lines += [f"  {each}" if each.series else str(each) for each in found.verdicts]
     if any(each.verdict == TOO_NOISY and each.ratio for each in found.verdicts):
         remedy = "more repeats" if options.measure == "cpu" else "more repeats or --measure cpu"
+        if options.new is not None:
+            remedy = "both versions in one campaign"
         lines.append(f"Some times are too noisy to tell; try {remedy}.")
     total = f"{found.compared:,} results compared; regressions: {len(found.regressions) or 'none'}"
     return [*lines, f"{total}; doubts: {len(found.doubts)}" if found.doubts else total]

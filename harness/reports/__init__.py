@@ -6,6 +6,7 @@ from pathlib import Path
 from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder, write_text
+from ...solvers.model.limits import positive_limit
 from ..store.record import RECORD_FILE
 from . import latex
 from .markdown import markdown
@@ -45,8 +46,8 @@ def report(
         file for each table in `tables/`, and `tables.tex` with the main tables for a paper.
 
     Raises:
-        InputError: `folder` is not a result folder or lacks one of `solvers`, the times of
-            `measure` or the `size`; or `out` is another result folder or cannot be written.
+        InputError: `folder` is not a result folder or lacks one of `solvers` or the times of
+            `measure`, or `out` is another result folder or cannot be written.
 
     >>> from fishburn.harness import bench
     >>> folder = bench("examples/small.dc", "both-solvers", solvers=["worklist", "naive"])
@@ -56,6 +57,7 @@ def report(
     from .figures import draw_figures
     from .page import page
 
+    size = None if size is None else positive_limit("size", size, whole=True)
     chosen = [solvers] if isinstance(solvers, str) else solvers
     summary = Summary(Path(folder), chosen, measure, size)
     path = Path(folder if out is None else out)

@@ -54,6 +54,8 @@ def work_varies(outcome: Outcome) -> bool:
 
 def changed_work(old: Outcome, new: Outcome) -> Change | None:
     was, now = old.row.work, new.row.work
+    if was is not None and now is None:
+        return Change(False, "no longer counts its work")
     if was is None or now is None or was == now:
         return None
     return Change(now > was, f"work changed from {was:,} to {now:,}")

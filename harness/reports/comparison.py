@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from numbers import Real
 from pathlib import Path
@@ -46,7 +46,8 @@ class _Versions(NamedTuple):
 
     old: dict[Task, Outcome]
     new: dict[Task, Outcome]
-    by_series: dict[str, list[Pair]]  # the instances whose times can be compared
+    # The instances whose times can be compared. A series has none if limits were hit on all of it.
+    by_series: dict[str, list[Pair]]
 
 
 def compare(
@@ -68,7 +69,7 @@ def compare(
     - an instance that was solved and no longer is, unless its run was skipped, or timed out after
       an old time that was near the limit;
     - more work, unless the solver's work varies from call to call;
-    - a slow-down beyond the noise, on one instance, on one series or over all the instances.
+    - a slow-down beyond the noise, on one instance, one size, one series or all the instances.
 
     docs/reports.md gives the rules for times.
 
@@ -135,12 +136,14 @@ def compare(
         _compare_instances(found, solver, each, rules, all_were_given=new is not None)
         if each.old and each.new:
             _compare_times(found, solver, each, rules)
+            found.regressions += _slower_sizes(solver, each, rules) if in_turns else []
         elif not any(outcome.solved for outcome in each.new.values()):
             found.doubts.append(f"{solver}: gave no answer")
     if markdown is not None:
         caption = f"Ratio is the new {after.time_name} divided by the old."
         caption += f" A change of under {threshold:g}% does not count."
-        append_verdicts(Path(markdown), found.verdicts, caption, found.regressions, found.doubts)
+        lists = {"Regressions": found.regressions, "Doubts": found.doubts, "Notes": found.notes}
+        append_verdicts(Path(markdown), found.verdicts, caption, lists)
     return found
 
 
@@ -162,8 +165,12 @@ def _versions(before: Summary, old_label: str, after: Summary, new_label: str) -
     for series in after.series:
         for now in series.outcomes(new_label):
             was = old.get((now.row.instance, now.row.goal))
-            if was is not None and changes.comparable(was, now):
+            if was is None:
+                continue
+            if changes.comparable(was, now):
                 by_series.setdefault(series.name, []).append((was, now))
+            elif "timeout" in (was.state, now.state) or "memout" in (was.state, now.state):
+                by_series.setdefault(series.name, [])
     return _Versions(old, new, by_series)
 
 
@@ -241,3 +248,16 @@ def _compare_times(found: Comparison, solver: str, versions: _Versions, rules: R
             found.regressions.append(str(verdict))
         if verdict.verdict == TOO_NOISY:
             found.doubts.append(str(verdict))
+
+
+def _slower_sizes(solver: str, versions: _Versions, rules: Rules) -> list[str]:
+    """Return a line for each size that is slower, since its series' other sizes may hide that."""
+    by_size: dict[str, list[Pair]] = {}
+    for series, pairs in versions.by_series.items():
+        if rules.judge(solver, series, pairs).verdict != SLOWER:
+            for old, new in pairs if len({new.row.size for _, new in pairs}) > 1 else ():
+                place = f"{series} at {new.row.axis} = {new.row.size or 0:,}"
+                by_size.setdefault(place, []).append((old, new))
+    stricter = replace(rules, verdicts=rules.verdicts + len(by_size))
+    verdicts = (stricter.judge(solver, place, pairs) for place, pairs in by_size.items())
+    return [str(each) for each in verdicts if each.verdict == SLOWER]

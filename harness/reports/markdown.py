@@ -22,16 +22,17 @@ def markdown(summary: Summary) -> str:
 
 
 def append_verdicts(
-    path: Path, verdicts: list[Verdict], caption: str, regressions: list[str], doubts: list[str]
+    path: Path, verdicts: list[Verdict], caption: str, lists: dict[str, list[str]]
 ) -> None:
-    """Append what `compare` found to a file, after whatever the file already holds."""
+    """Append the table of verdicts to a file, followed by some lists, each under its title."""
     rows = []
     for each in verdicts:
         numbers = ["-" if x is None else three_digits(x) for x in (each.ratio, each.low, each.high)]
         rows.append([each.solver, each.series or "all series", *numbers, each.verdict])
     header = ["Solver", "Series", "Ratio", "Low", "High", "Verdict"]
     parts = ["## Verdicts", markdown_table(Table("", "", "", header, rows)), _escaped(caption)]
-    parts += _section("Regressions", regressions) + _section("Doubts", doubts)
+    for title, items in lists.items():
+        parts += _section(title, items)
     try:
         with open(path, "a", encoding="utf-8") as file:
             file.write("\n" + "\n\n".join(parts) + "\n")

@@ -60,9 +60,6 @@ class Summary:
                     raise not_known("solver", solver, self.all_solvers)
             self.tasks = outcomes(self.rows, measure)
             self.series = series_of(self.tasks)
-            sizes = sorted({each for series in self.series for each in series.sizes})
-            if size is not None and size not in sizes:
-                raise not_known("size", size, map(str, sizes))
         self.bounds = Theorem(self.record, self.solvers)
         self.theorem = self.bounds.sentences(self.series)
         self.failures = [row for row in self.rows if row.failed]

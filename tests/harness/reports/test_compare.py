@@ -251,3 +251,22 @@ def test_a_comparison_that_cannot_be_made_says_why(here, keywords, error):
     path = folder(here / "a", [row(solver="old"), row(solver="new", cpu_s=None)])
     with pytest.raises(InputError, match=error):
         compare(path, **keywords)
+
+
+def test_a_slow_size_is_found_among_unchanged_ones(here):
+    rows = []
+    for size, repeat, solver in product(range(1, 21), range(3), ("old", "new")):
+        seconds = 0.0016 if (size, solver) == (20, "new") else 0.001
+        rows.append(row(f"i{size}", solver, seconds, size=size, repeat=repeat, **ONE))
+    found = compare(folder(here / "a", rows), solvers=["old", "new"])
+    assert set(words(found).values()) == {"no clear change"}
+    assert [line.split(":")[0] for line in found.regressions] == ["new on s at n = 20"]
+
+
+@pytest.mark.parametrize("times", [(9.0, None), (None, 1.0), (None, None)])
+def test_a_series_that_a_limit_keeps_from_being_timed_is_a_doubt(here, times):
+    rows = campaign(lambda solver, i: times[solver == "new"] if i == 1 else 1, series=2)
+    found = compare(folder(here / "a", rows), solvers=["old", "new"], markdown="a.md")
+    assert not found.regressions
+    assert found.doubts == ["new on s1: no instance was solved both times"]
+    assert all(note.partition(": ")[2] in (here / "a.md").read_text() for note in found.notes)

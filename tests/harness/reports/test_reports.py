@@ -318,7 +318,7 @@ def test_the_main_table_stands_where_the_solvers_answer_and_another_shows_their_
     out = run("report", path, "--size", 40)[1]
     assert re.search(r"s +40 +3.00 s +timeout", out) and re.search(r"t +30 +1.00 s", out)
     assert "tab:made-reach" in (path / "tables.tex").read_text()
-    assert "known: 10, 20, 30, 40, 50" in run("report", path, "--size", 25)[2]
+    assert re.search(r"s +20 .*\nt +30 ", run("report", path, "--size", 25)[1])
 
 
 def test_the_reference_campaign_s_main_table_compares_the_solvers_that_it_is_for():
