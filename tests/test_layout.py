@@ -37,6 +37,7 @@ HEAVY = {
     "numba",
     "pandas",
     "psutil",
+    "pyarrow",
     "pysmt",
     "rich",
     "scipy",
@@ -44,7 +45,7 @@ HEAVY = {
 # Ours that exist to wrap a heavy library.
 HEAVY |= {"harness.reports.figures", "harness.reports.page", "solvers.kernels.compiler"}
 HEAVY |= {"harness.judging.verified_answer", "solvers.costs.by_cpsat", "ortools"}
-HEAVY |= {"harness.campaigns.cluster"}
+HEAVY |= {"harness.campaigns.cluster", "solvers.formats.bulk"}
 # Windows lacks the first three, and the others need them.
 HEAVY |= {"fcntl", "resource", "termios", "harness.campaigns.campaign", "harness.fuzzing.search"}
 

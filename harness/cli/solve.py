@@ -18,6 +18,7 @@ from ...solvers.formats.syntax.names import as_typed
 from ...solvers.model.errors import printable
 from ...solvers.model.numbers.exact import show, to_json
 from ...solvers.model.result import citations
+from ...solvers.model.solution import Solution
 from ..isolation import require_workers
 from ..suites.instance_files import read_instance
 from .arguments import (
@@ -119,7 +120,11 @@ def _as_text(result: Result) -> Iterator[list[str]]:
     if result.status != Status.INFEASIBLE:
         solution = result.solution or result.real_solution or {}
         verdict = f"{result.status}: {result.message}" if result.message else str(result.status)
-        yield [verdict, *(f"{as_typed(str(x))} = {show(value)}" for x, value in solution.items())]
+        values = (
+            solution.numbers().tolist() if isinstance(solution, Solution) else solution.values()
+        )
+        names = map(as_typed, map(str, solution))
+        yield [verdict, *map("{} = {}".format, names, map(show, values))]
         return
     yield ["infeasible" + _OVER.get(result.infeasible_over or "", "")]
     if result.conflict is None:

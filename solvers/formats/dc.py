@@ -1,7 +1,6 @@
 """Reads and writes `.dc`, the text format with one statement on each line."""
 
 from collections.abc import Callable, Iterator
-from string import ascii_letters, digits
 
 from ..model.columns import Columns
 from ..model.errors import InputError, about
@@ -9,21 +8,17 @@ from ..model.inputs.set_text import Values
 from ..model.numbers.exact import show
 from ..model.system import System
 from .bulk.row_reader import RowReader
-from .bulk.rows import NUMBER, RELATION, Shape, X, Y
+from .bulk.rows import BARE_NAME, BLANKS, COMMENT, number_pattern, relation_pattern
 from .io.decoding import check_version_comment, on_line, version_line, written_by_fishburn
 from .syntax.declarations import Declarations
 from .syntax.grammar import Comparison, has_decimal_commas, statement
 from .syntax.names import as_text, quote
 from .syntax.set_writing import declaration_lines
 
-# The lines that the compiled scanner reads, such as `x - y <= 3`.
-_ORDINARY = Shape([X, ord("-"), Y, RELATION, NUMBER], ascii_letters + digits + "_.$/", ".")
-
 
 def parse(text: str, values: Values | None = None) -> System:
     decimal_comma = has_decimal_commas(text)
-    shape = _ORDINARY._replace(decimal_mark="," if decimal_comma else ".")
-    reader = RowReader(text, shape, columns=1)
+    reader = RowReader(text, _ordinary_line("," if decimal_comma else "."), columns=1)
     declarations = Declarations(text, decimal_comma, in_rows=False)
     with about(trusted=written_by_fishburn(text)):
         if reader.others is not None:
@@ -44,6 +39,14 @@ def parse(text: str, values: Values | None = None) -> System:
             except InputError as error:
                 raise on_line(number, line, error) from None
         return declarations.system(reader.rows(), values)
+
+
+def _ordinary_line(decimal_mark: str) -> str:
+    """Return the pattern of the lines that the scanner reads, such as `x - y <= 3`."""
+    names = f"(?P<x>{BARE_NAME})", "[-−]", f"(?P<y>{BARE_NAME})"
+    relation = f"(?P<relation>{relation_pattern(decimal_mark)})"
+    number = f"(?P<number0>{number_pattern(decimal_mark)})"
+    return BLANKS + BLANKS.join([*names, relation, number]) + COMMENT
 
 
 def render(columns: Columns) -> Iterator[str]:

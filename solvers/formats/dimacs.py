@@ -11,7 +11,7 @@ from ..model.numbers.exact import parse_number
 from ..model.source import Source
 from ..model.system import System, gather_sets, system_of
 from .bulk.row_reader import RowReader
-from .bulk.rows import NUMBER, Shape, X, Y
+from .bulk.rows import BLANKS, COMMENT, number_pattern
 from .io.decoding import on_line
 
 MOST_NODES = 30_000_000
@@ -19,8 +19,8 @@ MOST_NODES = 30_000_000
 _PROBLEM = re.compile(r"p\s+sp\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
 # An arc, such as `a 1 2 -7` from node 1 to node 2 with the length -7.
 _ARC = re.compile(r"a\s*([0-9]+)\s+([0-9]+)(?![0-9])\s*(\S+)", re.IGNORECASE)
-# The arc lines that the compiled scanner reads.
-_ORDINARY = Shape([ord("a"), Y, X, NUMBER], "0123456789", ".")
+# The arc lines that the scanner reads.
+_ORDINARY = rf"a{BLANKS}(?P<y>\d+)[ \t]+(?P<x>\d+)[ \t]+(?P<number0>{number_pattern('.')}){COMMENT}"
 
 
 def looks_like(text: str) -> bool:

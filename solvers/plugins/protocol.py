@@ -4,13 +4,13 @@ docs/own-solver.md describes it for users. An answer has a verdict, such as `fea
 the values if there are any. It may also report two statistics, `seconds T` and `work N`.
 """
 
+import io
 import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ..kernels.jit import Kernel, worth_compiling
 from ..model.errors import InputError, counted, excerpt
 from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
@@ -38,6 +38,8 @@ _STATISTICS_LINE = re.compile(rb"^[ \t]*%s(?:[ \t]+%s)?" % (_STATISTIC, _STATIST
 _NOT_VALUES = re.compile(rb"^[ \t]*(?:c(?!\S).*|(?:%s[ \t]*)+|v(?!\S))" % _STATISTIC, re.MULTILINE)
 # The exit codes that are not a crash, and the verdict that each implies, as in SAT solvers.
 EXIT_CODES = {0: None, 10: Status.FEASIBLE, 20: Status.INFEASIBLE}
+_ROWS_AT_A_TIME = 2**20
+_MANY_ROWS = 2**19  # from here on, importing PyArrow costs less than writing the rows in Python
 
 
 class SelfTimed(Result):
@@ -121,34 +123,20 @@ def system_text(arrays: Arrays) -> Iterator[bytes]:
     sets = (arrays.first, arrays.last)
     windows = (arrays.low, arrays.high)
     for columns in (constraints, sets, windows):
-        for start in range(0, len(columns[0]), 2**18):
-            rows = np.stack([each[start : start + 2**18] for each in columns], 1, dtype=np.int64)
-            if rows.size > 100_000 and worth_compiling(10 * rows.size):
-                text = np.empty(21 * rows.size, np.uint8)  # a sign, 19 digits and a separator
-                yield text[_write_decimal.pick(True)(rows, text) :].tobytes()
-            else:
-                line = " ".join(["%d"] * len(columns)) + "\n"
-                yield (line * len(rows) % tuple(rows.ravel().tolist())).encode()
+        for start in range(0, len(columns[0]), _ROWS_AT_A_TIME):
+            yield _as_lines([each[start : start + _ROWS_AT_A_TIME] for each in columns])
 
 
-@Kernel
-def _write_decimal(rows: Array, text: Array) -> int:
-    """Write the rows as lines of decimal numbers, filling `text` from its end backwards.
+def _as_lines(columns: list[Array]) -> bytes:
+    """Return the rows of some columns of integers as lines, with spaces between the numbers."""
+    if len(columns[0]) < _MANY_ROWS:
+        line = " ".join(["%d"] * len(columns)) + "\n"
+        numbers = np.stack(columns, axis=1, dtype=np.int64).ravel().tolist()
+        return (line * len(columns[0]) % tuple(numbers)).encode()
+    import pyarrow
+    import pyarrow.csv
 
-    Return the position at which the text starts. The ASCII codes are 10 for a newline, 32 for a
-    space, 45 for a minus sign and 48 for the digit 0.
-    """
-    at = len(text)
-    for i in range(len(rows) - 1, -1, -1):
-        for j in range(rows.shape[1] - 1, -1, -1):
-            at -= 1
-            text[at], rest = 10 if j == rows.shape[1] - 1 else 32, abs(rows[i, j])
-            while True:
-                at -= 1
-                text[at], rest = 48 + rest % 10, rest // 10
-                if rest == 0:
-                    break
-            if rows[i, j] < 0:
-                at -= 1
-                text[at] = 45
-    return at
+    table = pyarrow.table({str(i): column for i, column in enumerate(columns)})
+    text = io.BytesIO()
+    pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(False, delimiter=" "))
+    return text.getvalue()

@@ -1,45 +1,48 @@
-"""Collects the rows of a text, from the compiled scanner and from the slow reader."""
+"""Collects the rows of a text, from the scanner and from the slow reader."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ...kernels.jit import can_compile
 from ...model.numbers.exact import Number
 from ...model.numbers.rationals import Rationals
-from .rows import Rows, Shape, by_appearance
-from .scanner import OtherLines, scan
+from .rows import Rows, by_appearance
 
-# The length of text, in characters, from which the compiled scanner is worth loading.
-BULK_FROM = 400_000
+# The length of text, in characters, from which PyArrow is worth importing.
+BULK_FROM = 150_000
 
 
 class RowReader:
     """Collects the rows of a text.
 
     The caller parses each of `lines`, passes the rows that it finds to `add`, and then calls
-    `rows`. In a large text, the scanner reads the lines that match `shape`, and `lines` omits them.
+    `rows`. In a large text, the scanner reads the lines that match `pattern`, and `lines` omits
+    them. `scanner.scan` describes the pattern.
 
-    `columns` is the count of numbers in a row, and the first `skip` lines are ignored. If `shape`
-    is None, the scanner is not used.
+    `columns` is the count of numbers in a row, and the first `skip` lines are ignored. If
+    `pattern` is None, the scanner is not used.
     """
 
-    def __init__(self, text: str, shape: Shape | None, columns: int, skip: int = 0) -> None:
+    def __init__(self, text: str, pattern: str | None, columns: int, skip: int = 0) -> None:
         self._bulk = None
         self._columns = columns
         self._index: dict[str, int] = {}
         self._rows: list[tuple[int, int, int, int]] = []  # (line, x, y, relation)
         self._numbers: list[Number] = []
         self._text, self._skip = text, skip
-        self.others: OtherLines | None = None  # the lines that the scanner left, if it ran
-        if shape is not None and len(text) >= BULK_FROM and can_compile():
-            self._bulk, self.others = scan(text, shape, columns, skip)
+        self.others: Any = None  # the table of the lines that the scanner left, if it ran
+        if pattern is not None and len(text) >= BULK_FROM:
+            from . import scanner
+
+            self._bulk, self.others = scanner.scan(text, pattern, columns, skip)
+            self._numbered_lines = scanner.numbered_lines
 
     @property
     def lines(self) -> Iterable[tuple[int, str]]:
         """The lines that the caller must parse, each as (line number, text)."""
         if self.others is not None:
-            return self.others.numbered()
+            return self._numbered_lines(self.others)
         return enumerate(self._text.split("\n")[self._skip :], self._skip + 1)
 
     def add(self, line: int, x: str, y: str, numbers: Sequence[Number], relation: int = 0) -> None:

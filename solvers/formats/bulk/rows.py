@@ -1,5 +1,6 @@
-"""Rows of two names and some numbers, which are the bulk of a `.dc`, CSV or `.gr` file."""
+"""What the scanners read: rows of two names and some numbers, and the lines of sets and bounds."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from ...model.numbers.rationals import Array, Rationals
 
-# The kinds of field in a `Shape`: the two names, a relation such as `<=`, a table cell that is not
-# read, and a number. A second number is `NUMBER - 1`. A field that is not negative is a byte that
-# must stand at that place.
-X, Y, RELATION, OTHER_CELL, NUMBER = -1, -2, -3, -4, -5
+# Parts of the patterns for ordinary lines.
+BLANKS = r"[ \t]*"
+DIGITS = r"(?:0|[1-9][0-9]{0,24})"  # `03`, or the end of `1,000`, is left to the slow reader
+BARE_NAME = r"[A-Za-z0-9_.$/]+(?:\[[0-9]*\])*"  # `x`, `7` or `core/u1.q[3]`
+BARE_WORD = r"[A-Za-z_][A-Za-z0-9_.$/]*(?:\[[0-9]*\])*"  # such a name that starts with a letter
+COMMENT = rf"{BLANKS}(?:#.*)?"  # the end of a line, with or without a comment
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +27,32 @@ class Rows:
     numbers: list[Rationals]  # one entry for each column of numbers
 
 
-class Shape(NamedTuple):
-    """The form of an ordinary line, which the compiled scanner reads.
+class SetLines(NamedTuple):
+    """The lines `x in {...}`: for each, its line number, the name, and the text of the set."""
 
-    A shape must match only lines that the slow reader would read in the same way.
-    """
+    lines: Array
+    names: list[str]
+    texts: list[str]
 
-    fields: list[int]
-    letters: str  # the characters that a name may have
-    decimal_mark: str
-    delimiter: str | None = None  # None if the text is no table; a line may then end in a comment
+
+class Bounds(NamedTuple):
+    """The bounds such as `x <= 4`: for each, its line number, name, relation and number."""
+
+    lines: Array
+    names: list[str]
+    relations: Array
+    numbers: Rationals
+
+
+def number_pattern(decimal_mark: str) -> str:
+    """Return the pattern of an integer, a fraction or, unless the mark is "", a decimal."""
+    decimals = rf"|{re.escape(decimal_mark)}[0-9]{{1,25}}" if decimal_mark else ""
+    return rf"[-−]?{DIGITS}(?:/[1-9][0-9]{{0,24}}{decimals})?"
+
+
+def relation_pattern(decimal_mark: str) -> str:
+    """Return the pattern of a relation. With decimal commas, `x = 1,2` may list two values."""
+    return "[<>]=?|[≤≥]" if decimal_mark == "," else "[<>=]=?|[≤≥]"
 
 
 def by_appearance(pairs: Array, n: int) -> Array:

@@ -1,175 +1,169 @@
-"""The compiled scanner that reads the ordinary lines of a large text, and lists the other lines."""
+"""Matches a pattern against many lines at once, and turns its groups into arrays.
 
+Lines are held in a PyArrow table with the columns `line`, their number, and `text`. The lines that
+match become a table with `line` and a column for each group of the pattern.
+
+PyArrow imports pandas whenever it converts from Python or to NumPy, which takes longer than reading
+a file of middling size. So arrays cross over only through their buffers.
+"""
+
+import os
 from collections.abc import Iterator
-from typing import NamedTuple
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute
 
-from ...kernels.jit import Kernel, helper
-from ...model.inputs.relations import EQUAL
-from ...model.numbers.rationals import Array, Rationals
-from .numbering import numbered_names
-from .rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
-from .tokens import (
-    GREATER,
-    HASH,
-    LESS,
-    NEWLINE,
-    QUOTE,
-    after_blanks,
-    byte_at,
-    name_at,
-    number_at,
-    relation_at,
-)
+from ...model.inputs.relations import SPELLINGS
+from ...model.numbers.rationals import Array, Rationals, holding, integers, peak
+from .rows import Rows
 
-# Signs that may be pasted from a paper, and the ASCII that replaces them. Each replacement is three
-# bytes long, like its sign in UTF-8, so positions in the text do not change.
-_PASTED = {"≤": b"<= ", "≥": b">= ", "−": b"  -"}
-_COMMA = ord(",")
+pc: Any = pyarrow.compute  # its functions are made when it is imported
+Table = Column = Any
+
+_BLOCK = 2**21  # the characters that one thread scans at a time
+_THREADS = min(os.cpu_count() or 1, 4)
+_NEWLINE = ord("\n")
 
 
-class OtherLines(NamedTuple):
-    """The lines that the scanner did not read, with what a second scanner needs to read them."""
+class _Block(NamedTuple):
+    """What `scan` keeps of a block of lines."""
 
-    raw: bytes  # the whole text
-    data: Array  # the same bytes, with pasted signs replaced
-    is_letter: Array  # for each of the 256 bytes, whether it can be in a name
-    mark: int  # the byte of the decimal mark
-    places: Array  # a row for each line: its number, and where it starts and ends in the bytes
+    names: Column  # the x and the y of each row in turn
+    lines: Array
+    relations: Array
+    numbers: list[Rationals]
+    others: Table
 
-    def numbered(self) -> Iterator[tuple[int, str]]:
-        """Yield (line number, text) for each line."""
-        for block in range(0, len(self.places), 2**16):
-            for line, start, end in self.places[block : block + 2**16].tolist():
-                yield line, self.raw[start:end].decode(errors="surrogatepass")
+    @staticmethod
+    def of(found: Table, others: Table, columns: int) -> "_Block":
+        # A table's cells may be quoted.
+        cells = {name: pc.ascii_trim(found[name], '"') for name in found.column_names[1:]}
+        in_turns = from_numpy(np.arange(2 * len(found)).reshape(2, -1).T.ravel())
+        names = pa.chunked_array(cells["x"].chunks + cells["y"].chunks, pa.string()).take(in_turns)
+        relations = np.zeros(len(found), np.int8)
+        if "relation" in cells:
+            relations = relations_in(cells["relation"])
+        numbers = [numbers_in(cells[f"number{i}"]) for i in range(columns)]
+        not_empty = others.filter(pc.match_substring_regex(others["text"], "."))
+        return _Block(names, to_numpy(found["line"]), relations, numbers, not_empty)
 
 
-def scan(text: str, shape: Shape, columns: int, skip: int) -> tuple[Rows, OtherLines]:
-    """Return the rows of the lines that match `shape`, and the other lines that are not empty.
+def scan(text: str, pattern: str, columns: int, skip: int) -> tuple[Rows, Table]:
+    """Return the rows of the lines that match a pattern, and the other lines that are not empty.
 
-    `columns` is the count of numbers in a row, and the first `skip` lines are ignored.
+    The pattern has the groups `x` and `y`, perhaps `relation`, and `number0`, `number1` and so on
+    for `columns` numbers. The first `skip` lines are ignored.
     """
-    raw = scanned = (text if text.endswith("\n") else text + "\n").encode(errors="surrogatepass")
-    if shape.delimiter is None and not text.isascii():
-        for sign, stand_in in _PASTED.items():
-            scanned = scanned.replace(sign.encode(), stand_in)
-    data = np.frombuffer(scanned, np.uint8)
-    is_letter = np.zeros(256, np.bool_)
-    is_letter[list(shape.letters.encode())] = True
 
-    capacity = _count_nonempty_lines.pick(True)(data) + 1
-    lines, relations = np.empty(capacity, np.int64), np.zeros(capacity, np.int8)
-    keys, places = np.empty(2 * capacity, np.int64), np.empty(2 * capacity, np.int64)
-    numbers, others = np.empty((columns, 2, capacity), np.int64), np.empty((capacity, 3), np.int64)
-    marks = (ord(shape.decimal_mark), ord(shape.delimiter or "\n"))
-    found = (lines, relations, keys, places, numbers, others)
-    row_count, other_count = _scan.pick(True)(
-        data, np.array(shape.fields), is_letter, marks, skip, found
+    def scan_block(span: slice, first_line: int) -> _Block:
+        lines = lines_of(text[span], first_line).slice(max(skip - first_line + 1, 0))
+        return _Block.of(*matching(lines, pattern), columns)
+
+    with ThreadPoolExecutor(_THREADS) as threads:
+        blocks = threads.map(scan_block, *_spans(text))
+        names, lines, relations, numbers, others = zip(*blocks, strict=True)
+    distinct, codes = _distinct(
+        pa.chunked_array([c for each in names for c in each.chunks], pa.string())
     )
-
-    names, codes = numbered_names(data, is_letter, keys[: 2 * row_count], places)
+    del names
+    pa.default_memory_pool().release_unused()
+    joined = [Rationals.joined(column) for column in zip(*numbers, strict=True)]
     rows = Rows(
-        names,
-        lines[:row_count],
-        codes.reshape(row_count, 2),
-        relations[:row_count],
-        [Rationals.ratio(num[:row_count], den[:row_count]) for num, den in numbers],
+        distinct, np.concatenate(lines), codes.reshape(-1, 2), np.concatenate(relations), joined
     )
-    return rows, OtherLines(raw, data, is_letter, marks[0], others[:other_count].copy())
+    return rows, pa.concat_tables(others)
 
 
-@Kernel
-def _count_nonempty_lines(data: Array) -> int:
-    count = 0
-    for i in range(len(data) - 1):
-        count += (byte_at(data, i) != NEWLINE) & (byte_at(data, i + 1) == NEWLINE)
-    return count
+def lines_of(text: str, first: int) -> Table:
+    """Return the lines of a text, numbered from `first`. Each keeps the newline at its end."""
+    raw = (text if text.endswith("\n") else text + "\n").encode(errors="surrogatepass")
+    ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == _NEWLINE) + 1
+    starts = np.append(0, ends).astype(np.int32)
+    buffers = [None, pa.py_buffer(starts), pa.py_buffer(raw)]
+    texts = pa.Array.from_buffers(pa.string(), len(ends), buffers)
+    numbers = from_numpy(np.arange(first, first + len(ends)))
+    return pa.Table.from_arrays([numbers, texts], ["line", "text"])
 
 
-@Kernel
-def _scan(
-    data: Array,
-    fields: Array,
-    is_letter: Array,
-    marks: tuple[int, int],
-    skip: int,
-    found: tuple[Array, Array, Array, Array, Array, Array],
-) -> tuple[int, int]:
-    """Fill in `found`. Return the number of ordinary lines and the number of other lines.
+def matching(lines: Table, pattern: str, unless: str | None = None) -> tuple[Table, Table]:
+    """Return the groups of the lines that match a pattern as a whole, and the other lines.
 
-    `marks` holds the decimal mark and the delimiter, which is NEWLINE if the text is not a table.
-    For ordinary row `r`, the two names have their keys and their positions at `2 * r` and
-    `2 * r + 1` of `keys` and `places`. `numbers[column, :, r]` is a numerator and a denominator.
-    `others` becomes `OtherLines.places`.
+    A line in which the pattern `unless` is found counts as one of the others.
     """
-    lines, relations, keys, places, numbers, others = found
-    mark, delimiter = marks
-    is_table = delimiter != NEWLINE
-    row_count = other_count = line = i = 0
-    while i < len(data):
-        line += 1
-        start, matches = i, line > skip
-        for field in fields:
-            if not matches:
-                break
-            i = after_blanks(data, i, delimiter)
-            if field >= 0:
-                matches = byte_at(data, i) == field
-                i += matches
-                continue
-            quoted = is_table and byte_at(data, i) == QUOTE
-            begin = i = i + quoted
-            if field in (X, Y):
-                i, key = name_at(data, i, is_letter)
-                slot = 2 * row_count + (field == Y)
-                keys[slot], places[slot], matches = key, begin, i > begin
-            elif field == RELATION:
-                i, relations[row_count] = relation_at(data, i)
-                # With decimal commas, `x - y = 1,2` may list two values.
-                matches = i > begin and (
-                    is_table or mark != _COMMA or relations[row_count] != EQUAL
-                )
-            elif field == OTHER_CELL:
-                i = _other_cell(data, i, QUOTE if quoted else delimiter)
-            else:
-                i, num, den = number_at(data, i, mark)
-                numbers[NUMBER - field, 0, row_count], numbers[NUMBER - field, 1, row_count] = (
-                    num,
-                    den,
-                )
-                matches = den > 0
-            if quoted and matches:
-                matches = byte_at(data, i) == QUOTE
-                i += matches
-        # Skip empty cells at the end of a row.
-        while matches and is_table and byte_at(data, i) == delimiter:
-            i += 1
-        i = after_blanks(data, i, delimiter)
-        matches = matches and (
-            byte_at(data, i) == NEWLINE or (not is_table and byte_at(data, i) == HASH)
-        )
-        while byte_at(data, i) != NEWLINE:
-            i += 1
-        if matches:
-            lines[row_count] = line
-            row_count += 1
-        elif i > start and line > skip:
-            others[other_count, 0], others[other_count, 1], others[other_count, 2] = line, start, i
-            other_count += 1
-        i += 1
-    return row_count, other_count
+    groups = pc.extract_regex(lines["text"], rf"^(?:{pattern})\n$")
+    matches = pc.is_valid(groups)
+    if unless is not None:
+        matches = pc.and_not(matches, pc.match_substring_regex(lines["text"], unless))
+    names = [field.name for field in groups.type]
+    found = pa.Table.from_arrays([lines["line"], *groups.flatten()], ["line", *names])
+    return found.filter(matches), lines.filter(pc.invert(matches))
 
 
-@helper
-def _other_cell(data: Array, i: int, end: int) -> int:
-    """Skip a cell that is not read, and return the position of the byte `end` that closes it.
+def numbered_lines(lines: Table) -> Iterator[tuple[int, str]]:
+    """Yield (line number, text) for each line, without its newline."""
+    for batch in lines.to_batches():
+        texts = batch["text"].view(pa.binary()).to_pylist()
+        for number, raw in zip(to_numpy(batch["line"]).tolist(), texts, strict=True):
+            yield number, raw[:-1].decode(errors="surrogatepass")
 
-    Stop early at a byte that the slow reader should see: a newline, a quote, `#`, `<`, `=`, `>`, or
-    a byte outside ASCII.
-    """
-    while True:
-        byte = byte_at(data, i)
-        if byte in (end, NEWLINE, QUOTE, HASH) or LESS <= byte <= GREATER or byte > 127:
-            return i
-        i += 1
+
+def relations_in(column: Column) -> Array:
+    spellings, codes = _distinct(column)
+    return np.array([SPELLINGS[word] for word in spellings], np.int8)[codes]
+
+
+def numbers_in(column: Column) -> Rationals:
+    """Return the numbers in a column of texts that match `number_pattern`."""
+    try:
+        return Rationals.ratio(to_numpy(pc.cast(column, pa.int64())))
+    except pa.ArrowInvalid:
+        plain = pc.replace_substring(column, "−", "-")
+    parts = pc.extract_regex(plain, r"^(?P<whole>-?\d+)(?:[.,](?P<decimals>\d+)|/(?P<below>\d+))?$")
+    _, decimals, below = parts.flatten()
+    digits = pc.replace_substring_regex(plain, r"[.,]|/\d+", "")
+    places = to_numpy(pc.binary_length(decimals))
+    powers = 10 ** holding(places, 10 ** peak(places))
+    # A number has decimals or a denominator, and the other factor here is 1.
+    return Rationals.ratio(_integers(digits), powers * _integers(pc.ascii_lpad(below, 1, "1")))
+
+
+def to_numpy(column: Column) -> Array:
+    """Return a column of integers as a NumPy array of its own."""
+    chunks = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
+    empty = np.empty(0, str(column.type))
+    return np.concatenate([empty, *(np.from_dlpack(chunk) for chunk in chunks if len(chunk))])
+
+
+def from_numpy(array: Array) -> Column:
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(array, np.int64))]
+    return pa.Array.from_buffers(pa.int64(), len(array), buffers)
+
+
+def _spans(text: str) -> tuple[list[slice], list[int]]:
+    """Cut a text into one or more blocks of whole lines. Return their spans and first lines."""
+    spans, first_lines = [], []
+    start, line = 0, 1
+    while start < len(text) or not spans:
+        end = text.find("\n", start + _BLOCK) + 1 or len(text)
+        spans.append(slice(start, end))
+        first_lines.append(line)
+        line += text.count("\n", start, end)
+        start = end
+    return spans, first_lines
+
+
+def _integers(column: Column) -> Array:
+    try:
+        return to_numpy(pc.cast(column, pa.int64()))
+    except pa.ArrowInvalid:  # a number does not fit into 64 bits
+        return integers([int(text) for text in column.to_pylist()])
+
+
+def _distinct(column: Column) -> tuple[list[str], Array]:
+    """Return the distinct texts of a chunked column, and each cell's position among them."""
+    chunks = column.dictionary_encode().chunks  # they all share one dictionary
+    codes = pa.chunked_array([chunk.indices for chunk in chunks], pa.int32())
+    return chunks[-1].dictionary.to_pylist() if chunks else [], to_numpy(codes)

@@ -1,236 +1,102 @@
-"""Compiled scanners for bounds such as `x <= 4`, for `x in {...}` lines, and for the sets in them.
+"""Scanners for bounds such as `x <= 4`, for `x in {...}` lines, and for the sets in them.
 
 Each scanner accepts only text that the slow reader would read in the same way and without a
 warning.
 """
 
-from typing import NamedTuple
+from fractions import Fraction
 
 import numpy as np
 
-from ...kernels.jit import Kernel, helper
-from ...model.inputs.relations import EQUAL, REVERSED
-from ...model.numbers.rationals import Array, Rationals
-from .numbering import numbered_names
-from .scanner import OtherLines
-from .tokens import (
-    HASH,
-    NEWLINE,
-    NINE,
-    QUOTE,
-    SPACE,
-    after_blanks,
-    byte_at,
-    name_at,
-    number_at,
-    relation_at,
+from ...model.inputs.relations import REVERSED
+from ...model.numbers.rationals import Array, affine
+from ...model.sets.number_set import NumberSet
+from .rows import (
+    BARE_NAME,
+    BARE_WORD,
+    BLANKS,
+    COMMENT,
+    DIGITS,
+    Bounds,
+    SetLines,
+    number_pattern,
+    relation_pattern,
 )
+from .scanner import Table, lines_of, matching, numbers_in, pc, relations_in, to_numpy
 
-_POINT, _COMMA, _SEMICOLON, _OPEN_SET, _CLOSE_SET, _I, _N = b".,;{}in"
-_STEP = tuple(b" step ")
-# Words that may be a keyword or a number and not a name, each packed into an integer.
-_RESERVED = tuple(int.from_bytes(word) for word in b"values unknowns inf infinity nan".split())
-_SET = -1  # stands in the column _RELATION for a line `x in {...}`
-# The columns of the array `found`. For a set, the last two hold where its text starts and ends.
-_LINE, _KEY, _PLACE, _RELATION, _NUMERATOR, _DENOMINATOR = range(6)
+# A word that may be a keyword or a number, and not a name.
+_RESERVED = r"(?i)(^|[ \t<>=≤≥])(values|unknowns|inf|infinity|nan)[ \t<>=≤≥#\n]"
+# The text of a set, without the spaces, commas and semicolons at its end. The slow reader gets a
+# set with a quote, a tab or a sign outside ASCII.
+_SET_TEXT = r"[ !$-~]*[!$-+\--:<-~]"
 
-
-class SetLines(NamedTuple):
-    """The lines `x in {...}`: for each, its line number, the name, and the text of the set."""
-
-    lines: Array
-    names: list[str]
-    texts: list[str]
-
-
-class Bounds(NamedTuple):
-    """The bounds such as `x <= 4`: for each, its line number, name, relation and number."""
-
-    lines: Array
-    names: list[str]
-    relations: Array
-    numbers: Rationals
+_NUMBER = number_pattern(".").replace("−", "")
+_RANGE = rf"-?{DIGITS}\.\.-?{DIGITS}"
+_STEPPED = rf"{_RANGE}(?: step [1-9][0-9]{{0,24}})?"
+_ITEM = rf"(?:{_NUMBER}|{_STEPPED})"
+# The items of a set, with the same separator throughout. A number after a range needs a comma and a
+# space, since `0..86,400` or `0..86 400` may be one range.
+_ITEMS = "|".join(
+    [
+        rf"{_ITEM}(?:, {_ITEM})*",
+        rf"(?:{_NUMBER} )*(?:{_NUMBER}|(?:{_STEPPED} )*{_STEPPED})",
+        rf"(?:{_NUMBER},)*(?:{_NUMBER}|(?:{_RANGE},)*{_STEPPED})",
+    ]
+)
+_MAY_BE_THOUSANDS = r"^[^,]*,[^,} ]{3}[,}\n]"  # `1,500` may be one number
 
 
-class ScannedSets(NamedTuple):
-    """The sets that the scanner could read, as ranges.
+def scan_statements(lines: Table, decimal_mark: str) -> tuple[SetLines, list[Bounds], Table]:
+    """Return the `x in {...}` lines, several lists of bounds, and the lines that are left."""
+    name = rf"{BLANKS}(?P<name>{BARE_NAME})"
+    membership = rf"{name}[ \t]+in(?: {BLANKS}|(?P<brace>\{{))(?P<set>{_SET_TEXT})[ ,;]*{COMMENT}"
+    found, lines = matching(lines, membership, unless=_RESERVED)
+    braces, texts = found["brace"].to_pylist(), found["set"].to_pylist()
+    texts = list(map(str.__add__, braces, texts))
+    sets = SetLines(to_numpy(found["line"]), found["name"].to_pylist(), texts)
 
-    `accepted[t]` says whether text `t` was read. Range `i` belongs to the text `owner[i]`, and goes
-    from `low[i]` to `low[i] + length[i]` in steps of `stride[i]`. A single number is a range of
-    length 0, and only a single number may be a fraction.
+    number, relation = number_pattern(decimal_mark), relation_pattern(decimal_mark)
+    before = rf"{BLANKS}(?P<low>{number}){BLANKS}(?P<left>{relation})"
+    after = rf"{BLANKS}(?P<right>{relation}){BLANKS}(?P<high>{number})"
+    word = rf"{BLANKS}(?P<name>{BARE_WORD})"  # after a number, `7` is a number too
+    bounds = []
+    for pattern in (name + after, before + word, before + word + after):
+        found, lines = matching(lines, pattern + COMMENT, unless=_RESERVED)
+        places = to_numpy(found["line"]), found["name"].to_pylist()
+        if "low" in found.column_names:
+            relations = np.array(REVERSED)[relations_in(found["left"])]
+            bounds.append(Bounds(*places, relations, numbers_in(found["low"])))
+        if "high" in found.column_names:
+            bounds.append(Bounds(*places, relations_in(found["right"]), numbers_in(found["high"])))
+    return sets, bounds, lines
+
+
+def scan_sets(texts: list[str]) -> tuple[NumberSet, Array]:
+    """Read the texts of sets, such as `{0, 2, 5..9}`, but only those that are ordinary.
+
+    Return the ranges of all those sets together, and for each range the position of its text.
     """
+    lines = lines_of("\n".join(texts) + "\n", 0)
+    ordinary = pc.match_substring_regex(lines["text"], rf"^(?:{_ITEMS}|\{{(?:{_ITEMS})\}})\n$")
+    doubtful = pc.match_substring_regex(lines["text"], _MAY_BE_THOUSANDS)
+    lines = lines.filter(pc.and_not(ordinary, doubtful))
+    # Rewrite `{0, 2..8 step 3}` as `0,2:8:3`, and split that into items and then into numbers.
+    bare = pc.ascii_trim(lines["text"], "{}\n")
+    for old, new in ((" step ", ":"), ("..", ":"), (", ", ","), (" ", ",")):
+        bare = pc.replace_substring(bare, old, new)
+    items = pc.split_pattern(bare, ",")
+    owner = np.repeat(to_numpy(lines["line"]), to_numpy(pc.list_value_length(items)))
+    parts = pc.split_pattern(pc.list_flatten(items), ":")
+    count = to_numpy(pc.list_value_length(parts))
+    numbers = numbers_in(pc.list_flatten(parts))
+    del lines, bare, items, parts  # for a million sets, they take half a gigabyte
 
-    accepted: Array
-    owner: Array
-    low: Rationals
-    length: Array
-    stride: Array
-
-
-def scan_statements(others: OtherLines) -> tuple[SetLines, Bounds, OtherLines]:
-    """Return the `x in {...}` lines, the bounds, and the lines left for the slow reader."""
-    data = others.data
-    found = np.empty((2 * len(others.places), 6), np.int64)
-    taken = np.zeros(len(others.places), np.bool_)
-    count = _scan_statements.pick(True)(
-        data, others.is_letter, others.mark, others.places, found, taken
-    )
-    found = found[:count]
-    # A set with a pasted sign is left to the slow reader, so that an error quotes it as written.
-    pasted = np.flatnonzero(np.frombuffer(others.raw, np.uint8) != data)
-    signs_before, signs_to_end = np.searchsorted(pasted, others.places[:, 1:].T)
-    position = np.searchsorted(others.places[:, 0], found[:, _LINE])
-    left = (found[:, _RELATION] == _SET) & (signs_before < signs_to_end)[position]
-    taken[position[left]] = False
-    found = found[~left]
-    distinct, codes = numbered_names(
-        data, others.is_letter, found[:, _KEY].copy(), found[:, _PLACE].copy()
-    )
-    names = np.array(distinct, object)[codes]
-    is_set = found[:, _RELATION] == _SET
-    sets, bounds = found[is_set], found[~is_set]
-    texts = (
-        _gather.pick(True)(data, sets[:, _NUMERATOR:].copy()).tobytes().decode().split("\n")[:-1]
-    )
-    limits = bounds[:, _RELATION], Rationals.ratio(bounds[:, _NUMERATOR], bounds[:, _DENOMINATOR])
-    return (
-        SetLines(sets[:, _LINE], names[is_set].tolist(), texts),
-        Bounds(bounds[:, _LINE], names[~is_set].tolist(), *limits),
-        others._replace(places=others.places[~taken]),
-    )
-
-
-def scan_sets(texts: list[str]) -> ScannedSets:
-    """Read the texts of sets, such as `{0, 2, 5..9}`. The result says which were accepted."""
-    # The padding lets the kernel look ahead for ` step ` without passing the end.
-    joined = ("\n".join(texts) + "\n").encode(errors="replace") + bytes(len(_STEP))
-    capacity = joined.count(b" ") + joined.count(b",") - joined.count(b", ") + len(texts)
-    accepted = np.zeros(len(texts), np.bool_)
-    ranges = np.empty((5, capacity), np.int64)
-    count = _scan_sets.pick(True)(np.frombuffer(joined, np.uint8), accepted, ranges)
-    owner, num, den, length, stride = ranges[:, :count]
-    return ScannedSets(accepted, owner, Rationals.ratio(num, den), length, stride)
-
-
-@Kernel
-def _scan_statements(
-    data: Array, is_letter: Array, mark: int, places: Array, found: Array, taken: Array
-) -> int:
-    """Write a row of `found` for each bound and each set, and return the number of rows.
-
-    `places` lists the lines, as in `OtherLines`, and `taken` is set for each line that was read. A
-    line such as `1 <= x <= 5` gives two rows.
-    """
-    count = 0
-    for row in range(len(places)):
-        before, i = count, after_blanks(data, places[row, 1], NEWLINE)
-        end, num, den = number_at(data, i, mark)
-        sign = after_blanks(data, end, NEWLINE)
-        after, relation = relation_at(data, sign)
-        second = after_blanks(data, after, NEWLINE)
-        # The line starts with a bound, as `5 <= x` does. The name must not start like a number.
-        if den > 0 and after > sign and byte_at(data, second) > NINE:
-            found[count, _RELATION:], count, i = (REVERSED[relation], num, den), count + 1, second
-        place, (end, key) = i, name_at(data, i, is_letter)
-        matches = end > i and not _is_reserved(data, i, end)
-        i = after_blanks(data, end, NEWLINE)
-        after, relation = relation_at(data, i)
-        if after > i:
-            i, num, den = number_at(data, after_blanks(data, after, NEWLINE), mark)
-            found[count, _RELATION:], count = (relation, num, den), count + 1
-            # With decimal commas, `x = 1,2` may list two values.
-            matches = matches and den > 0 and not (relation == EQUAL and mark == _COMMA)
-        elif (
-            count == before
-            and i > end
-            and (byte_at(data, i), byte_at(data, min(i + 1, len(data) - 1))) == (_I, _N)
-        ):
-            # The line is `x in ...`. The set's text omits trailing spaces, commas and semicolons.
-            matches = matches and byte_at(data, i + 2) in (SPACE, _OPEN_SET)
-            start = stop = i = after_blanks(data, i + 2, NEWLINE)
-            while SPACE <= byte_at(data, i) < 127 and byte_at(data, i) not in (HASH, QUOTE):
-                i += 1
-                if byte_at(data, i - 1) not in (SPACE, _COMMA, _SEMICOLON):
-                    stop = i
-            found[count, _RELATION:], count = (_SET, start, stop), count + 1
-        i = after_blanks(data, i, NEWLINE)
-        taken[row] = matches and count > before and byte_at(data, i) in (NEWLINE, HASH)
-        for each in range(before, count):
-            found[each, :_RELATION] = places[row, 0], key, place
-        count = count if taken[row] else before
-    return count
-
-
-@helper
-def _is_reserved(data: Array, start: int, end: int) -> bool:
-    """Return whether the name `data[start:end]` is in `_RESERVED`, in upper or lower case."""
-    key = 0
-    for i in range(start, min(end, start + 8)):
-        key = key * 256 + (byte_at(data, i) | 32)
-    return end - start <= 8 and key in _RESERVED
-
-
-@Kernel
-def _gather(data: Array, spans: Array) -> Array:
-    """Return the bytes of all the (start, end) spans in one array, with a newline after each."""
-    text, at = np.full((spans[:, 1] - spans[:, 0] + 1).sum(), NEWLINE, np.uint8), 0
-    for row in range(len(spans)):
-        for i in range(spans[row, 0], spans[row, 1]):
-            text[at], at = data[i], at + 1
-        at += 1
-    return text
-
-
-@Kernel
-def _scan_sets(data: Array, accepted: Array, ranges: Array) -> int:
-    """Read one set from each line of `data` into `ranges`, and return the number of ranges.
-
-    A set is accepted if its items are `a`, `a..b` or `a..b step c`, with the same separator
-    throughout: a comma, a space, or a comma and a space, which is coded as `_COMMA + SPACE`. Each
-    column of `ranges` holds the set's index, the numerator and denominator of the lowest value, the
-    length and the stride.
-    """
-    count = i = 0
-    for owner in range(len(accepted)):
-        before, braced = count, byte_at(data, i) == _OPEN_SET
-        i, separator, matches, after_range = i + braced, 0, True, False
-        while matches:
-            start = i
-            i, num, den = number_at(data, i, _POINT)
-            high, stride = num, 1
-            is_range = den == 1 and byte_at(data, i) == _POINT == byte_at(data, i + 1)
-            if is_range:
-                i, high, den = number_at(data, i + 2, _POINT)
-                stepped = den == 1
-                for j in range(len(_STEP)):
-                    stepped = stepped and byte_at(data, i + j) == _STEP[j]
-                if stepped:
-                    i, stride, den = number_at(data, i + len(_STEP), _POINT)
-                    matches = matches and (
-                        byte_at(data, i) != _COMMA or byte_at(data, i + 1) == SPACE
-                    )
-                matches = matches and den == 1 and high >= num and stride > 0
-            # A number after a range needs `, `, since `0..86,400` or `0..86 400` may be one range.
-            matches = (
-                matches and den > 0 and (is_range or not after_range or separator == _COMMA + SPACE)
-            )
-            # `1,500` may be one number.
-            if count == before + 1 and separator == _COMMA and i - start == 3:
-                matches = False
-            if not matches:
-                break
-            ranges[:, count] = owner, num, den, (high - num) // stride * stride, stride
-            count, after_range, mark = count + 1, is_range, byte_at(data, i)
-            if mark not in (_COMMA, SPACE):
-                break
-            i += 1
-            if mark == _COMMA and byte_at(data, i) == SPACE:
-                i, mark = i + 1, _COMMA + SPACE
-            matches, separator = separator in (0, mark), mark
-        closed = braced and byte_at(data, i) == _CLOSE_SET
-        accepted[owner] = matches and closed == braced and byte_at(data, i + closed) == NEWLINE
-        count = count if accepted[owner] else before
-        while byte_at(data, i) != NEWLINE:
-            i += 1
-        i += 1
-    return count
+    scale = numbers.scale()
+    scaled = numbers.in_steps(Fraction(1, scale))
+    first = np.cumsum(count) - count
+    low = scaled[first]
+    high = scaled[first + (count > 1)]
+    stride = np.where(count > 2, scaled[first + count - 1], affine(np.ones(1, np.int64), scale))
+    kept = ~np.isin(owner, owner[high < low])  # the slow reader explains a range that is empty
+    high = high - (high - low) % stride
+    return NumberSet(low[kept], high[kept], stride[kept], scale), owner[kept]

@@ -4,9 +4,10 @@ A declaration is any statement other than a constraint on two unknowns: `values:
 `unknowns: a, b`, `x in {0, 2}`, or a bound such as `x <= 4`.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -20,17 +21,11 @@ from ...model.numbers.rationals import Array, Rationals
 from ...model.sets.number_set import NumberSet
 from ...model.source import BoundLines, Source
 from ...model.system import System, gather_sets, system_of
-from ..bulk import row_reader
-from ..bulk.rows import Rows
-from ..bulk.scanner import OtherLines
-from ..bulk.set_scanner import Bounds, SetLines, scan_statements
+from ..bulk.rows import Bounds, Rows, SetLines
 from ..io.decoding import written_by_fishburn
 from .grammar import OwnSet, SharedSet, Statement, Unknowns
 from .line_warnings import LineWarnings
 from .own_sets import narrowed, sets_of
-
-# For up to this many lines, the scanner for sets and bounds is not worth compiling.
-_FEW_LINES = 100
 
 
 class Declarations:
@@ -45,19 +40,20 @@ class Declarations:
         self._text = text
         self._in_rows = in_rows
         self._ours = written_by_fishburn(text)
-        self._listed: dict[str, int] = {}  # the names under `unknowns:`, with their lines
+        self._listed = _new_index()  # the names under `unknowns:`, with their positions
         # Some `unknowns:` lines may be meant as a sentence or a count, such as `unknowns: 12`. This
         # maps the number of each such line to the names that were read from it.
         self._doubtful_lists: dict[int, list[str]] = {}
         self._values: tuple[int, str, NumberSet] | None = None  # (line, text, set) of `values:`
         self._own: list[tuple[int, str, str]] = []  # (line, name, text of its set)
         self._bounds: list[tuple[int, str, int, Number]] = []  # (line, name, relation, number)
-        self._scanned: tuple[SetLines, Bounds] | None = None
+        self._scanned_sets: list[SetLines] = []
+        self._scanned_bounds: list[Bounds] = []
 
     def take(self, line: int, parsed: Statement) -> None:
         """Record one declaration. A `Comparison` must be a bound on a single unknown."""
         if isinstance(parsed, Unknowns):
-            self._listed |= dict.fromkeys(parsed.names, line)
+            _indices(parsed.names, self._listed)
             if not parsed.is_plain:
                 self._doubtful_lists[line] = parsed.names
         elif isinstance(parsed, SharedSet):
@@ -74,11 +70,14 @@ class Declarations:
         else:
             self._bounds += [(line, parsed.x, *limit) for limit in parsed.limits]
 
-    def take_in_bulk(self, lines: OtherLines) -> OtherLines:
-        """Scan the sets and bounds if there are many lines. Return the lines left unread."""
-        if len(lines.places) > min(_FEW_LINES, row_reader.BULK_FROM):
-            own, bounds, lines = scan_statements(lines)
-            self._scanned = own, bounds
+    def take_in_bulk(self, lines: Any) -> Any:
+        """Scan the sets and bounds in a scanner's table of lines. Return the lines left unread."""
+        from ..bulk.set_scanner import scan_statements
+
+        own, self._scanned_bounds, lines = scan_statements(
+            lines, "," if self.decimal_comma else "."
+        )
+        self._scanned_sets = [own]
         return lines
 
     def system(self, rows: Rows, values: Values | None) -> System:
@@ -111,18 +110,17 @@ class Declarations:
 
     def _system(self, rows: Rows, values: Values | None, own: SetLines, bounds: Bounds) -> System:
         text, in_rows = self._text, self._in_rows
-        names, pairs, index = rows.names, rows.pairs, {}
-        if own.names or bounds.names or self._listed:
-            names = list(dict.fromkeys([*self._listed, *rows.names, *own.names, *bounds.names]))
-            index = dict(zip(names, range(len(names)), strict=True))
-            pairs = _indices(rows.names, index)[pairs]
+        names, pairs, index = rows.names, rows.pairs, _new_index(self._listed)
+        if own.names or bounds.names or index:
+            pairs = _indices(rows.names, index).astype(np.uint32)[pairs]
+        owners, bounded = _indices(own.names, index), _indices(bounds.names, index)
+        names = list(index) or names
         if not names and self._values is None:
             raise InputError("holds no constraints and no unknowns")
         # `shared` is the text and the set of the unknowns that have no set of their own.
         shared = self._values and self._values[1:]
         if values is not None:
             shared = ("\n", number_set(values))  # No set in the file can have this text.
-        owners = _indices(own.names, index)
         if shared is None and len(lacking := np.setdiff1d(np.arange(len(names)), owners)):
             raise InputError(
                 f"no values are given for {excerpt(names[lacking[0]])}: pass --values"
@@ -134,7 +132,7 @@ class Declarations:
             sets = gather_sets(names, shared and shared[1], {})
         # A bound on one unknown narrows that unknown's set.
         row, flip, numbers = _as_upper_bounds(bounds.lines, bounds.relations, bounds.numbers)
-        unknowns = _indices(bounds.names, index)[row]
+        unknowns = bounded[row]
         strictly = bounds.relations[row] >= BELOW
         bound_lines = BoundLines(bounds.lines[row], unknowns, 1 - 2 * flip, numbers, strictly)
         declared = sets
@@ -173,14 +171,16 @@ class Declarations:
         lines, names, relations, numbers = _columns(self._bounds, 4)
         lines, relations = (np.array(each, np.int64) for each in (lines, relations))
         bounds = Bounds(lines, names, relations, Rationals.of(numbers))
-        if self._scanned is None:
-            return own, bounds
-        return SetLines(*_merged(own, self._scanned[0])), Bounds(*_merged(bounds, self._scanned[1]))
+        for scanned in self._scanned_sets:
+            own = SetLines(*_merged(own, scanned))
+        for scanned in self._scanned_bounds:
+            bounds = Bounds(*_merged(bounds, scanned))
+        return own, bounds
 
 
-def _columns(rows: list[Any], count: int) -> list[list[Any]]:
-    """Transpose rows of `count` items each into `count` lists."""
-    return [[row[i] for row in rows] for i in range(count)]
+def _columns(rows: list[Any], width: int) -> list[list[Any]]:
+    """Transpose rows of `width` items each into `width` lists."""
+    return [[row[i] for row in rows] for i in range(width)]
 
 
 def _merged(one: tuple[Any, ...], other: tuple[Any, ...]) -> Iterator[Any]:
@@ -195,7 +195,15 @@ def _merged(one: tuple[Any, ...], other: tuple[Any, ...]) -> Iterator[Any]:
             )
 
 
+def _new_index(start: dict[str, int] | None = None) -> dict[str, int]:
+    """Return a mapping from names to positions, which gives an unknown name the next position."""
+    index: defaultdict[str, int] = defaultdict(None, start or {})
+    index.default_factory = count(len(index)).__next__
+    return index
+
+
 def _indices(names: list[str], index: dict[str, int]) -> Array:
+    """Return the position of each name in `index`, where a new name is added at the end."""
     return np.fromiter(map(index.__getitem__, names), np.int64, len(names))
 
 

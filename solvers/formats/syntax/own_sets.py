@@ -3,21 +3,21 @@
 A level is a value's position on the grid: value = origin + step * level.
 """
 
-from fractions import Fraction
 from itertools import groupby
 
 import numpy as np
 
-from ...kernels.jit import can_compile
 from ...model.errors import InputError, about, shown
 from ...model.inputs.set_text import number_set
-from ...model.numbers.rationals import Array, affine, common_denominator, holding, peak
+from ...model.numbers.rationals import Array, common_denominator, holding, peak
 from ...model.sets.number_set import NumberSet, refuse_large
 from ...model.sets.value_sets import ValueSets
 from ...model.source import BoundLines
 from ..bulk import row_reader
-from ..bulk.set_scanner import SetLines, scan_sets
+from ..bulk.rows import SetLines
 from ..io.decoding import on_line
+
+_SLOWER_TO_PARSE = 8  # the slow reader needs this many times as long for a set as for constraints
 
 
 def sets_of(
@@ -50,13 +50,15 @@ def sets_of(
     which = np.zeros(n, np.int64)
     which[unknowns] = codes
 
-    in_bulk = (
-        sum(map(len, texts)) >= row_reader.BULK_FROM // 8 and not decimal_comma and can_compile()
-    )
-    scanned = None
-    if in_bulk:  # The shared set is parsed already, so the scanner gets an empty text for it.
-        scanned = scan_sets(["", *texts[1:]] if others else texts)
-    slow = np.arange(len(texts)) if scanned is None else np.flatnonzero(~scanned.accepted)
+    slow = np.arange(len(texts))
+    scanned, scanned_owners = [], slow[:0]
+    if sum(map(len, texts)) >= row_reader.BULK_FROM // _SLOWER_TO_PARSE and not decimal_comma:
+        from ..bulk.set_scanner import scan_sets
+
+        # The shared set is parsed already, so the scanner gets an empty text for it.
+        ranges, scanned_owners = scan_sets(["", *texts[1:]] if others else texts)
+        scanned = [ranges] if len(scanned_owners) else []
+        slow = np.flatnonzero(np.bincount(scanned_owners, minlength=len(texts)) == 0)
     used_codes, first_use = np.unique(codes, return_index=True)
     sets = []
     size = 0
@@ -72,17 +74,8 @@ def sets_of(
         except InputError as error:
             raise _on_its_line(own, i, error) from None
     owners = np.repeat(slow, [len(each.low) for each in sets])
-    if scanned is not None and len(scanned.owner):
-        scale = scanned.low.scale()
-        low = scanned.low.in_steps(Fraction(1, scale))
-        sets.append(
-            NumberSet(
-                low, low + affine(scanned.length, scale), affine(scanned.stride, scale), scale
-            )
-        )
-        owners = np.concatenate([owners, scanned.owner])
-    del scanned  # for a million sets, its arrays are half a gigabyte
-    return ValueSets.of(NumberSet.joined(sets), owners, which, shared and shared[1])
+    owners = np.concatenate([owners, scanned_owners])
+    return ValueSets.of(NumberSet.joined(sets + scanned), owners, which, shared and shared[1])
 
 
 def narrowed(sets: ValueSets, bounds: BoundLines, n: int) -> tuple[ValueSets, dict[int, int]]:

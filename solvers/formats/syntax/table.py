@@ -6,9 +6,8 @@ header, comment rows, extra columns and decimal commas.
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +26,13 @@ from ...model.inputs.relations import (
 from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
 from ...model.numbers.rationals import Rationals
 from ..bulk.row_reader import RowReader
-from ..bulk.rows import NUMBER, OTHER_CELL, RELATION, Rows, Shape, X, Y
+from ..bulk.rows import Rows, number_pattern, relation_pattern
 from ..io.decoding import check_version_comment, on_line
 from .names import QUOTED, unquote
 from .unused_columns import warn_of_unused
 
 _DELIMITERS = ",;\t| "
+_VISIBLE = "".join(map(chr, range(ord("!"), ord("~") + 1)))  # ASCII without space and controls
 _TITLE_LINES = 200  # The header must be among this many lines at the top.
 # A text in which every quote is closed on the line that opens it, so that no cell spans lines.
 _ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
@@ -144,8 +144,8 @@ class _Reader:
         self._decimal_comma = _has_decimal_commas(text, header.delimiter)
         # The scanner reads line by line, so it cannot be used if a cell may span lines.
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
-        shape = None if unbalanced else self._ordinary_shape()
-        self.reader = RowReader(text, shape, len(header.wanted) - 2, header.line)
+        pattern = None if unbalanced else self._ordinary_row()
+        self.reader = RowReader(text, pattern, len(header.wanted) - 2, header.line)
 
     def read_title(self, number: int, line: str) -> None:
         """Keep a line above the header as a comment. Raise InputError if it looks like a row."""
@@ -253,7 +253,7 @@ class _Reader:
             return rows
         row, end = np.divmod(np.arange(len(rows.lines) * len(self._sides)), len(self._sides))
         relations = np.where(rows.relations[row] >> end & 1, UNBOUNDED, np.array(self._sides)[end])
-        numbers = reduce(Rationals.followed_by, rows.numbers).take(end * len(rows.lines) + row)
+        numbers = Rationals.joined(rows.numbers).take(end * len(rows.lines) + row)
         return Rows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
 
     def _relation_in(self, cells: list[str]) -> int:
@@ -295,20 +295,30 @@ class _Reader:
         check_version_comment(comment, self._version)
         self.comments.append((number, comment.lstrip("# \t").rstrip()))
 
-    def _ordinary_shape(self) -> Shape | None:
-        """Return the shape of the rows for the scanner, or None if spaces separate the cells."""
+    def _ordinary_row(self) -> str | None:
+        """Return the pattern of the rows for the scanner, or None if spaces separate the cells."""
         delimiter = self._header.delimiter
         if delimiter == " ":
             return None
-        fields = [OTHER_CELL, ord(delimiter)] * self._width
-        for position, field in zip(self._header.wanted, (X, Y, NUMBER, NUMBER - 1), strict=False):
-            fields[2 * position] = field
-        if self._relation is not None:
-            fields[2 * self._relation] = RELATION
-        letters = "".join(c for c in map(chr, range(33, 127)) if c not in delimiter + '"#')
         mark = "," if self._decimal_comma else "."
-        # If the decimal mark is also the delimiter, the scanner gets a mark that never occurs.
-        return Shape(fields[:-1], letters, "\0" if mark == delimiter else mark, delimiter)
+        name = _one_of(c for c in _VISIBLE if c not in delimiter + '"#') + "+"
+        number = number_pattern("" if mark == delimiter else mark)
+        contents = {"x": name, "y": name, "number0": number, "number1": number}
+        # The slow reader should see a comment or a relation in a cell that is not read.
+        harmless = [c for c in _VISIBLE + " \t" if c not in '"#<=>']
+        unquoted = _one_of(c for c in harmless if c != delimiter)
+        cells = [f'(?:{unquoted}*| *"{_one_of(harmless)}*" *)'] * self._width
+        wanted = dict(zip(self._header.wanted, contents, strict=False))
+        if self._relation is not None:
+            wanted[self._relation], contents["relation"] = "relation", relation_pattern(".")
+        for position, group in wanted.items():
+            cells[position] = f' *(?P<{group}>{contents[group]}|"(?:{contents[group]})") *'
+        return _one_of(delimiter).join(cells) + _one_of(delimiter) + "*"
+
+
+def _one_of(characters: Iterable[str]) -> str:
+    """Return the pattern that matches any one of some ASCII characters."""
+    return "[" + "".join(f"\\x{ord(c):02x}" for c in characters) + "]"
 
 
 def _has_decimal_commas(text: str, delimiter: str) -> bool:

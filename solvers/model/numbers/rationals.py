@@ -106,6 +106,13 @@ class Rationals:
                 num[i], den[i] = number.numerator, number.denominator
         return Rationals.ratio(num, den)
 
+    @staticmethod
+    def joined(parts: Sequence["Rationals"]) -> "Rationals":
+        num = np.concatenate([part.num for part in parts])
+        if all(part.den is None for part in parts):
+            return Rationals.ratio(num)
+        return Rationals.ratio(num, np.concatenate([part.denominators() for part in parts]))
+
     def __len__(self) -> int:
         return len(self.num)
 
@@ -123,8 +130,7 @@ class Rationals:
         return Rationals.ratio(self.num[positions], 1 if self.den is None else self.den[positions])
 
     def followed_by(self, other: "Rationals") -> "Rationals":
-        den = np.concatenate([self.denominators(), other.denominators()])
-        return Rationals.ratio(np.concatenate([self.num, other.num]), den)
+        return Rationals.joined([self, other])
 
     def changed(self, numbers: Mapping[int, Number]) -> "Rationals":
         """Return a copy in which position `i` holds `numbers[i]`, for each key `i`.

@@ -18,7 +18,7 @@ from fishburn.solvers import (
     write_certificate,
 )
 from fishburn.solvers.clock import read_circuit, schedule_shifts
-from fishburn.solvers.formats.bulk import row_reader
+from fishburn.solvers.formats.bulk import row_reader, scanner
 from fishburn.solvers.formats.table_of_formats import FORMATS, READ
 
 PIECES = [
@@ -77,12 +77,15 @@ def outcome(reader, path):
             return str(error)
 
 
-@pytest.mark.parametrize("name", ["a.dc", "b.dc", "a.csv", "b.csv", "c.csv", "a.sch", "a.json"])
+@pytest.mark.parametrize(
+    "name", [x for x in SAMPLES if x not in ("a.bench", "a.blif", "paths.csv")]
+)
 @many
 @given(changes=edits)
 @example(changes=[(0.375, 0, "≤".encode())])
 def test_the_bulk_reader_agrees_with_the_slow_one(file, monkeypatch, name, changes):
     path, found = file(name, edited(SAMPLES[name].encode(), changes)), []
+    monkeypatch.setattr(scanner, "_BLOCK", 20)
     for threshold in (10**9, 0):
         monkeypatch.setattr(row_reader, "BULK_FROM", threshold)
         found.append(outcome(read, path))
