@@ -15,21 +15,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .kernels.adjacency import lists_by
+from . import ordered
+from .kernels.adjacency import Constraints
 from .kernels.descent import NO_LOG
-from .kernels.jit import worth_compiling
 from .kernels.lowering import State
 from .kernels.rounding import no_rounding
-from .kernels.tight_tree import cycle_closed_by, initial_tree, scan
+from .kernels.tight_tree import scan_until_done
 from .model.certificate import Certificate
 from .model.columns import Columns
 from .model.errors import InputError
-from .model.numbers.rationals import Array, affine, common_denominator, holding, peak
+from .model.numbers.rationals import SAFE, Array, affine, common_denominator, holding, peak
 from .model.result import Result, Status
+from .model.sets.grid import Grid
 from .model.solution import Solution
 from .model.solver import SolveSettings
 from .model.source import Source
-from .model.system import System, columns_of
+from .model.system import System, columns_of, gather_sets
 
 
 class Paths(NamedTuple):
@@ -133,7 +134,15 @@ def negative_cycle(columns: Columns) -> Array | None:
     The cycle may pass through bound lines, which are the arcs from m on.
     """
     left, right, weight, _ = Reals.of(columns)
-    return shortest_paths(left, right, weight, np.zeros(columns.n + 1, np.int64)).cycle
+    n = columns.n + 1
+    # `ordered` decides a large system without waiting for the compiler. It gets a range of values
+    # that only a negative cycle can use up.
+    if len(weight) >= ordered.NUMPY_FROM and (top := n * peak(weight) + 1) < SAFE:
+        sets = gather_sets(range(n), range(top + 1), {})
+        outcome = ordered.descend(Grid(n, left, right, holding(weight, top), sets), NO_LOG)
+        if outcome.levels is not None or outcome.cycle is not None:
+            return outcome.cycle
+    return shortest_paths(left, right, weight, np.zeros(n, np.int64)).cycle
 
 
 def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Paths:
@@ -142,13 +151,10 @@ def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Path
     The result holds `d` as its `distance`, or else a negative cycle.
     """
     n = len(top)
-    # `scan` treats a negative level as running out of values, so all distances are shifted up.
+    # A negative level would count as running out of values, so all distances are shifted up.
     offset = peak(top) + (n + 1) * peak(weight)
     distance, weight = holding(top, 2 * offset) + offset, holding(weight, 2 * offset)
-    compiled = distance.dtype != object and worth_compiling(n + min(n, 100) * len(weight))
-    lists = lists_by(right, left, weight, n, compiled)
     state = State(distance, no_rounding(), NO_LOG)
-    parent = np.full(n, len(weight), np.uint32)
-    closing, work, _ = scan.pick(compiled)(lists, state, parent, initial_tree(n))
-    cycle = cycle_closed_by(closing, left, right, parent) if closing >= 0 else None
-    return Paths(distance - offset, cycle, len(weight) + work, parent)
+    level_type = object if distance.dtype == object else np.int64
+    found = scan_until_done(Constraints(left, right, weight), state, level_type)
+    return Paths(found.levels - offset, found.cycle, found.work, found.parent)

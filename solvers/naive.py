@@ -10,7 +10,7 @@ order, and unknown `i` has the value `s[i] = d[p[i]]`. Constraint `e` is
 
 from .kernels.adjacency import Constraints
 from .kernels.descent import Assignment, Outcome, solve_by_descent
-from .kernels.jit import Kernel, worth_compiling
+from .kernels.jit import Kernel
 from .model.numbers.rationals import Array
 from .model.result import Result
 from .model.sets.grid import Grid
@@ -23,7 +23,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
-    compiled = not grid.wide and worth_compiling(grid.sets.k * grid.m * grid.n)
+    compiled = not grid.wide and _algorithm_1.repays(grid.sets.k * grid.m * grid.n)
     top = Assignment.at_the_top(grid)  # lines 1-2
     constraints = Constraints(grid.left, grid.right, grid.bound)
     feasible, work, steps = _algorithm_1.pick(compiled)(constraints, top, log)

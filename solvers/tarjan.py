@@ -8,14 +8,11 @@ This solver uses the same adjacency lists, rounding and narrow integer types as 
 comparison of the two therefore measures the order of the lowerings, and not those details.
 """
 
-import numpy as np
-
-from .kernels.adjacency import lists_by
+from .kernels.adjacency import Constraints
 from .kernels.descent import Outcome, solve_by_descent
-from .kernels.jit import worth_compiling
 from .kernels.lowering import SETTLED, State
-from .kernels.rounding import choose_rounding
-from .kernels.tight_tree import cycle_closed_by, initial_tree, scan
+from .kernels.rounding import choose_rounding, level_type
+from .kernels.tight_tree import scan_until_done
 from .model.numbers.rationals import Array
 from .model.result import Result
 from .model.sets.grid import Grid
@@ -28,11 +25,8 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
-    compiled = not grid.wide and worth_compiling(grid.n + min(grid.sets.k, 100) * grid.m)
-    rounding, levels = choose_rounding(grid, compiled)
-    lists = lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)
-    state = State(levels, rounding, log)
-    parent = np.empty(grid.n, np.uint32)
-    ending, work, steps = scan.pick(compiled)(lists, state, parent, initial_tree(grid.n))
-    cycle = cycle_closed_by(ending, grid.left, grid.right, parent) if ending >= 0 else None
-    return Outcome(levels if ending == SETTLED else None, grid.m + work, steps, cycle)
+    rounding, levels = choose_rounding(grid, compiled=True)
+    constraints = Constraints(grid.left, grid.right, grid.bound)
+    found = scan_until_done(constraints, State(levels, rounding, log), level_type(grid))
+    solution = found.levels if found.ending == SETTLED else None
+    return Outcome(solution, found.work, found.steps, found.cycle)

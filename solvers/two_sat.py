@@ -14,7 +14,7 @@ import time
 import numpy as np
 
 from .kernels.adjacency import group
-from .kernels.jit import Kernel, worth_compiling
+from .kernels.jit import Kernel
 from .model.numbers.rationals import Array
 from .model.result import Result, Status
 from .model.sets.grid import Grid
@@ -29,7 +29,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
         return Result(Status.UNSUPPORTED, message=message)
     started = time.perf_counter()
     grid = Grid.of(columns_of(system))
-    compiled = not grid.wide and worth_compiling(20 * (grid.n + grid.m))
+    compiled = not grid.wide and _components.repays(20 * (grid.n + grid.m))
     low, high = grid.sets.lowest(grid.n), grid.sets.highest(grid.n)
     tails, heads = np.empty((2, 2 * grid.m), np.uint32)
     size = _implications.pick(compiled)(grid.left, grid.right, grid.bound, low, high, tails, heads)
@@ -37,7 +37,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
     if size < 0:
         return Result(Status.INFEASIBLE, work=grid.m, encode_s=encode_s)
 
-    start, arcs = group(tails[:size], 2 * grid.n, compiled)
+    start, arcs = group(tails[:size], 2 * grid.n)
     component = _components.pick(compiled)(start, heads[arcs])
     work = grid.m + 2 * size
     if (component[0::2] == component[1::2]).any():

@@ -12,7 +12,7 @@ import numpy as np
 
 from .kernels.adjacency import Constraints, Lists, lists_by
 from .kernels.descent import Assignment, Outcome, solve_by_descent
-from .kernels.jit import Kernel, worth_compiling
+from .kernels.jit import Kernel
 from .model.numbers.rationals import Array
 from .model.result import Result
 from .model.sets.grid import Grid
@@ -25,10 +25,10 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
-    compiled = not grid.wide and worth_compiling(grid.n + grid.sets.k * grid.m)
+    compiled = not grid.wide and _algorithm_2.repays(grid.n + grid.sets.k * grid.m)
     top = Assignment.at_the_top(grid)  # lines 1-2
-    plus = lists_by(grid.left, grid.right, grid.bound, grid.n, compiled)  # lines 3-4
-    minus = lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)  # line 5
+    plus = lists_by(grid.left, grid.right, grid.bound, grid.n)  # lines 3-4
+    minus = lists_by(grid.right, grid.left, grid.bound, grid.n)  # line 5
     constraints = Constraints(grid.left, grid.right, grid.bound)
     feasible, work, steps = _algorithm_2.pick(compiled)(constraints, plus, minus, top, log)
     work += 2 * grid.m  # building each of the two lists visits every constraint

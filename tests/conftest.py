@@ -40,11 +40,15 @@ def no_figures(request, monkeypatch):
         monkeypatch.setattr("fishburn.harness.reports.figures.draw_figures", lambda *_: [])
 
 
+@pytest.fixture(autouse=True)
+def compiled():
+    """Otherwise the code on disk, and the tests that ran before, would decide what a test runs."""
+    jit.force_compiling(True)
+
+
 @pytest.fixture(params=["interpreted", "compiled"])
-def both_modes(request):
+def both_modes(request, compiled):
     jit.force_compiling(request.param == "compiled")
-    yield
-    jit.force_compiling(None)
 
 
 @pytest.fixture

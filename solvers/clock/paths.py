@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..kernels.adjacency import group
-from ..kernels.jit import Kernel, worth_compiling
+from ..kernels.jit import Kernel
 from ..model.errors import InputError, warn
 from ..model.numbers.exact import Number
 from ..model.numbers.rationals import Array, Rationals, holding
@@ -53,8 +53,8 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool) -> 
     heads = np.array([head for _, head in arcs], np.uint32)
 
     delay, scale = _node_delays(netlist, delays, count)
-    compiled = delay.dtype != object and worth_compiling(count * len(arcs))
-    start, order = group(tails, size, compiled)
+    compiled = delay.dtype != object and _time_cones.repays(count * len(arcs))
+    start, order = group(tails, size)
     heads = heads[order]
     if (unsortable := _on_or_after_loop.pick(compiled)(start, heads)).any():
         raise _loop_error(netlist, {net for net in netlist.gates if unsortable[node[net]]})

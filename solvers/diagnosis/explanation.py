@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from .. import ordered
 from ..kernels.descent import descend_with_proof
-from ..kernels.jit import Kernel, worth_compiling
-from ..kernels.rounding import Rounding, choose_rounding, round_down
+from ..kernels.jit import Kernel
+from ..kernels.rounding import Rounding, choose_rounding, level_type, round_down
 from ..model.columns import Columns
 from ..model.errors import shown
 from ..model.numbers.exact import Number, show
@@ -59,12 +59,12 @@ def _derivation(columns: Columns, conflict: Array, grid: Grid, steps: Array) -> 
     derivation is left out.
     """
     subsystem = columns.subsystem(conflict)
-    compiled = not grid.wide and worth_compiling(len(steps))
+    compiled = not grid.wide and _replay.repays(len(steps), level_type(grid))
     sets, left, right = subsystem.sets, grid.left, grid.right
     rounding, top = choose_rounding(grid, compiled)
 
     def apply(batch: Array) -> None:
-        _replay.pick(compiled)(left, right, grid.bound, rounding, top, batch)
+        _replay.pick(compiled, level_type(grid))(left, right, grid.bound, rounding, top, batch)
 
     def at_most(x: int) -> str:
         return f"{_name(subsystem.names[x])} <= {show(sets.value(top[x]))}"

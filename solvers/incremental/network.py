@@ -13,7 +13,7 @@ import numpy as np
 from .. import ordered
 from ..kernels.descent import NO_LOG
 from ..kernels.gallop import gallop_down
-from ..kernels.jit import Kernel, worth_compiling
+from ..kernels.jit import Kernel
 from ..model.numbers.exact import Number
 from ..model.numbers.rationals import SAFE, Array
 from ..model.sets.grid import Grid
@@ -128,7 +128,7 @@ class Network:
         arcs[e, _LEFT] = left
         arcs[e, _WEIGHT] = weight if self._wide else min(max(weight, -SAFE), SAFE)
         if self.feasible:
-            propagate = _propagate.pick(not self._wide and worth_compiling(self.work + 20 * self.m))
+            propagate = _propagate.pick(not self._wide and _propagate.repays(self.work + self.m))
             self.feasible, work, saves = propagate(
                 e, self._tables, (self._epoch if self._scopes else 0)
             )

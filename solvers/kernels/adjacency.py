@@ -7,6 +7,9 @@ import numpy as np
 from ..model.numbers.rationals import Array
 from .jit import Kernel
 
+# What NumPy needs for each constraint in place of the kernels here, in visits by the interpreter.
+_SORTING_COST, _COPYING_COST = 0.15, 0.01
+
 
 class Constraints(NamedTuple):
     """The constraints as three arrays.
@@ -32,26 +35,31 @@ class Lists(NamedTuple):
     bound: Array
 
 
-def group(keys: Array, n: int, compiled: bool) -> tuple[Array, Array]:
+def group(keys: Array, n: int) -> tuple[Array, Array]:
     """Group the positions of `keys` by key, where every key is less than `n`.
 
     Returns `(start, items)`. The slice `items[start[i] : start[i + 1]]` lists, in ascending order,
     the positions at which `keys` holds `i`.
     """
+    if not _fill.repays(_SORTING_COST * len(keys)):
+        start = np.append(0, np.cumsum(np.bincount(keys, minlength=n)))
+        return start.astype(np.uint32), np.argsort(keys, kind="stable").astype(np.uint32)
     start, items = np.zeros(n + 2, np.uint32), np.empty(len(keys), np.uint32)
-    _fill.pick(compiled)(keys, start, items)
+    _fill.pick(True)(keys, start, items)
     return start[:-1], items
 
 
-def lists_by(side: Array, other: Array, bound: Array, n: int, compiled: bool) -> Lists:
+def lists_by(side: Array, other: Array, bound: Array, n: int) -> Lists:
     """Group the constraints by the unknown in `side`, which is their left or their right side.
 
     The lists hold their own copies of the other sides and the bounds. That saves every visit a
     dependent cache miss, since nothing has to be looked up by the constraint's number.
     """
-    start, constraint = group(side, n, compiled)
+    start, constraint = group(side, n)
+    if bound.dtype == object or not _copy.repays(_COPYING_COST * len(side)):
+        return Lists(start, constraint, other[constraint], bound[constraint])
     lists = Lists(start, constraint, np.empty_like(other), np.empty_like(bound))
-    _copy.pick(compiled)(other, bound, lists)
+    _copy.pick(True)(other, bound, lists)
     return lists
 
 

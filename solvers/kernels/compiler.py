@@ -1,25 +1,27 @@
-"""Compiling kernels with Numba, and caching the machine code on disk.
+"""Compiling kernels with Numba. `jit` imports this module only when it is needed."""
 
-The cache is made safe here. A file that is stale, damaged or unwritable can cost a compilation, but
-never causes a crash or a run of outdated code. `jit` imports this module only when it is needed,
-since Numba is slow to load.
-"""
-
-import hashlib
-from collections.abc import Callable, Iterator, Sequence
+import pickle
+import sys
+from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
-from types import CodeType
+from functools import cache
 from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, overload, register_jitable
 
+from . import code_cache
+from .code_cache import Function
 from .prefetch import prefetch
 
-Function = Callable[..., Any]
+_COMPILING = "fishburn: compiling the solver, which takes a few seconds; later runs reuse the code"
+_NOT_KEPT = (
+    "fishburn: compiling the solver, which takes a few seconds in every run; to keep the code, set "
+    "NUMBA_CACHE_DIR to a folder that you can write to"
+)
+_CORE: Any = vars(numba).get("core")
+_REDUCE, _REBUILD = "_reduce", "_rebuild"  # Numba's methods that store and restore compiled code
 
 _registered: set[Function] = set()
 
@@ -29,19 +31,17 @@ def disabled() -> bool:
     return bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 
-def dispatcher(function: Function, helpers: Sequence[Function]) -> Any:
-    """Return the compiled form of a kernel, which may call any of the `helpers`."""
+def dispatcher(function: Function, helpers: Sequence[Function], name: str) -> Any:
+    """Return the compiled form of a kernel, which may call any of the `helpers`.
+
+    Its machine code is kept on disk under `name`.
+    """
     for each in set(helpers) - _registered:
         register_jitable(_nrt=False)(each)  # no reference counts in inner loops
         _registered.add(each)
-    # Numba notices changes only in the kernel's own file, and reuses the names of its cache files
-    # from one version of the code to the next. A hash of everything that is compiled in therefore
-    # goes into the kernel's name, so that two versions never share a cache file.
-    parts = "\n".join(_ingredients(function.__code__, function.__globals__, helpers, set()))
-    function.__qualname__ += "_" + hashlib.sha256(parts.encode()).hexdigest()[:12]
     compiled = numba.njit(nogil=True)(function)
-    with suppress(RuntimeError, OSError):  # without a writable folder, do without a cache
-        vars(compiled)["_cache"] = _Cache(function)  # what `cache=True` does, with our class
+    if (usual := vars(compiled).get("_cache")) is not None:
+        vars(compiled)["_cache"] = _Cache(name, usual)  # where `cache=True` puts Numba's own
     return compiled
 
 
@@ -69,52 +69,46 @@ def _prefetch(array: Any, index: Any) -> Any:
     )
 
 
-def _ingredients(
-    code: CodeType, scope: dict[str, Any], helpers: Sequence[Function], seen: set[Function]
-) -> Iterator[str]:
-    """Yield, as text, everything that a function's machine code depends on.
+class _Cache:
+    """Connects a compiled function to `code_cache`, in place of Numba's cache.
 
-    That is the function's bytecode, the constants and tuple types that it names, and the same for
-    each helper that it calls. `seen` collects the helpers that have been covered.
-    """
-    yield f"{code.co_code.hex()} {code.co_names}"
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _ingredients(constant, scope, helpers, seen)
-        else:
-            yield repr(constant)
-    for value in (scope[name] for name in code.co_names if name in scope):
-        if isinstance(value, int | float | str | bytes | tuple | type):
-            yield repr(getattr(value, "_fields", value))
-        elif any(value is each for each in helpers) and value not in seen:
-            seen.add(value)
-            yield from _ingredients(value.__code__, value.__globals__, helpers, seen)
-
-
-class _Cache(FunctionCache):
-    """Numba's cache, changed so that a failure to load or save deletes the kernel's cache files.
-
-    Numba writes its index before the code, so a failed write can leave an index without the code.
-    Numba also raises an error on a file that is empty or cut short.
+    Numba's own keeps no checksum, and does not notice a change in another file. There is no public
+    way to replace it, so this class uses private methods. If a newer Numba has changed them, the
+    kernel is compiled as if nothing were stored.
     """
 
-    def __init__(self, function: Function) -> None:
-        super().__init__(function)
-        self._files = f"*.{function.__qualname__}-*.nb[ic]"
+    def __init__(self, name: str, empty_cache: Any) -> None:
+        self._name, self._empty_cache = name, empty_cache
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            return self._discard()
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._empty_cache, name)
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        try:
-            super().save_overload(sig, data)
-        except Exception:
-            self._discard()
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            context.refresh()
+            if code := code_cache.load(self._name, _key(signature, context.codegen())):
+                stored_signature, parts = pickle.loads(code)
+                if stored_signature == tuple(signature):
+                    return getattr(_CORE.compiler.CompileResult, _REBUILD)(context, *parts)
+        _announce()
+        return None
 
-    def _discard(self) -> None:
-        with suppress(OSError):
-            for path in Path(self.cache_path).glob(self._files):
-                path.unlink()
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            if not result.library.has_dynamic_globals:  # addresses are valid in one process only
+                code = _CORE.serialize.dumps((tuple(signature), getattr(result, _REDUCE)()))
+                code_cache.save(self._name, _key(signature, result.codegen), code)
+
+
+def _key(signature: Any, generator: Any) -> str:
+    """Return what machine code depends on besides our own code: types, processor and versions."""
+    return f"{tuple(signature)} {generator.magic_tuple()} {numba.__version__} {sys.version}"
+
+
+@cache
+def _announce() -> None:
+    """Say once why the user has to wait."""
+    if code_cache.folder() is None:
+        print(_NOT_KEPT, file=sys.stderr)
+    elif sys.stderr is not None and sys.stderr.isatty():
+        print(_COMPILING, file=sys.stderr)

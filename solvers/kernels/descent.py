@@ -20,7 +20,7 @@ from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of
-from .jit import Kernel, worth_compiling
+from .jit import Kernel
 from .parent_cycle import negative_parent_cycle
 
 NO_LOG = np.empty(0, np.uint32)  # a log with no room, for when no certificate is wanted
@@ -138,7 +138,7 @@ def steps_behind(left: Array, right: Array, log: Array, needed: Array) -> Array:
     `needed` has one flag for each unknown, and is overwritten.
     """
     keep = np.zeros(len(log), np.bool_)
-    _mark_needed.pick(worth_compiling(len(log)))(left, right, log, needed, keep)
+    _mark_needed.pick(_mark_needed.repays(len(log)))(left, right, log, needed, keep)
     return log[keep]
 
 
@@ -173,6 +173,5 @@ def _cycle_in(grid: Grid, log: Array) -> Array | None:
     # The search sees only the constraints in `parents`, so `parent` holds positions in that array.
     parent = np.full(grid.n, len(lowered), np.uint32)
     parent[lowered] = np.arange(len(lowered))
-    compiled = not grid.wide and worth_compiling(grid.n)
-    cycle, _ = negative_parent_cycle(grid.only(parents).tightened(), parent, lowered, compiled)
+    cycle = negative_parent_cycle(grid.only(parents).tightened(), parent, lowered)
     return None if cycle is None else parents[cycle]

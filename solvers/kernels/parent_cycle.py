@@ -13,21 +13,19 @@ from ..model.sets.grid import Grid
 from .jit import Kernel, helper
 
 
-def negative_parent_cycle(
-    grid: Grid, parent: Array, roots: Array, compiled: bool
-) -> tuple[Array | None, int]:
-    """Follow parents from each unknown in `roots`, in search of a negative cycle.
+def negative_parent_cycle(grid: Grid, parent: Array, roots: Array) -> Array | None:
+    """Follow parents from each unknown in `roots`, to a negative cycle's constraints or None.
 
-    `parent[x]` is a constraint with left side `x`, or `grid.m` if `x` has no parent. Returns the
-    constraints of the cycle, or None if none was found, and the number of visits made.
+    `parent[x]` is a constraint with left side `x`, or `grid.m` if `x` has no parent.
     """
-    found, visits = _search.pick(compiled)(grid.right, grid.bound, parent, roots)
-    return None if found < 0 else cycle_through(grid, parent, found, compiled), visits
+    search = _search.pick(not grid.wide and _search.repays(grid.n))
+    found, _ = search(grid.right, grid.bound, parent, roots)
+    return None if found < 0 else cycle_through(grid, parent, found)
 
 
-def cycle_through(grid: Grid, parent: Array, unknown: int, compiled: bool) -> Array:
+def cycle_through(grid: Grid, parent: Array, unknown: int) -> Array:
     """Return the constraints of the cycle of parents on which an unknown lies."""
-    return _cycle.pick(compiled)(grid.right, parent, unknown)
+    return _cycle.pick(_cycle.repays(grid.n))(grid.right, parent, unknown)
 
 
 @helper

@@ -38,16 +38,24 @@ def no_rounding() -> Rounding:
     return Rounding(_NONE, _NONE, _NONE, _NONE, _NONE, _NONE)
 
 
-def choose_rounding(grid: Grid, compiled: bool) -> tuple[Rounding, Array]:
-    """Return the cheapest rounding for the grid's sets, and each unknown's top level.
+def level_type(grid: Grid) -> type:
+    """Return the narrowest integer type that holds the levels, which compiled code uses.
 
-    For compiled code the levels get the narrowest integer type that holds them, because random
-    reads are over three times faster when the array stays in cache.
+    Random reads are over three times faster when the array stays in the processor's cache. Levels
+    beyond 64 bits get `object`, and cannot be compiled for.
     """
+    span = grid.sets.span
+    if span < 2**15:
+        return np.int8 if span < 2**7 else np.int16
+    if span < 2**31:
+        return np.int32
+    return object if grid.wide else np.int64
+
+
+def choose_rounding(grid: Grid, compiled: bool) -> tuple[Rounding, Array]:
+    """Return the cheapest rounding for the grid's sets, and each unknown's top level."""
     sets, low, high = grid.sets, grid.sets.low, grid.sets.high
-    kind = low.dtype
-    if compiled and sets.span < 2**31:
-        kind = np.int8 if sets.span < 2**7 else np.int16 if sets.span < 2**15 else np.int32
+    kind = level_type(grid) if compiled else low.dtype
     if sets.slices is not None or (len(low) > 1 and sets.span > grid.m):
         first, last, bottom, top = sets.ends(grid.n)
         return Rounding(_NONE, low, high, first, bottom, last.copy()), top.astype(kind)

@@ -14,9 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.numbers.rationals import Array
-from .adjacency import Lists
+from .adjacency import Constraints, Lists, lists_by
 from .jit import Kernel, helper
-from .lowering import RAN_OUT, SETTLED, State, lower
+from .lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
+from .stretches import run_in_stretches
 
 # The tree is an array with a row for each unknown and a last row for the root, so that the fields
 # of a node share a cache line. These are its columns.
@@ -27,32 +28,59 @@ DETACHED = -1  # the depth of an unknown that has been taken out of the tree
 class TreeAndQueue(NamedTuple):
     tree: Array
     queue: Array  # a ring buffer with room for every unknown
+    parent: Array  # the constraint that last lowered each unknown, or m if none has
+    counters: Array  # the queue's head and tail, the number of visits and the number of lowerings
 
 
-def initial_tree(n: int) -> TreeAndQueue:
+class Scanned(NamedTuple):
+    """How the scans ended."""
+
+    levels: Array
+    ending: int  # SETTLED, RAN_OUT, or the number of a constraint that closes a negative cycle
+    work: int
+    steps: int
+    parent: Array
+    cycle: Array | None  # the constraints of that cycle
+
+
+def scan_until_done(constraints: Constraints, state: State, level_type: type) -> Scanned:
+    """Scan unknowns, first in first out, until the system is solved or shown to be infeasible."""
+    left, right, bound = constraints
+    n, m = len(state.levels), len(bound)
+    lists = lists_by(right, left, bound, n)
+    progress = _initial_tree(n, m)
+
+    def go_on(scan: Any, state: State, visits: int) -> int:
+        return scan(lists, state, progress, visits)
+
+    state, ending = run_in_stretches(_scan, go_on, state, level_type, n + m + 1)
+    *_, work, steps = progress.counters.tolist()
+    cycle = _cycle_closed_by(ending, left, right, progress.parent) if ending >= 0 else None
+    return Scanned(state.levels, ending, m + work, steps, progress.parent, cycle)
+
+
+def _initial_tree(n: int, m: int) -> TreeAndQueue:
     """Return the state before the first scan: every unknown is queued, and a child of the root."""
     tree = np.ones((n + 1, 4), np.int32)  # the ones set DEPTH and QUEUED
     queue = np.arange(n + 1, dtype=np.uint32)
     tree[:n, NEXT], tree[1:, PREVIOUS] = queue[1:], queue[:n]
     tree[n, NEXT], tree[0, PREVIOUS], tree[n, DEPTH] = 0, n, 0
-    return TreeAndQueue(tree, queue)
+    return TreeAndQueue(tree, queue, np.full(n, m, np.uint32), np.array([0, n, 0, 0]))
 
 
 @Kernel
-def scan(lists: Lists, state: State, parent: Array, initial: TreeAndQueue) -> tuple[int, int, int]:
-    """Scan unknowns, first in first out, until the system is solved or shown to be infeasible.
+def _scan(lists: Lists, state: State, progress: TreeAndQueue, more: int) -> int:
+    """Go on scanning, and return the ending, which is UNFINISHED after `more` further visits.
 
-    `lists` groups the constraints by their right side. `parent[x]` is set to the constraint that
-    last lowered `x`. Returns the ending, the number of visits and the number of lowerings. The
-    ending is SETTLED, RAN_OUT, or the number of a constraint that closes a negative cycle.
+    `lists` groups the constraints by their right side.
     """
     start, constraint, target, weight = lists
-    tree, queue = initial
+    tree, queue, parent, counters = progress
     levels = state.levels
     n = root = len(levels)
-    head, tail = 0, n
-    work = steps = 0
-    while head != tail:
+    head, tail, work, steps = counters
+    limit, ending = work + more, UNFINISHED
+    while head != tail and work < limit and ending == UNFINISHED:
         y = queue[head]
         head = head + 1 if head < n else 0
         tree[y, QUEUED] = False
@@ -64,10 +92,12 @@ def scan(lists: Lists, state: State, parent: Array, initial: TreeAndQueue) -> tu
             if ceiling >= levels[x]:
                 continue
             if not detach(tree, x, y):
-                return int(constraint[slot]), work, steps
+                ending = int(constraint[slot])
+                break
             steps += 1
             if not lower(state, x, ceiling, constraint[slot], steps - 1):
-                return RAN_OUT, work, steps
+                ending = RAN_OUT
+                break
             parent[x] = constraint[slot]
             # If `x` was rounded to below the ceiling, lowering `y` need not lower `x` again.
             attach(tree, x, np.int64(y) if levels[x] == ceiling else root)
@@ -75,7 +105,8 @@ def scan(lists: Lists, state: State, parent: Array, initial: TreeAndQueue) -> tu
                 tree[x, QUEUED] = True
                 queue[tail] = x
                 tail = tail + 1 if tail < n else 0
-    return SETTLED, work, steps
+    counters[0], counters[1], counters[2], counters[3] = head, tail, work, steps
+    return SETTLED if head == tail and ending == UNFINISHED else ending
 
 
 @helper
@@ -103,11 +134,8 @@ def attach(tree: Array, x: Any, parent: Any) -> None:
     tree[parent, NEXT] = x
 
 
-def cycle_closed_by(closing: int, left: Array, right: Array, parent: Array) -> Array:
-    """Return the constraints of the negative cycle that `scan` found.
-
-    `closing` is the constraint that `scan` returned, and `parent` is the array that it filled in.
-    """
+def _cycle_closed_by(closing: int, left: Array, right: Array, parent: Array) -> Array:
+    """Return the constraints of the negative cycle that the constraint `closing` closes."""
     cycle = [int(closing)]
     while right[cycle[-1]] != left[closing]:
         cycle.append(int(parent[right[cycle[-1]]]))

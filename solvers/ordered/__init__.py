@@ -5,7 +5,8 @@ Every order reaches the same greatest solution. This solver has two phases:
 1. `sweeps` goes over the constraint arrays again and again, as long as the number of lowerings in a
    sweep shrinks or grows quickly. Most systems are solved here, in less time than building
    adjacency lists would take. If the number stays about the same, it looks for a negative cycle.
-   If only a few lowerings are left, `stragglers` finishes them with a queue.
+   If only a few lowerings are left, `stragglers` finishes them with a queue. Until compiling
+   repays its cost, `array_sweeps` does this phase in NumPy.
 2. `passes` builds adjacency lists and scans the unknowns that were lowered. A pass takes them in
    topological order of the tight constraints (after Goldberg and Radzik), and goes on to any other
    unknown that it lowers. Now and then it looks for a negative cycle.
@@ -19,25 +20,31 @@ for a cycle each time that the scans' visits have trebled.
 The `kernels` package defines the words level, ceiling, visit and scan, and `passes` defines tight.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..kernels.adjacency import Constraints
 from ..kernels.descent import Outcome, solve_by_descent
-from ..kernels.jit import worth_compiling
 from ..kernels.lowering import SETTLED, UNFINISHED, State
 from ..kernels.parent_cycle import cycle_through
-from ..kernels.rounding import choose_rounding
+from ..kernels.rounding import choose_rounding, level_type
 from ..model.numbers.rationals import Array
 from ..model.result import Result
 from ..model.sets.grid import Grid
 from ..model.solver import SolveSettings
 from ..model.system import System
+from .array_sweeps import sweep_in_numpy
 from .passes import NEVER_ORDER, propagate
-from .scratch import PARENT, scratch_for
+from .scratch import PARENT, WAITING, scratch_for
 from .sweeps import sweep_while_it_pays
 
 STALLS = 3  # phase 2 takes over after this many sweeps that make too little progress
 ORDERING_ALLOWANCE = 1  # the initial budget for topological ordering, in visits per constraint
+NUMPY_FROM = 3000  # with fewer constraints, the sweeps are cheap enough in the interpreter
+TYPICAL_VISITS = 10  # what the sweeps usually cost for each unknown and constraint
+LARGE_K = 2**30
+FEW_VALUES = 3  # with at most this many, an unknown is lowered so seldom that order matters little
 
 
 def solve(system: System, settings: SolveSettings) -> Result:
@@ -46,28 +53,52 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 def descend(grid: Grid, log: Array) -> Outcome:
     """Run phase 1, and then phase 2 if the system is still undecided."""
-    compiled = not grid.wide and worth_compiling(20 * (grid.n + grid.m))
+
+    def repays(work: float) -> bool:
+        return not grid.wide and sweep_while_it_pays.repays(work, level_type(grid))
+
+    if grid.m < NUMPY_FROM or grid.wide:
+        return _by_kernel(grid, log, repays(TYPICAL_VISITS * (grid.n + grid.m)))
+    # The compiled sweeps are so much faster that they may as well start from the top again.
+    outcome = None if repays(0) else _by_numpy(grid, log, give_up=repays)
+    return outcome or _by_kernel(grid, log, compiled=True)
+
+
+def _by_kernel(grid: Grid, log: Array, compiled: bool) -> Outcome:
     rounding, levels = choose_rounding(grid, compiled)
     state = State(levels, rounding, log)
-    if (k := grid.sets.k) <= 3:
-        # An unknown is lowered at most twice, so a plain queue is quick, and ordering cannot save
-        # what it costs. The sweeps also give up sooner, since one that stalls is less likely to be
-        # followed by one that finishes.
-        stalls, allowance = STALLS - 1, NEVER_ORDER
-    else:
-        stalls, allowance = STALLS, ORDERING_ALLOWANCE * grid.m
-
+    # With few values, a sweep that stalls is less likely to be followed by one that finishes.
+    stalls = STALLS - 1 if grid.sets.k <= FEW_VALUES else STALLS
     constraints = Constraints(grid.left, grid.right, grid.bound)
     scratch = scratch_for(grid.n)
     # This is allocated outside the kernel, because NumPy's large pages are far cheaper to touch.
     links = np.empty(grid.m, np.uint32)
     # The sweeps use k only in a rule of thumb, where the cap keeps k * n within 64 bits.
-    capped_k = min(k, 2**30)
-    sweep = sweep_while_it_pays.pick(compiled)
-    ending, work, steps, waiting = sweep(constraints, state, scratch, links, stalls, capped_k)
+    capped_k = min(grid.sets.k, LARGE_K)
+    sweep = sweep_while_it_pays.pick(compiled, level_type(grid))
+    progress = sweep(constraints, state, scratch, links, stalls, capped_k)
+    return _finished(grid, state, scratch, *progress)
+
+
+def _by_numpy(grid: Grid, log: Array, give_up: Callable[[float], bool]) -> Outcome | None:
+    rounding, levels = choose_rounding(grid, compiled=False)
+    state = State(levels, rounding, log)
+    scratch = scratch_for(grid.n)
+    if (progress := sweep_in_numpy(grid, state, scratch[PARENT], give_up)) is None:
+        return None
+    ending, work, steps, waiting = progress
+    scratch[WAITING, : len(waiting)] = waiting
+    return _finished(grid, state, scratch, ending, work, steps, len(waiting))
+
+
+def _finished(
+    grid: Grid, state: State, scratch: Array, ending: int, work: int, steps: int, waiting: int
+) -> Outcome:
+    """Return the outcome after phase 1, running phase 2 first if that is needed."""
     if ending == UNFINISHED:
-        ending, more, steps = propagate(grid, state, scratch, waiting, steps, allowance, compiled)
+        allowance = NEVER_ORDER if grid.sets.k <= FEW_VALUES else ORDERING_ALLOWANCE * grid.m
+        state, ending, more, steps = propagate(grid, state, scratch, waiting, steps, allowance)
         work += more
     if ending >= 0:  # the number of an unknown on a negative cycle
-        return Outcome(None, work, steps, cycle_through(grid, scratch[PARENT], ending, compiled))
-    return Outcome(levels if ending == SETTLED else None, work, steps)
+        return Outcome(None, work, steps, cycle_through(grid, scratch[PARENT], ending))
+    return Outcome(state.levels if ending == SETTLED else None, work, steps)

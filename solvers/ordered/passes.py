@@ -5,14 +5,17 @@ value. Lowerings spread along tight constraints, so a pass that follows them in 
 settles a whole chain at once, where a first-in-first-out queue can need k passes.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..kernels.adjacency import Lists, lists_by
-from ..kernels.jit import Kernel, helper, worth_compiling
+from ..kernels.jit import Kernel, helper
 from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..kernels.parent_cycle import on_a_negative_cycle
 from ..kernels.prefetch import prefetch
-from ..kernels.rounding import next_below
+from ..kernels.rounding import level_type, next_below
+from ..kernels.stretches import run_in_stretches
 from ..model.numbers.rationals import Array
 from ..model.sets.grid import Grid
 from .scratch import CURSOR, LIKELY_NEXT, ORDER, PARENT, STACK, WAITING, WALK, fill
@@ -42,36 +45,30 @@ def propagate(
     waiting: int,
     steps: int,
     allowance: int,
-    compiled: bool,
-) -> tuple[int, int, int]:
+) -> tuple[State, int, int, int]:
     """Run passes until the system is solved or shown to be infeasible.
 
     The first pass starts from the first `waiting` unknowns in `scratch[WAITING]`. `steps` is the
     number of lowerings so far. `allowance` is the initial budget of visits for ordering, or
     NEVER_ORDER.
 
-    Returns the ending, the number of visits made here, and the new total of lowerings. The ending
-    is SETTLED, RAN_OUT or, if it is 0 or more, the number of an unknown on a negative cycle.
+    Returns the final state, the ending, the number of visits made here, and the new total of
+    lowerings. The ending is SETTLED, RAN_OUT or the number of an unknown on a negative cycle.
     """
-    lists = _live_lists(grid, state.levels, compiled)
+    lists = _live_lists(grid, state.levels)
     counters = np.array([0, 0, 0, steps, waiting, grid.m])
     arcs = (grid.right, grid.bound)
-    pause_at = grid.m + 1
-    ending = UNFINISHED
-    while ending == UNFINISHED:
-        # Interpreted passes pause now and then, to see whether compiling has become worth its cost.
-        # Compiled passes get a limit that they never reach.
-        limit = 2**62 if compiled else pause_at
-        ending = _passes.pick(compiled)(lists, arcs, state, scratch, counters, allowance, limit)
-        pause_at *= 3
-        compiled = compiled or (
-            ending == UNFINISHED and not grid.wide and worth_compiling(5 * pause_at)
-        )
+
+    def go_on(passes: Any, state: State, visits: int) -> int:
+        return passes(lists, arcs, state, scratch, counters, allowance, visits)
+
+    # Ordering a pass visits about as many constraints as scanning it.
+    state, ending = run_in_stretches(_passes, go_on, state, level_type(grid), 2 * grid.m + grid.n)
     scan_visits, order_visits, search_visits, steps, *_ = counters.tolist()
-    return ending, grid.m + scan_visits + order_visits + search_visits, steps
+    return state, ending, grid.m + scan_visits + order_visits + search_visits, steps
 
 
-def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
+def _live_lists(grid: Grid, levels: Array) -> Lists:
     """Return the constraints grouped by their right side, perhaps without the dead ones.
 
     A constraint is dead if it would hold even with its right side at level 0, so that it can never
@@ -83,10 +80,10 @@ def _live_lists(grid: Grid, levels: Array, compiled: bool) -> Lists:
     """
     sample = slice(None, None, grid.m // 512 * 2 + 1)  # a few hundred constraints
     if grid.m < MIN_FOR_PRUNING or (grid.bound[sample] < levels[grid.left[sample]]).mean() >= 0.5:
-        return lists_by(grid.right, grid.left, grid.bound, grid.n, compiled)
+        return lists_by(grid.right, grid.left, grid.bound, grid.n)
     live = np.flatnonzero(grid.bound < levels[grid.left]).astype(np.uint32)
     pruned = grid.only(live)
-    lists = lists_by(pruned.right, pruned.left, pruned.bound, grid.n, compiled)
+    lists = lists_by(pruned.right, pruned.left, pruned.bound, grid.n)
     return lists._replace(constraint=live[lists.constraint])  # back to the original numbers
 
 
@@ -98,12 +95,13 @@ def _passes(
     scratch: Array,
     counters: Array,
     allowance: int,
-    limit: int,
+    more: int,
 ) -> int:
     """Scan the waiting unknowns, pass by pass, and return an ending as `propagate` does.
 
-    No pass begins once the scans have made `limit` visits. The ending is then UNFINISHED, and a
-    further call goes on from there. `arcs` holds the right sides and the bounds of all constraints.
+    No pass begins once the scans have made `more` further visits. The ending is then UNFINISHED,
+    and another call goes on from there. `arcs` holds the right sides and the bounds of all
+    constraints.
 
     A lowered unknown that is not yet in the pass joins its end, so lowerings travel down a long
     path in one pass. An unknown that has had its turn waits for the next pass, so a hub that is
@@ -114,6 +112,7 @@ def _passes(
     levels = state.levels
     parent, waiting, order = scratch[PARENT], scratch[WAITING], scratch[ORDER]
     scanned, steps, count = counters[SCAN_VISITS], counters[STEPS], counters[WAITING_COUNT]
+    limit = scanned + more
     stage = np.zeros(len(levels), np.uint8)  # IDLE, LISTED or DONE
     moved = np.zeros(len(levels), np.bool_)  # whether an unknown was lowered since its last scan
     for x in waiting[:count]:

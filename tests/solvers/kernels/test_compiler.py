@@ -5,10 +5,12 @@ import resource
 import subprocess
 import sys
 
+import pytest
 from support import FISHBURN
 
 from fishburn.generators import generate
 from fishburn.solvers import write
+from fishburn.solvers.kernels import code_cache, compiler, jit
 
 KERNEL = """
 from fishburn.solvers.kernels.jit import Kernel
@@ -43,12 +45,70 @@ def test_a_damaged_or_unwritable_cache_never_gives_old_code(here):
         return int(output(here, sys.executable, "kernel.py", **how))
 
     assert [times(2), times(3, largest=3000), times(3)] == [14, 21, 21]
-    for kind in ("nbi", "nbc"):
-        files = list(here.glob(f"cache/**/*.{kind}"))
+    for damage in (lambda _: b"", lambda code: code[:2000] + bytes(512) + code[2512:]):
+        files = list(here.glob("cache/**/*.nbc"))
         assert files
         for path in files:
-            path.write_bytes(b"")
+            path.write_bytes(damage(path.read_bytes()))
         assert times(3) == 21
+
+
+@pytest.fixture
+def fresh(here, monkeypatch):
+    """Makes kernels as a new process would, with an empty folder for their code."""
+    monkeypatch.setattr(code_cache, "folder", lambda: here)
+    jit.force_compiling(None)
+    compiler._announce.cache_clear()
+    return lambda: jit.Kernel(doubled)
+
+
+def doubled(x):
+    return 2 * x
+
+
+def test_stored_code_makes_compiling_repay_sooner_but_only_in_its_own_form(fresh):
+    work = jit.COMPILING // 2
+    assert not fresh().repays(work, "int8")
+    assert fresh().pick(True, "int8")(4) == 8
+    assert fresh().repays(work, "int8") and not fresh().repays(work, "int16")
+    assert not fresh().repays(jit.LOADING // 2, "int8")
+
+
+def test_small_jobs_add_up_until_they_have_cost_as_much_as_compiling(fresh):
+    kernel, work = fresh(), jit.COMPILING // 10
+    answers = [kernel.repays(work) for _ in range(30)]
+    assert answers == sorted(answers) and not answers[9] and answers[-1]
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_terminal_is_told_of_a_wait_for_the_compiler(fresh, capsys, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    fresh().pick(True)(1)
+    assert ("compiling" in capsys.readouterr().err) == terminal
+    compiler._announce.cache_clear()
+    fresh().pick(True)(1)
+    assert capsys.readouterr().err == ""
+
+
+def test_without_a_writable_folder_it_says_how_to_keep_the_code(fresh, capsys, monkeypatch):
+    monkeypatch.setattr(code_cache, "folder", lambda: None)
+    assert fresh().pick(True)(4) == 8 and "NUMBA_CACHE_DIR" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("changed", ["_REDUCE", "_REBUILD"])
+def test_a_numba_with_other_private_methods_only_costs_a_compilation(fresh, monkeypatch, changed):
+    monkeypatch.setattr(compiler, changed, "gone")
+    assert [fresh().pick(True)(4), fresh().pick(True)(5)] == [8, 10]
+
+
+@pytest.mark.parametrize(("name", "feasible"), [("a.dc", True), ("a.csv", False)])
+def test_a_file_of_middling_size_needs_neither_numba_nor_pandas(here, name, feasible):
+    write(generate("clock", 10_000, 16, feasible=feasible).system, name)
+    program = (
+        f"import sys; from fishburn.harness.cli import main; main(['solve', '{name}', "
+        "'--certificate', 'proof.json']); print(*{'numba', 'pandas', 'pyarrow'} & {*sys.modules})"
+    )
+    assert output(here, sys.executable, "-c", program).splitlines()[-1] == "pyarrow"
 
 
 def test_with_compiling_switched_off(here):

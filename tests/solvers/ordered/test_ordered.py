@@ -1,12 +1,16 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import solution_of
 
 from fishburn.generators import generate
+from fishburn.generators.families import FAMILIES
 from fishburn.generators.strategies import systems
 from fishburn.solvers import check, ordered, solve
 from fishburn.solvers.kernels import jit
+from fishburn.solvers.model.system import columns_of, system_of
+from fishburn.solvers.ordered import array_sweeps
 
 
 @pytest.mark.parametrize("allowance", [0, 1000])
@@ -21,12 +25,12 @@ def test_the_second_phase_alone_matches_the_worklist(both_modes, monkeypatch, al
 
 @pytest.mark.parametrize("variant", ["random", "grid", "path"])
 @pytest.mark.parametrize("feasible", [True, False])
-def test_the_queue_and_the_cycle_search_work_alike_compiled_and_not(variant, feasible):
+def test_the_queue_and_the_cycle_search_work_alike_compiled_and_not(monkeypatch, variant, feasible):
+    monkeypatch.setattr(ordered, "NUMPY_FROM", 10**9)
     system, results = generate("potential", 500, variant=variant, feasible=feasible).system, []
     for compiled in (True, False):
         jit.force_compiling(compiled)
         results.append(solve(system, certificate=True))
-        jit.force_compiling(None)
     assert results[0].work == results[1].work and all(check(system, each) for each in results)
 
 
@@ -59,3 +63,35 @@ def test_certificates_name_the_right_constraints_when_dead_ones_are_left_out(var
     instance = generate("adversarial", 600, variant=variant, feasible=feasible)
     result = solve(instance.system, certificate=True)
     assert result.status == instance.status and check(instance.system, result)
+
+
+@pytest.mark.parametrize(("block", "sweeps"), [(3, 128), (2**14, 128), (5, 2)])
+@given(system=systems(largest=200), goal=st.sampled_from(["greatest", "least"]))
+def test_the_sweeps_in_numpy_match_the_compiled_ones(monkeypatch, block, sweeps, system, goal):
+    jit.force_compiling(True)
+    expected = solve(system, goal=goal)
+    over = expected.infeasible_over
+    with monkeypatch.context() as patch:
+        patch.setattr(ordered, "NUMPY_FROM", 0)
+        patch.setattr(array_sweeps, "BLOCK", block)
+        patch.setattr(array_sweeps, "MAX_SWEEPS", sweeps)
+        patch.setattr(array_sweeps, "SWEEPS_PER_SEARCH", 1)
+        jit.force_compiling(False)
+        result = solve(system, goal=goal, certificate=True)
+        assert solution_of(result) == solution_of(expected) and check(system, result)
+        assert result.infeasible_over == over
+
+
+@pytest.mark.parametrize("family", sorted(FAMILIES))
+@pytest.mark.parametrize("feasible", [True, False])
+def test_a_large_system_gets_its_proof_and_its_conflict_without_compiling(family, feasible):
+    instance = generate(family, 4000, feasible=feasible, spacing="uneven")
+    jit.force_compiling(False)
+    result = solve(instance.system, certificate=True)
+    assert result.status == instance.status and check(instance.system, result)
+    conflict = result.conflict if family in ("random", "clock", "potential") else None
+    jit.force_compiling(True)
+    assert solution_of(result) == solution_of(solve(instance.system, "tarjan"))
+    if conflict is not None:
+        part = system_of(columns_of(instance.system).subsystem(np.array(conflict)))
+        assert solve(part, "tarjan").status == "infeasible"
