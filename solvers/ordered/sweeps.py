@@ -32,7 +32,23 @@ CYCLE_SEARCH_SHARE = 16  # searches for a cycle get about one visit in this many
 IN_CACHE = 2**15  # with up to this many unknowns, even a scattered system is cheap for the queue
 # The queue may take over once a sweep makes fewer than m / STRAGGLING lowerings. With more than
 # IN_CACHE unknowns its visits cost about eight times as much, so it waits for eight times fewer.
-STRAGGLING = 40
+STRAGGLING, STRAGGLING_OUT_OF_CACHE = 40, 320
+# Fewer than HANDFUL lowerings do not call for the queue before sweep LATE_SWEEP, since the next
+# sweep or two will most likely finish. In a scattered system they never do: they may be the front
+# of a long chain, which phase 2 handles.
+HANDFUL, LATE_SWEEP = 16, 6
+# These are ratios of a sweep's lowerings to those of the sweep before it.
+HALVED = 1 / 2  # in a scattered system, the queue waits until they shrink faster than this
+STEADY_FROM, STEADY_TO = 2 / 3, 5 / 3  # a negative cycle keeps them between these
+SHRINKS, GROWS = 3 / 4, 3 / 2  # beyond either of these, the sweeps will soon be over
+SHRINKS_IN_TWO = 1 / 3  # so they will with this ratio to the last sweep in the same direction
+STILL_SHRINKS = 0.95  # below this, a stall with many lowerings counts only half
+MOST_IN_HALF_STALL = 1 / 4  # but not if more than this share of the constraints lowered something
+STALL, HALF_STALL = 2, 1  # what each takes from the patience
+# A system is scattered if over FAR_SAMPLES of SAMPLES pairs of neighbouring constraints have right
+# sides that are more than n / FAR_APART apart.
+SAMPLES, FAR_SAMPLES, FAR_APART = 32, 20, 16
+ALL_BITS = 255
 COMPLETE = -1  # a sweep's result if no unknown ran out of values
 
 
@@ -57,8 +73,8 @@ def sweep_while_it_pays(
     found = np.empty(BLOCK, np.uint32)
     # Two bit sets. `moved` has the unknowns that this sweep has lowered, and at first has them all.
     # In a scattered system, `lately` has those that this sweep or the previous one has lowered.
-    moved, lately = np.full(n // 8 + 1, 255, np.uint8), np.empty(n // 8 + 1, np.uint8)
-    patience = 2 * stalls  # counted in half stalls
+    moved, lately = np.full(n // 8 + 1, ALL_BITS, np.uint8), np.empty(n // 8 + 1, np.uint8)
+    patience = STALL * stalls
     sweeps_with_parents = 0
     while patience > 0 and sweep < MAX_SWEEPS:
         sweep += 1
@@ -89,16 +105,9 @@ def sweep_while_it_pays(
         if not lowered:
             return SETTLED, visits, steps, 0
 
-        # A handful of lowerings does not call for the queue, since the next sweep or two will most
-        # likely finish. In a scattered system they may also be the front of a long chain, which
-        # phase 2 handles.
-        handful = lowered < 16 and (scattered or sweep < 2 * FIRST_WITH_PARENTS)
-        share = STRAGGLING if n <= IN_CACHE else 8 * STRAGGLING
-        straggling = lowered * share < m and (not scattered or 2 * lowered < previous)
-        # A negative cycle causes about the same number of lowerings in every sweep.
-        steady = 2 * previous < 3 * lowered < 5 * previous
+        steady = STEADY_FROM * previous < lowered < STEADY_TO * previous
         may_search = with_parents and sweeps_with_parents > 1
-        if may_queue and with_parents and straggling and not handful:
+        if may_queue and with_parents and _is_straggling(n, m, scattered, sweep, lowered, previous):
             may_queue = False
             ending, more, steps = follow_stragglers(
                 constraints, state, moved, scratch, links, steps
@@ -114,8 +123,8 @@ def sweep_while_it_pays(
             if ending >= 0:
                 return ending, visits, steps, 0
         if _has_stalled(lowered, previous, 0 if scattered else before_previous):
-            # It counts as half a stall if the lowerings are many and their number still shrinks.
-            patience -= 1 if n / FEW_MOVED < lowered < min(0.95 * previous, m / 4) else 2
+            many = n / FEW_MOVED < lowered < MOST_IN_HALF_STALL * m
+            patience -= HALF_STALL if many and lowered < STILL_SHRINKS * previous else STALL
         before_previous, previous = previous, lowered
     return UNFINISHED, visits, steps, list_members(moved, scratch[WAITING])
 
@@ -188,31 +197,42 @@ def _sweep_in_blocks(
 
 
 @helper
-def _has_stalled(lowered: int, previous: int, same_direction: int) -> bool:
-    """Return whether a sweep with `lowered` lowerings made too little progress.
+def _is_straggling(
+    n: int, m: int, scattered: bool, sweep: int, lowered: int, previous: int
+) -> bool:
+    """Return whether the queue should take over after a sweep with `lowered` lowerings."""
+    if lowered < HANDFUL and (scattered or sweep < LATE_SWEEP):
+        return False
+    if scattered and lowered >= HALVED * previous:
+        return False
+    return lowered * (STRAGGLING if n <= IN_CACHE else STRAGGLING_OUT_OF_CACHE) < m
 
-    The sweeps will soon be over if the number of lowerings shrinks quickly, to at most 3/4 of the
-    `previous` sweep's, or grows quickly, to at least 3/2 of it. If the sweeps alternate in
-    direction, it is also enough to shrink to 1/3 of `same_direction`, the number in the last sweep
-    that went the same way. If they do not alternate, `same_direction` is 0.
+
+@helper
+def _has_stalled(lowered: int, previous: int, same_direction: int) -> bool:
+    """Return whether the number of lowerings neither shrinks quickly nor grows quickly.
+
+    `same_direction` is their number in the last sweep that went the same way, or 0 if the sweeps do
+    not alternate.
     """
-    shrinks = 4 * lowered <= 3 * previous or 3 * lowered <= same_direction
-    return not shrinks and 2 * lowered < 3 * previous
+    shrinks = lowered <= SHRINKS * previous or lowered <= SHRINKS_IN_TWO * same_direction
+    return not shrinks and lowered < GROWS * previous
 
 
 @helper
 def _is_scattered(right: Array, n: int) -> bool:
     """Return whether the right sides of neighbouring constraints are mostly far apart.
 
-    This is judged from 32 pairs. A system that fits into one block never counts as scattered.
+    A system that fits into one block never counts as scattered.
     """
     if len(right) <= BLOCK:
         return False
     far = 0
-    for sample in range(32):
-        e = sample * (len(right) // 32)
-        far += max(right[e], right[e + 1]) - min(right[e], right[e + 1]) > (n + BLOCK) // 16
-    return far > 20
+    for sample in range(SAMPLES):
+        e = sample * (len(right) // SAMPLES)
+        distance = max(right[e], right[e + 1]) - min(right[e], right[e + 1])
+        far += distance > (n + BLOCK) // FAR_APART
+    return far > FAR_SAMPLES
 
 
 @helper
