@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..costs.cut import arcs_needed, cheapest_by_cut, least_solution, narrowed, refuse_large_network
+from ..costs.cut import arcs_needed, cheapest_by_cut, refuse_large_network
+from ..costs.lattice import least_solution, narrowed
 from ..costs.objective import Objective, Soft, Unsolved
 from ..model.errors import InputError, at
 from ..model.numbers.exact import Number

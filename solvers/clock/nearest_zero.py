@@ -12,13 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..costs.cut import (
-    arcs_needed,
-    cheapest_by_cut,
-    greatest_solution,
-    least_solution,
-    refuse_large_network,
-)
+from ..costs.cut import arcs_needed, cheapest_by_cut, refuse_large_network
+from ..costs.lattice import greatest_solution, least_solution
 from ..costs.objective import Objective, Unsolved
 from ..model.errors import warn_once
 from ..model.numbers.rationals import Array, affine

@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..costs.cut import least_solution
+from ..costs.lattice import least_solution
 from ..model.numbers.exact import Number, plain
 from ..model.numbers.rationals import Array, common_denominator, holding, peak
 from ..model.sets.grid import Grid

@@ -10,12 +10,8 @@ A value's level is its position on the grid (value = origin + step * level). Its
 position within its unknown's own set.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from .. import ordered
-from ..kernels.descent import NO_LOG
 from ..model import limits
 from ..model.errors import excerpt
 from ..model.numbers.rationals import Array, holding, peak
@@ -27,30 +23,6 @@ from .flow import SINK, SOURCE, source_side
 from .objective import Objective, Soft, Unsolved
 
 Arcs = tuple[Array, Array, Array]  # tails, heads and capacities
-
-
-def greatest_solution(grid: Grid) -> Array | None:
-    """Return the levels of the greatest solution, or None if the system is infeasible."""
-    levels = ordered.descend(grid, NO_LOG).levels
-    return None if levels is None else levels.astype(grid.sets.low.dtype)
-
-
-def least_solution(grid: Grid) -> Array | None:
-    """Return the levels of the least solution, or None if the system is infeasible."""
-    mirror = Grid(grid.n, grid.right, grid.left, grid.bound, grid.sets.mirrored())
-    mirrored_levels = greatest_solution(mirror)
-    return None if mirrored_levels is None else grid.sets.span - mirrored_levels
-
-
-def narrowed(grid: Grid) -> Grid | None:
-    """Restrict each set to the values between the least and the greatest solution.
-
-    Also drop the constraints that can then no longer be violated. Return None if the system is
-    infeasible.
-    """
-    if (greatest := greatest_solution(grid)) is None or (least := least_solution(grid)) is None:
-        return None
-    return replace(grid, sets=grid.sets.between(least, greatest)).binding()
 
 
 def arcs_needed(grid: Grid, *soft_sides: Array) -> int:

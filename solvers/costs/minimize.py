@@ -15,7 +15,8 @@ from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of
-from .cut import arcs_needed, cheapest_by_cut, narrowed, refuse_large_network
+from .cut import arcs_needed, cheapest_by_cut, refuse_large_network
+from .lattice import narrowed
 from .objective import Unsolved
 from .user_costs import Cost, SoftRow, UserCosts
 
