@@ -1,79 +1,106 @@
-"""Measure how often `compare` catches a slow-down of 30%, and how often it gives a false alarm."""
+"""Measure how often `compare` catches a slow-down on a busy machine, and how often it cries wolf.
 
+Each campaign runs five versions of one solver in turns, beside three busy processes. Three versions
+are the same, one is 20% slower, and one is 1.5 times slower on a single series. Give a folder to
+keep the campaigns in; a second run with that folder only judges them again.
+"""
+
+import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
-from itertools import permutations, product
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import pairwise, permutations, product
 from pathlib import Path
 
 from measure import show
 
-from fishburn.generators import generate
 from fishburn.harness import bench, compare
 from fishburn.solvers import Result, System, solve
 
-SAME, SLOWED = 12, 6  # how many campaigns run at full speed, and how many are slowed down
+CAMPAIGNS, REPEATS, BUSY_PROCESSES = 20, 5, 3
+SERIES = {"random": 4000, "grid": 3000, "clock": 2000, "chain": 5000, "cycle": 6000}  # with their n
+SAME = ("a", "b", "c")
+SLOW_SERIES = "clock"
 
 
-def slowed(solver: str, extra: float, system: System) -> Result:
-    """Solve the system, and then stay busy for the share `extra` of the time that this took."""
-    started = time.perf_counter()
-    if solver == "interpreted":
-        result = Result("feasible", sweeps(system))
-    else:
-        result = solve(system, solver)
-    until = started + (time.perf_counter() - started) * (1 + extra)
-    while time.perf_counter() < until:
+def slowed(system: System, everywhere: float = 1, on_one_series: float = 1) -> Result:
+    """Solve the system, and then compute on until the processor time has grown by a factor."""
+    started = time.process_time()
+    result = solve(system, "worklist")
+    factor = everywhere * (on_one_series if system.n == SERIES[SLOW_SERIES] else 1)
+    until = started + (time.process_time() - started) * factor
+    while time.process_time() < until:
         pass
     return result
 
 
-def sweeps(system: System) -> dict:
-    """Solve a feasible system over 0..k-1 in plain Python."""
-    value, changed = [system.k - 1] * system.n, True
-    while changed:
-        changed = False
-        for x, y, bound in system.constraints:
-            if value[x] > value[y] + bound:
-                value[x], changed = value[y] + bound, True
-    return dict(enumerate(value))
+def campaign(folder: Path) -> Path:
+    if (folder / "report.html").exists():
+        return folder
+    suite = folder.with_name("suite.toml")
+    table = '[[instances]]\nname = "{0}"\nfamily = "{0}"\nn = {1}\nk = 16\nseed = [1, 2, 3]\n'
+    suite.write_text("".join(table.format(*series) for series in SERIES.items()))
+    options = {name: {} for name in SAME}
+    options |= {"slower": {"everywhere": 1.2}, "partly": {"on_one_series": 1.5}}
+    solvers = {name: {"use": slowed, "options": each} for name, each in options.items()}
+    return bench(suite, folder, solvers=solvers, repeats=REPEATS)
 
 
-def interpreted(extra: float, system: System) -> Result:
-    assert system.constraints  # builds the tuples before `slowed` starts its clock
-    return slowed("interpreted", extra, system)
+@contextmanager
+def busy_machine() -> Iterator[None]:
+    command = [sys.executable, "-c", "while True: pass"]
+    processes = [subprocess.Popen(command) for _ in range(BUSY_PROCESSES)]
+    try:
+        yield
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
 
 
-def campaign(folder: Path, extra: float) -> Path:
-    sizes = product(["random", "grid"], [300, 1000, 3000, 10_000])
-    instances = [generate(family, n, 16) for family, n in sizes]
-    instances += [generate("random", n, 4, seed=1) for n in (200, 500, 2000, 5000)]
-    solvers = {
-        "compiled": partial(slowed, "worklist", extra),
-        "interpreted": partial(interpreted, extra),
+def rates(trials: list[list[tuple[Path, str]]], measure: str) -> list[str]:
+    """Return the share of comparisons with a regression, naming the slow series, and in doubt.
+
+    Each trial is the old and the new version, each given as a folder and a solver's label.
+    """
+    failed = named = in_doubt = 0
+    for (old_folder, old), (new_folder, new) in trials:
+        if old_folder == new_folder:
+            found = compare(old_folder, solvers=[old, new], measure=measure)
+        else:
+            found = compare(old_folder, new_folder, solvers=[new], measure=measure)
+        slow = {each.series for each in found.verdicts if each.verdict == "slower"}
+        failed += bool(found.regressions)
+        named += slow - {None} == {SLOW_SERIES}
+        in_doubt += bool(found.doubts) and not found.regressions
+    return [str(len(trials)), *(f"{x / len(trials):.1%}" for x in (failed, named, in_doubt))]
+
+
+def main(top: Path) -> None:
+    top.mkdir(exist_ok=True)
+    with busy_machine():
+        folders = [campaign(top / str(i)) for i in range(CAMPAIGNS)]
+
+    def in_turns(pairs: list[tuple[str, str]]) -> list[list[tuple[Path, str]]]:
+        return [[(folder, old), (folder, new)] for folder in folders for old, new in pairs]
+
+    apart = [[(old, x), (new, x)] for old, new in pairwise(folders) for x in SAME]
+    cases = {
+        "The same code": in_turns(list(permutations(SAME, 2))),
+        "20% slower": in_turns(list(product(SAME, ["slower"]))),
+        "One series 1.5 times slower": in_turns(list(product(SAME, ["partly"]))),
+        "The same code, in two folders": apart,
     }
-    return bench(instances, folder, solvers=solvers, repeats=3)
-
-
-def rates(pairs: list[tuple[Path, Path]]) -> list[str]:
-    found = [compare(old, new) for old, new in pairs]
-    lines = [line for each in found for line in each.overall]
-    verdicts = ("slower", "too noisy to tell", "no clear change")
-    shares = [sum(line.endswith(verdict) for line in lines) / len(lines) for verdict in verdicts]
-    failed = sum(bool(each.regressions) for each in found) / len(found)
-    return [str(len(pairs)), *(f"{share:.1%}" for share in (failed, *shares))]
-
-
-def main(folder: Path) -> None:
-    extras = [(0.3 if i % 3 == 2 else 0) for i in range(SAME + SLOWED)]
-    folders = [campaign(folder / str(i), extra) for i, extra in enumerate(extras)]
-    same, slow = ([f for f, e in zip(folders, extras, strict=True) if e == x] for x in (0, 0.3))
     rows = [
-        ["The same code", *rates(list(permutations(same, 2)))],
-        ["30% slower", *rates(list(product(same, slow)))],
+        [name, measure, *rates(trials, measure)]
+        for name, trials in cases.items()
+        for measure in ("cpu", "wall")
     ]
-    show(["New campaign", "Pairs", "Regression", "slower", "too noisy", "no clear change"], rows)
+    show(["New version", "Measure", "Pairs", "Regression", "That series alone", "Too noisy"], rows)
+    print("Targets: a regression for at most 1% of the same code and for 95% of the slower code;")
+    print("the one slow series named in 95%.")
 
 
 if __name__ == "__main__":
