@@ -1,11 +1,11 @@
-"""A month of deliveries, in Unix seconds: the earliest time for every stop.
+"""A month of deliveries, in Unix seconds: the earliest plan, and the shortest tours.
 
 python examples/deliveries.py
 """
 
 from datetime import UTC, datetime
 
-from fishburn.solvers import System, solve
+from fishburn.solvers import System, minimize, solve
 
 HOUR, DAY = 3600, 86_400
 START = int(datetime(2027, 3, 1, tzinfo=UTC).timestamp())  # a Monday
@@ -33,8 +33,14 @@ def plan() -> System:
 
 
 if __name__ == "__main__":
-    earliest = solve(plan(), goal="least").solution
-    assert earliest is not None
-    for van in range(VANS):
-        last = datetime.fromtimestamp(int(earliest[van, STOPS - 1]), UTC)
-        print(f"van {van} makes its last stop on {last:%a %d %b at %H:%M:%S}")
+    system = plan()
+    earliest = solve(system, goal="least").solution
+    # A tour costs the time from its first stop to its last.
+    cost = {(van, STOPS - 1): 1 for van in range(VANS)} | {(van, 0): -1 for van in range(VANS)}
+    shortest = minimize(system, cost, goal="least").solution
+    for name, times in (("earliest", earliest), ("shortest", shortest)):
+        assert times is not None
+        for van in range(VANS):
+            last = datetime.fromtimestamp(int(times[van, STOPS - 1]), UTC)
+            hours = (times[van, STOPS - 1] - times[van, 0]) / HOUR
+            print(f"{name}: van {van} ends on {last:%a %d %b at %H:%M:%S}, after {hours:.1f} hours")

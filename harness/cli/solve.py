@@ -9,13 +9,15 @@ from ...solvers import (
     InputError,
     Result,
     Status,
+    minimize,
     registry,
     solve,
     write_certificate,
 )
 from ...solvers.formats.io.output import ensure_writable
 from ...solvers.formats.syntax.names import as_typed
-from ...solvers.model.errors import printable
+from ...solvers.formats.syntax.weighted_sum import weighted_sum
+from ...solvers.model.errors import at, printable
 from ...solvers.model.numbers.exact import show, to_json
 from ...solvers.model.result import citations
 from ...solvers.model.solution import Solution
@@ -50,10 +52,16 @@ def register(commands: Any) -> None:
         type=goal,
         default="greatest",
     )
+    add(
+        "--minimize SUM",
+        "find the solution in which a weighted sum, such as 'back - leave + 2*shop', is least; "
+        "--solver is then auto, flow, cut or cpsat, and --goal breaks ties",
+    )
+    add("--maximize SUM", "find the solution in which a weighted sum is greatest")
     add("--certificate OUT", "write a proof of the answer to this file, for 'fishburn check'")
     add(
         "--timeout S",
-        "a time limit in seconds for CP-SAT, an SMT solver or your own; the other built-in "
+        "a time limit in seconds for a sum, CP-SAT, an SMT solver or your own; the other built-in "
         "solvers ignore it",
         type=positive(float),
     )
@@ -66,6 +74,40 @@ def _solve(options: Options) -> int:
     It prints the greatest or the least solution. If there is none, it prints the constraints that
     cannot hold together.
     """
+    has_sum = options.minimize is not None or options.maximize is not None
+    result = _best_for_a_sum(options) if has_sum else _solved(options)
+    if options.json:
+        print_lines([json.dumps(_as_json(result, options))])
+    else:
+        for lines in _as_text(result):
+            print_lines(lines)
+            sys.stdout.flush()
+    return exit_code(result.status)
+
+
+def _best_for_a_sum(options: Options) -> Result:
+    """Minimise or maximise the user's sum. The result's figures are those of the sum as written."""
+    flag = "--minimize" if options.maximize is None else "--maximize"
+    chosen: Any = (options.solver or [{"use": "auto"}])[-1]
+    others = {"--certificate": options.certificate, "--option": chosen.get("options")}
+    others["--minimize"] = options.minimize if flag == "--maximize" else None
+    for other, value in others.items():
+        if value is not None:
+            raise InputError(f"{other} cannot be used with {flag}")
+    system = read_instance(options.file, **reading(options))
+    with at(flag):
+        weights = weighted_sum(options.maximize or options.minimize or "", system.unknowns)
+    sign = 1 if flag == "--minimize" else -1
+    cost = {name: sign * weight for name, weight in weights.items()}
+    result = minimize(
+        system, cost, solver=chosen["use"], goal=options.goal, timeout=options.timeout
+    )
+    if result.objective is not None and result.lower_bound is not None:
+        result.objective, result.lower_bound = sign * result.objective, sign * result.lower_bound
+    return result
+
+
+def _solved(options: Options) -> Result:
     choice = registry.Choice.of((solvers(options) or [registry.DEFAULT])[-1])
     registry.named_files(choice)
     wants_proof = options.certificate is not None
@@ -89,18 +131,19 @@ def _solve(options: Options) -> int:
         sys.stderr.writelines(printable(line) + "\n" for line in result.details.splitlines())
     if wants_proof and result.certificate is not None:
         write_certificate(result.certificate, options.certificate)
-    if options.json:
-        print_lines([json.dumps(_as_json(result))])
-    else:
-        for lines in _as_text(result):
-            print_lines(lines)
-            sys.stdout.flush()
-    return exit_code(result.status)
+    return result
 
 
-def _as_json(result: Result) -> dict[str, Any]:
+def _as_json(result: Result, options: Options) -> dict[str, Any]:
     answer: dict[str, Any] = {"status": result.status.value}
-    for key, solution in (("solution", result.solution), ("real_solution", result.real_solution)):
+    solutions = {"solution": result.solution, "real_solution": result.real_solution}
+    if result.objective is not None and result.lower_bound is not None:
+        answer["objective"] = to_json(result.objective)
+        if result.solution is None:
+            solutions["best"] = result.best
+            bound = "lower_bound" if options.maximize is None else "upper_bound"
+            answer[bound] = to_json(result.lower_bound)
+    for key, solution in solutions.items():
         if solution is not None:
             answer[key] = {str(name): to_json(value) for name, value in solution.items()}
     if result.conflict is not None:
@@ -118,11 +161,15 @@ def _as_json(result: Result) -> dict[str, Any]:
 def _as_text(result: Result) -> Iterator[list[str]]:
     """Yield the verdict first, since the explanation of a large conflict may take a while."""
     if result.status != Status.INFEASIBLE:
-        solution = result.solution or result.real_solution or {}
+        solution = result.solution or result.real_solution or result.best or {}
         verdict = f"{result.status}: {result.message}" if result.message else str(result.status)
         values = (
             solution.numbers().tolist() if isinstance(solution, Solution) else solution.values()
         )
+        if result.objective is not None and result.lower_bound is not None:
+            verdict += f"; the sum is {show(result.objective)}"
+            if result.solution is None:
+                verdict += f" here, and no solution does better than {show(result.lower_bound)}"
         names = map(as_typed, map(str, solution))
         yield [verdict, *map("{} = {}".format, names, map(show, values))]
         return

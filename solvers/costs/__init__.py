@@ -1,1 +1,1 @@
-"""Finding the solution of least cost, by a minimum cut or by CP-SAT. See `minimize`."""
+"""Finding the solution of least cost, by a flow, a minimum cut or CP-SAT. See `minimize`."""

@@ -1,6 +1,6 @@
 """The cheapest solution by CP-SAT.
 
-This method shares no search and no encoding with the minimum cut, so each can check the other. The
+This method shares no search and no encoding with the others, so each can check the other. The
 model has one variable for each unknown's level, which is its value's position on the grid.
 """
 
@@ -14,22 +14,32 @@ from ..cpsat import encode, exact_solver
 from ..model.numbers.rationals import Array
 from ..model.result import Status
 from ..model.sets.grid import Grid
-from ..model.solver import SolveSettings
 from .objective import Objective, Unsolved
+from .progress import Limit, Progress
 
 # One term of a linear sum: a variable, its coefficient, and the variable's greatest value.
 Term = tuple[cp_model.IntVar, int, int]
 
+_EXACT_IN_DOUBLES = 2**53  # CP-SAT sometimes compares sums as doubles
 _TOO_LARGE = "the costs do not fit CP-SAT's 64 bits once they are scaled to whole numbers"
+# Of six settings tried on routes with long windows, the full linear relaxation was the best.
+# Without the other two, CP-SAT can move a bound across a long range one level at a time, and
+# meanwhile neither frees memory nor looks at its time limit.
+_PARAMETERS = {
+    "linearization_level": 2,
+    "new_linear_propagation": False,
+    "binary_search_num_conflicts": 100,
+}
 
 
-def cheapest_by_cpsat(grid: Grid, objective: Objective, settings: SolveSettings) -> Array | None:
+def cheapest_by_cpsat(
+    grid: Grid, objective: Objective, progress: Progress, limit: Limit, threads: int
+) -> Array | None:
     """Return the levels of the cheapest solution, or None if the system is infeasible.
 
     Among equally cheap solutions, return the greatest. Raise Unsolved if the numbers are too large
-    for CP-SAT, or if it stops without a proof.
+    for CP-SAT, or if it stops without a proof. `progress` then has what it found.
     """
-    deadline = time.perf_counter() + (settings.timeout or math.inf)
     if (grid.n + 4) * (grid.sets.span + 1) >= 2**62:
         raise Unsolved(Status.UNSUPPORTED, "the values' sum does not fit CP-SAT's 64 bits")
     model = encode(grid.binding(), maximise=False)
@@ -42,12 +52,17 @@ def cheapest_by_cpsat(grid: Grid, objective: Objective, settings: SolveSettings)
     ]
     # First minimise the cost, and then maximise the sum of the levels at that cost. The cheapest
     # solutions form a lattice, so the one with the greatest sum is greatest in every unknown.
-    found = None
-    for terms in (cost, [(level, -1, top) for level, top in zip(levels, tops, strict=True)]):
-        found = _minimise_and_fix(model, terms, found, settings.threads, deadline)
-        if found is None:
+    search = _Search(model, limit, threads)
+    try:
+        if not search.minimise_and_fix(cost):
             return None
-    return np.array(found, np.int64)[: grid.n]
+    finally:
+        if search.found is not None:
+            progress.at_least(
+                progress.offer(np.array(search.found[: grid.n], np.int64)) - search.gap
+            )
+    search.minimise_and_fix([(level, -1, top) for level, top in zip(levels, tops, strict=True)])
+    return np.array(search.found, np.int64)[: grid.n]
 
 
 def _table_terms(
@@ -91,50 +106,57 @@ def _soft_terms(
     return terms
 
 
-def _minimise_and_fix(
-    model: cp_model.CpModel,
-    terms: list[Term],
-    hint: list[int] | None,
-    threads: int,
-    deadline: float,
-) -> list[int] | None:
-    """Minimise the sum of `terms`, and constrain the model to keep the sum at that minimum.
+class _Search:
+    """Minimises sums in a model, one after another.
 
-    Return the values of all the model's variables, or None if it is infeasible. `hint` is an
-    earlier result of this function, from which the search starts.
+    Attributes:
+        found: The values of all the model's variables in the latest solution, or None.
+        gap: By how much the latest sum may still exceed its minimum in that solution.
     """
-    terms = [(variable, factor, top) for variable, factor, top in terms if factor and top]
-    if (size := sum(abs(factor) * top for _, factor, top in terms)) >= 2**61:
-        raise Unsolved(Status.UNSUPPORTED, _TOO_LARGE)
-    total = cp_model.LinearExpr.weighted_sum([t[0] for t in terms], [t[1] for t in terms])
-    model.minimize(total)
-    for i, value in enumerate(hint or ()):
-        model.add_hint(model.get_int_var_from_proto_index(i), value)
-    best, trial = None, model
-    while (found := _solution(trial, threads, deadline)) is not None:
-        best, least = found, sum(found[variable.index] * factor for variable, factor, _ in terms)
-        model.add(total <= least)
-        # CP-SAT sometimes compares sums as doubles, which are exact only up to 2^53. If the sum can
-        # be larger, confirm the optimum by proving that no solution has a smaller sum.
-        if size < 2**53:
-            break
-        trial = model.clone()
-        trial.add(total < least)
-    return best
 
+    def __init__(self, model: cp_model.CpModel, limit: Limit, threads: int) -> None:
+        self._model, self._limit, self._threads = model, limit, threads
+        self.found: list[int] | None = None
+        self.gap = 0
 
-def _solution(model: cp_model.CpModel, threads: int, deadline: float) -> list[int] | None:
-    """Return the values of all variables at the optimum, or None if the model is infeasible."""
-    # Of six settings tried on routes with long windows, the full linear relaxation was the best.
-    solver = exact_solver(threads, {"linearization_level": 2})
-    solver.parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
-    status = solver.solve(model)
-    if status == cp_model.OPTIMAL:
-        return list(solver.response_proto.solution)
-    if status == cp_model.INFEASIBLE:
-        return None
-    if status == cp_model.MODEL_INVALID:
-        reason = f"CP-SAT refuses the model: {solver.solution_info()[:200]}"
-        raise Unsolved(Status.UNSUPPORTED, reason)
-    gave_up = Status.TIMEOUT if deadline < math.inf else Status.UNKNOWN
-    raise Unsolved(gave_up, "CP-SAT stopped before it had proved a solution to be the best")
+    def minimise_and_fix(self, terms: list[Term]) -> bool:
+        """Minimise a sum, and constrain the model to keep it there. Return False if infeasible."""
+        model = self._model
+        terms = [(variable, factor, top) for variable, factor, top in terms if factor and top]
+        if (size := sum(abs(factor) * top for _, factor, top in terms)) >= 2**61:
+            raise Unsolved(Status.UNSUPPORTED, _TOO_LARGE)
+        total = cp_model.LinearExpr.weighted_sum([t[0] for t in terms], [t[1] for t in terms])
+        model.minimize(total)
+        for i, value in enumerate(self.found or ()):
+            model.add_hint(model.get_int_var_from_proto_index(i), value)
+        trial = model
+        while (least := self._least_sum(trial, terms, size)) is not None:
+            model.add(total <= least)
+            # If doubles are not exact for the sum, prove that no solution has a smaller one.
+            if size < _EXACT_IN_DOUBLES:
+                break
+            trial = model.clone()
+            trial.add(total < least)
+        self.gap = 0
+        return self.found is not None
+
+    def _least_sum(self, model: cp_model.CpModel, terms: list[Term], size: int) -> int | None:
+        """Return the sum in the solution that CP-SAT calls optimal, or None if there is none."""
+        self._limit.check()
+        solver = exact_solver(self._threads, _PARAMETERS)
+        solver.parameters.max_time_in_seconds = max(self._limit.deadline - time.perf_counter(), 0)
+        status = solver.solve(model)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            self.found = found = list(solver.response_proto.solution)
+            total = sum(found[variable.index] * factor for variable, factor, _ in terms)
+            bound = math.floor(solver.best_objective_bound) if size < _EXACT_IN_DOUBLES else -size
+            self.gap = total - bound
+            if status == cp_model.OPTIMAL:
+                return total
+        if status == cp_model.INFEASIBLE:
+            return None
+        if status == cp_model.MODEL_INVALID:
+            reason = f"CP-SAT refuses the model: {solver.solution_info()[:200]}"
+            raise Unsolved(Status.UNSUPPORTED, reason)
+        gave_up = Status.TIMEOUT if self._limit.deadline < math.inf else Status.UNKNOWN
+        raise Unsolved(gave_up, "CP-SAT stopped before it had proved a solution to be the best")

@@ -6,22 +6,26 @@ the smaller values. So there is one greatest solution under any ceilings, if the
 
 from dataclasses import replace
 
-from .. import ordered
+import numpy as np
+
+from .. import ordered, tarjan
 from ..kernels.descent import NO_LOG
 from ..model.numbers.rationals import Array
 from ..model.sets.grid import Grid
+from ..model.sets.value_sets import SetSlices
 
 
 def greatest_solution(grid: Grid) -> Array | None:
     """Return the levels of the greatest solution, or None if the system is infeasible."""
-    levels = ordered.descend(grid, NO_LOG).levels
+    # On a small system the two are equally fast, and `tarjan` takes a tenth as long to compile.
+    solver = tarjan if grid.m < ordered.NUMPY_FROM else ordered
+    levels = solver.descend(grid, NO_LOG).levels
     return None if levels is None else levels.astype(grid.sets.low.dtype)
 
 
 def least_solution(grid: Grid) -> Array | None:
     """Return the levels of the least solution, or None if the system is infeasible."""
-    mirror = Grid(grid.n, grid.right, grid.left, grid.bound, grid.sets.mirrored())
-    mirrored_levels = greatest_solution(mirror)
+    mirrored_levels = greatest_solution(grid.mirrored)
     return None if mirrored_levels is None else grid.sets.span - mirrored_levels
 
 
@@ -34,3 +38,18 @@ def narrowed(grid: Grid) -> Grid | None:
     if (greatest := greatest_solution(grid)) is None or (least := least_solution(grid)) is None:
         return None
     return replace(grid, sets=grid.sets.between(least, greatest)).binding()
+
+
+def greatest_under(grid: Grid, ceilings: Array) -> Array:
+    """Return the greatest solution that is nowhere above the ceilings. There must be one."""
+    first, _, bottom, _ = grid.sets.ends(grid.n)
+    last, top = grid.sets.floors(np.arange(grid.n), ceilings)
+    sets = replace(grid.sets, slices=SetSlices(first, last, bottom, top))
+    levels = greatest_solution(replace(grid, sets=sets))
+    assert levels is not None
+    return levels
+
+
+def least_over(grid: Grid, floors: Array) -> Array:
+    """Return the least solution that is nowhere below the floors. There must be one."""
+    return grid.sets.span - greatest_under(grid.mirrored, grid.sets.span - floors)

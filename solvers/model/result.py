@@ -104,7 +104,9 @@ class Result:
         real_solution: The greatest or least solution over the real numbers. Only `bellman-ford`
             gives it.
         details: The traceback, the exit status and the last output of a solver that crashed.
-        objective: The cost of the solution. Only `minimize` gives it.
+        objective: The cost of `best`. Only `minimize` gives this and the next two.
+        best: The cheapest solution that was found. After a time-out, it is not proved the cheapest.
+        lower_bound: A cost that no solution is below.
 
     Raises:
         InputError: The status is not known, or is `best-effort`, which is only for clock schedules.
@@ -126,6 +128,8 @@ class Result:
         real_solution: Mapping[Any, Number] | None = None,
         details: str = "",
         objective: Number | None = None,
+        best: Mapping[Any, Number] | None = None,
+        lower_bound: Number | None = None,
     ) -> None:
         if status not in _SOLVER_STATUSES:
             raise not_known("status", status, _SOLVER_STATUSES)
@@ -138,6 +142,8 @@ class Result:
         self.real_solution = real_solution
         self.details = details
         self.objective = objective
+        self.best = best
+        self.lower_bound = lower_bound
         self._conflict = None if conflict is None else tuple(conflict)
         self._diagnosis: Explainer | None = None
 

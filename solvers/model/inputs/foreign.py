@@ -96,3 +96,17 @@ def refuse_missing(names: Iterable[Any]) -> None:
         same = type(name) in (str, int) or name == name
         if same is False or same is np.False_ or type(same).__name__ == "NAType":
             raise InputError(f"{excerpt(name)} is a missing value, not the name of an unknown")
+
+
+def items_of(given: Any) -> Iterable[tuple[Any, Any]]:
+    """Return the pairs of a mapping, or those of a Series' index and its values."""
+    if isinstance(given, Mapping):
+        return given.items()
+    if not given.index.is_unique:
+        raise InputError(f"its index has {excerpt(given.index[given.index.duplicated()][0])} twice")
+    return zip(given.index, flat_array(given), strict=True)
+
+
+def has_items(given: object) -> bool:
+    """Return whether an object is a mapping or a Series."""
+    return isinstance(given, Mapping) or (hasattr(given, "iloc") and not hasattr(given, "columns"))

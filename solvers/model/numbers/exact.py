@@ -49,6 +49,8 @@ def exact(value: object) -> Number:
 
     A float is read as the decimal that it prints as, so 0.1 becomes 1/10.
     """
+    if type(value) is int and abs(value) < TOO_LARGE:  # the usual case, which should be quick
+        return value
     if isinstance(value, bool | np.bool_):
         raise InputError(f"{value} is not a number")
     if isinstance(value, _TIMES):  # This comes first, since np.timedelta64 is an Integral.

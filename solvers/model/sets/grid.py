@@ -49,6 +49,11 @@ class Grid:
         """The sets with one window for each value. Too many values raise InputError."""
         return self.sets.by_value(self.n)
 
+    @cached_property
+    def mirrored(self) -> "Grid":
+        """The system with every unknown negated, so that level `p` becomes `span - p`."""
+        return Grid(self.n, self.right, self.left, self.bound, self.sets.mirrored())
+
     def list_values(self) -> ValueSets:
         """Compute and cache `listed`, for a caller that wants the time counted as encoding."""
         return self.listed

@@ -1,25 +1,37 @@
 import itertools
+import json
 import math
+import re
+import sys
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+from support import EXAMPLES
 
 from fishburn.generators import generate
 from fishburn.solvers import InputError, System, minimize
 from fishburn.solvers.costs.flow import source_side
 from fishburn.solvers.model import limits
 
-METHODS = ["cut", "cpsat"]
+METHODS = ["auto", "cut", "cpsat"]
 NAMES = "abcd"
 name = st.sampled_from(NAMES)
 number = st.integers(-8, 8) | st.fractions(-8, 8, max_denominator=4)
 
 
+def soft_row(value, price):
+    side = name | st.none()
+    return st.tuples(side, side, value, price.map(abs)).filter(lambda row: any(row[:2]))
+
+
 @st.composite
-def problems(draw, value=number, price=number, spare=number):
+def problems(draw, value=number, price=number, spare=number, functions=True):
     """Most are feasible, since most bounds leave room for one hidden assignment."""
     sets = {x: draw(st.lists(value, min_size=1, max_size=4, unique=True)) for x in NAMES}
     hidden = {x: draw(st.sampled_from(sets[x])) for x in NAMES}
@@ -28,15 +40,16 @@ def problems(draw, value=number, price=number, spare=number):
     cost = {}
     for x in draw(st.sets(name).map(sorted)):
         table = st.fixed_dictionaries(dict.fromkeys(sets[x], price))
-        cost[x] = draw(price | table.map(lambda each: each.__getitem__))
-    soft = draw(st.lists(st.tuples(name, name, value, price.map(abs)), max_size=4))
+        cost[x] = draw(price | table | table.map(lambda t: t.__getitem__) if functions else price)
+    soft = draw(st.lists(soft_row(value, price), max_size=4))
     return system, cost, soft
 
 
-def by_enumeration(system, cost, soft):
+def by_enumeration(system, cost, soft, goal="greatest"):
     totals = {}
+    cost = {x: c.__getitem__ if isinstance(c, dict) else c for x, c in cost.items()}
     for values in itertools.product(*map(system.values_of, system.unknowns)):
-        s = dict(zip(system.unknowns, values, strict=True))
+        s = dict(zip(system.unknowns, values, strict=True)) | {None: 0}
         if all(s[x] - s[y] <= bound for x, y, bound in system.constraints):
             totals[values] = sum(c(s[x]) if callable(c) else c * s[x] for x, c in cost.items())
             totals[values] += sum(w * max(0, s[x] - s[y] - bound) for x, y, bound, w in soft)
@@ -44,7 +57,7 @@ def by_enumeration(system, cost, soft):
         return "infeasible", None, None
     least = min(totals.values())
     best = [values for values, total in totals.items() if total == least]
-    greatest = tuple(map(max, zip(*best, strict=True)))
+    greatest = tuple(map(max if goal == "greatest" else min, zip(*best, strict=True)))
     assert greatest in best
     return "feasible", dict(zip(system.unknowns, greatest, strict=True)), least
 
@@ -53,10 +66,164 @@ def outcome(result):
     return result.status, result.solution and dict(result.solution.items()), result.objective
 
 
-@given(problems())
-def test_both_methods_agree_with_enumeration(problem):
+goals = st.sampled_from(["greatest", "least"])
+
+
+@given(problems(), goals)
+def test_the_methods_agree_with_enumeration(problem, goal):
     for solver in METHODS:
-        assert outcome(minimize(*problem, solver=solver)) == by_enumeration(*problem)
+        assert outcome(minimize(*problem, solver=solver, goal=goal)) == by_enumeration(
+            *problem, goal
+        )
+
+
+@given(problems(functions=False) | problems(price=st.integers(-1, 1), functions=False), goals)
+def test_the_flow_agrees_with_enumeration_ties_included(both_modes, problem, goal):
+    assert outcome(minimize(*problem, solver="flow", goal=goal)) == by_enumeration(*problem, goal)
+
+
+def plan(seed):
+    """A sparse system with gaps, on which the flow forms groups, branches and merges."""
+    draw = np.random.default_rng(seed)
+    n, top, spread = draw.integers([5, 8, 1], [30, 60, 4]).tolist()
+    hidden = draw.integers(0, top, n).tolist()
+    kept = draw.random((n, top // 3 + 1)).repeat(3, axis=1)[:, :top] < 0.5
+    sets = {x: sorted({hidden[x], *np.flatnonzero(kept[x]).tolist()}) for x in range(n)}
+    pairs = draw.integers(0, n, (2 * n, 2)).tolist()
+    hard = [(x, y, hidden[x] - hidden[y] + int(draw.integers(0, top // 3))) for x, y in pairs]
+    soft = [
+        (
+            x,
+            y if draw.random() < 0.6 else None,
+            *draw.integers([-top, 0], [top, spread + 1]).tolist(),
+        )
+        for x, y in draw.integers(0, n, (n, 2)).tolist()
+    ]
+    system = System(hard, value_sets=sets)
+    return system, dict(enumerate(draw.integers(-spread, spread + 1, n).tolist())), soft
+
+
+@given(st.integers(0, 10**6), goals)
+def test_the_flow_agrees_with_the_cut_on_plans_with_many_gaps(seed, goal):
+    flow, cut = (outcome(minimize(*plan(seed), solver=x, goal=goal)) for x in ("flow", "cut"))
+    assert flow == cut
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """Each look at the clock takes a second, so that a time limit counts steps."""
+    clock = SimpleNamespace(perf_counter=itertools.count().__next__)
+    monkeypatch.setattr("fishburn.solvers.costs.progress.time", clock)
+
+
+@given(st.integers(0, 10**6), goals, st.sampled_from(["flow", "cut", "auto"]), st.integers(0, 25))
+def test_a_time_out_leaves_a_solution_and_a_true_bound(ticking, seed, goal, solver, steps):
+    system, cost, soft = plan(seed)
+    cost = {x: Fraction(weight, 3) for x, weight in cost.items()}
+    least = minimize(system, cost, soft, solver="cut").objective
+    result = minimize(system, cost, soft, solver=solver, goal=goal, timeout=steps + 0.5)
+    assert result.lower_bound <= least <= result.objective
+    assert (result.solution is None) == (result.status == "timeout")
+    fixed = System(system.constraints, value_sets={x: [v] for x, v in result.best.items()})
+    assert minimize(fixed, cost, soft).objective == result.objective
+    assert steps or result.status == "timeout"
+
+
+def test_the_time_limit_also_stops_the_calls_of_a_cost_function(ticking):
+    asked = []
+    system = System([("a", "b", -1)], range(1000))
+    result = minimize(system, {"a": lambda v: asked.append(v) or -v}, timeout=5)
+    assert len(asked) < 10 and result.status == "timeout" and result.objective == -998
+    assert result.lower_bound is None
+
+
+def test_a_solution_that_cpsat_has_not_proved_is_not_called_the_best(monkeypatch):
+    real = cp_model.CpSolver.solve
+    monkeypatch.setattr(cp_model.CpSolver, "solve", lambda *x: real(*x) and cp_model.FEASIBLE)
+    least = minimize(*plan(1), solver="cut").objective
+    result = minimize(*plan(1), solver="cpsat", timeout=1e6)
+    assert (result.status, result.solution) == ("timeout", None)
+    assert result.lower_bound == least == result.objective
+
+
+@pytest.mark.parametrize("solver", ["auto", "flow", "cpsat"])
+def test_long_ranges_need_no_listing(solver):
+    unit = 100_000
+    gaps = [("a", "b", 10), ("a", "c", 10), ("b", "c", 3), ("b", "d", 18), ("c", "d", 13)]
+    system = System([(x, y, -gap * unit) for x, y, gap in gaps], range(200 * unit + 1))
+    result = minimize(system, [-3, -2, 1, 2], solver=solver)
+    assert result.to_numpy().tolist() == [x * unit for x in (172, 182, 185, 200)]
+    assert result.objective == result.lower_bound == -295 * unit
+
+
+def test_auto_uses_the_cut_only_where_it_is_quicker(monkeypatch):
+    cuts = []
+    module = sys.modules["fishburn.solvers.costs.minimize"]
+    real = module.cheapest_by_cut
+    monkeypatch.setattr(module, "cheapest_by_cut", lambda *x: cuts.append(1) or real(*x))
+    assert minimize(System([("a", "b", -30)], range(3_900_001)), [-1, 1]).objective == 30
+    assert not cuts
+    system = generate("random", 300, 8, spacing="uneven").system
+    assert minimize(system, np.arange(300) % 5 - 2).status == "feasible" and cuts
+
+
+def test_the_flow_is_exact_where_the_cost_passes_64_bits():
+    system = System([("a", "b", -1)], range(2**40))
+    result = minimize(system, [-(2**45) - 1, 2**45], solver="flow")
+    assert result.objective == 2**45 - (2**40 - 2)
+    assert minimize(system, [2**70, 1], solver="flow").status == "unsupported"
+
+
+@pytest.mark.parametrize("solver", ["auto", "cut"])
+def test_capacities_whose_sum_passes_64_bits(solver):
+    system = System([(i, i + 1, 0) for i in range(11)], [0, 1])
+    cost = {i: 2**60 if i >= 6 else -(2**60) for i in range(12)}
+    cost |= {i: -weight for i, weight in cost.items() if i in (0, 11)}
+    assert outcome(minimize(system, cost, solver=solver)) == by_enumeration(system, cost, [])
+    system = System([(i, j, 0) for i in range(12) for j in range(12, 24)], [0, 1])
+    cost = dict(enumerate([-(2**60)] * 12 + [2**60 + 1] * 12))
+    assert minimize(system, cost, solver=solver).objective == 0
+
+
+def test_functions_with_the_same_code_are_different_costs():
+    cost = {x: lambda v, aim=aim: abs(v - aim) for x, aim in [("a", 1), ("b", 3)]}
+    assert minimize(System([], range(5), unknowns="ab"), cost).solution == {"a": 1, "b": 3}
+
+
+PRICES = {0.1: 5, 0.2: 4, 0.3: 1, 0.4: 9}
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        lambda v: 100 if v > 0.3 else -v,
+        lambda v: 100 if 2 * v > 0.6 else -v,
+        lambda v: 0 if v in (0.3, 7) else 1,
+        lambda v: np.where(v <= np.float32(0.3), -v, 100),
+        PRICES,
+        pd.Series(PRICES),
+    ],
+)
+def test_a_cost_reads_floats_as_decimals(cost):
+    system = System([], list(PRICES), unknowns="a")
+    assert minimize(system, {"a": cost}).solution == {"a": Fraction(3, 10)}
+
+
+def test_costs_from_pandas_and_numpy():
+    system = System([(0, 1, -2), (1, 2, -2)], range(5, 20))
+    soft = [(2, None, 12, 3), (None, 0, -7, 0.5), (1, 0, 1, 1)]
+    expected = outcome(minimize(system, {0: -0.1, 1: 0, 2: 0.2}, soft))
+    weights = np.array([-0.1, 0, 0.2], np.float32)
+    frame = pd.DataFrame(soft, columns=["x", "y", "bound", "weight"]).iloc[:, ::-1]
+    for cost in (weights, pd.Series(weights)[::-1], [-0.1, 0, 0.2]):
+        assert outcome(minimize(system, cost, frame)) == expected
+    assert minimize(system, weights, None).objective == Fraction("1.3")
+
+
+def test_none_is_zero_unless_it_is_an_unknown():
+    soft = [("a", None, 0, 5)]
+    assert minimize(System([], range(3, 9), unknowns="a"), {"a": -1}, soft).objective == 12
+    assert minimize(System([], range(3, 9), unknowns=["a", None]), {"a": -1}, soft).objective == -8
 
 
 huge = st.builds(
@@ -70,13 +237,15 @@ near_64_bits = st.builds(
 @given(
     problems(price=huge | number)
     | problems(price=near_64_bits | st.integers(-2, 2), value=st.integers(0, 3))
+    | problems(value=near_64_bits | number, price=near_64_bits | number, functions=False)
     | problems(value=huge | near_64_bits | number, spare=huge | number)
 )
-def test_large_numbers_give_the_exact_answer_or_cpsat_says_that_it_cannot(problem):
+def test_large_numbers_give_the_exact_answer_or_a_method_says_that_it_cannot(problem):
     right = by_enumeration(*problem)
     assert outcome(minimize(*problem)) == right
-    peer = minimize(*problem, solver="cpsat")
-    assert outcome(peer) == right or (peer.status == "unsupported" and "64 bits" in peer.message)
+    for peer in (minimize(*problem, solver=solver) for solver in ("flow", "cpsat")):
+        declined = peer.status == "unsupported" and re.search("64 bits|only weights", peer.message)
+        assert outcome(peer) == right or declined
 
 
 @pytest.mark.parametrize("family", ["random", "grid", "clock", "chain"])
@@ -85,7 +254,7 @@ def test_the_methods_agree_on_larger_systems(family):
     names = list(system.unknowns)
     cost = {x: int(draw.integers(-3, 4)) for x in names} | {names[0]: lambda v: v * v % 7}
     soft = [(*draw.choice(names, 2).tolist(), -1.5, 2) for _ in range(20)]
-    cut, peer = (outcome(minimize(system, cost, soft, solver=solver)) for solver in METHODS)
+    cut, peer = (outcome(minimize(system, cost, soft, solver=solver)) for solver in METHODS[1:])
     assert cut == peer and cut[0] == "feasible"
 
 
@@ -115,7 +284,7 @@ def test_only_the_values_between_the_least_and_the_greatest_solution_are_listed(
     assert asked == [5, 6, 7, 8, 9] and result.objective == 0
 
 
-def test_long_windows_go_to_cpsat_if_all_costs_are_weights():
+def test_long_windows_go_to_the_flow_if_all_costs_are_weights():
     system = System([("a", "b", -7)], value_sets={"a": "0..1e9, 3e9..4e9", "b": "2e9..3e9"})
     assert outcome(minimize(system, {"b": 1, "a": -1})) == (
         "feasible",
@@ -150,17 +319,58 @@ def test_infeasible_and_empty_systems(solver):
     ("arguments", "cause"),
     [
         ({"cost": {"z": 1}}, r"cost\['z'\]: 'z' is not an unknown"),
-        ({"cost": [1, 2]}, "is not a mapping"),
-        ({"cost": {"a": {0: 1}}}, "wrap it in a function"),
+        ({"cost": 7}, "is not a mapping"),
+        ({"cost": [1, 2, 3]}, "cost: has 3 items, but the system has 2 unknowns"),
+        ({"cost": pd.Series([1, 2], ["a", "a"])}, "its index has 'a' twice"),
+        ({"soft": pd.DataFrame({"x": ["a"]})}, "soft: the table has no column y"),
+        ({"soft": [(None, None, 1, 2)]}, "it names no unknown"),
+        ({"goal": "earliest"}, "did you mean least"),
+        ({"cost": {"a": {0: 1}}}, "at the value 1: the mapping has no cost for it"),
         ({"cost": {"a": lambda v: None}}, "at the value 0: None is not a number"),
         ({"cost": {"a": lambda v: math.inf}}, "leave it out of the set"),
         ({"soft": [("a", "b", 1)]}, r"soft constraint 0.*expected \(x, y, bound, weight\)"),
         ({"soft": [("a", "b", 1, -2)]}, "the weight -2 is negative"),
         ({"soft": [("a", "z", 1, 2)]}, "'z' is not an unknown"),
-        ({"solver": "ordered"}, "known: auto, cut, cpsat"),
+        ({"solver": "ordered"}, "known: auto, flow, cut, cpsat"),
         ({"timeout": -1}, "timeout must be"),
     ],
 )
 def test_bad_input_is_named(arguments, cause):
     with pytest.raises(InputError, match=cause):
         minimize(System([("a", "b", 0)], range(3)), **arguments)
+
+
+def test_the_command_minimises_and_maximises_a_sum(run):
+    route = EXAMPLES / "route.dc"
+    code, out, _ = run("solve", route, "--minimize", "back - leave + 1/2 * shop", "--json")
+    assert code == 0 and json.loads(out)["objective"] == 28_200
+    code, out, _ = run("solve", route, "--maximize", '-"back" + leave', "--goal", "least")
+    assert code == 0 and out.startswith("feasible; the sum is -5700\n") and "shop = 46800" in out
+
+
+@pytest.mark.parametrize(("flag", "bound"), [("--minimize", "lower"), ("--maximize", "upper")])
+def test_the_command_gives_the_best_so_far_after_a_time_out(run, ticking, flag, bound):
+    words = ["solve", EXAMPLES / "route.dc", flag, "back - leave", "--timeout", 0.5]
+    code, out, _ = run(*words, "--json")
+    found = json.loads(out)
+    assert code == 3 and "solution" not in found
+    assert found["objective"] == found["best"]["back"] - found["best"]["leave"]
+    assert (found[f"{bound}_bound"] < found["objective"]) == (bound == "lower")
+    assert "no solution does better than" in run(*words)[1]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--minimize", "back leave"], "cannot read 'leave'"),
+        (["--minimize", "back*2"], "cannot read '*2'"),
+        (["--minimize", ""], "cannot read ''"),
+        (["--maximize", "2shop"], "--maximize: '2shop' is not an unknown"),
+        (["--minimize", "back", "--maximize", "leave"], "--minimize cannot be used with"),
+        (["--minimize", "back", "--certificate", "a.json"], "--certificate cannot be used with"),
+        (["--minimize", "back", "--solver", "naive"], "known: auto, flow, cut, cpsat"),
+    ],
+)
+def test_a_mistake_in_a_sum_is_named(run, words, cause):
+    code, _, errors = run("solve", EXAMPLES / "route.dc", *words)
+    assert code == 2 and cause in errors
