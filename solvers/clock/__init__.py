@@ -7,14 +7,14 @@ functions and `plot_schedule` turn into files.
 """
 
 from .buffers.building import schedule_buffers, write_eco, write_netlist
-from .checks import circuit_system
-from .circuit import Circuit
+from .model.checks import circuit_system
+from .model.circuit import Circuit
+from .model.schedule import Schedule
+from .netlists.reading import read_circuit
 from .opensta.design import Design, read_design
-from .plot import plot_schedule
-from .reading import read_circuit
-from .schedule import Schedule
+from .outputs.plot import plot_schedule
+from .outputs.sdc import write_sdc
 from .scheduling import schedule_any, schedule_domains, schedule_shifts
-from .sdc import write_sdc
 
 __all__ = [
     "Circuit",

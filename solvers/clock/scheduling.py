@@ -11,16 +11,16 @@ from ..model.inputs.set_text import Values, number_set
 from ..model.limits import positive_limit
 from ..model.numbers.exact import Number, NumberLike, exact, show
 from ..model.result import Status
-from .any_shifts import with_any_shifts
-from .checks import Checks, OwnShifts, Search, checks_of
-from .circuit import Circuit
-from .domains import with_domains
-from .failures import failures
-from .lenient_period import lenient_zero_skew_period
+from .model.checks import Checks, OwnShifts, Search, checks_of
+from .model.circuit import Circuit
+from .model.failures import failures
+from .model.schedule import Schedule, with_failures
 from .opensta.design import Design
 from .opensta.ideal_clock import schedule_design
-from .request import Request
-from .schedule import Schedule, with_failures
+from .searches.any_shifts import with_any_shifts
+from .searches.domains import with_domains
+from .searches.lenient_period import lenient_zero_skew_period
+from .searches.request import Request
 
 _DESIGN_STEP = 50  # a design's default `step`, in ticks, which are normally picoseconds
 

@@ -10,15 +10,15 @@ from ...model.limits import positive_limit
 from ...model.numbers.exact import NumberLike
 from ...model.result import Status
 from ...model.sets.value_sets import ValueSets
-from ..checks import Checks, OwnShifts
+from ..model.checks import Checks, OwnShifts
+from ..model.schedule import Files, Schedule, files_of, with_failures
 from ..opensta.clocking import Clocking
 from ..opensta.design import Design, loaded, progress_of
 from ..opensta.inspection import inspect_design
 from ..opensta.loop import Loop
 from ..opensta.sign_off import sign_off, with_design_details
 from ..opensta.verilog import Verilog
-from ..request import Request
-from ..schedule import Files, Schedule, files_of, with_failures
+from ..searches.request import Request
 from .chains import Chain, ClockNets, buffers_in
 from .netlist import NetlistEditor
 from .search import EditSearch

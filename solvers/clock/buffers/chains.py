@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...model.errors import InputError, counted, excerpt, shown, warn
 from ..opensta.clocking import Clocking, natural_order
 from ..opensta.process import OpenSta
-from ..tcl import tcl_word
+from ..outputs.tcl import tcl_word
 
 Taps = Mapping[str, int]  # each register's tap; a register that is left out stays on tap 0
 

@@ -2,7 +2,7 @@
 
 from ...model.numbers.exact import Number
 from ..opensta.reports import Failing
-from ..request import Request
+from ..searches.request import Request
 
 
 def endpoints_that_break_the_rules(

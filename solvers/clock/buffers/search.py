@@ -16,14 +16,14 @@ from typing import NamedTuple
 from ...model.errors import counted
 from ...model.numbers.exact import Number, plain, show
 from ...model.sets.number_set import NumberSet
-from ..checks import Checks
+from ..model.checks import Checks
+from ..model.schedule import Failures, Schedule
 from ..opensta.clocking import Clocking
 from ..opensta.design import Design, loaded, progress_of
 from ..opensta.known_checks import KnownChecks
 from ..opensta.loop import Loop
 from ..opensta.process import OpenSta
-from ..request import Request
-from ..schedule import Failures, Schedule
+from ..searches.request import Request
 from .chains import Chain, ClockNets, Taps, buffers_in
 from .rules import endpoints_that_break_the_rules
 

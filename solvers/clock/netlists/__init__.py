@@ -1,1 +1,1 @@
-"""The readers of `.bench` and BLIF netlists, and the `Netlist` that both of them return."""
+"""Reading a circuit from a timing table, or from a `.bench` or BLIF netlist that is then timed."""

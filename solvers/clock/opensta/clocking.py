@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...model.errors import InputError, not_known, shown
 from ...model.numbers.exact import Number, exact, plain
-from ..tcl import decimal, tcl_word
+from ..outputs.tcl import decimal, tcl_word
 from .process import OpenSta
 
 # The name of the time unit for each power of ten of a second.

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from ...model.errors import InputError, at
-from ..checks import Search
-from ..request import Request
-from ..schedule import Schedule, with_failures
+from ..model.checks import Search
+from ..model.schedule import Schedule, with_failures
+from ..searches.request import Request
 from .design import Design, loaded
 from .inspection import inspect_design
 from .loop import Loop

@@ -14,8 +14,8 @@ import numpy as np
 from ...model.errors import InputError, shown
 from ...model.numbers.exact import Number, exact, plain
 from ...model.numbers.rationals import integers
-from ..checks import FIXED, Checks
-from ..schedule import TimingPath
+from ..model.checks import FIXED, Checks
+from ..model.schedule import TimingPath
 from .clocking import Clocking
 from .reports import PathEnd, Pulse
 from .responses import NOT_LINEAR, SLOPE_UNIT, Response, Shifts, refusal

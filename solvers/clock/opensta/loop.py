@@ -15,11 +15,11 @@ from ...model.numbers.exact import Number, show
 from ...model.numbers.rationals import common_denominator
 from ...model.result import Status
 from ...model.sets.number_set import NumberSet
-from ..checks import Checks, Search
-from ..fixed_shifts import with_shifts
-from ..lenient_period import lenient_zero_skew_period
-from ..request import Request
-from ..schedule import Failures, Schedule
+from ..model.checks import Checks, Search
+from ..model.schedule import Failures, Schedule
+from ..searches.fixed_shifts import with_shifts
+from ..searches.lenient_period import lenient_zero_skew_period
+from ..searches.request import Request
 from .clocking import Clocking
 from .known_checks import KnownChecks
 from .process import OpenSta

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ...model.errors import InputError
 from ...plugins.child import Child
-from ..tcl import tcl_word
+from ..outputs.tcl import tcl_word
 from .driver import driver_script
 
 

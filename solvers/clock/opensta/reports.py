@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...model.numbers.exact import Number, plain
-from ..schedule import Failures, Violation
+from ..model.schedule import Failures, Violation
 from .clocking import Clocking
 from .process import OpenSta
 

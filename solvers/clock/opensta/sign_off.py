@@ -8,8 +8,8 @@ import re
 from dataclasses import replace
 
 from ...model.numbers.exact import Number
-from ..request import Request
-from ..schedule import Failures, Schedule, files_of, with_failures
+from ..model.schedule import Failures, Schedule, files_of, with_failures
+from ..searches.request import Request
 from .clocking import Clocking
 from .design import Design, loaded
 from .inspection import unscaled_times_note

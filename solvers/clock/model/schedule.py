@@ -5,11 +5,11 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ..model.certificate import Certificate
-from ..model.errors import InputError, counted, excerpt
-from ..model.numbers.exact import Number
-from ..model.result import Status
-from ..model.system import System
+from ...model.certificate import Certificate
+from ...model.errors import InputError, counted, excerpt
+from ...model.numbers.exact import Number
+from ...model.result import Status
+from ...model.system import System
 
 
 class TimingPath(NamedTuple):

@@ -12,12 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.numbers.exact import Number
-from ..model.numbers.rationals import Array, integers
-from ..model.result import Status
-from .checks import Checks, OwnShifts, Search
-from .failures import worst_of_each_endpoint
-from .schedule import Schedule
+from ...model.numbers.exact import Number
+from ...model.numbers.rationals import Array, integers
+from ...model.result import Status
+from ..model.checks import Checks, OwnShifts, Search
+from ..model.failures import worst_of_each_endpoint
+from ..model.schedule import Schedule
 
 
 def lenient_zero_skew_period(checks: Checks) -> Number:

@@ -19,17 +19,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..model.errors import at
-from ..model.numbers.exact import Number
-from ..model.numbers.rationals import Array, affine
-from ..model.result import Status
-from ..model.sets.number_set import NumberSet, refuse_large
-from ..model.sets.value_sets import SetSlices, ValueSets
+from ...model.errors import at
+from ...model.numbers.exact import Number
+from ...model.numbers.rationals import Array, affine
+from ...model.result import Status
+from ...model.sets.number_set import NumberSet, refuse_large
+from ...model.sets.value_sets import SetSlices, ValueSets
+from ..model.checks import Checks, OwnShifts
+from ..model.schedule import Schedule
 from .any_shifts import with_any_shifts
-from .checks import Checks, OwnShifts
 from .fixed_shifts import feasible_answer, infeasible_answer, with_evidence
 from .nearest_zero import distances, nearest_zero, schedule_cost
-from .schedule import Schedule
 from .timing import Timing
 
 # For each of the K shifts, the first and the last position that it may have among the candidates.

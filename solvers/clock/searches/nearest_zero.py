@@ -12,13 +12,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..costs.cut import arcs_needed, cheapest_by_cut, refuse_large_network
-from ..costs.lattice import greatest_solution, least_solution
-from ..costs.objective import Objective, Unsolved
-from ..model.errors import warn_once
-from ..model.numbers.rationals import Array, affine
-from ..model.sets.grid import Grid
-from ..model.sets.value_sets import ValueSets
+from ...costs.cut import arcs_needed, cheapest_by_cut, refuse_large_network
+from ...costs.lattice import greatest_solution, least_solution
+from ...costs.objective import Objective, Unsolved
+from ...model.errors import warn_once
+from ...model.numbers.rationals import Array, affine
+from ...model.sets.grid import Grid
+from ...model.sets.value_sets import ValueSets
 
 FEWER_SHIFTS = "offer fewer shifts"  # the advice when a minimum cut would be too large
 

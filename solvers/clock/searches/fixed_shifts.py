@@ -7,18 +7,18 @@ period. Periods are counted in ticks, and schedules are arrays of levels, as `ti
 from dataclasses import replace
 from functools import partial
 
-from ..diagnosis.reduction import minimal_conflict
-from ..dispatch import solve
-from ..model.errors import at
-from ..model.numbers.exact import Number
-from ..model.numbers.rationals import Array
-from ..model.result import Status
-from ..model.sets.number_set import NumberSet
-from ..model.sets.value_sets import ValueSets
-from ..model.system import columns_of
-from .checks import Checks, OwnShifts
+from ...diagnosis.reduction import minimal_conflict
+from ...dispatch import solve
+from ...model.errors import at
+from ...model.numbers.exact import Number
+from ...model.numbers.rationals import Array
+from ...model.result import Status
+from ...model.sets.number_set import NumberSet
+from ...model.sets.value_sets import ValueSets
+from ...model.system import columns_of
+from ..model.checks import Checks, OwnShifts
+from ..model.schedule import Proof, Schedule, TimingPath
 from .nearest_zero import nearest_zero
-from .schedule import Proof, Schedule, TimingPath
 from .timing import Timing
 
 

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..formats.files import picture_format
-from ..formats.io.decoding import PathLike
-from ..formats.io.output import replacing
-from ..model.errors import InputError
-from ..model.numbers.exact import Number, show
-from .circuit import Circuit, pairs_of
-from .opensta.design import Design
-from .opensta.sign_off import slacks_before_and_after
-from .schedule import Schedule, files_of, still_failing
+from ...formats.files import picture_format
+from ...formats.io.decoding import PathLike
+from ...formats.io.output import replacing
+from ...model.errors import InputError
+from ...model.numbers.exact import Number, show
+from ..model.circuit import Circuit, pairs_of
+from ..model.schedule import Schedule, files_of, still_failing
+from ..opensta.design import Design
+from ..opensta.sign_off import slacks_before_and_after
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

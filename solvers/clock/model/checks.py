@@ -14,14 +14,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..model.columns import Columns
-from ..model.errors import InputError, at, excerpt
-from ..model.inputs.set_text import Values, number_set
-from ..model.numbers.exact import Number, NumberLike, plain
-from ..model.numbers.rationals import Array, Rationals, affine, common_denominator
-from ..model.sets.number_set import NumberSet
-from ..model.sets.value_sets import ValueSets
-from ..model.system import System, system_of
+from ...model.columns import Columns
+from ...model.errors import InputError, at, excerpt
+from ...model.inputs.set_text import Values, number_set
+from ...model.numbers.exact import Number, NumberLike, plain
+from ...model.numbers.rationals import Array, Rationals, affine, common_denominator
+from ...model.sets.number_set import NumberSet
+from ...model.sets.value_sets import ValueSets
+from ...model.system import System, system_of
 from .circuit import Circuit, Pairs, duration, pairs_of
 from .schedule import Schedule, TimingPath
 

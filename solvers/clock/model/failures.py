@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..model.numbers.exact import Number, plain
-from ..model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
+from ...model.numbers.exact import Number, plain
+from ...model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
 from .checks import Checks
 from .schedule import Failures, Violation
 

@@ -16,21 +16,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..costs.cut import arcs_needed, cheapest_by_cut, refuse_large_network
-from ..costs.lattice import least_solution, narrowed
-from ..costs.objective import Objective, Soft, Unsolved
-from ..model.errors import InputError, at
-from ..model.numbers.exact import Number
-from ..model.numbers.rationals import Array, affine, common_denominator, holding, peak
-from ..model.result import Status
-from ..model.sets.grid import Grid
-from ..model.sets.number_set import NumberSet
-from ..model.sets.value_sets import ValueSets
-from ..model.sets.windows import spread
-from .checks import Checks, OwnShifts
+from ...costs.cut import arcs_needed, cheapest_by_cut, refuse_large_network
+from ...costs.lattice import least_solution, narrowed
+from ...costs.objective import Objective, Soft, Unsolved
+from ...model.errors import InputError, at
+from ...model.numbers.exact import Number
+from ...model.numbers.rationals import Array, affine, common_denominator, holding, peak
+from ...model.result import Status
+from ...model.sets.grid import Grid
+from ...model.sets.number_set import NumberSet
+from ...model.sets.value_sets import ValueSets
+from ...model.sets.windows import spread
+from ..model.checks import Checks, OwnShifts
+from ..model.schedule import Schedule
 from .fixed_shifts import with_evidence
 from .nearest_zero import FEWER_SHIFTS, shift_costs
-from .schedule import Schedule
 
 # `_without_useless_late_shifts` gives up after this many rounds. That is safe: it only saves work.
 _MOST_PRUNING_ROUNDS = 30

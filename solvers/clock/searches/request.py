@@ -3,11 +3,11 @@
 from functools import partial
 from typing import NamedTuple
 
-from ..model.errors import InputError, excerpt
-from ..model.numbers.exact import Number
-from ..model.sets.number_set import NumberSet
-from .checks import OwnShifts, Search
-from .circuit import duration
+from ...model.errors import InputError, excerpt
+from ...model.numbers.exact import Number
+from ...model.sets.number_set import NumberSet
+from ..model.checks import OwnShifts, Search
+from ..model.circuit import duration
 from .fixed_shifts import with_shifts
 from .least_violation import with_least_violation
 from .lenient_period import search_leniently

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..bellman_ford import shortest_paths
-from ..model.errors import InputError
-from ..model.numbers.exact import Number, plain
-from ..model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
-from ..model.result import Status
-from .checks import Checks, OwnShifts
-from .schedule import Schedule, TimingPath
+from ...bellman_ford import shortest_paths
+from ...model.errors import InputError
+from ...model.numbers.exact import Number, plain
+from ...model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
+from ...model.result import Status
+from ..model.checks import Checks, OwnShifts
+from ..model.schedule import Schedule, TimingPath
 
 # A design's periods are multiples of its tick (see `Checks`). Its bounds are rounded down to tenths
 # of a tick, so that its shifts come out in such tenths too.

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from ..model.numbers.exact import Number, plain, show
+from ...model.numbers.exact import Number, plain, show
 
 _GRAIN = Fraction(1, 10**9)
 

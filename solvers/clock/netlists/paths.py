@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..kernels.adjacency import group
-from ..kernels.jit import Kernel
-from ..model.errors import InputError, warn
-from ..model.numbers.exact import Number
-from ..model.numbers.rationals import Array, Rationals, holding
-from .circuit import IO, Pairs
-from .netlists.netlist import WIRE, Netlist
+from ...kernels.adjacency import group
+from ...kernels.jit import Kernel
+from ...model.errors import InputError, warn
+from ...model.numbers.exact import Number
+from ...model.numbers.rationals import Array, Rationals, holding
+from ..model.circuit import IO, Pairs
+from .netlist import WIRE, Netlist
 
 DEFAULT = "DEFAULT"  # the key whose delay applies to every gate type without a delay of its own
 

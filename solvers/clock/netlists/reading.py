@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..formats.circuit_kinds import CIRCUIT_KINDS, TIMING_COLUMNS, circuit_kind
-from ..formats.io.decoding import PathLike, extension, label, read_text
-from ..formats.syntax.names import warn_of_lookalikes
-from ..formats.syntax.table import read_table
-from ..model.errors import InputError, at, warn
-from ..model.numbers.exact import NumberLike, exact
-from .circuit import IO, Circuit, Pairs, circuit_of, duration
-from .netlists import blif, iscas
+from ...formats.circuit_kinds import CIRCUIT_KINDS, TIMING_COLUMNS, circuit_kind
+from ...formats.io.decoding import PathLike, extension, label, read_text
+from ...formats.syntax.names import warn_of_lookalikes
+from ...formats.syntax.table import read_table
+from ...model.errors import InputError, at, warn
+from ...model.numbers.exact import NumberLike, exact
+from ..model.circuit import IO, Circuit, Pairs, circuit_of, duration
+from . import blif, iscas
 from .paths import register_pairs
 
 

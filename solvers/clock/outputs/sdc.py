@@ -2,12 +2,12 @@
 
 import re
 
-from ..formats.io.decoding import PathLike
-from ..formats.io.output import write_text
-from ..model.errors import InputError, excerpt, warn
-from ..model.numbers.exact import show
-from .circuit import IO
-from .schedule import Schedule, files_of, still_failing
+from ...formats.io.decoding import PathLike
+from ...formats.io.output import write_text
+from ...model.errors import InputError, excerpt, warn
+from ...model.numbers.exact import show
+from ..model.circuit import IO
+from ..model.schedule import Schedule, files_of, still_failing
 from .tcl import decimal, tcl_word
 
 

@@ -12,12 +12,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..costs.lattice import least_solution
-from ..model.numbers.exact import Number, plain
-from ..model.numbers.rationals import Array, common_denominator, holding, peak
-from ..model.sets.grid import Grid
-from ..model.sets.value_sets import ValueSets
-from .checks import Checks
+from ...costs.lattice import least_solution
+from ...model.numbers.exact import Number, plain
+from ...model.numbers.rationals import Array, common_denominator, holding, peak
+from ...model.sets.grid import Grid
+from ...model.sets.value_sets import ValueSets
+from ..model.checks import Checks
 
 
 class Timing:

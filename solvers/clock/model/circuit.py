@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.errors import InputError, at, excerpt
-from ..model.inputs.foreign import cells_of, refuse_missing, rows_of
-from ..model.numbers.exact import Number, NumberLike, exact, show
-from ..model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
+from ...model.errors import InputError, at, excerpt
+from ...model.inputs.foreign import cells_of, refuse_missing, rows_of
+from ...model.numbers.exact import Number, NumberLike, exact, show
+from ...model.numbers.rationals import Array, Rationals, affine, common_denominator, integers
 
 IO = "<io>"  # the register that stands for all the primary inputs and outputs
 _ROW = "(launch, capture, min_delay, max_delay)"

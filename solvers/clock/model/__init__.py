@@ -1,0 +1,1 @@
+"""What every search takes and gives: a circuit, its timing checks, and a schedule."""

@@ -1,0 +1,1 @@
+"""Writing a schedule as an SDC file, or as a picture."""

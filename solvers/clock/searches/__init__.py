@@ -1,0 +1,1 @@
+"""The searches for a schedule. `request` chooses among them, and `timing` is what they share."""
