@@ -69,9 +69,14 @@ class Checks:
     baseline: "Checks | None" = None
 
     @property
+    def of_a_design(self) -> bool:
+        """Whether OpenSTA reported these checks. They then include the unknown `FIXED`."""
+        return self.tick is not None
+
+    @property
     def registers(self) -> tuple[str, ...]:
         """The names without `FIXED`."""
-        return self.names if self.tick is None else self.names[:-1]
+        return self.names[:-1] if self.of_a_design else self.names
 
     @property
     def endpoints(self) -> int:
@@ -108,7 +113,7 @@ class Checks:
         fail.
         """
         period = Fraction(self.min_period, self.scale)
-        for slope in np.unique(self.slope).tolist() if self.tick else (1,):
+        for slope in np.unique(self.slope).tolist() if self.of_a_design else (1,):
             if slope > 0 and len(needed := self.constant[self.slope == slope]):
                 period = max(period, Fraction(-int(needed.min()) * self.unit, self.scale * slope))
         return plain(-(-period // self.tick) * self.tick if self.tick else period)
@@ -143,7 +148,7 @@ class Checks:
             as_set = cast(Values, values if isinstance(values, Iterable) else [values])
             with at(f"the shifts of {name}"):
                 own |= dict.fromkeys(chosen, number_set(as_set))
-        return own | ({} if self.tick is None else {len(names): NumberSet.range(0, 0)})
+        return own | ({len(names): NumberSet.range(0, 0)} if self.of_a_design else {})
 
     def shift_sets(self, shifts: Values, register_shifts: OwnShifts) -> ValueSets:
         """Return every unknown's set: its own if it has one, and `shifts` otherwise."""

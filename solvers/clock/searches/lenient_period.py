@@ -72,5 +72,5 @@ def _relaxed(checks: Checks, excused: Array) -> Checks:
         constant=integers(checks.constant - by_check(zero.constant[excused] - checks.noise)),
         slope=checks.slope - by_check(zero.slope[excused]),
         # A circuit's lower bound was derived from its hold checks before they were relaxed.
-        min_period=checks.min_period if checks.tick else 0,
+        min_period=checks.min_period if checks.of_a_design else 0,
     )
