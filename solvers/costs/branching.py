@@ -21,7 +21,7 @@ from .ranges import cheapest_in_ranges
 
 Rank = tuple[int, int]
 
-_SLIGHT = 1e-6  # the pressure on an unknown without any, so that the depth in its gap still counts
+_SLIGHT = 1e-12  # the pressure on an unknown without any, so that the depth in its gap still counts
 
 
 class _Branch(NamedTuple):

@@ -47,7 +47,7 @@ def cheapest_by_cpsat(
     tops = grid.sets.highest(grid.n).tolist()
     cost = [
         *zip(levels, objective.weights.tolist(), tops, strict=True),
-        *_table_terms(model, levels, grid, objective),
+        *_table_terms(model, levels, grid, objective, limit),
         *_soft_terms(model, levels, grid, objective),
     ]
     # First minimise the cost, and then maximise the sum of the levels at that cost. The cheapest
@@ -66,7 +66,11 @@ def cheapest_by_cpsat(
 
 
 def _table_terms(
-    model: cp_model.CpModel, levels: list[cp_model.IntVar], grid: Grid, objective: Objective
+    model: cp_model.CpModel,
+    levels: list[cp_model.IntVar],
+    grid: Grid,
+    objective: Objective,
+    limit: Limit,
 ) -> list[Term]:
     """Return the cost terms of the unknowns that have a table of costs.
 
@@ -76,6 +80,7 @@ def _table_terms(
     starts = np.searchsorted(owners, np.arange(len(objective.tabled) + 1)).tolist()
     terms = []
     for i, start, stop in zip(objective.tabled.tolist(), starts, starts[1:], strict=False):
+        limit.check()
         chosen = [model.new_bool_var("") for _ in range(start, stop)]
         model.add_exactly_one(chosen)
         model.add(

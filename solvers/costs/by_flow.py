@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.numbers.rationals import Array
+from ..model.numbers.rationals import Array, holding, peak
 from ..model.sets.grid import Grid
 from .branching import Branching
 from .lattice import greatest_under, least_over
@@ -84,6 +84,8 @@ class _Groups:
         self._shares = products(objective.weights, levels).astype(object)
         # The weight of each soft constraint that is violated at first, and 0 for any other.
         self._slopes = np.where(soft.excess(levels) > 0, soft.weight, 0)
+        most = peak(objective.weights) + peak(soft.weight) * len(soft.weight)
+        self._weight_type = holding(self._slopes, most).dtype  # it holds any sum of weights
         on_the_left = products(self._slopes, levels[soft.left] - soft.bound)
         on_the_right = products(self._slopes, -levels[soft.right])
         np.add.at(self._shares, self._soft_left, on_the_left.astype(object))
@@ -125,9 +127,13 @@ class _Groups:
         has_left, has_right = inside[self._soft_left], inside[self._soft_right]
         soft = objective.soft.only(has_left & has_right)
         # A soft constraint with only one side in the group adds its slope to that side's weight.
-        weights = np.where(inside, objective.weights, 0)
+        weights = np.where(inside, objective.weights, 0).astype(self._weight_type)
         slopes = self._slopes * (has_left.astype(int) - has_right)
-        np.add.at(weights, np.where(has_left, self._soft_left, self._soft_right), slopes)
+        np.add.at(
+            weights,
+            np.where(has_left, self._soft_left, self._soft_right),
+            slopes.astype(self._weight_type),
+        )
         constant = -int(products(np.maximum(slopes, 0), objective.soft.bound).sum())
         # The group's own problem also has the fixed unknowns of its soft constraints.
         own = np.unique(np.concatenate([members, soft.left, soft.right]))

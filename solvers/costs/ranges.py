@@ -7,26 +7,27 @@ The unknowns' weights are the supplies. In an optimal flow, an arc below its cap
 constraints, so the greatest solution of that system is the greatest of the cheapest.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..model.numbers.rationals import SAFE, Array, peak
+from ..model.numbers.rationals import SAFE, Array, holding, integers
 from ..model.result import Status
 from ..model.sets.grid import Grid
 from ..model.sets.value_sets import SetSlices, ValueSets
+from .flow import cheapest_flow
 from .lattice import greatest_solution
 from .objective import Objective, Unsolved
 from .progress import Limit
 
 # A flow takes about as long as a minimum cut with this many arcs, and so many more for each arc.
 _EFFORT, _EFFORT_PER_ARC = 1000, 5
-_TOO_LARGE = "the values or the weights are too large for the 64 bits of the minimum-cost flow"
+_TOO_LARGE = "the values span too many steps for the 64 bits of the minimum-cost flow"
 
 
 class Cheapest(NamedTuple):
     levels: Array
-    pressure: Array  # the flow through each unknown, which is about what moving it a level costs
+    pressure: Array  # each unknown's share of the flow, a sign of what moving it a level costs
 
 
 def cheapest_in_ranges(
@@ -38,13 +39,14 @@ def cheapest_in_ranges(
     """
     n, weights, soft = grid.n, objective.weights, objective.soft
     limit.check(_EFFORT + _EFFORT_PER_ARC * (n + grid.m + len(soft.left)))
-    unlimited = sum(map(abs, weights.tolist())) + sum(soft.weight.tolist()) + 1
-    if grid.wide or unlimited >= SAFE:
+    unlimited = 2 * (sum(map(abs, weights.tolist())) + sum(soft.weight.tolist())) + 2
+    weights, all_unlimited = holding(weights, unlimited), integers([unlimited]).repeat
+    if grid.wide or (grid.sets.span + 1) * (n + 2) >= SAFE:
         raise Unsolved(Status.UNSUPPORTED, _TOO_LARGE)
     left = np.concatenate([grid.left, soft.left])
     right = np.concatenate([grid.right, soft.right])
     bound = np.concatenate([grid.bound, soft.bound])
-    capacity = np.concatenate([np.full(grid.m, unlimited), soft.weight])
+    capacity = np.concatenate([all_unlimited(grid.m), soft.weight])
     # A constraint that cannot be violated needs no arc. A soft bound that cannot be met is raised
     # to the least difference, which changes every solution's cost by the same amount.
     binding = np.flatnonzero((bound < ceilings[left] - floors[right]) & (left != right))
@@ -53,10 +55,10 @@ def cheapest_in_ranges(
 
     # The costs are taken relative to the floors, which keeps them small. Node `n` is zero.
     unknowns, zero = np.arange(n), np.full(n, n)
-    flow = _cheapest_flow(
+    flow = cheapest_flow(
         tails=np.concatenate([right, zero, unknowns]),
         heads=np.concatenate([left, unknowns, zero]),
-        capacities=np.concatenate([capacity, np.full(2 * n, unlimited)]),
+        capacities=np.concatenate([capacity, all_unlimited(2 * n)]),
         costs=np.concatenate([bound - floors[left] + floors[right], ceilings - floors, zero * 0]),
         supplies=np.append(weights, -weights.sum()),
     )
@@ -77,24 +79,6 @@ def cheapest_in_ranges(
     )
     if (levels := greatest_solution(optimal)) is None:
         raise RuntimeError("OR-Tools' minimum-cost flow is not optimal")
-    pressure = np.bincount(left, flow, n) + np.bincount(right, flow, n) + abs(weights)
+    shares = [(each / unlimited).astype(float) for each in (flow, abs(weights))]
+    pressure = np.bincount(left, shares[0], n) + np.bincount(right, shares[0], n) + shares[1]
     return Cheapest(levels, pressure)
-
-
-def _cheapest_flow(
-    tails: Array, heads: Array, capacities: Array, costs: Array, supplies: Array
-) -> Array:
-    """Return the flow on each arc in a flow of least cost."""
-    from ortools.graph.python import min_cost_flow
-
-    network: Any = min_cost_flow.SimpleMinCostFlow()
-    ends = tails.astype(np.int32), heads.astype(np.int32)
-    arcs = network.add_arcs_with_capacity_and_unit_cost(*ends, capacities, costs)
-    network.set_nodes_supplies(np.arange(len(supplies), dtype=np.int32), supplies)
-    # OR-Tools would refuse larger numbers too, but would also print an error of its own.
-    nodes = len(supplies) + 1
-    if peak(costs) * nodes >= SAFE or peak(capacities) * len(tails) >= SAFE:
-        raise Unsolved(Status.UNSUPPORTED, _TOO_LARGE)
-    if network.solve() != network.OPTIMAL:
-        raise Unsolved(Status.UNSUPPORTED, _TOO_LARGE)
-    return network.flows(arcs)

@@ -7,6 +7,7 @@ in deadlines.
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -181,6 +182,8 @@ def _cost_items(system: System, cost: Any) -> Iterable[tuple[Any, Any]]:
 def _soft_rows(soft: Any) -> Iterable[Any]:
     """Return the rows of the soft constraints. In a DataFrame, a missing name becomes None."""
     if not hasattr(soft, "columns"):
+        if isinstance(soft, tuple) and len(soft) == len(_COLUMNS) and isinstance(soft[-1], Real):
+            raise InputError(f"{excerpt(soft)} is a single row; put it into a list")
         return () if soft is None else rows_of(soft, _ROW)
     if missing := [name for name in _COLUMNS if name not in list(soft.columns)]:
         raise InputError(f"the table has no column {missing[0]}; it needs {', '.join(_COLUMNS)}")

@@ -171,7 +171,18 @@ def test_the_flow_is_exact_where_the_cost_passes_64_bits():
     system = System([("a", "b", -1)], range(2**40))
     result = minimize(system, [-(2**45) - 1, 2**45], solver="flow")
     assert result.objective == 2**45 - (2**40 - 2)
-    assert minimize(system, [2**70, 1], solver="flow").status == "unsupported"
+    assert (
+        minimize(System([], range(2**60), unknowns="a"), [1], solver="flow").status == "unsupported"
+    )
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1 / 3, 2**200 + 1]))
+def test_the_flow_is_exact_for_weights_with_many_digits(seed, factor):
+    system, cost, soft = plan(seed)
+    cost = {x: weight * factor if x % 2 else weight for x, weight in cost.items()}
+    soft = [(x, y, bound, w * factor if x % 3 else w) for x, y, bound, w in soft]
+    flow, cut = (outcome(minimize(system, cost, soft, solver=x)) for x in ("flow", "cut"))
+    assert flow == cut
 
 
 @pytest.mark.parametrize("solver", ["auto", "cut"])
@@ -324,6 +335,7 @@ def test_infeasible_and_empty_systems(solver):
         ({"cost": pd.Series([1, 2], ["a", "a"])}, "its index has 'a' twice"),
         ({"soft": pd.DataFrame({"x": ["a"]})}, "soft: the table has no column y"),
         ({"soft": [(None, None, 1, 2)]}, "it names no unknown"),
+        ({"soft": ("a", "b", 1, 2)}, "put it into a list"),
         ({"goal": "earliest"}, "did you mean least"),
         ({"cost": {"a": {0: 1}}}, "at the value 1: the mapping has no cost for it"),
         ({"cost": {"a": lambda v: None}}, "at the value 0: None is not a number"),
@@ -344,7 +356,7 @@ def test_the_command_minimises_and_maximises_a_sum(run):
     route = EXAMPLES / "route.dc"
     code, out, _ = run("solve", route, "--minimize", "back - leave + 1/2 * shop", "--json")
     assert code == 0 and json.loads(out)["objective"] == 28_200
-    code, out, _ = run("solve", route, "--maximize", '-"back" + leave', "--goal", "least")
+    code, out, _ = run("solve", route, "--maximize", 'leave + -1*"back"', "--goal", "least")
     assert code == 0 and out.startswith("feasible; the sum is -5700\n") and "shop = 46800" in out
 
 
