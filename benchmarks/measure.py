@@ -13,6 +13,9 @@ from fishburn.harness.isolation import memory
 from fishburn.harness.reports.markdown import markdown_table
 from fishburn.harness.reports.tables import Table
 from fishburn.harness.store.environment import processor
+from fishburn.solvers.kernels import jit
+
+jit.force_compiling(True)  # the scripts time code that is ready; whole_command.py times the wait
 
 
 def medians(*functions: Callable[[], Any], repeats: int = 5) -> list[float]:
