@@ -119,7 +119,10 @@ def register(commands: Any) -> None:
         "for .bench, BLIF or a table: the registers' clock pin that --sdc names (default: CLK)",
         default="CLK",
     )
-    add("--eco OUT", "with --buffer: write an OpenSTA Tcl script that adds the buffers")
+    add(
+        "--eco OUT",
+        "with --buffer: write a Tcl script for OpenSTA or OpenROAD that adds the buffers",
+    )
     add("--netlist OUT", "with --buffer: write the Verilog netlist with the buffers added")
     add("--plot OUT", "plot the slacks and the shifts in a .png, .svg or .pdf file")
     add(

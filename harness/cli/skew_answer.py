@@ -59,6 +59,7 @@ def as_json(found: Schedule, proved: WrittenProof | None, options: Options) -> d
     if found.clock is not None:
         answer |= {"clock": found.clock, "unit": found.unit, "rounds": found.rounds}
         answer |= {"opensta_version": found.opensta_version, "notes": list(found.notes)}
+        answer["estimated"] = found.estimated
         answer |= {"setup_slack": number(found.setup_slack), "hold_slack": number(found.hold_slack)}
     if found.taps is not None:
         answer |= {"buffers": found.buffers, "taps": found.taps}
@@ -156,9 +157,11 @@ def _schedule_lines(found: Schedule, options: Options) -> list[str]:
             "none" if slack is None else _time(found, slack)
             for slack in (found.setup_slack, found.hold_slack)
         )
-        verdict = "signed off" if found.status == Status.FEASIBLE else "timed"
+        verdict = "signed off by" if found.status == Status.FEASIBLE else "timed by"
+        if found.estimated:
+            verdict = "estimated with"
         slacks = f"worst setup slack {setup}, worst hold slack {hold}"
-        lines.append(f"{verdict} by OpenSTA {found.opensta_version}: {slacks}")
+        lines.append(f"{verdict} OpenSTA {found.opensta_version}: {slacks}")
     if found.violations:
         lines += ["still failing:", *worst_violations(found.violations, found.failing or 0)]
     if found.violations and not found.failing:

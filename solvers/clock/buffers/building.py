@@ -20,12 +20,23 @@ from ..opensta.sign_off import sign_off, with_design_details
 from ..opensta.verilog import Verilog
 from ..searches.request import Request
 from .chains import Chain, ClockNets, buffers_in
+from .limits import Limits
 from .netlist import NetlistEditor
 from .search import EditSearch
 
 _LONGEST_CHAIN = 100  # buffers
 _UNPLACED_NOTE = (
     "The new buffers still have to be placed and routed, which will change these figures."
+)
+_ESTIMATE_NOTE = (
+    "The edit changes wires that have parasitics or SDF delays, so the figures are estimates: each "
+    "old net keeps its load, and each moved register its wire's delay. The old SPEF or SDF no "
+    "longer fits the netlist, so extract it again."
+)
+_NO_GAIN_NOTE = "No edit that was tried shortens the period. The listed paths set it."
+_OVERLOAD_NOTE = (
+    "Some clock nets got no chain, since one there broke a limit on slew, capacitance or fanout. "
+    "A stronger buffer may do better."
 )
 
 
@@ -44,8 +55,9 @@ def schedule_buffers(
 
     Each clock net gets at most one chain in each module. A register that moves is reconnected to a
     *tap*, which is the output of one of the chain's buffers. Several such edits are built and timed
-    in OpenSTA, and the best is kept. It is never worse than the original design, but it is not
-    proved to be the best possible. Save the edit with `write_eco` or `write_netlist`.
+    in OpenSTA, and the best is kept. It is never worse than the original design, and worsens no
+    violation of a limit on slew, capacitance or fanout. It is not proved to be the best possible.
+    Save the edit with `write_eco` or `write_netlist`.
 
     Times are in the design's time unit, and may be numbers or text such as `"0.25"`.
 
@@ -66,6 +78,7 @@ def schedule_buffers(
     Returns:
         A `Schedule` with OpenSTA's figures for the edited design. Its `buffers` is the number of
         new buffers, and its `taps` says how many of them each register's clock passes through.
+        `estimated` is true if the edit changes wires that have parasitics or SDF delays.
         Without `best_effort`, its status is `unknown` if no edit that was tried passes every check.
 
     Raises:
@@ -97,23 +110,31 @@ def schedule_buffers(
             _refuse_an_ideal_clock(clocking := inspect_design(sta, design))
             ((top, *files),) = sta.ask("fishburn::sources")
             verilog = Verilog(files)
-            nets = ClockNets(sta, clocking, buffer, verilog.text)
+            nets = ClockNets(design, sta, clocking, buffer, verilog.text)
             loop = Loop(sta, clocking, request, progress_of(design))
             own_taps = _own_taps(loop.known.checks(), request.own, up_to)
             offered = {name: own_taps.get(name, [*range(up_to + 1)]) for name in nets.sinks}
             loop.begin()
             zero_skew_period = loop.zero_skew_period(lenient=request.best_effort)
-            search = EditSearch(design, clocking, request, loop, nets, offered)
+            limits = Limits(sta, nets.load_pins([]))
+            search = EditSearch(design, clocking, request, loop, nets, limits, offered)
             best = search.best()
             before = None  # the checks that fail at zero skew, if the answer is to list them
             if request.best_effort or best is None:
                 before = loop.zero_skew_failures(request.period if best is None else best.period)
-        found = Schedule(Status.UNKNOWN, request.period, None, [])
+        notes = limits.notes() + ([_OVERLOAD_NOTE] if search.overloads else [])
+        found = Schedule(Status.UNKNOWN, request.period, None, [], notes=notes)
         found = with_design_details(found, clocking, zero_skew_period, loop.rounds + search.builds)
         if best is None:
             return found if before is None else with_failures(found, before, None)
         netlist = partial(_verified_netlist, design, verilog, top, nets, best.chains)
         registers = list(clocking.registers.values())
+        estimated = nets.changes_wires(best.chains)
+        paths = []
+        if best.chains:
+            notes = [*notes, *([_ESTIMATE_NOTE] if estimated else []), _UNPLACED_NOTE]
+        elif request.period is None and (paths := search.obstacles(best.period)):
+            notes = [*notes, _NO_GAIN_NOTE]
         found = replace(
             found,
             status=Status.FEASIBLE,
@@ -122,8 +143,10 @@ def schedule_buffers(
             schedule={name: best.shifts.get(name, 0) for name in registers},
             taps={name: best.taps.get(name, 0) for name in registers},
             buffers=buffers_in(best.chains),
-            notes=[_UNPLACED_NOTE] if best.chains else [],
-            _files=Files(eco=nets.script(best.chains), netlist=netlist),
+            estimated=estimated,
+            notes=notes,
+            _paths=paths.copy,
+            _files=Files(None, nets.script(best.chains), netlist, partial(nets.build, best.chains)),
         )
         return sign_off(design, clocking, request, found, best.failures, before)
 
@@ -131,9 +154,9 @@ def schedule_buffers(
 def write_eco(schedule: Schedule, path: PathLike) -> None:
     """Write the edit as an ECO (engineering change order): a Tcl script that changes the design.
 
-    Source the script in OpenSTA after the design is loaded. It is the same script with which the
-    schedule's figures were measured. It uses only `make_net`, `make_instance`, `disconnect_pin` and
-    `connect_pin`. It does not set the period; `write_sdc` does that.
+    Source the script in OpenSTA or OpenROAD after the design is loaded. It changes nothing if a pin
+    is missing or must not be touched, and stops at any step that fails. In OpenROAD it also gives
+    each buffer a place. It does not set the period; `write_sdc` does that.
 
     Args:
         schedule: A result of `schedule_buffers`.
@@ -149,15 +172,12 @@ def write_eco(schedule: Schedule, path: PathLike) -> None:
     >>> with chdir("examples/design"):  # load.tcl names its files relative to this folder
     ...     found = schedule_buffers(read_design("load.tcl"), "CLKBUF", up_to=1)
     >>> write_eco(found, "eco.tcl")
-    >>> print(Path("eco.tcl").read_text(), end="")
-    # Clock skew edit by fishburn: 1 new buffer.
-    # Read it once, after the design is loaded. Then place and route the new buffers.
-    make_net {skew_tap_1_1}
-    make_instance {skew_buf_1_1} {CLKBUF}
-    connect_pin {leaf} {skew_buf_1_1/A}
-    connect_pin {skew_tap_1_1} {skew_buf_1_1/Y}
-    disconnect_pin {leaf} {decode/CK}
-    connect_pin {skew_tap_1_1} {decode/CK}
+    >>> print(*Path("eco.tcl").read_text().splitlines()[-5:], sep="\\n")
+    skew_edit {CLKBUF} {A} {Y} {
+        {
+            skew_buf_1_1 skew_tap_1_1 {{decode/CK}}
+        }
+    }
     """
     if (script := files_of(schedule).eco) is None:
         raise _no_edit(schedule)

@@ -3,12 +3,14 @@
 A clock net drives each chain. Tap 0 is that net itself, and tap `i` is the output of buffer `i`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import count
+from pathlib import Path
 from typing import NamedTuple
 
 from ...model.errors import InputError, counted, excerpt, shown, warn
 from ..opensta.clocking import Clocking, natural_order
+from ..opensta.design import Design, loaded
 from ..opensta.process import OpenSta
 from ..outputs.tcl import tcl_word
 
@@ -28,17 +30,17 @@ class Sink(NamedTuple):
 
     Attributes:
         pin: The pin's full name, such as "core/alu/r1/CK".
-        word: The Tcl word that names the pin in OpenSTA's editing commands.
         port: The pin's name within its cell, such as "CK".
         net: The full name of the pin's net. It is empty if OpenSTA cannot edit that net.
+        driver: The full name of the pin that drives that net.
         scope: The prefix of the full names in the register's module, such as "core/alu/".
         path: The instances from the top module down to the register: ("core", "alu", "r1").
     """
 
     pin: str
-    word: str
     port: str
     net: str
+    driver: str
     scope: str
     path: tuple[str, ...]
 
@@ -65,12 +67,16 @@ class ClockNets:
         prefix: The start of every new name, such as "skew_". The netlist does not yet contain it.
     """
 
-    def __init__(self, sta: OpenSta, clocking: Clocking, cell: str, netlist_text: str) -> None:
+    def __init__(
+        self, design: Design, sta: OpenSta, clocking: Clocking, cell: str, netlist_text: str
+    ) -> None:
         self.buffer = _buffer(sta, cell)
         rows = {}
-        for pin, port, is_plain, net, scope, *path in sta.ask("fishburn::clock_nets"):
-            word = tcl_word(pin) if is_plain == "1" else clocking.get_pins_command(pin)
-            rows[pin] = Sink(pin, word, port, net, scope, tuple(path))
+        for pin, port, net, driver, scope, *path in sta.ask("fishburn::clock_nets"):
+            rows[pin] = Sink(pin, port, net, driver, scope, tuple(path))
+        # By driver, the capacitances and the delays of each net that has parasitics or SDF delays.
+        self._loads = {row[0]: row[1] for row in sta.ask("fishburn::wires")}
+        self._delays = _wire_delays(design, self._loads)
         self.sinks, unmovable = {}, []
         for pin, register in clocking.registers.items():
             if rows[pin].net and "[" not in rows[pin].port:
@@ -81,7 +87,7 @@ class ClockNets:
             warn(
                 f"{counted(len(unmovable), 'register')}, such as {shown(unmovable[0])}, cannot "
                 "be moved to a buffer. Either the clock pin is one bit of a bus, or this OpenSTA "
-                "cannot edit the register's module or net by name; a newer OpenSTA may be able to"
+                "cannot edit the register's module by name; a newer OpenSTA may be able to"
             )
         nets = sorted({sink.net for sink in self.sinks.values()}, key=natural_order)
         self._number = {net: i for i, net in enumerate(nets, 1)}
@@ -113,30 +119,53 @@ class ClockNets:
         """Return the Tcl script that adds the chains and reconnects the moved registers."""
         lines = [
             f"# Clock skew edit by fishburn: {counted(buffers_in(chains), 'new buffer')}.",
-            "# Read it once, after the design is loaded. Then place and route the new buffers.",
+            "# Source it once, after the design is loaded. The last command lists the edit.",
+            "",
+            Path(__file__).with_name("edit.tcl").read_text(),
+            f"skew_edit {' '.join(map(tcl_word, self.buffer))} {{",
         ]
+        for chain in chains:
+            lines.append("    {")
+            for buffer, net in zip(chain.buffers, chain.nets, strict=True):
+                pins = " ".join(tcl_word(sink.pin) for sink, tap in chain.moved if tap == net)
+                lines.append(f"        {buffer} {net} {{{pins}}}")
+            lines.append("    }")
+        return "\n".join([*lines, "}\n"])
 
-        def command(name: str, *words: str) -> None:
-            lines.append(" ".join([name, *map(tcl_word, words)]))
+    def changes_wires(self, chains: list[Chain]) -> bool:
+        """Return whether a net with a chain has parasitics or delays that the user gave."""
+        return any(chain.moved[0][0].driver in self._loads for chain in chains)
 
-        for net, scope, buffers, nets, moved in chains:
-            source = net
-            for buffer, tap in zip(buffers, nets, strict=True):
-                command("make_net", scope + tap)
-                command("make_instance", scope + buffer, self.buffer.cell)
-                command("connect_pin", source, f"{scope}{buffer}/{self.buffer.input}")
-                source = scope + tap
-                command("connect_pin", source, f"{scope}{buffer}/{self.buffer.output}")
-            for sink, tap in moved:
-                lines.append(f"disconnect_pin {tcl_word(net)} {sink.word}")
-                lines.append(f"connect_pin {tcl_word(scope + tap)} {sink.word}")
-        return "\n".join(lines) + "\n"
+    def build(self, chains: list[Chain], sta: OpenSta) -> None:
+        """Make the edit in an OpenSTA, and keep the wires as they were.
+
+        Each old net keeps its wire's capacitance, and each of its pins keeps its wire's delay.
+        """
+        drivers = sorted({chain.moved[0][0].driver for chain in chains} & self._loads.keys())
+        for driver in drivers:
+            sta.ask("fishburn::keep_load", driver, self._loads[driver])
+        sta.source(self.script(chains))
+        self.verify(sta, chains)
+        for driver in drivers:
+            sta.ask("fishburn::keep_delays", self._delays[driver])
+
+    def load_pins(self, chains: list[Chain]) -> list[str]:
+        """Return the pins of all the registers that may move, and the inputs of the buffers."""
+        inputs = (f"{x.scope}{each}/{self.buffer.input}" for x in chains for each in x.buffers)
+        return [*(sink.pin for sink in self.sinks.values()), *inputs]
+
+    def nets_behind(self, pins: Iterable[str], chains: list[Chain]) -> set[str]:
+        """Return the nets whose chains affect the cells of these pins, or else all with a chain."""
+        cells = {pin.rpartition("/")[0] for pin in pins}
+        near = {chain.net for chain in chains if cells & {chain.scope + x for x in chain.buffers}}
+        for sink in self.sinks.values():
+            if cells & {sink.pin.rpartition("/")[0], sink.driver.rpartition("/")[0]}:
+                near.add(sink.net)
+        chained = {chain.net for chain in chains}
+        return near & chained or chained
 
     def verify(self, sta: OpenSta, chains: list[Chain]) -> None:
-        """Raise InputError unless every pin that the edit touches is on its new net.
-
-        OpenSTA's editing commands can fail silently.
-        """
+        """Raise InputError unless every pin that the edit touches is on its new net."""
         wanted = {}  # each pin's net; for the input of a chain it is None, and any net will do
         for chain in chains:
             sources = [None, *chain.nets]
@@ -154,6 +183,15 @@ class ClockNets:
 
 def buffers_in(chains: list[Chain]) -> int:
     return sum(len(chain.buffers) for chain in chains)
+
+
+def _wire_delays(design: Design, loads: dict[str, str]) -> dict[str, str]:
+    """Return the delays of each driver's wires, as Tcl text. They need an OpenSTA of their own."""
+    if not loads:
+        return {}
+    with loaded(design) as sta:
+        rows = sta.ask("fishburn::wire_delays", *(word for pair in loads.items() for word in pair))
+    return {driver: delays for driver, (delays,) in zip(loads, rows, strict=True)}
 
 
 def _buffer(sta: OpenSta, cell: str) -> Buffer:

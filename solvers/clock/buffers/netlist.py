@@ -82,8 +82,8 @@ class NetlistEditor:
         for buffer, tap in zip(chain.buffers, chain.nets, strict=True):
             added += f"  {cell} {buffer} (.{in_pin}({source}), .{out_pin}({tap}));{self._newline}"
             source = tap
-        # The wires are declared before the module's first instance, and after its ports.
-        first = next(iter(verilog.instances(module).values())).start() + 1
+        # The wires are declared straight after the module's header, where no `ifdef is open.
+        first = verilog.code.index(";", verilog.modules[module][0].end()) + 1
         if rest_of_line := re.compile(r"[ \t]*(//[^\r\n]*)?(?=\r?\n)").match(verilog.text, first):
             first = rest_of_line.end()
         wires = f"{self._newline}  wire {', '.join(chain.nets)};"

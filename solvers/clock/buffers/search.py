@@ -7,7 +7,7 @@ that was timed, which may be the original design. It is not proved to be optimal
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -17,7 +17,7 @@ from ...model.errors import counted
 from ...model.numbers.exact import Number, plain, show
 from ...model.sets.number_set import NumberSet
 from ..model.checks import Checks
-from ..model.schedule import Failures, Schedule
+from ..model.schedule import Failures, Schedule, TimingPath
 from ..opensta.clocking import Clocking
 from ..opensta.design import Design, loaded, progress_of
 from ..opensta.known_checks import KnownChecks
@@ -25,6 +25,7 @@ from ..opensta.loop import Loop
 from ..opensta.process import OpenSta
 from ..searches.request import Request
 from .chains import Chain, ClockNets, Taps, buffers_in
+from .limits import Limits
 from .rules import endpoints_that_break_the_rules
 
 _MOST_BUILDS = 30
@@ -41,6 +42,7 @@ class Build(NamedTuple):
         failures: The checks that fail at that period.
         broken: The endpoints that break the rules of rules.py. Any of them disqualifies the edit.
         known: The checks that were learnt from the edited design.
+        overloaded: The pins at which the edit breaks a limit, which also disqualifies it.
     """
 
     taps: Taps
@@ -50,13 +52,15 @@ class Build(NamedTuple):
     failures: Failures
     broken: set[str]
     known: KnownChecks
+    overloaded: Set[str] = frozenset()
 
 
 class EditSearch:
     """Searches for the best edit of a design.
 
     `original` is the loop that times the unedited design, and `offered` has the taps that each
-    register may take. `builds` counts the edits that have been built and timed.
+    register may take. `builds` counts the edits that have been built and timed, and `overloads`
+    says whether one was given up for a limit on slew, capacitance or fanout.
     """
 
     def __init__(
@@ -66,12 +70,14 @@ class EditSearch:
         request: Request,
         original: Loop,
         nets: ClockNets,
+        limits: Limits,
         offered: dict[str, list[int]],
     ) -> None:
         self._design, self._clocking, self._request = design, clocking, request
         self._original, self._nets, self._offered = original, nets, offered
         self._progress = progress_of(design)
-        self.builds = 0
+        self._limits = limits
+        self.builds, self.overloads = 0, False
         self._delays: dict[str, list[Number]] = {}  # for each net, each tap's estimated delay
 
     def best(self) -> Build | None:
@@ -104,6 +110,10 @@ class EditSearch:
             taps = {x: self._delays_of(x).index(s) for x, s in found.schedule.items() if s}
             if (key := frozenset(taps.items())) not in timed:
                 timed[key] = self._build(taps, found.period)
+                if pins := timed[key].overloaded:
+                    self.overloads = True
+                    frozen |= self._nets.nets_behind(pins, timed[key].chains)
+                    continue
             elif not timed[key].broken or key == relearnt:
                 break  # the search only repeats itself
             else:  # this edit failed under older estimates, so merge its checks in once more
@@ -112,7 +122,19 @@ class EditSearch:
             model.absorb(timed[key].known, self._shifts(taps), ever_broken)
             if self._request.period and not self._request.best_effort and not timed[key].broken:
                 break  # this edit meets the period
-        return min((b for b in timed.values() if not b.broken), key=self._cost, default=None)
+        valid = (build for build in timed.values() if not build.broken and not build.overloaded)
+        return min(valid, key=self._cost, default=None)
+
+    def obstacles(self, period: Number) -> list[TimingPath]:
+        """Return paths that keep the unedited design from a period shorter than its own, `period`.
+
+        If there are paths that no taps can help, those are returned.
+        """
+        checks = self._original.known.checks()
+        found = self._schedule(checks, frozen=set())
+        if found.period != period:
+            found = self._schedule(checks, frozen={sink.net for sink in self._nets.sinks.values()})
+        return found.paths
 
     def _cost(self, build: Build) -> tuple[Number, ...]:
         """Return the key by which edits are ranked, lowest first.
@@ -166,13 +188,15 @@ class EditSearch:
                 period = loop.zero_skew_period(request.best_effort)
                 loop.failing(planned, {})  # learn the checks that the estimates got wrong
             build = self._evaluate(taps, chains, loop, period or planned)
+            overloaded = self._limits.worsened(sta, self._nets.load_pins(chains))
         self.builds += 1
         self._progress(
             f"edit {self.builds}: {counted(buffers_in(chains), 'buffer')}, period "
             f"{show(build.period)} {self._clocking.unit}, "
             + counted(build.failures.failing + build.failures.others, "violation")
+            + (", breaks a limit" if overloaded else "")
         )
-        return build
+        return build._replace(overloaded=overloaded)
 
     def _evaluate(self, taps: Taps, chains: list[Chain], loop: Loop, period: Number) -> Build:
         """Time the design that `loop` has loaded, and compare it with the original design."""
@@ -186,8 +210,7 @@ class EditSearch:
     def _edited(self, chains: list[Chain]) -> Iterator[OpenSta]:
         """Yield a new OpenSTA with the chains built, after measuring the delays of their taps."""
         with loaded(self._design) as sta:
-            sta.source(self._nets.script(chains))
-            self._nets.verify(sta, chains)
+            self._nets.build(chains, sta)
             _, in_pin, out_pin = self._nets.buffer
             pins = []  # for each chain: its input, and then the output of each buffer
             for chain in chains:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...model.certificate import Certificate
 from ...model.errors import InputError, counted, excerpt
@@ -86,11 +86,13 @@ class Files(NamedTuple):
         sdc: The SDC text that OpenSTA timed.
         eco: The Tcl script that adds the buffers, as OpenSTA timed it.
         netlist: A function that returns the Verilog netlist with the buffers added.
+        build: A function that makes the edit in an OpenSTA, and keeps the wires for timing it.
     """
 
     sdc: str | None = None
     eco: str | None = None
     netlist: Callable[[], bytes] | None = None
+    build: Callable[[Any], None] = lambda sta: None
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +143,8 @@ class Schedule:
         buffers: From `schedule_buffers`, the number of new buffers. Each shift in `schedule` is
             then the delay that OpenSTA measures through the register's buffers.
         taps: From `schedule_buffers`, how many new buffers each register's clock passes through.
+        estimated: True if the figures are estimates, since an edit from `schedule_buffers` changes
+            wires that have parasitics or SDF delays. Otherwise False.
 
     >>> from fishburn.solvers.clock import Circuit, schedule_shifts
     >>> circuit = Circuit([("a", "b", 2, 7), ("b", "a", 1, 3)])
@@ -181,6 +185,7 @@ class Schedule:
     notes: Sequence[str] = field(default=(), repr=False)
     buffers: int | None = None
     taps: Mapping[str, int] | None = field(default=None, repr=False)
+    estimated: bool = False
     _files: Files = field(default=Files(), repr=False)
     _violations: Callable[[], list[Violation]] = field(default=list, repr=False)
     _zero_skew_violations: Callable[[], list[Violation]] = field(default=list, repr=False)
@@ -199,8 +204,8 @@ class Schedule:
         with other shifts, other paths may conflict.
 
         The list is empty if a given period was met. It is also empty where the search does not
-        single out any paths, as with `schedule_buffers` or after a timeout. The paths are computed
-        when this property is first read.
+        single out any paths, as after a timeout, or if `schedule_buffers` has found an edit. The
+        paths are computed when this property is first read.
 
         >>> from fishburn.solvers.clock import Circuit, schedule_shifts
         >>> schedule_shifts(Circuit([("a", "b", 2, 7)]), [0, 1], period=5).paths

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...formats.io.decoding import GZIP_SIGNATURE, PathLike, extension
-from ...model.errors import InputError, at
+from ...model.errors import InputError, at, excerpt
 from .process import OpenSta, started
 from .verilog import Verilog
 
 Paths = PathLike | Iterable[PathLike]
+
+_LAST_LINES, _LONGEST_OUTPUT = 5, 500  # how much to quote of what a failing script has printed
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,8 @@ def read_design(
 def loaded(design: Design, netlist: bytes | None = None) -> Iterator[OpenSta]:
     """Start a new OpenSTA, load the design into it, and yield it.
 
-    If `netlist` is given, OpenSTA reads that Verilog text in place of the design's Verilog files.
+    If `netlist` is given, OpenSTA reads that Verilog text in place of the design's Verilog files,
+    and stops once it has linked the design.
     """
     with started() as sta:
         if netlist is not None:
@@ -118,10 +121,16 @@ def loaded(design: Design, netlist: bytes | None = None) -> Iterator[OpenSta]:
             sta.ask("set", "fishburn::other_netlist", path)
         for command in design._commands:
             before = len(sta.warnings)
-            sta.ask(*command)
+            for _, status in sta.ask(*command):  # the only row that it can report is its exit
+                if status != "0":
+                    printed = excerpt(" | ".join(sta.output[-_LAST_LINES:]), _LONGEST_OUTPUT)
+                    name = Path(command[-1]).name
+                    raise InputError(f"{name} ends with exit {status}, after printing {printed}")
             # Drop a library's warnings: libraries hold many constructs that OpenSTA does not know.
             if command[0] == "read_liberty":
                 del sta.warnings[before:]
+            if netlist is not None and command[0] in ("source", "link_design"):
+                break
         yield sta
 
 

@@ -16,7 +16,8 @@ from .clocking import Clocking, natural_order
 from .design import Design
 from .process import OpenSta
 
-_MOST_WARNINGS = 5  # how many of OpenSTA's warnings the user is shown
+# In a warning, the file and line at its start, and any word that is quoted or is not plain English.
+_PLACE_OR_NAME = re.compile(r"^\S+,? (?:line )?[0-9]+,? |(?<!\S)(?![A-Za-z][a-z]*[.,]?(?!\S))\S+")
 _WIDTH_OR_NEXT_CELL = re.compile(rb'(timing_type\s*:\s*"?min_pulse_width)|\bcell\s*\(')
 # The SDC commands whose times do not scale with the period, and what a note calls those times.
 _UNSCALED_TIMES = {
@@ -40,6 +41,7 @@ def inspect_design(sta: OpenSta, design: Design) -> Clocking:
     _refuse_registers_without_checks(arcs)
     clocking.notes += _unchecked_pulse_widths(sta, arcs, clocking.version)
     _warn_of_untimed(sta)
+    _warn_of_cut_loops(sta)
     return clocking
 
 
@@ -160,15 +162,24 @@ def _warn_of_untimed(sta: OpenSta) -> None:
         )
 
 
-def _forward_warnings(warnings: list[str]) -> None:
-    """Show the user the first few of OpenSTA's warnings.
+def _warn_of_cut_loops(sta: OpenSta) -> None:
+    if cuts := sorted(sta.ask("fishburn::cut_loops")):
+        start, end = map(shown, cuts[0])
+        warn(
+            f"OpenSTA has cut {counted(len(cuts), 'combinational loop')}, such as between {start} "
+            f"and {end}, so the answer does not cover the paths through there"
+        )
 
-    Those about a port or pin that is "not found" come first, since they mean that a constraint is
-    not in force.
+
+def _forward_warnings(warnings: list[str]) -> None:
+    """Show the user the first of each kind of OpenSTA's warnings, with the number of that kind.
+
+    Early versions do not number their warnings, so a kind is told by its first and last two words.
     """
-    worth_saying = [each for each in dict.fromkeys(warnings) if "Creating black box" not in each]
-    worth_saying.sort(key=lambda each: "not found" not in each)
-    for warning in worth_saying[:_MOST_WARNINGS]:
-        warn(f"OpenSTA: {warning}")
-    if len(worth_saying) > _MOST_WARNINGS:
-        warn(f"OpenSTA gave {counted(len(worth_saying) - _MOST_WARNINGS, 'more warning')}")
+    kinds = defaultdict(list)
+    for warning in dict.fromkeys(warnings):
+        words = _PLACE_OR_NAME.sub("", warning).split()
+        if "Creating black box" not in warning:
+            kinds[*words[:1], *words[-2:]].append(warning)
+    for first, *others in kinds.values():
+        warn(f"OpenSTA: {first}" + (f" (and {len(others):,} more like it)" if others else ""))

@@ -18,11 +18,15 @@ from .driver import driver_script
 
 
 class OpenSta:
-    """A running OpenSTA. `scratch` is its temporary folder, and `warnings` holds its warnings."""
+    """A running OpenSTA. `scratch` is its temporary folder, and `warnings` holds its warnings.
+
+    `output` has the other lines that the latest command printed.
+    """
 
     def __init__(self, child: Child, scratch: Path) -> None:
         self._child, self.scratch = child, scratch
         self.warnings: list[str] = []
+        self.output: list[str] = []
 
     def ask(self, *words: object) -> list[list[str]]:
         """Run one Tcl command, and return the rows of fields that it reports with `fishburn::say`.
@@ -33,7 +37,7 @@ class OpenSta:
         command = " ".join(tcl_word(str(word)) for word in words) + "\n"
         output = self._child.exchange(command.encode(), lambda out: out.endswith(b"\n@@end\n"))
         rows, errors = [], []
-        last = ""  # the last line that is not empty
+        self.output = []
         for line in output.decode(errors="replace").split("\n"):
             if line == "@@end":
                 if errors:
@@ -45,8 +49,10 @@ class OpenSta:
                 (errors if message[1] == "Error" else self.warnings).append(
                     message[2].replace(f"{self.scratch}/", "")
                 )
-            last = line or last
-        raise InputError(f"OpenSTA ended with status {self._child.exit_code}: {[*errors, last][0]}")
+            elif line.strip():
+                self.output.append(line.strip())
+        cause = [*errors, *self.output[-1:], "it printed nothing"][0]
+        raise InputError(f"OpenSTA ended with status {self._child.exit_code}: {cause}")
 
     def read_sdc(self, text: str) -> None:
         self._read("read_sdc", "schedule.sdc", text)

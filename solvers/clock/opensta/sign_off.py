@@ -34,7 +34,7 @@ def sign_off(
     design._progress("timing the result in a new OpenSTA")
     sdc = clocking.sdc(found.period, found.schedule)
     with loaded(design) as sta:
-        sta.source(files_of(found).eco or "")
+        files_of(found).build(sta)
         sta.read_sdc(sdc)
         after = summarise_failures(failing_checks(sta, request.margin), clocking, request.margin)
         setup, hold = (
@@ -75,6 +75,6 @@ def slacks_before_and_after(design: Design, found: Schedule) -> list[list[list[f
     with loaded(design) as sta:
         sta.read_sdc(re.sub(r"(?m)^set_clock_latency.*", "", sdc))
         before = endpoint_slacks(sta)
-        sta.source(files_of(found).eco or "")
+        files_of(found).build(sta)
         sta.read_sdc(sdc)
         return [before, endpoint_slacks(sta)]

@@ -74,9 +74,8 @@ def built(run, sta):
             figures = re.search(r"figures (.*)", sta(script + report))[1].split()
             ours = [found["setup_slack"], found["hold_slack"], found.get("tns", 0)]
             assert [*map(float, ours)] == pytest.approx([*map(float, figures)], abs=2e-5)
-        words = [line.split()[0] for line in Path("eco.tcl").read_text().splitlines()]
-        assert set(words) <= {"#", "make_net", "make_instance", "disconnect_pin", "connect_pin"}
-        assert words.count("make_instance") == found["buffers"] and not found["optimal"]
+        buffers = re.findall(r"skew\d*_buf_\d+_\d+", Path("eco.tcl").read_text())
+        assert len(buffers) == found["buffers"] and not found["optimal"] and not found["estimated"]
         return found
 
     return built

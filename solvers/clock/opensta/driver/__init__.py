@@ -7,7 +7,17 @@ Python calls them through `OpenSta.ask`. A procedure that *reports* a row prints
 from importlib.resources import files
 
 # The files are joined in this order. serving.tcl must be last, since it runs until the input ends.
-_FILES = ("basics", "versions", "loading", "clocks", "paths", "inspecting", "editing", "serving")
+_FILES = [
+    "basics",
+    "versions",
+    "loading",
+    "clocks",
+    "paths",
+    "inspecting",
+    "editing",
+    "wires",
+    "serving",
+]
 
 
 def driver_script() -> str:

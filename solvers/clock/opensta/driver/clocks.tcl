@@ -24,17 +24,22 @@ proc fishburn::has_path_between {one other} {
 
 # Find out what the constraints have set, by having OpenSTA write them out as SDC. Report the name
 # of each set_ command that occurs, once. Also report "propagated" and the place, for each pin or
-# port from which a clock is propagated. Record the latencies, and the ports with input delays.
+# port from which a clock is propagated. Record the latencies, the ports with input delays, and the
+# limits on capacitance and fanout for the whole design.
 proc fishburn::read_constraints {} {
     variable scratch
     variable latency [dict create]
     variable delayed_inputs [dict create]
+    variable design_limits [dict create]
     write_sdc -digits 9 [set path [file join $scratch constraints.sdc]]
     set file [open $path]
     foreach line [split [read $file] \n] {
         if {![regexp {^(set_\w+) ?(.*)} $line -> command rest]} continue
         if {![info exists seen($command)]} { say [set seen($command) $command] }
         if {$command eq "set_propagated_clock" && ![string match "*get_clocks*" $rest]} { say propagated $rest }
+        if {[regexp {^set_max_(capacitance|fanout) (\S+) \[current_design\]} $line -> kind limit]} {
+            dict set ::fishburn::design_limits $kind $limit
+        }
         if {$command eq "set_clock_latency"} { note_latency {*}[eval list $rest] }
         if {$command eq "set_input_delay" && [regexp {\[get_ports \{(.*)\}\]$} $rest -> port]} {
             dict set delayed_inputs $port 1

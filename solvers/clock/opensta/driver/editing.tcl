@@ -30,9 +30,8 @@ proc fishburn::splits_at {name instance} {
 
 # Report a row for each clock pin that can be shifted, with these fields:
 #   - the pin's full name, and its name within its cell
-#   - 1 if connect_pin accepts the full name, and otherwise 0
-#   - the name by which connect_pin finds the pin's net, which is empty if the editing commands
-#     cannot reach the net or its module
+#   - the full name of the pin's net, which is empty if the editing commands cannot reach its module
+#   - the pin that drives that net
 #   - the prefix of the names in the pin's module, such as core/alu/
 #   - one field for each instance from the top module down to the register
 proc fishburn::clock_nets {} {
@@ -44,16 +43,13 @@ proc fishburn::clock_nets {} {
             set path [linsert $path 0 [get_name $above]]
         }
         set scope [expr {[llength $path] > 1 ? "[get_full_name [$cell parent]]/" : ""}]
-        set found ""
-        if {[set net [$pin net]] ne "NULL" && ($scope eq ""
-                || [splits_at ${scope}new [$cell parent]] && [regexp [sta::path_regexp] ${scope}new/pin])} {
-            set own [get_name $net]
-            foreach escapes {{} {/ \\/} {/ \\/ [ \\[ ] \\]}} {
-                if {[sta::find_net [set found $scope[string map $escapes $own]]] eq $net} break
-                set found ""
-            }
+        set net ""
+        set driver ""
+        if {[set wire [wire_into $pin]] ne "" && ($scope eq "" || [splits_at ${scope}new [$cell parent]])} {
+            set net $scope[get_name [$pin net]]
+            set driver [get_full_name [[$wire from] pin]]
         }
-        say $name [$pin port_name] [splits_at $name $cell] $found $scope {*}$path
+        say $name [$pin port_name] $net $driver $scope {*}$path
     }
 }
 

@@ -89,16 +89,25 @@ proc fishburn::untimed {} {
     foreach pin $waiting { say input [get_full_name $pin] }
 }
 
-# Return the pins of the ports that have an edge in the timing graph, except for power and ground.
-# `iterator` is out_edge_iterator for input ports, and in_edge_iterator for output ports.
+# Return the pins of the ports that are joined to a signal pin and are not constant. `iterator` is
+# out_edge_iterator for input ports, and in_edge_iterator for output ports.
 proc fishburn::port_pins {ports iterator} {
+    set far_end [expr {$iterator eq "out_edge_iterator" ? "to" : "from"}]
     lmap port $ports {
         set pin [sta::get_port_pin_error port $port]
         set arcs [concat {*}[lmap vertex [$pin vertices] {items [$vertex $iterator]}]]
-        if {![llength $arcs] || [is_supply [get_full_name $pin]]} continue
+        set supplies [lmap arc $arcs {is_supply [[[$arc $far_end] pin] port_name]}]
+        if {0 ni $supplies || [sta::pin_sim_logic_value $pin] in {0 1}} continue
         set pin
     }
 }
 
-# Return whether a name looks like that of a power or ground pin, such as VDD or VGND.
+# Report the two pins of each edge at which OpenSTA has cut a combinational loop.
+proc fishburn::cut_loops {} {
+    foreach edge [sta::disabled_edges_sorted] {
+        if {[$edge is_disabled_loop]} { say [get_full_name [[$edge from] pin]] [get_full_name [[$edge to] pin]] }
+    }
+}
+
+# Return whether the name of a cell's pin looks like that of a power or ground pin, such as VDD or VGND.
 proc fishburn::is_supply {name} { regexp -nocase {^v(pwr|gnd|dd|ss|cc|pb|nb)} $name }

@@ -7,6 +7,9 @@ namespace eval fishburn {
     variable scene_libraries {}
 
     variable verilog_files {}
+    variable corner_names {}
+    # Whether the capacitance of some wire was given, and not estimated from its number of pins.
+    variable has_wire_loads 0
 }
 
 # Run a command whose last word is a file. If the file is gzipped or starts with a byte-order mark
@@ -74,6 +77,27 @@ proc read_verilog {args} {
 
 proc read_sdc {args} { fishburn::read_unpacked read_sdc $args }
 
-# A user's script may end with exit, which must not stop the driver.
-rename exit fishburn::exit
-proc exit {args} {}
+# Only the connections of other_netlist are looked at. The old delays may not even fit it.
+proc link_design {args} {
+    set linked [fishburn::run link_design $args]
+    if {[info exists fishburn::other_netlist]} exit
+    return $linked
+}
+
+proc read_spef {args} {
+    set fishburn::has_wire_loads 1
+    fishburn::run read_spef $args
+}
+
+proc set_load {args} {
+    fishburn::run set_load $args
+    sta::parse_key_args set_load args keys {-corner -scene} \
+        flags {-rise -fall -min -max -subtract_pin_load -pin_load -wire_load}
+    sta::parse_port_net_args [lindex $args 1] ports nets
+    if {[llength $nets]} { set fishburn::has_wire_loads 1 }
+}
+
+proc define_corners {args} {
+    fishburn::run define_corners $args
+    set fishburn::corner_names $args
+}

@@ -22,9 +22,11 @@ proc fishburn::paths {limit args} {
         set latch_inputs [dict create]
         foreach pin [all_registers -level_sensitive -data_pins] { dict set latch_inputs $pin 1 }
     }
-    sta::set_report_path_format full
-    sta::set_report_path_no_split 1
-    sta::set_report_path_digits 9
+    # This sets the form of the reports that `relation` reads. They must have no capacitances: once
+    # version 2.0.17 has reported one, it miscalculates the delays of input ports with parasitics.
+    sta::redirect_string_begin
+    report_checks -format full -digits 9 -no_line_splits -fields slew
+    sta::redirect_string_end
     foreach side {max min} {
         foreach end [ends $side {*}$args] {
             if {[ui [$end slack]] >= $limit} continue

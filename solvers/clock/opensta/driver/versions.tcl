@@ -44,6 +44,58 @@ proc fishburn::violators {check} {
     return $report
 }
 
+# Return the corners, which are called scenes from version 3.0 on.
+proc fishburn::corners {} {
+    if {[has_command scenes]} { return [sta::scenes] }
+    if {![llength $::fishburn::corner_names]} { return [list [sta::cmd_corner]] }
+    lmap name $::fishburn::corner_names {sta::find_corner $name}
+}
+
+# Return a net's capacitance or its wire_capacitance, in farads. Early versions ask for an edge too.
+proc fishburn::net_capacitance {net what corner side} {
+    if {[catch {$net $what $corner $side} farads]} { return [$net $what rise $corner $side] }
+    return $farads
+}
+
+# Give a net's wire a capacitance. `loads` has the farads for min and max of each corner in turn.
+# From version 3.0 on, the corners share one figure for each side, so those of the first are used.
+proc fishburn::set_wire_load {net loads} {
+    set loads [lmap farads $loads {sta::capacitance_sta_ui $farads}]
+    if {[has_command scenes]} {
+        set_load -min [lindex $loads 0] $net
+        set_load -max [lindex $loads 1] $net
+        return
+    }
+    foreach corner [corners] {min max} $loads {
+        set_load -corner [$corner name] -min $min $net
+        set_load -corner [$corner name] -max $max $net
+    }
+}
+
+# Return the timing arcs of an edge of the timing graph.
+proc fishburn::arcs {edge} {
+    if {[has_command Edge_timing_arcs]} { return [$edge timing_arcs] }
+    items [$edge timing_arc_iterator]
+}
+
+# Return the transition, rising or falling, with which an arc ends.
+proc fishburn::transition_of {arc} {
+    if {[has_command TimingArc_to_edge]} { return [$arc to_edge] }
+    $arc to_trans
+}
+
+# Return the text of the report on violations of a limit on slew, capacitance or fanout. It is an
+# error if this version has no such report.
+proc fishburn::limit_violators {kind} {
+    set options "-max_$kind -violators"
+    if {[has_option report_check_types -all_violators]} {
+        set options "[string map {slew transition} -max_$kind] -all_violators"
+    }
+    sta::redirect_string_begin
+    try { report_check_types {*}$options -digits 6 -no_line_splits } finally { set report [sta::redirect_string_end] }
+    return $report
+}
+
 # Report the name of each mode. Versions before 3.0 have no modes.
 proc fishburn::modes {} {
     if {![has_command get_modes]} return
