@@ -18,6 +18,7 @@ from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
 from .model.errors import InputError, excerpt
+from .model.interrupting import interruptibly
 from .model.result import Result, Status
 from .model.sets.grid import Grid
 from .model.solution import Solution
@@ -73,7 +74,7 @@ def solve(
 
     def run() -> Any:
         parameters.max_time_in_seconds = max(deadline - time.perf_counter(), 0)
-        return solver.solve(model)
+        return search(solver, model)
 
     if (status := run()) == cp_model.INFEASIBLE:
         return Result(Status.INFEASIBLE, encode_s=encode_s)
@@ -110,6 +111,11 @@ def exact_solver(threads: int, parameters: Mapping[str, Any]) -> cp_model.CpSolv
     for name, value in parameters.items():
         _set(solver.parameters, name, value)
     return solver
+
+
+def search(solver: cp_model.CpSolver, model: cp_model.CpModel) -> Any:
+    """Solve a model in such a way that Ctrl-C stops the search, and return CP-SAT's status."""
+    return interruptibly(lambda: solver.solve(model), solver.stop_search)
 
 
 def _set(parameters: Any, name: str, value: Any) -> None:

@@ -8,8 +8,10 @@ order, and unknown `i` has the value `s[i] = d[p[i]]`. Constraint `e` is
 `d_1` is `d[first[i]]` for unknown `i`.
 """
 
+from functools import partial
+
 from .kernels.adjacency import Constraints
-from .kernels.descent import Assignment, Outcome, solve_by_descent
+from .kernels.descent import Assignment, Outcome, run_published, solve_by_descent
 from .kernels.jit import Kernel
 from .model.numbers.rationals import Array
 from .model.result import Result
@@ -23,10 +25,12 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
-    compiled = not grid.wide and _algorithm_1.repays(grid.sets.k * grid.m * grid.n)
+    most_visits = grid.sets.k * grid.m * grid.n
+    algorithm = _algorithm_1.pick(not grid.wide and _algorithm_1.repays(most_visits))
     top = Assignment.at_the_top(grid)  # lines 1-2
-    constraints = Constraints(grid.left, grid.right, grid.bound)
-    feasible, work, steps = _algorithm_1.pick(compiled)(constraints, top, log)
+    constraints = Constraints(grid.left, grid.right, grid.bound.copy())
+    run = partial(algorithm, constraints, top, log)
+    feasible, work, steps = run_published(run, most_visits, constraints.bound)
     return Outcome(top.s if feasible else None, work, steps)
 
 

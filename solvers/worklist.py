@@ -8,10 +8,12 @@ Line 6 of the paper has a typo: `U` must start with the unknowns that have a con
 does *not* satisfy.
 """
 
+from functools import partial
+
 import numpy as np
 
 from .kernels.adjacency import Constraints, Lists, lists_by
-from .kernels.descent import Assignment, Outcome, solve_by_descent
+from .kernels.descent import Assignment, Outcome, run_published, solve_by_descent
 from .kernels.jit import Kernel
 from .model.numbers.rationals import Array
 from .model.result import Result
@@ -25,12 +27,14 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 
 def descend(grid: Grid, log: Array) -> Outcome:
-    compiled = not grid.wide and _algorithm_2.repays(grid.n + grid.sets.k * grid.m)
+    most_visits = grid.n + grid.sets.k * grid.m
+    algorithm = _algorithm_2.pick(not grid.wide and _algorithm_2.repays(most_visits))
     top = Assignment.at_the_top(grid)  # lines 1-2
     plus = lists_by(grid.left, grid.right, grid.bound, grid.n)  # lines 3-4
     minus = lists_by(grid.right, grid.left, grid.bound, grid.n)  # line 5
     constraints = Constraints(grid.left, grid.right, grid.bound)
-    feasible, work, steps = _algorithm_2.pick(compiled)(constraints, plus, minus, top, log)
+    run = partial(algorithm, constraints, plus, minus, top, log)
+    feasible, work, steps = run_published(run, most_visits, minus.bound)
     work += 2 * grid.m  # building each of the two lists visits every constraint
     return Outcome(top.s if feasible else None, work, steps)
 

@@ -103,7 +103,7 @@ def _become_worker(launch: Launch, to_harness: Connection, scratch: Path) -> NoR
     """Give the new process the surroundings of a freshly started one, and run the worker in it."""
     try:
         os.setsid()
-        for number in (signal.SIGALRM, signal.SIGTERM):
+        for number in (signal.SIGALRM, signal.SIGTERM, signal.SIGINT):
             signal.signal(number, signal.SIG_DFL)
         with open(scratch / "output", "ab") as output:
             os.dup2(output.fileno(), sys.stdout.fileno())

@@ -10,7 +10,7 @@ import time
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ..cpsat import encode, exact_solver
+from ..cpsat import encode, exact_solver, search
 from ..model.numbers.rationals import Array
 from ..model.result import Status
 from ..model.sets.grid import Grid
@@ -150,7 +150,7 @@ class _Search:
         self._limit.check()
         solver = exact_solver(self._threads, _PARAMETERS)
         solver.parameters.max_time_in_seconds = max(self._limit.deadline - time.perf_counter(), 0)
-        status = solver.solve(model)
+        status = search(solver, model)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self.found = found = list(solver.response_proto.solution)
             total = sum(found[variable.index] * factor for variable, factor, _ in terms)

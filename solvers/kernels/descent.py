@@ -14,6 +14,7 @@ import numpy as np
 
 from ..model.certificate import Certificate
 from ..model.errors import InputError
+from ..model.interrupting import interruptibly
 from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
 from ..model.sets.grid import Grid
@@ -25,6 +26,9 @@ from .parent_cycle import negative_parent_cycle
 
 NO_LOG = np.empty(0, np.uint32)  # a log with no room, for when no certificate is wanted
 
+Tally = tuple[bool, int, int]  # whether the system is feasible, the visits and the lowerings
+
+_QUICK_VISITS = 10**9  # Compiled code makes this many in about a second.
 _SHORT_REPLAY = 16  # a replay of up to this many steps is a plainer proof than a cycle
 
 
@@ -58,6 +62,17 @@ class Assignment(NamedTuple):
 
 # A descent takes the grid and the log. Once the log is full, it goes on without logging.
 Descent = Callable[[Grid, Array], Outcome]
+
+
+def run_published(kernel: Callable[[], Tally], most_visits: int, bounds: Array) -> Tally:
+    """Run a published algorithm, which never pauses, in such a way that Ctrl-C can end it.
+
+    `bounds` is the kernel's own copy of the bounds in which it looks for violated constraints.
+    Ctrl-C raises them until all hold, and the kernel's answer is then thrown away.
+    """
+    if most_visits < _QUICK_VISITS or bounds.dtype == object:
+        return kernel()
+    return interruptibly(kernel, lambda: bounds.fill(np.iinfo(bounds.dtype).max))
 
 
 def solve_by_descent(

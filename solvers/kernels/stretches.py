@@ -6,7 +6,7 @@ from typing import Any
 from .jit import Kernel
 from .lowering import UNFINISHED, State
 
-_NO_LIMIT = 2**62
+_COMPILED_STRETCH = 2**25  # after this many visits, Python gets the chance to notice Ctrl-C
 _VISIT_COST = 3  # a visit by such a kernel, with its bookkeeping, costs this many plain visits
 
 
@@ -29,5 +29,6 @@ def run_in_stretches(
         # The interpreter's arithmetic would overflow in a narrow type.
         kind = level_type if compiled or level_type is object else "int64"
         state = state._replace(levels=state.levels.astype(kind, copy=False))
-        ending = call(kernel.pick(compiled, level_type), state, _NO_LIMIT if compiled else stretch)
+        visits = _COMPILED_STRETCH if compiled else stretch
+        ending = call(kernel.pick(compiled, level_type), state, visits)
     return state, ending

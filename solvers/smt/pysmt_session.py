@@ -16,6 +16,7 @@ from pysmt.exceptions import SolverReturnedUnknownResultError
 from pysmt.logics import PYSMT_LOGICS, QF_IDL
 
 from ..model.errors import InputError, excerpt
+from ..model.interrupting import interruptibly
 from ..model.numbers.rationals import Array
 from ..model.result import Result
 from ..model.solver import Solver, SolveSettings
@@ -85,8 +86,7 @@ def _started(back_end: str, options: Mapping[str, Any], deadline: float) -> Iter
     """
     passed_on = {key: value for key, value in options.items() if key != "logic"}
     if back_end == "z3":
-        # z3's handler of Ctrl-C serves the whole process, so only the main thread installs it.
-        passed_on.setdefault("ctrl_c", threading.current_thread() is threading.main_thread())
+        passed_on.setdefault("ctrl_c", False)  # z3's own handler would make the verdict "unknown".
     else:
         passed_on = {key: option_text(value) for key, value in passed_on.items()}
     if back_end == "cvc5" and (limit := milliseconds_until(deadline, options.get("tlimit-per"))):
@@ -163,13 +163,18 @@ class _Session:
             solver.add_assertion(manager.Or(self._at_most(added.any_of)))
         if time.perf_counter() >= self._deadline:
             raise GaveUp("timeout")
-        limit = milliseconds_until(self._deadline, self._user_limit)
-        if limit and hasattr(solver, "z3"):
-            solver.z3.set("timeout", limit)
-        if not solver.solve():
+        if not self._is_satisfiable():
             return None
         symbols = self._symbols
         return self._encoding.levels(lambda name: int(solver.get_py_value(symbols[name])))
+
+    def _is_satisfiable(self) -> bool:
+        solver = self._solver
+        if not hasattr(solver, "z3"):
+            return solver.solve()
+        if limit := milliseconds_until(self._deadline, self._user_limit):
+            solver.z3.set("timeout", limit)
+        return interruptibly(solver.solve, solver.z3.interrupt)
 
     def _at_most(self, pairs: list[tuple[int, int]]) -> list[Any]:
         return [self._manager.LE(self._depths[i], self._manager.Int(depth)) for i, depth in pairs]

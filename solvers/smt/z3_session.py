@@ -4,7 +4,6 @@ z3 is given the system as text, which it parses far faster than Python can build
 """
 
 import re
-import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from typing import Any
 import z3
 
 from ..model.errors import InputError, excerpt
+from ..model.interrupting import interruptibly
 from ..model.numbers.rationals import Array
 from ..model.result import Result
 from ..model.solver import Solver, SolveSettings
@@ -65,8 +65,7 @@ def solve(
 
 def _solver(context: z3.Context, options: Mapping[str, Any]) -> z3.Solver:
     solver = z3.SolverFor(options["logic"], ctx=context)
-    # z3's handler of Ctrl-C serves the whole process, so only the main thread installs it.
-    solver.set("ctrl_c", threading.current_thread() is threading.main_thread())
+    solver.set("ctrl_c", False)  # z3's own handler would turn Ctrl-C into the verdict "unknown".
     for name in set(options) - {"encoding", "logic"}:
         solver.set(name, options[name])
     return solver
@@ -103,7 +102,7 @@ class _Session:
             raise GaveUp("timeout")
         if limit := milliseconds_until(self._deadline, self._user_limit):
             solver.set("timeout", limit)
-        if (verdict := solver.check()) == z3.unknown:
+        if (verdict := interruptibly(solver.check, solver.interrupt)) == z3.unknown:
             timed_out = time.perf_counter() >= self._deadline - 0.002  # with 2 ms of tolerance
             raise GaveUp("timeout" if timed_out else f"unknown ({solver.reason_unknown()})")
         if verdict == z3.unsat:
