@@ -5,7 +5,7 @@ import pickle
 import numba
 import pytest
 
-from fishburn.harness.isolation import stopwatch, timing
+from fishburn.harness.isolation import calibration, stopwatch, timing
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.measuring import Meter
 from fishburn.harness.isolation.messages import Call, Request
@@ -70,7 +70,7 @@ class SimulatedWorker:
 def timer_of(tmp_path, monkeypatch):
     monkeypatch.setattr(stopwatch.gc, "collect", lambda: 0)
     monkeypatch.setattr(stopwatch.time, "monotonic", lambda: 0)
-    monkeypatch.setattr("fishburn.harness.isolation.measuring.Calibration.seconds", lambda _: 1)
+    monkeypatch.setattr(calibration.Calibration, "job_time", lambda _: calibration.JobTime(1, 1))
 
     def timer_of(behave):
         worker = SimulatedWorker(behave, tmp_path)
