@@ -29,14 +29,14 @@ _UNPLACED_NOTE = (
     "The new buffers still have to be placed and routed, which will change these figures."
 )
 _ESTIMATE_NOTE = (
-    "The edit changes wires that have parasitics or SDF delays, so the figures are estimates: each "
-    "old net keeps its load, and each moved register its wire's delay. The old SPEF or SDF no "
-    "longer fits the netlist, so extract it again."
+    "The edit changes wires whose loads or delays were given, so the figures are estimates: each "
+    "old net keeps its load, and each moved register its wire's delay. An old SPEF or SDF no "
+    "longer fits the design, so extract it again."
 )
 _NO_GAIN_NOTE = "No edit that was tried shortens the period. The listed paths set it."
 _OVERLOAD_NOTE = (
-    "Some clock nets got no chain, since one there broke a limit on slew, capacitance or fanout. "
-    "A stronger buffer may do better."
+    "Some clock nets got no chain, since one there broke a limit on slew, capacitance or fanout at "
+    "{pin}. A stronger buffer may do better."
 )
 
 
@@ -116,13 +116,15 @@ def schedule_buffers(
             offered = {name: own_taps.get(name, [*range(up_to + 1)]) for name in nets.sinks}
             loop.begin()
             zero_skew_period = loop.zero_skew_period(lenient=request.best_effort)
-            limits = Limits(sta, nets.load_pins([]))
+            limits = Limits(sta, clocking.clock.name, nets.load_pins([]))
             search = EditSearch(design, clocking, request, loop, nets, limits, offered)
             best = search.best()
             before = None  # the checks that fail at zero skew, if the answer is to list them
             if request.best_effort or best is None:
                 before = loop.zero_skew_failures(request.period if best is None else best.period)
-        notes = limits.notes() + ([_OVERLOAD_NOTE] if search.overloads else [])
+        notes = limits.notes()
+        if search.overloads:
+            notes.append(_OVERLOAD_NOTE.format(pin=shown(min(search.overloads))))
         found = Schedule(Status.UNKNOWN, request.period, None, [], notes=notes)
         found = with_design_details(found, clocking, zero_skew_period, loop.rounds + search.builds)
         if best is None:

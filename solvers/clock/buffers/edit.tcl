@@ -27,8 +27,10 @@ proc skew_edit {cell input output chains} {
 
 proc skew_check {chain} {
     set pins [skew_pins $chain]
-    if {[sta::find_instance [skew_scope [lindex $pins 0]][lindex $chain 0]] ne "NULL"} {
-        error "the design already has [lindex $chain 0], so the edit is not made again"
+    set scope [skew_scope [lindex $pins 0]]
+    foreach {buffer tap names} $chain {
+        if {[sta::find_instance $scope$buffer] ne "NULL"} { error "the design already has $buffer, so the edit is not made again" }
+        if {[sta::find_net $scope$tap] ne "NULL"} { error "the design already has $tap, so the edit is not made again" }
     }
     foreach pin $pins {
         set refusal "the edit is not made, since [get_full_name $pin]"

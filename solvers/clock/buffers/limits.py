@@ -1,7 +1,7 @@
 """The limits on slew, capacitance and fanout, of which an edit may add or worsen no violation.
 
-Early versions of OpenSTA check only slews. The loads on the clock nets that an edit can change are
-then compared here with the limits of the libraries, and with those set for the whole design.
+Each version of OpenSTA leaves some violations out of its reports, and early ones check only slews.
+So the clock nets that an edit can change are also compared here with their limits.
 """
 
 import math
@@ -23,8 +23,9 @@ Excesses = dict[tuple[str, str], float]  # by kind and pin, the pin's figure div
 class Limits:
     """The violations of the design that `sta` has loaded, which is the one without an edit."""
 
-    def __init__(self, sta: OpenSta, load_pins: list[str]) -> None:
-        self._for_all = {kind: float(limit) for kind, limit in sta.ask("fishburn::design_limits")}
+    def __init__(self, sta: OpenSta, clock: str, load_pins: list[str]) -> None:
+        self._clock = clock
+        self._stated = sta.ask("fishburn::limits_in_constraints")
         self._libraries = [path for (path,) in sta.ask("fishburn::library_files")]
         self._limit = cache(self._limit_of)
         self._text = cache(lambda path: read_bytes(path, in_lines=False))
@@ -42,8 +43,8 @@ class Limits:
             return []
         kinds = [kind for kind in KINDS if any(key[0] == kind for key in self._before)]
         note = (
-            f"Before the edit, the design has {counted(len(self._before), 'violation')} of its "
-            f"limits on {listed(kinds)}. The edit worsens none, and the slacks do not cover them."
+            f"The original design has {counted(len(self._before), 'violation')} of its limits on "
+            f"{listed(kinds)}. No edit may worsen them, and the slacks do not cover them."
         )
         if self._unchecked:
             note += f" This OpenSTA cannot count those of {listed(self._unchecked)} on other nets."
@@ -58,17 +59,25 @@ class Limits:
             if kind not in self._unchecked
             for pin, limit, figure in reports[kind]
         }
-        drivers = sta.ask("fishburn::driver_loads", *load_pins) if self._unchecked else []
-        for pin, cell, port, farads, fanout in drivers:
-            for kind, figure in (("capacitance", float(farads)), ("fanout", float(fanout))):
-                if kind in self._unchecked and figure > (limit := self._limit(kind, cell, port)):
-                    figures[kind, pin] = figure, limit
+        for pin, cell, port, *loads in sta.ask("fishburn::driver_loads", *load_pins):
+            own = dict(zip(KINDS, map(float, loads), strict=True))
+            if "fanout" not in self._unchecked:  # OpenSTA knows each pin's weight in the fanout.
+                del own["fanout"]
+            for kind, figure in own.items():
+                if figure > (limit := self._limit(kind, cell, port)):
+                    figures.setdefault((kind, pin), (figure, limit))
         return {key: x / limit if limit else 1 + x for key, (x, limit) in figures.items()}
 
     def _limit_of(self, kind: str, cell: str, port: str) -> float:
-        """Return the tightest limit on an output of a cell, in farads or as a count."""
-        limits = [self._for_all.get(kind, math.inf)]
-        for text in map(self._text, self._libraries):
+        """Return the tightest limit on a clock net's driver. For an input port, `cell` is empty."""
+        scopes = [["current_design", ""], ["get_clocks", self._clock]]
+        if not cell:
+            scopes.append(["get_ports", port])
+        limits = [math.inf]
+        for stated_kind, limit, *scope in self._stated:
+            if stated_kind == kind and scope in scopes:
+                limits.append(float(limit))
+        for text in map(self._text, self._libraries if cell else ()):
             pin = _group(_group(text, "cell", cell), "pin", port)
             number = rb'max_%s\s*:\s*"?([0-9.eE+-]+)' % kind.encode()
             found = pin and (re.search(number, pin) or re.search(b"default_" + number, text))

@@ -60,7 +60,7 @@ class EditSearch:
 
     `original` is the loop that times the unedited design, and `offered` has the taps that each
     register may take. `builds` counts the edits that have been built and timed, and `overloads`
-    says whether one was given up for a limit on slew, capacitance or fanout.
+    has the pins at which one broke a limit on slew, capacitance or fanout.
     """
 
     def __init__(
@@ -77,7 +77,8 @@ class EditSearch:
         self._original, self._nets, self._offered = original, nets, offered
         self._progress = progress_of(design)
         self._limits = limits
-        self.builds, self.overloads = 0, False
+        self.builds = 0
+        self.overloads: set[str] = set()
         self._delays: dict[str, list[Number]] = {}  # for each net, each tap's estimated delay
 
     def best(self) -> Build | None:
@@ -111,7 +112,7 @@ class EditSearch:
             if (key := frozenset(taps.items())) not in timed:
                 timed[key] = self._build(taps, found.period)
                 if pins := timed[key].overloaded:
-                    self.overloads = True
+                    self.overloads |= pins
                     frozen |= self._nets.nets_behind(pins, timed[key].chains)
                     continue
             elif not timed[key].broken or key == relearnt:

@@ -124,8 +124,8 @@ def loaded(design: Design, netlist: bytes | None = None) -> Iterator[OpenSta]:
             for _, status in sta.ask(*command):  # the only row that it can report is its exit
                 if status != "0":
                     printed = excerpt(" | ".join(sta.output[-_LAST_LINES:]), _LONGEST_OUTPUT)
-                    name = Path(command[-1]).name
-                    raise InputError(f"{name} ends with exit {status}, after printing {printed}")
+                    after = f", after printing {printed}" if sta.output else ""
+                    raise InputError(f"the script ends with exit {status}{after}")
             # Drop a library's warnings: libraries hold many constructs that OpenSTA does not know.
             if command[0] == "read_liberty":
                 del sta.warnings[before:]

@@ -15,6 +15,7 @@ from ...model.numbers.exact import Number, show
 from .clocking import Clocking, natural_order
 from .design import Design
 from .process import OpenSta
+from .verilog import conditions_in
 
 # In a warning, the file and line at its start, and any word that is quoted or is not plain English.
 _PLACE_OR_NAME = re.compile(r"^\S+,? (?:line )?[0-9]+,? |(?<!\S)(?![A-Za-z][a-z]*[.,]?(?!\S))\S+")
@@ -32,6 +33,7 @@ _UNSCALED_TIMES = {
 def inspect_design(sta: OpenSta, design: Design) -> Clocking:
     """Refuse a design that cannot be signed off, warn of lesser gaps, and return its clocking."""
     _refuse_modes(sta)
+    _check_conditional_text(sta)
     _refuse_black_boxes(sta)
     _refuse_cells_defined_twice(sta)
     _forward_warnings(sta.warnings)
@@ -67,6 +69,27 @@ def _refuse_modes(sta: OpenSta) -> None:
         raise InputError(
             f"has the modes {listed(modes)}, and a schedule can be found for only one; "
             "load one mode's constraints alone"
+        )
+
+
+def _check_conditional_text(sta: OpenSta) -> None:
+    """Raise InputError for Verilog with branches that exclude each other, and warn of others.
+
+    OpenSTA ignores the directives, and so reads every branch.
+    """
+    ((_, *files),) = sta.ask("fishburn::sources")
+    assumed: dict[str, str] = {}  # by macro, the directive whose branch is taken
+    for path in files:
+        for line, directive, macro in conditions_in(path):
+            if directive in ("else", "elsif") or assumed.setdefault(macro, directive) != directive:
+                raise InputError(
+                    f"{Path(path).name}, line {line}: OpenSTA ignores `{directive} and would read "
+                    "both branches; run the netlist through a Verilog preprocessor first"
+                )
+    if assumed:
+        branches = [f"`{directive} {macro}" for macro, directive in assumed.items()]
+        warn(
+            f"OpenSTA ignores directives, so the answer includes the text under {listed(branches)}"
         )
 
 

@@ -17,6 +17,7 @@ _NO_CODE = re.compile(
 _KEYWORD = re.compile(
     rf"module(?<![\w$\\]module)\s+({NAME})|endmodule(?<![\w$\\]endmodule)(?![\w$])"
 )
+_CONDITION = re.compile(r"`(ifdef|ifndef|elsif|else)\b[ \t]*([\w$]*)")
 _PARAMETERS = r"#\s*(?:[0-9.]+|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))"
 # Matches `CELL #(PARAMETERS) NAME (PINS)`, starting at the semicolon of the statement before it.
 _INSTANCE = re.compile(
@@ -66,6 +67,18 @@ class Verilog:
         """How often each cell or module is instantiated in the text."""
         every = (each for module in self.modules for each in self.instances(module).values())
         return Counter(self.name(each, "cell") for each in every)
+
+
+def conditions_in(path: str) -> list[tuple[int, str, str]]:
+    """Return (line number, directive, macro) for each `ifdef, `ifndef, `elsif and `else."""
+    text = _decoded(read_bytes(path, in_lines=False))
+    found, line, counted_to = [], 1, 0
+    for piece in _NO_CODE.finditer(text) if "`if" in text else ():
+        for directive, macro in _CONDITION.findall(piece[0]) if piece[0][0] == "`" else ():
+            line += text.count("\n", counted_to, piece.start())
+            counted_to = piece.start()
+            found.append((line, directive, macro))
+    return found
 
 
 def bare(name: str) -> str:

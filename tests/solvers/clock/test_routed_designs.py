@@ -110,6 +110,8 @@ def test_a_moved_register_keeps_its_wire_s_delay(design, answer, delays):
         ("read_spef data", [], False),
         ("read_spef clock", ["--period", "2"], False),
         ("set_load 0.01 [get_nets leaf]", [], True),
+        ("sta::read_spef clock", [], True),
+        ("sta::set_pi_model trunk/X 0.02 0.1 0.02", [], True),
     ],
 )
 def test_only_an_edit_of_a_given_wire_is_an_estimate(design, answer, more, options, estimated):
@@ -147,6 +149,8 @@ def with_limit(attribute):
         ("max_capacitance : 0.002;", "", 0),
         ("max_fanout : 1;", "", 0),
         ("", "set_max_capacitance 0.002 [current_design]", 0),
+        ("", "set_max_transition 0.04 -clock_path [get_clocks clk]", 0),
+        ("max_capacitance : 0.0039;", "", 0),
         ("max_transition : 0.06; max_capacitance : 0.005; max_fanout : 2;", "", 1),
     ],
 )
@@ -155,6 +159,15 @@ def test_no_edit_breaks_a_limit(design, answer, attribute, more, buffers):
     found = answer()
     assert found["buffers"] == buffers
     assert any("broke a limit" in note for note in found["notes"]) == (not buffers)
+
+
+@pytest.mark.parametrize(("limit", "buffers"), [(0.0065, 0), (0.02, 1)])
+def test_no_edit_overloads_the_clock_port(design, answer, limit, buffers):
+    head, cell = LIBRARY.split("cell (buf_1)")
+    library = head + "cell (buf_1)" + cell.replace("capacitance : 0.002", "capacitance : 0.009", 1)
+    netlist = NETLIST.replace("  clkbuf_1", "//").replace("(leaf)", "(clk)")
+    design(f"set_max_capacitance {limit} [get_ports clk]", netlist, library)
+    assert answer()["buffers"] == buffers
 
 
 def test_a_violation_that_the_design_had_is_counted_and_may_stay(design, answer):
@@ -196,7 +209,7 @@ def test_a_script_ends_at_its_exit(design, here, call):
 
     assert schedule("").status == schedule(0).status == "feasible"
     with pytest.raises(
-        InputError, match="load.tcl ends with exit 1, after printing 'no wires yet'"
+        InputError, match="load.tcl: the script ends with exit 1, after printing 'no wires yet'"
     ):
         schedule(1)
 
@@ -206,6 +219,23 @@ def test_new_wires_are_declared_outside_a_conditional(design, answer):
     answer("--netlist", "edited.v")
     text = Path("edited.v").read_text()
     assert text.index("wire skew_tap") < text.index("`ifdef")
+
+
+@pytest.mark.parametrize(
+    "text", ["`ifdef A\n{}\n`else\n{}\n`endif", "`ifdef A\n{}\n`endif\n`ifndef A\n{}\n`endif"]
+)
+def test_branches_that_exclude_each_other_are_refused(design, run, text):
+    branches = text.format("inv_1 one (.A(p), .Y(t));", "buf_1 two (.A(p), .X(t));")
+    design(netlist=NETLIST.replace("endmodule", f"{branches}\nendmodule"))
+    code, _, errors = run(*SKEW)
+    assert code == 2 and "would read both branches" in errors
+
+
+def test_a_branch_that_is_taken_for_granted_is_named(design, run):
+    branch = "// `else\n`ifdef POWER\n  wire vdd;\n`endif\n"
+    design(netlist=NETLIST.replace("  clkbuf_1", f"{branch}  clkbuf_1"))
+    code, _, errors = run(*SKEW)
+    assert code == 0 and "includes the text under `ifdef POWER" in errors
 
 
 # These behave as OpenROAD's commands do: a new net gets a number after its name, and each pin has a
@@ -256,6 +286,7 @@ def test_the_edit_works_with_openroad_s_names_and_places_its_buffers(eco, sta, w
         ("delete_instance third; make_instance fourth dfxtp_1", "there is no pin third/CLK"),
         ("make_net x; disconnect_pin leaf third/CLK", "third/CLK is not on its clock net"),
         ("delete_instance slow; make_instance skew_buf_1_1 buf_1", "is not made again"),
+        ("sta::make_net skew_tap_1_1", "already has skew_tap_1_1"),
     ],
 )
 def test_the_edit_stops_before_its_first_change(eco, sta, before, cause):

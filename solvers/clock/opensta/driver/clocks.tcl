@@ -30,15 +30,15 @@ proc fishburn::read_constraints {} {
     variable scratch
     variable latency [dict create]
     variable delayed_inputs [dict create]
-    variable design_limits [dict create]
+    variable stated_limits {}
     write_sdc -digits 9 [set path [file join $scratch constraints.sdc]]
     set file [open $path]
     foreach line [split [read $file] \n] {
         if {![regexp {^(set_\w+) ?(.*)} $line -> command rest]} continue
         if {![info exists seen($command)]} { say [set seen($command) $command] }
         if {$command eq "set_propagated_clock" && ![string match "*get_clocks*" $rest]} { say propagated $rest }
-        if {[regexp {^set_max_(capacitance|fanout) (\S+) \[current_design\]} $line -> kind limit]} {
-            dict set ::fishburn::design_limits $kind $limit
+        if {[regexp {^set_max_(\w+)(?: -clock_path| -rise| -fall)* ([0-9.]+) \[(\w+) ?\{?([^\}]*)\}?\]$} $line -> kind limit getter name]} {
+            lappend ::fishburn::stated_limits $kind $limit $getter $name
         }
         if {$command eq "set_clock_latency"} { note_latency {*}[eval list $rest] }
         if {$command eq "set_input_delay" && [regexp {\[get_ports \{(.*)\}\]$} $rest -> port]} {

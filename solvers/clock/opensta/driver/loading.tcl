@@ -84,18 +84,11 @@ proc link_design {args} {
     return $linked
 }
 
-proc read_spef {args} {
-    set fishburn::has_wire_loads 1
-    fishburn::run read_spef $args
+# Every way to give a wire a capacitance ends in one of these commands.
+foreach command [concat {*}[lmap name {read_spef_* set_pi_model_cmd set_net_wire_cap} {info commands ::sta::$name}]] {
+    trace add execution $command enter {apply {args {set ::fishburn::has_wire_loads 1}}}
 }
-
-proc set_load {args} {
-    fishburn::run set_load $args
-    sta::parse_key_args set_load args keys {-corner -scene} \
-        flags {-rise -fall -min -max -subtract_pin_load -pin_load -wire_load}
-    sta::parse_port_net_args [lindex $args 1] ports nets
-    if {[llength $nets]} { set fishburn::has_wire_loads 1 }
-}
+unset command
 
 proc define_corners {args} {
     fishburn::run define_corners $args

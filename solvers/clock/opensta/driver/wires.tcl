@@ -119,20 +119,25 @@ proc fishburn::limit_violations {kind} {
     }
 }
 
-# Report each cell's pin that drives one of the named pins: the pin, its cell, its name within the
-# cell, its greatest load in farads, and its fanout.
+# Report each pin or port that drives one of the named pins: its full name, its cell, which is empty
+# for a port, and its name within the cell. Then come the greatest slew on its net, the greatest
+# load and the fanout.
 proc fishburn::driver_loads {args} {
     dict for {driver net} [drivers_of [lmap name $args {pin_named $name}]] {
-        if {[[set pin [$driver pin]] is_top_level_port]} continue
+        set pin [$driver pin]
+        set cell [expr {[$pin is_top_level_port] ? "" : [get_name [[$pin instance] cell]]}]
+        set slews [lmap edge [wires_from $driver] {expr {max([[$edge to] slew rise max], [[$edge to] slew fall max])}}]
         set loads [lmap corner [corners] {net_capacitance $net capacitance $corner max}]
-        say [get_full_name $pin] [get_name [[$pin instance] cell]] [$pin port_name] \
-            [tcl::mathfunc::max {*}$loads] [llength [wires_from $driver]]
+        say [get_full_name $pin] $cell [$pin port_name] [ui [tcl::mathfunc::max {*}$slews]] \
+            [tcl::mathfunc::max {*}$loads] [llength $slews]
     }
 }
 
-# Report each limit that the constraints set for the whole design: its kind, and farads or a count.
-proc fishburn::design_limits {} {
-    dict for {kind limit} $::fishburn::design_limits {
-        say $kind [expr {$kind eq "fanout" ? $limit : [sta::capacitance_ui_sta $limit]}]
+# Report each limit that the constraints set: its kind, its figure, and the command and the name
+# that select what it is set on. A capacitance is in farads.
+proc fishburn::limits_in_constraints {} {
+    foreach {kind limit getter name} $::fishburn::stated_limits {
+        if {$kind eq "capacitance"} { set limit [sta::capacitance_ui_sta $limit] }
+        say [string map {transition slew} $kind] $limit $getter $name
     }
 }
