@@ -18,6 +18,7 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
@@ -34,6 +35,7 @@ from .system import System, columns_of, system_of
 
 # How many constraints `first_violated` checks at once, which limits the memory that it needs.
 _BLOCK = 2**20
+_LONGEST_NUMBER = 200  # characters in a message
 
 
 @dataclass(frozen=True)
@@ -141,8 +143,15 @@ def _check_cycle(columns: Columns, claim: Certificate, steps: Array) -> Verdict:
         how = ", as the values tighten it,"
     total = sum(bounds)
     if total >= 0:
-        return _reject(len(steps), f"the bounds add up to {show(total)}, which is not negative")
-    return Verdict(True, f"infeasible: the cycle{how} adds up to 0 <= {show(total)}")
+        return _reject(len(steps), f"the bounds add up to {_briefly(total)}, which is not negative")
+    return Verdict(True, f"infeasible: the cycle{how} adds up to 0 <= {_briefly(total)}")
+
+
+def _briefly(number: Number) -> str:
+    """Return a number for a message, rounded if its exact form would fill many lines."""
+    if len(text := show(number)) <= _LONGEST_NUMBER:
+        return text
+    return f"about {Decimal(number.numerator) / number.denominator:.6g}"
 
 
 def _rounded(
@@ -221,13 +230,13 @@ def _difference(columns: Columns, levels: Array, claim: Certificate) -> str | No
         return None
     given = dict(claimed.items())
     for name, value in zip(columns.names, columns.sets.values(levels).tolist(), strict=True):
-        stated = given.get(name, given.get(str(name)))  # A file holds every name as text.
+        stated = given.pop(name if name in given else str(name), None)  # A file's names are text.
         if stated is None:
             return f"the solution has no value for {shown(name)}"
         if (stated if isinstance(stated, int | Fraction) else exact(stated)) != value:
             return f"the replay ends with {shown(name)} = {show(value)}, not {shown(stated)}"
-    if len(given) != columns.n:
-        return f"the solution has {len(given):,} unknowns and the system {columns.n:,}"
+    if given:
+        return f"the solution has {columns.n + len(given):,} unknowns and the system {columns.n:,}"
     return None
 
 

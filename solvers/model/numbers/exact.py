@@ -132,8 +132,11 @@ def parse_number(text: str, decimal_comma: bool = False) -> Number:
 
 def show(number: Number) -> str:
     """Write a number exactly: as a decimal if 30 places are enough, or else as a fraction."""
-    if number.denominator == 1 or 10**30 % number.denominator:
+    if number.denominator == 1:
         return str(number)
+    if 10**30 % number.denominator:
+        # A long sum of fractions may have more digits than Python will print for an int.
+        return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
     whole, decimals = divmod(abs(number.numerator) * (10**30 // number.denominator), 10**30)
     return f"{'-' if number < 0 else ''}{whole}.{decimals:030d}".rstrip("0")
 

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from hypothesis import given
@@ -9,6 +10,7 @@ from support import EXAMPLES, solution_of
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import Certificate, InputError, System, check, minimize, solve
+from fishburn.solvers.model.solution import Solution
 
 CHAIN = System([("a", "b", -1), ("b", "c", -1), ("d", "c", 5)], range(3))
 TOP = {"a": 0, "b": 1, "c": 2, "d": 2}
@@ -136,3 +138,30 @@ def test_a_certificate_of_a_million_unknowns_reads_back(run, here):
     assert run("solve", "a.npz", "--certificate", "c.json")[0] == 0
     assert (here / "c.json").stat().st_size > 2**24
     assert run("check", "a.npz", "c.json")[1].startswith("verified")
+
+
+def test_a_cycle_whose_sum_has_thousands_of_digits_is_verified():
+    n = 12_000
+    system = System([(i, (i + 1) % n, Fraction(-1, i + 1)) for i in range(n)], [0, 1])
+    verdict = check(system, Certificate("infeasible", range(n), kind="cycle"))
+    assert verdict.ok and verdict.message.endswith("0 <= about -9.96992")
+
+
+@pytest.mark.parametrize("kind", ["cycle", "rounded-cycle"])
+def test_a_cycle_s_bounds_are_not_added_in_64_bits(kind):
+    system = System([("x", "y", 2**60), ("y", "x", 2**60)], [0, 1])
+    assert not check(system, Certificate("infeasible", [0, 1] * 4, kind=kind))
+
+
+@pytest.mark.parametrize("names", [(1, "1"), ("1", 1)])
+def test_one_stated_value_cannot_serve_two_unknowns(names):
+    system = System([(*names, 0)], [0, 5])
+    assert check(system, Certificate("feasible", [], {1: 5, "1": 5}))
+    assert not check(system, Certificate("feasible", [], {"1": 5, "junk": 5}))
+
+
+def test_levels_on_another_grid_are_not_taken_for_the_system_s_own():
+    system = System([("x", "y", -1)], range(3))
+    result = solve(system, certificate=True)
+    halves = Solution(system, result.solution.levels, step=Fraction(1, 2))
+    assert not check(system, replace(result.certificate, solution=halves))
