@@ -7,6 +7,7 @@ The sets are stored as windows of levels. A level is a value's position on the g
 import io
 import json
 import math
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Hashable, Sequence
@@ -40,6 +41,8 @@ _UNZIP_ERRORS = (
     RuntimeError,
     ValueError,
     SyntaxError,
+    tokenize.TokenError,
+    TypeError,
 )
 
 
@@ -113,7 +116,7 @@ def _unpack(data: bytes) -> dict[str, Array]:
     except InputError:
         raise
     except _UNZIP_ERRORS as error:
-        raise InputError(f"is not a readable .npz file: {error}") from None
+        raise InputError(f"is damaged, or is not a readable .npz file: {error}") from None
 
 
 def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:
@@ -121,13 +124,13 @@ def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:
     npy = np.lib.format
     with archive.open(item) as file:
         is_version_1 = npy.read_magic(file) == (1, 0)
-        shape, _, kind = (npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0)(
-            file
-        )
+        read_header = npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0
+        shape, _, kind = read_header(file)
         if kind.hasobject:
             raise InputError(f"{item.filename} holds pickled objects, which are never loaded")
-        if math.prod(shape) * max(kind.itemsize, 1) > item.file_size:
-            raise InputError(f"{item.filename} is shorter than its header says")
+        # The archive's checksum is tested only if the array is read to its last byte.
+        if file.tell() + math.prod(shape) * max(kind.itemsize, 1) != item.file_size:
+            raise InputError(f"is damaged: {item.filename} is not as long as its header says")
         file.seek(0)
         return npy.read_array(file, allow_pickle=False)
 

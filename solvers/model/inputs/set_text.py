@@ -35,6 +35,9 @@ _SIGN_GAP = re.compile(rf"(^|[,;.])([-+{MINUS_SIGNS}]) ")  # a sign with a space
 _OTHER_NOTATIONS = {
     r"[<>=≤≥∈]| in ": "this is more than a set; give each statement its own line",
     r"//|/\*": "a comment starts with #",
+    r"(?<![0-9:])[0-9]{1,2}:[0-5][0-9](?![0-9])": (
+        "for times of day write minutes, as in 480..1020 for 08:00 to 17:00; a range has two dots"
+    ),
     r"\.\.\.|[0-9](?:-|:| to )[0-9]": "write a range with two dots, as in 0..9",
     r", ?step": "remove the comma before step",
 }

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from fishburn.generators import generate
@@ -22,6 +23,9 @@ FRACTIONS = " + ".join(f"1/{10**6 + i}" for i in range(400))
         ("a - b <= T - 2", "two unknowns, not 'a, b, T'"),
         ("check-in in {1,2}", "needs double quotes if it has a hyphen"),
         ("values: 0-10", "write a range with two dots"),
+        ("values: 0:9", "write a range with two dots"),
+        ("values: 08:00..17:00", "write minutes"),
+        ("values: 8:30, 9:15", "write minutes"),
         ("a not in {1,2}", "values cannot be excluded"),
         ("a - b <= 9e999 + 9e999", "needs more than 1000 digits"),
         pytest.param(f"a - b <= {FRACTIONS}", "fraction needs more than 1000 digits", id="sum"),
@@ -93,3 +97,14 @@ def test_an_sdtp_count_may_leave_out_node_0(file, count, is_read):
     else:
         with pytest.raises(InputError, match="num-constraints"):
             read(file("a.json", json.dumps(record)))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b"<i8", b"<u4"), (b"<i8", b"<u8"), (b"}", b" "), (b"(5000,)", b"(4000,)")]
+)
+def test_an_array_with_a_changed_header_is_refused(tmp_path, old, new):
+    path = tmp_path / "a.npz"
+    np.savez(path, bounds=np.full(5000, -1), left=np.zeros(5000, int), right=np.ones(5000, int))
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    with pytest.raises(InputError, match="is damaged"):
+        read(path, [0, 1])
