@@ -6,8 +6,9 @@ value = origin + step * level), which suits them better and allows fractional va
 """
 
 import math
+import re
 from collections.abc import Iterator
-from itertools import count, pairwise
+from itertools import chain, count, pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,28 +26,23 @@ if TYPE_CHECKING:
 # A set whose step is above 1 is listed value by value if it has at most this many values. A larger
 # one is written as `origin + step * index`, with a second variable for the index.
 _MOST_LISTED = 1000
-# SMT-LIB reserves these words, so a formula with a symbol of such a name could not be saved.
-_RESERVED = {
-    "_",
-    "true",
-    "false",
-    "not",
-    "and",
-    "or",
-    "xor",
-    "ite",
-    "distinct",
-    "abs",
-    "div",
-    "mod",
-}
+# SMT-LIB has its own meaning for these words, so a saved formula with a symbol of such a name would
+# be refused. So would a name such as `check-sat`, `@a` or `.a`, and one with a `|` or a backslash.
+_RESERVED = (
+    "_ ! as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING "
+    "assert echo exit include pop push reset simplify true false not and or xor ite distinct "
+    "=> = - + * / < <= > >= abs div mod divisible to_real to_int is_int Bool Int Real"
+)
+_COMMAND = re.compile(r"(?:block|check|declare|define|find|get|reset|set)-")
+_NOT_IN_A_SYMBOL = re.compile(r"^[@.]|[|\\]")
 
 
 def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":
     """Turn a system into a pysmt formula, to which you can add constraints of any kind.
 
     The formula is built in pysmt's current environment. Each unknown gets a new symbol with the
-    same name. If that name is taken or reserved, a number is added: `a` becomes `a_2`.
+    same name. If that name is taken or reserved, a number is added: `a` becomes `a_2`. A character
+    that SMT-LIB forbids becomes `_`.
 
     Args:
         system: The system. Its values must be whole numbers; its bounds need not be.
@@ -70,8 +66,11 @@ def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":
     sets, manager = _whole_sets(columns), environment.formula_manager
 
     def new_symbol(name: str) -> Any:
-        names = (f"{name}_{number}" if number > 1 or not name else name for number in count(1))
-        free = next(each for each in names if each not in manager.symbols and each not in _RESERVED)
+        name = _NOT_IN_A_SYMBOL.sub("_", name)
+        names = (f"{name}_{number}" for number in count(2))
+        if name and name not in _RESERVED.split() and not _COMMAND.match(name):
+            names = chain([name], names)
+        free = next(each for each in names if each not in manager.symbols)
         return manager.Symbol(free, environment.type_manager.INT())
 
     symbols, formulas = [new_symbol(str(name)) for name in columns.names], []

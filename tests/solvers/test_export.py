@@ -1,3 +1,5 @@
+import shutil
+import subprocess
 from fractions import Fraction
 from itertools import product
 
@@ -5,7 +7,7 @@ import pytest
 from hypothesis import given
 from ortools.sat.python import cp_model
 from pysmt.environment import Environment
-from pysmt.shortcuts import And, Equals, Int, Not, Solver, Symbol, get_model, is_sat
+from pysmt.shortcuts import And, Equals, Int, Not, Solver, Symbol, get_model, is_sat, write_smtlib
 
 from fishburn.generators.strategies import margins, tangles, value_sets, windows
 from fishburn.harness.judging.smallness import assignments
@@ -96,3 +98,17 @@ def test_symbols_are_new_and_in_the_callers_environment():
         assert one in mine.formula_manager and is_sat(And(one, other, taken))
         assert len({taken, *first.values(), *second.values()}) == 7
         assert get_model(one).get_py_value(first[1]) == 1
+
+
+@pytest.mark.parametrize("program", ["cvc5", "z3"])
+def test_a_saved_formula_is_read_whatever_the_names(tmp_path, program):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    names = "reset push exit let as par _ ! assert check-sat set-logic <= + @a .def_0 a|b c\\d 7"
+    names = [*names.split(), "", "a b", "Int"]
+    with Environment():
+        formula, symbols = to_pysmt(System([(x, "z", -1) for x in names], range(3)))
+        write_smtlib(formula, tmp_path / "a.smt2")
+    assert len(set(symbols.values())) == len(names) + 1
+    said = subprocess.run([program, tmp_path / "a.smt2"], capture_output=True, text=True)
+    assert said.stdout == "sat\n"
