@@ -151,9 +151,9 @@ class Incremental:
                 raise InputError("it is an unknown already")
             refuse_missing([name])
             sets = columns_of(self._base).sets
-            shared = sets.shared or (
-                sets.members(sets.slice_of(0)) if sets.slices is None else None
-            )
+            shared = sets.shared
+            if shared is None and sets.slices is None and self._base.n:
+                shared = sets.members(sets.slice_of(0))
             if (given := shared if values is None else values) is None:
                 raise InputError("it needs values, since the system has no shared set")
             self._apply_and_record(_Unknown(name, number_set(given)))

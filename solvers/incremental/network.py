@@ -152,7 +152,10 @@ class Network:
             e, arcs[e, _LEFT], arcs[e, _WEIGHT] = self._changes.pop()
         for e in reversed(range(scope.m, self.m)):
             nodes[arcs[e, _RIGHT], _HEAD] = arcs[e, _NEXT]
-        self.n, self.m, self._windows, *_, self.feasible = scope
+        self.n = scope.n
+        self.m = scope.m
+        self._windows = scope.windows
+        self.feasible = scope.feasible
 
     def _grow(self, **sizes: int) -> None:
         """Make sure that each named table has at least the given number of rows."""

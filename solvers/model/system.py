@@ -1,6 +1,7 @@
 """A system of difference constraints whose unknowns take values from finite sets."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -397,7 +398,9 @@ def gather_sets(
     with at("values"):
         if values is None and own_sets:
             return ValueSets.build(len(names), None, own_sets)
-        return ValueSets.build(len(names), number_set([0] if values is None else values), own_sets)
+        if values is None:  # There are no unknowns, but a grid needs at least one value.
+            return replace(ValueSets.build(0, number_set([0]), {}), shared=None)
+        return ValueSets.build(len(names), number_set(values), own_sets)
 
 
 def _read_sets(value_sets: SetsByName | None) -> dict[Any, NumberSet]:

@@ -154,3 +154,15 @@ def test_the_system_keeps_both_sides_of_an_infinite_bound(goal):
         second.tighten(position, -1)
     assert second.system.constraints == (("x", "y", -1), ("w", "x", -1), ("y", "z", -1))
     assert second.result().solution == solve(second.system, goal=goal).solution
+
+
+def test_a_system_without_values_gives_none_to_a_new_unknown():
+    live = Incremental(System([]))
+    with pytest.raises(InputError, match="it needs values"):
+        live.add_unknown("x")
+    live.add_unknown("x", ["0.5", 7])
+    with pytest.raises(InputError, match="it needs values"):
+        live.add_unknown("y")
+    live = Incremental(System([], [3, 4]))
+    live.add_unknown("x")
+    assert live.value("x") == 4
