@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -16,7 +17,8 @@ from .decoding import PathLike
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """Open a temporary file that replaces `path` when the `with` block ends without an error.
 
-    `-` is standard output. A name that ends in `.gz` is gzipped. A pipe or a device cannot be
+    `-` is standard output. A name that ends in `.gz` is gzipped. A file that is replaced keeps its
+    permissions. A pipe or a device cannot be
     replaced, so it is written directly.
     """
     if str(path) == "-":
@@ -29,6 +31,8 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     draft = target if special else _temporary_beside(target)
     try:
         with open(draft, "wb") as file:
+            if target.is_file():
+                shutil.copymode(target, draft)
             packed = str(path).lower().endswith(".gz")
             with gzip.GzipFile("", "wb", 6, file, mtime=0) if packed else nullcontext(file) as out:
                 yield cast(IO[bytes], out)

@@ -79,3 +79,10 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         write_text(tmp_path / "a.dc", pieces())
     assert os.listdir(tmp_path) == ["a.dc"]
     assert (tmp_path / "a.dc").read_text() == "old"
+
+
+@pytest.mark.parametrize("name", ["a.dc", "a.npz", "a.csv.gz"])
+def test_a_replaced_file_keeps_its_permissions(tmp_path, name):
+    (path := tmp_path / name).touch(0o600)
+    write(System([("x", "y", 1)], [0]), path)
+    assert path.stat().st_mode & 0o777 == 0o600 and read(path).m == 1
