@@ -36,17 +36,32 @@ def test_infeasible_means_a_negative_cycle(arcs):
     [
         ("a 3 1 2\n", "", "line 2 counts 3 arcs, but the file has 2"),
         ("a 3 1", "a 5 1", "line 5: the nodes are numbered from 1 to 4"),
-        ("a 3 1", "a 0 1", "line 5: the nodes are numbered from 1"),
+        ("a 3 1", "a 0 4", "line 5: the nodes are numbered from 0 to 3"),
+        ("a 3 1 2", "a 1 2[3] 4", "line 5.*expected"),
         ("a 3 1 2", "a 3 1", "line 5.*expected 'a FROM TO LENGTH'"),
         ("a 3 1 2", "a 3 1 2 9", "line 5.*expected"),
         ("a 3 1 2", "a 3 1 2.5", "need --values"),
-        ("p sp 4 3\n", "", "has no line 'p sp"),
+        (GRAPH, "c nothing\n", "has no arcs, and no line 'p sp"),
+        ("p sp 4 3", "a 1 %s 0" % ("9" * 30), "more than the limit"),
         ("p sp 4", "p sp 4000000000", "more than the limit"),
     ],
 )
 def test_a_damaged_graph_is_refused(file, old, new, cause):
     with pytest.raises(InputError, match=cause):
         read(file("a.gr", GRAPH.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("text", "solution"),
+    [
+        ("t grid_2\np sp 2 1\nn 1\na 1 2 -3\n", {"1": 0, "2": -3}),
+        ("a 1 3 -3\n", {"1": 0, "2": 0, "3": -3}),
+        ("a 0 1 -3\n", {"0": 0, "1": -3}),
+        ("p sp 3 1\na 0 1 -3\n", {"0": 0, "1": -3, "2": 0}),
+    ],
+)
+def test_graphs_as_generators_write_them(file, text, solution):
+    assert solve(read(file("a.gr", text))).solution == solution
 
 
 def test_convert_keeps_the_system(run, file):
