@@ -1,5 +1,6 @@
 """Reading a circuit from a netlist or a timing table."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -9,11 +10,14 @@ from ...formats.circuit_kinds import CIRCUIT_KINDS, TIMING_COLUMNS, circuit_kind
 from ...formats.io.decoding import PathLike, extension, label, read_text
 from ...formats.syntax.names import warn_of_lookalikes
 from ...formats.syntax.table import read_table
-from ...model.errors import InputError, at, warn
+from ...model.errors import InputError, at, shown, warn
 from ...model.numbers.exact import NumberLike, exact
+from ...model.numbers.rationals import Array
 from ..model.circuit import IO, Circuit, Pairs, circuit_of, duration
 from . import blif, iscas
 from .paths import register_pairs
+
+_PIN = re.compile(r"[/.:]\w+$")  # the end of a pin's name, such as /CK
 
 
 def read_circuit(
@@ -88,6 +92,7 @@ def _table(text: str, io: bool) -> Pairs:
         if comment.startswith("left out: "):  # written by opensta/export_timing.tcl
             warn(f"line {line}: {comment}; 'fishburn skew netlist.v' would count them")
     warn_of_lookalikes(rows.names, ignoring_case=True)
+    _warn_of_pins(rows.names, rows.pairs)
     keep = np.ones(len(rows.lines), np.bool_)
     names, ends = rows.names, rows.pairs
     if IO in names:  # move it to the end of the names, or remove it
@@ -109,3 +114,18 @@ def _table(text: str, io: bool) -> Pairs:
     if inverted.any():  # only a warning, since negative setup and hold times can cause this
         warn(f"line {rows.lines[keep][inverted.argmax()]}: min_delay is above max_delay")
     return pairs
+
+
+def _warn_of_pins(names: list[str], ends: Array) -> None:
+    """Warn if a table seems to name pins, such as `a/CK` and `a/D`, in place of registers."""
+    launching, capturing = ({names[i] for i in np.unique(side)} - {IO} for side in ends.T)
+    if launching & capturing:
+        return
+    by_cell = {_PIN.sub("", name): name for name in sorted(launching)}
+    for name in sorted(capturing):
+        if twin := by_cell.get(_PIN.sub("", name)):
+            warn(
+                f"{shown(twin)} and {shown(name)} are taken as two registers, each with a shift of "
+                "its own; if they are pins of one register, write that register's name for both"
+            )
+            return

@@ -189,3 +189,13 @@ def test_every_pin_of_a_yosys_flip_flop_ends_a_path(file, cell):
 def test_other_clocking_is_refused(file, text, message):
     with pytest.raises(InputError, match=message):
         read_circuit(file("a.blif", text + "\n.end"))
+
+
+@pytest.mark.parametrize("mark", "/.:")
+def test_pins_in_place_of_registers_get_a_warning(file, mark):
+    rows = "a/CK,b/D,0.6,2.8\nb/CK,a/D,0.6,2.8\n".replace("/", mark)
+    header = "launch,capture,min_delay,max_delay\n"
+    with pytest.warns(InputWarning, match="a.CK and a.D are taken as two registers"):
+        read_circuit(file("pins.csv", header + rows))
+    registers = "core/a,core/b,0.6,2.8\ncore/b,core/c,0.6,2.8\n"
+    assert len(read_circuit(file("registers.csv", header + registers)).registers) == 3
