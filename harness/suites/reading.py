@@ -33,6 +33,7 @@ SuiteLike = (
 
 SHIPPED = Path(__file__).parent
 
+_MOST_REPEATS = 1_000_000  # of all the instances together
 _DEFAULTS = {
     "solvers": ["ordered", "worklist", "naive", "cpsat", "smt"],
     "goals": ["greatest"],
@@ -175,6 +176,8 @@ def _build(
             blocks += [replace(b, solvers=labels, merge=merge) for b in blocks_of(each, base)]
         if sum(len(block.entries) for block in blocks) > MOST_INSTANCES:
             raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
+    if settings["repeats"] * sum(len(block.entries) for block in blocks) > _MOST_REPEATS:
+        raise InputError(f"repeats times instances is more than the limit of {_MOST_REPEATS:,}")
     suite = Suite(
         name=str(table["name"]),
         solvers=roster.solvers,

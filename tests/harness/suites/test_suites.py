@@ -13,6 +13,10 @@ def test_shipped_suites_are_valid(name):
     [
         ("solver = 1", "unknown key 'solver' (did you mean solvers?)"),
         ("timeout = -1", "timeout must be a positive number"),
+        (
+            "repeats = 1000000000000\n[[instances]]\nfamily = 'chain'\nn = 5",
+            "more than the limit of 1,000,000",
+        ),
         ("repeats = 1.5", "repeats must be a positive whole number"),
         ("solvers = [", "suite.toml: "),
         ("format = 9", "upgrade"),
