@@ -20,6 +20,8 @@ from fishburn.solvers import solve
 from fishburn.solvers.formats import dc
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The answers for which the manual promises the exit code 1.
+SAYS_NO = re.compile(r'^(infeasible|rejected|FAILED|{"status": "infeasible)', re.M)
 
 
 def blocks(page, language):
@@ -43,7 +45,7 @@ def test_the_examples_run_as_shown(run, here, page, monkeypatch):
                 continue
             if program == "fishburn":
                 code, out, errors = run(*words)
-                assert code in (0, 1), errors
+                assert code == bool(SAYS_NO.search(shown)), f"{command}\n{errors}"
                 out = errors + out if shown.startswith("warning:") else out
             else:
                 out = subprocess.check_output([program, *words], text=True)
