@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from ...solvers import InputError, Status
 from ...solvers.formats.io.decoding import PathLike, on_line, read_text
-from ...solvers.formats.syntax.table import find_header
+from ...solvers.formats.syntax.delimited import find_header
 from ...solvers.model.errors import at, warn
 from .record import VERSION, read_record
 

@@ -12,8 +12,8 @@ from typing import Any
 from ..model.errors import InputError, at, excerpt
 from ..model.numbers.exact import Number, exact, parse_number
 from .io.decoding import PathLike, label, on_line, read_text
+from .syntax.delimited import cells_in
 from .syntax.names import QUOTED, unquote
-from .syntax.table import cells_in
 
 # The text of a value, which may have a decimal comma: `5`, `-1/3` or `1,5`.
 _VALUE = r"[^\s,;=]+(?:,[0-9]+)?"

@@ -2,7 +2,7 @@
 
 import re
 
-from .syntax.table import find_header
+from .syntax.delimited import find_header
 
 TIMING_COLUMNS = ("launch", "capture", "min_delay", "max_delay")
 

@@ -15,9 +15,10 @@ from .dc import constraint_lines
 from .io.decoding import version_line, written_by_fishburn
 from .syntax.comment_rows import read_comments
 from .syntax.declarations import Declarations
+from .syntax.delimited import find_header
 from .syntax.names import as_text, quote
 from .syntax.set_writing import declaration_lines
-from .syntax.table import find_header, read_table
+from .syntax.table import read_table
 
 VERSION = 2  # Version 2 allows bounds such as `# y <= 4` in comment rows.
 COLUMNS = ("x", "y", "bound")

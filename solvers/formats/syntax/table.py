@@ -6,7 +6,7 @@ header, comment rows, extra columns and decimal commas.
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -28,46 +28,23 @@ from ...model.numbers.rationals import Rationals
 from ..bulk.row_reader import RowReader
 from ..bulk.rows import Rows, number_pattern, relation_pattern
 from ..io.decoding import check_version_comment, on_line
+from .delimited import (
+    Header,
+    cells_in,
+    find_header,
+    has_decimal_commas,
+    has_number,
+    normalized_heading,
+    records,
+)
 from .names import QUOTED, unquote
 from .unused_columns import warn_of_unused
 
-_DELIMITERS = ",;\t| "
 _VISIBLE = "".join(map(chr, range(ord("!"), ord("~") + 1)))  # ASCII without space and controls
-_TITLE_LINES = 200  # The header must be among this many lines at the top.
 # A text in which every quote is closed on the line that opens it, so that no cell spans lines.
 _ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
 # The start of a comment that is a statement: `# values:`, `# x in ` or `# x <=`.
 _DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
-
-
-class Header(NamedTuple):
-    """A table's header: its line number, its delimiter, and its headings in normalized form."""
-
-    line: int
-    delimiter: str
-    cells: list[str]
-    wanted: list[int]  # the positions of the two name columns, and then of the number columns
-
-
-def find_header(text: str, columns: Sequence[str]) -> Header | None:
-    """Return the first line that has all the headings in `columns`, or None if there is none.
-
-    A line that starts with `#` counts only if no other line has the headings.
-    """
-    commented = None
-    for number, line in enumerate(text[: 2**18].split("\n")[:_TITLE_LINES], 1):
-        for delimiter in _DELIMITERS:
-            cells = [_heading(cell) for cell in cells_in(line.lstrip("#"), delimiter)]
-            # Prose can hold these words too, so a header that is separated by spaces must have no
-            # other headings.
-            if set(columns) <= set(cells) and (delimiter != " " or len(cells) == len(columns)):
-                if twice := [name for name in columns if cells.count(name) > 1]:
-                    raise on_line(number, line, f"the column {twice[0]} appears twice")
-                header = Header(number, delimiter, cells, [cells.index(name) for name in columns])
-                if not line.startswith("#"):
-                    return header
-                commented = commented or header
-    return commented
 
 
 class Table(NamedTuple):
@@ -101,22 +78,24 @@ def read_table(
     table = _Reader(text, header, version, sides)
     for number, line in enumerate(text.split("\n", header.line - 1)[:-1], 1):
         table.read_title(number, line)
-    for number, line, cells in table.records():
+    for number, line, cells in records(table.reader.lines, header.delimiter):
         try:
             table.read_row(number, line, cells)
         except InputError as error:
             raise on_line(number, line, error) from None
-    has_decimal_comma = _has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
+    has_decimal_comma = has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
     rows = table.rows()
     if table.unused:
         lines = text.split("\n")
         headings = cells_in(lines[header.line - 1].lstrip("#"), header.delimiter)
         data = (lines[number - 1] for number in np.unique(rows.lines).tolist())
-        records = csv.reader(data, delimiter=header.delimiter, skipinitialspace=True)
+        first_lines = csv.reader(data, delimiter=header.delimiter, skipinitialspace=True)
         # `data` has only the first line of each row, so a cell that spans lines may fail to parse.
         # Such a cell is probably a note, and needs no warning.
         with suppress(csv.Error):
-            warn_of_unused(header.line, {i: headings[i] for i in table.unused}, records, rows.names)
+            warn_of_unused(
+                header.line, {i: headings[i] for i in table.unused}, first_lines, rows.names
+            )
     return Table(rows, table.comments, has_decimal_comma)
 
 
@@ -141,7 +120,7 @@ class _Reader:
             )
         self.unused = [i for i in others if i != self._relation]
         self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
-        self._decimal_comma = _has_decimal_commas(text, header.delimiter)
+        self._decimal_comma = has_decimal_commas(text, header.delimiter)
         # The scanner reads line by line, so it cannot be used if a cell may span lines.
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
         pattern = None if unbalanced else self._ordinary_row()
@@ -161,32 +140,6 @@ class _Reader:
             )
         except InputError as error:
             raise on_line(number, line, error) from None
-
-    def records(self) -> Iterator[tuple[int, str, list[str]]]:
-        """Yield (line number, line, cells) for each record that the scanner did not read.
-
-        A quoted cell may span lines, and the record's first line is then given.
-        """
-        delimiter = self._header.delimiter
-        lines = iter(self.reader.lines)
-        taken: list[tuple[int, str]] = []  # the lines of the current record
-
-        def feed() -> Iterator[str]:
-            for item in lines:
-                taken.append(item)
-                line = item[1].strip() if delimiter == " " else item[1]
-                # A quote in a comment must not open a cell that takes in the following lines.
-                is_comment = len(taken) == 1 and line.lstrip().startswith("#")
-                yield (line.replace('"', "'") if is_comment else line) + "\n"
-            if taken:
-                raise on_line(*taken[0], "a quote is not closed")
-
-        try:
-            for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
-                yield *taken[0], [cell.strip() for cell in cells]
-                taken.clear()
-        except csv.Error as error:
-            raise on_line(*taken[0], error) from None
 
     def read_row(self, number: int, line: str, cells: list[str]) -> None:
         """Add one record to the rows or to the comments, or skip it if it is blank or a header."""
@@ -215,7 +168,7 @@ class _Reader:
         wanted = [cells[i] for i in header.wanted]
         if not all(wanted[:2] if self._has_ranges else wanted):
             raise InputError(f"the {header.cells[header.wanted[wanted.index('')]]} cell is empty")
-        if wanted[2][:1].isalpha() and [*map(_heading, cells)] == header.cells:
+        if wanted[2][:1].isalpha() and [*map(normalized_heading, cells)] == header.cells:
             return  # The header is repeated, as happens when files are joined.
         x, y = (unquote(cell) if re.fullmatch(QUOTED, cell) else cell for cell in wanted[:2])
         if not self._sides:
@@ -319,48 +272,3 @@ class _Reader:
 def _one_of(characters: Iterable[str]) -> str:
     """Return the pattern that matches any one of some ASCII characters."""
     return "[" + "".join(f"\\x{ord(c):02x}" for c in characters) + "]"
-
-
-def _has_decimal_commas(text: str, delimiter: str) -> bool:
-    """Return whether the table uses decimal commas, which decides how `1,500` and `1.500` are read.
-
-    Unambiguous numbers such as `1,5` or `0.5` decide. A table with semicolons is assumed to use
-    decimal commas, unless it has such a decimal point and no number with a comma.
-    """
-    if delimiter == ";":
-        return _has_number(text, delimiter, "[0-9]++,[0-9]+") or not (
-            _has_number(text, delimiter, SURELY_DECIMAL % (r"\.", r"\."), ".")
-        )
-    return _has_number(text, delimiter, SURELY_DECIMAL % (",", ","))
-
-
-def _has_number(text: str, delimiter: str, number: str, mark: str = ",") -> bool:
-    """Return whether a cell outside the comments matches the pattern `number`.
-
-    `mark` is the decimal mark in that pattern. If the delimiter is a comma, only a quoted cell
-    counts.
-    """
-    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
-    if ('"' if delimiter == mark else mark) not in text:
-        return False
-    return any(
-        not text[text.rfind("\n", 0, cell.start() + 1) + 1 : cell.end()]
-        .lstrip('" ')
-        .startswith("#")
-        for cell in re.finditer(rf"{edge}[-−]?(?:{number})(?={edge}|$)", text)
-    )
-
-
-def cells_in(line: str, delimiter: str) -> list[str]:
-    """Split one line into stripped cells. Return no cells if it is not valid CSV."""
-    line = line.strip() if delimiter == " " else line
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]
-
-
-def _heading(cell: str) -> str:
-    """Normalize a heading: `Min Delay` and `min-delay` both become `min_delay`."""
-    return re.sub(r"[\s-]+", "_", cell.lower())

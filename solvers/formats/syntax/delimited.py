@@ -1,0 +1,117 @@
+"""Splits delimited text, such as CSV, into its header and its cells, as spreadsheets save it.
+
+Every table is read through this module: constraints, timing tables and answers.
+"""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ...model.numbers.exact import SURELY_DECIMAL
+from ..io.decoding import on_line
+
+_DELIMITERS = ",;\t| "
+_TITLE_LINES = 200  # The header must be among this many lines at the top.
+
+
+class Header(NamedTuple):
+    """A table's header: its line number, its delimiter, and its headings in normalized form."""
+
+    line: int
+    delimiter: str
+    cells: list[str]
+    wanted: list[int]  # the positions of the two name columns, and then of the number columns
+
+
+def find_header(text: str, columns: Sequence[str]) -> Header | None:
+    """Return the first line that has all the headings in `columns`, or None if there is none.
+
+    A line that starts with `#` counts only if no other line has the headings.
+    """
+    commented = None
+    for number, line in enumerate(text[: 2**18].split("\n")[:_TITLE_LINES], 1):
+        for delimiter in _DELIMITERS:
+            cells = [normalized_heading(cell) for cell in cells_in(line.lstrip("#"), delimiter)]
+            # Prose can hold these words too, so a header that is separated by spaces must have no
+            # other headings.
+            if set(columns) <= set(cells) and (delimiter != " " or len(cells) == len(columns)):
+                if twice := [name for name in columns if cells.count(name) > 1]:
+                    raise on_line(number, line, f"the column {twice[0]} appears twice")
+                header = Header(number, delimiter, cells, [cells.index(name) for name in columns])
+                if not line.startswith("#"):
+                    return header
+                commented = commented or header
+    return commented
+
+
+def records(
+    numbered: Iterable[tuple[int, str]], delimiter: str
+) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield (line number, line, cells) for each record in some numbered lines.
+
+    A quoted cell may span lines, and the record's first line is then given.
+    """
+    taken: list[tuple[int, str]] = []  # the lines of the current record
+
+    def feed() -> Iterator[str]:
+        for item in numbered:
+            taken.append(item)
+            line = item[1].strip() if delimiter == " " else item[1]
+            # A quote in a comment must not open a cell that takes in the following lines.
+            is_comment = len(taken) == 1 and line.lstrip().startswith("#")
+            yield (line.replace('"', "'") if is_comment else line) + "\n"
+        if taken:
+            raise on_line(*taken[0], "a quote is not closed")
+
+    try:
+        for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
+            yield *taken[0], [cell.strip() for cell in cells]
+            taken.clear()
+    except csv.Error as error:
+        raise on_line(*taken[0], error) from None
+
+
+def has_decimal_commas(text: str, delimiter: str) -> bool:
+    """Return whether the table uses decimal commas, which decides how `1,500` and `1.500` are read.
+
+    Unambiguous numbers such as `1,5` or `0.5` decide. A table with semicolons is assumed to use
+    decimal commas, unless it has such a decimal point and no number with a comma.
+    """
+    if delimiter == ";":
+        return has_number(text, delimiter, "[0-9]++,[0-9]+") or not (
+            has_number(text, delimiter, SURELY_DECIMAL % (r"\.", r"\."), ".")
+        )
+    return has_number(text, delimiter, SURELY_DECIMAL % (",", ","))
+
+
+def has_number(text: str, delimiter: str, number: str, mark: str = ",") -> bool:
+    """Return whether a cell outside the comments matches the pattern `number`.
+
+    `mark` is the decimal mark in that pattern. If the delimiter is a comma, only a quoted cell
+    counts.
+    """
+    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
+    if ('"' if delimiter == mark else mark) not in text:
+        return False
+    return any(
+        not text[text.rfind("\n", 0, cell.start() + 1) + 1 : cell.end()]
+        .lstrip('" ')
+        .startswith("#")
+        for cell in re.finditer(rf"{edge}[-−]?(?:{number})(?={edge}|$)", text)
+    )
+
+
+def cells_in(line: str, delimiter: str) -> list[str]:
+    """Split one line into stripped cells. Return no cells if it is not valid CSV."""
+    line = line.strip() if delimiter == " " else line
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def normalized_heading(cell: str) -> str:
+    """Normalize a heading: `Min Delay` and `min-delay` both become `min_delay`."""
+    return re.sub(r"[\s-]+", "_", cell.lower())
