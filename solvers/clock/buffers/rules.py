@@ -4,6 +4,8 @@ from ...model.numbers.exact import Number
 from ..opensta.reports import Failing
 from ..searches.request import Request
 
+_SETUP = "max"  # OpenSTA's name for the side of the setup checks
+
 
 def endpoints_that_break_the_rules(
     before: Failing, after: Failing, request: Request, noise: float
@@ -20,23 +22,31 @@ def endpoints_that_break_the_rules(
 
     A check that is allowed to fail may exceed its limit by `noise`.
     """
-    limits = _slacks(before, request.margin) if request.best_effort else {}
-    unmendable = {
-        end.endpoint for end in before.ends if end.side == "max" and not float(end.relation or 0)
-    }
-    worst = min((slack for (side, _), slack in limits.items() if side == "max"), default=0)
+    excused = _slacks(before, request.margin) if request.best_effort else {}
+    # `relation` is the time between the two clock edges of a check. With none, no period helps.
+    setups = [end for end in before.ends if end.side == _SETUP]
+    beyond_any_period = {end.endpoint for end in setups if not float(end.relation or 0)}
+    setup_slacks = [slack for (side, _), slack in excused.items() if side == _SETUP]
+    lowest_setup = 0 if request.period is None else min(setup_slacks, default=0)
+
     broken = set()
     for (side, endpoint), slack in _slacks(after, request.margin).items():
-        limit = limits.get((side, endpoint), 0)
-        if side == "max" and endpoint not in unmendable:
-            limit = 0 if request.period is None else worst
-        if slack < (limit - noise if limit else 0):
+        if side == _SETUP and endpoint not in beyond_any_period:
+            lowest_allowed = lowest_setup
+        else:
+            lowest_allowed = excused.get((side, endpoint), 0)
+        if lowest_allowed:
+            lowest_allowed -= noise
+        if slack < lowest_allowed:
             broken.add(endpoint)
     return broken
 
 
 def _slacks(failing: Failing, margin: Number) -> dict[tuple[str, str], float]:
-    """Return the worst slack beyond the margin, for each failing side and endpoint."""
-    rows = [(end.slack_beyond(margin), end.side, end.endpoint) for end in failing.ends]
-    rows += [(pulse.slack, pulse.kind, pulse.pin) for pulse in failing.pulses]
-    return {(side, endpoint): slack for slack, side, endpoint in sorted(rows, reverse=True)}
+    """Return the worst slack beyond the margin, for each failing kind of check and endpoint."""
+    checks = [((end.side, end.endpoint), end.slack_beyond(margin)) for end in failing.ends]
+    checks += [((pulse.kind, pulse.pin), pulse.slack) for pulse in failing.pulses]
+    worst: dict[tuple[str, str], float] = {}
+    for check, slack in checks:
+        worst[check] = min(slack, worst.get(check, slack))
+    return worst

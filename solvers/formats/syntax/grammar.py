@@ -7,7 +7,7 @@ from ...model.errors import InputError, excerpt
 from ...model.inputs.relations import SPELLINGS, compared
 from ...model.numbers.exact import MINUS_SIGNS, SURELY_DECIMAL
 from .names import NAME, QUOTED, unquote, without_comment
-from .shapes import advice_for, is_symbol, letter_of_number, letter_of_relation
+from .shapes import SYMBOL, advice_for, is_symbol, letter_of_number, letter_of_relation
 from .sums import NUMBER, RELATION, Comparison, comparison
 
 # The basic form, `x - y <= 3` or `x <= 3`. The groups are x, y, the relation and the rest.
@@ -114,7 +114,7 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
         limit = compared(SPELLINGS["".join(spelling.split())], text.strip(), decimal_comma)
         relation = letter_of_relation(line, *match.span(3))
         letter = letter_of_number(number[1], line[: match.start(4) + number.start(1)])
-        advice = advice_for(f"x{relation}{letter}")
+        advice = advice_for(SYMBOL + relation + letter)
         return Comparison(unquote(x), None if y is None else unquote(y), [limit], advice)
     # Rewrite `b - a in 10..20` as `10 <= b - a <= 20`. The set must be one range with no step.
     if match := _DIFFERENCE_IN.fullmatch(line):

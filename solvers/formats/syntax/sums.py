@@ -9,7 +9,17 @@ from ...model.errors import InputError, excerpt
 from ...model.inputs.relations import EQUAL, RELATIONS, REVERSED, SPELLINGS, UNBOUNDED, compared
 from ...model.numbers.exact import MINUS_SIGNS, Number, exact, infinity, parse_number, show
 from .names import NAME, in_quotes, is_plain_name, unquote
-from .shapes import advice_for, is_symbol, letter_of_number, letter_of_relation, letter_of_sign
+from .shapes import (
+    HYPHEN,
+    NUMERAL,
+    SYMBOL,
+    WORD,
+    advice_for,
+    is_symbol,
+    letter_of_number,
+    letter_of_relation,
+    letter_of_sign,
+)
 
 # A relation: `<=`, `< =`, `=<`, `≤`, `==` and the like.
 RELATION = r"<\s*=|>\s*=|=<|=>|==|[≤⩽≦≥⩾≧=<>]"
@@ -74,9 +84,9 @@ def comparison(line: str, decimal_comma: bool) -> Comparison:
         (r, number) if first == x else (REVERSED[r], -number) for first, _, r, number in links
     ]
     # The same name on both sides, as in `t-1 <= t-2`, more likely means two names with hyphens.
-    return Comparison(
-        x, y, limits, advice_for(signature.replace("x~", "w~") if x == y else signature)
-    )
+    if x == y:
+        signature = signature.replace(SYMBOL + HYPHEN, WORD + HYPHEN)
+    return Comparison(x, y, limits, advice_for(signature))
 
 
 def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], str]:
@@ -107,10 +117,10 @@ def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], s
         elif name and re.match(r"\.?[0-9]", name):
             raise InputError(f"{excerpt(name)} is not a number; there are no coefficients or units")
         elif name:
-            letters.append("x" if is_symbol(name) else "w")
+            letters.append(SYMBOL if is_symbol(name) else WORD)
             last.terms.append((unquote(name), sign))
         elif infinity(number):
-            letters.append("1")
+            letters.append(NUMERAL)
             last.infinite = sign
         else:
             letters.append(letter_of_number(number, line[max(start - 9, 0) : start]))
