@@ -1,9 +1,10 @@
 """Reads an assignment of values to unknowns, for `fishburn check`.
 
-The file may be the output of `fishburn solve`, other lines such as `x = 5`, JSON, or a table of
-names and values.
+The file may be the output of `fishburn solve`, other lines such as `x = 5`, JSON, a printed Python
+dictionary, or a table of names and values. It is decoded and limited as a system's file is.
 """
 
+import ast
 import json
 import re
 from collections.abc import Collection, Iterator
@@ -12,15 +13,21 @@ from typing import Any
 from ..model.errors import InputError, at, excerpt
 from ..model.numbers.exact import Number, exact, parse_number
 from .io.decoding import PathLike, label, on_line, read_text
-from .syntax.delimited import cells_in
-from .syntax.names import QUOTED, unquote
+from .syntax import delimited, grammar
+from .syntax.names import QUOTED, unquote, without_comment
 
-# The text of a value, which may have a decimal comma: `5`, `-1/3` or `1,5`.
-_VALUE = r"[^\s,;=]+(?:,[0-9]+)?"
-# A line with one pair: `x = 5`, `x := 5` or `start time: 5`. The groups are the name and the value.
-_PAIR = re.compile(rf'({QUOTED}|[^"=][^=]*?)\s*(?::?=|:)\s*({_VALUE})[,;]?')
+Line = tuple[int, str]  # a line's number and its text
+Pair = tuple[Line, str, str]  # a line, a name in it, and the text of that name's value
+
+# A line with one pair: `x = 5`, `x := 5` or `start time: 1,5`. The groups are the name, perhaps
+# with spaces after it, and the value.
+_PAIR = re.compile(rf'({QUOTED}\s*+|[^"=][^=]*?)(?::?=|:)\s*+([^\s,;=:]++(?:,[0-9]+)?)[,;]?')
 # One of several pairs on a line, such as `x = 1, ` in `x = 1, y = 2`.
-_ONE_OF_SEVERAL = re.compile(rf'({QUOTED}|[^\s",;=]+)\s*=\s*([^\s,;=]+)[\s,;]*')
+_ONE_OF_SEVERAL = re.compile(rf'({QUOTED}|[^\s",;=]++)\s*+=\s*+([^\s,;=]++)[\s,;]*+')
+_SEVERAL = re.compile(f"(?:{_ONE_OF_SEVERAL.pattern})++")
+_STARTS_A_NUMBER = re.compile(r"[-+−.]*[0-9]")
+# A line without content: a rule such as `-----`, a comment, or a spreadsheet's `sep=,`.
+_NO_CONTENT = re.compile(r"[-,;=\s]*+(?:#.*)?|sep=.?", re.IGNORECASE)
 # What a solver may print before its status, as in `s SATISFIABLE` or `Status: optimal`.
 _STATUS_PREFIX = r"(?:s\s|status\W*|result\W*)?"
 # A line that claims a solution: `feasible`, `sat` or `result: optimal`.
@@ -29,20 +36,21 @@ _FEASIBLE = re.compile(rf"{_STATUS_PREFIX}(?:feasible|sat|satisfiable|optimal)",
 _INFEASIBLE = re.compile(
     rf"{_STATUS_PREFIX}(?:infeasible(?:,? (?:even )?over .*)?|unsat|unsatisfiable)", re.IGNORECASE
 )
+_NUMBER_TYPE = re.compile(r"Fraction|Decimal|np\.(?:u?int|float)[0-9]+")
 _NAME_HEADINGS = ("name", "unknown", "variable", "var")
 
 
 def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number] | None:
     """Return each name's value, or None if the file says "infeasible".
 
-    `names` are the system's unknowns. They help to tell a table's header from its rows.
+    `names` are the system's unknowns. They help to tell a title or a header from a row.
     """
     with at(label(path)):
-        text = read_text(path, in_lines=False)
+        text = read_text(path)
         if text.lstrip().startswith("{"):
-            return _from_json(text)
-        lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1)]
-        lines = [(n, line) for n, line in lines if line.strip(",;-=") and not line.startswith("#")]
+            return _from_mapping(text)
+        numbered = enumerate(text.split("\n"), 1)
+        lines = [(n, _uncommented(line)) for n, line in numbered if not _NO_CONTENT.fullmatch(line)]
         if not lines:
             raise InputError("is empty")
         if _INFEASIBLE.fullmatch(lines[0][1].strip("=")):
@@ -51,34 +59,116 @@ def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number]
             return None
         if _FEASIBLE.fullmatch(lines[0][1]):
             del lines[0]
-        values: dict[str, Number] = {}
-        for number, line, name, word in _pairs(lines, names):
-            try:
-                value = parse_number(word)
-                if values.setdefault(name, value) != value:
-                    raise InputError(f"{excerpt(name)} has another value on an earlier line")
-            except InputError as error:
-                raise on_line(number, line, error) from None
+        if lines and ("=" in lines[-1][1] or _PAIR.fullmatch(lines[-1][1])):
+            values = _values(_pairs_of_lines(lines, names), grammar.has_decimal_commas(text))
+        else:
+            values = _from_table(text, lines, names) if lines else {}
         if names and values.keys().isdisjoint(names):  # The layout was not understood.
             raise InputError("gives no value for any unknown; write lines such as x = 5")
         return values
 
 
-def _from_json(text: str) -> dict[str, Number] | None:
+def _uncommented(line: str) -> str:
+    """Return a line without a comment that follows its value. Any other `#` is part of a name."""
+    kept = without_comment(line)
+    if kept.rstrip(",;]")[-1:].isdigit() and line.lstrip()[len(kept) :][:1].isspace():
+        return kept
+    return line.strip()
+
+
+def _values(pairs: Iterator[Pair], decimal_comma: bool) -> dict[str, Number]:
+    values: dict[str, Number] = {}
+    for line, name, word in pairs:
+        try:
+            value = parse_number(word, decimal_comma)
+            if values.setdefault(name, value) != value:
+                raise InputError(f"{excerpt(name)} has another value on an earlier line")
+        except InputError as error:
+            raise on_line(*line, error) from None
+    return values
+
+
+def _is_row(name: str, word: str, names: Collection[str]) -> bool:
+    """Return whether a name and a word are data. The lines above the first such row are titles."""
+    return name in names or bool(name and _STARTS_A_NUMBER.match(word))
+
+
+def _pairs_of_lines(lines: list[Line], names: Collection[str]) -> Iterator[Pair]:
+    """Yield the pairs in lines such as `x = 5` or `[x = 1, y = 2]`."""
+    in_titles = True
+    for line in lines:
+        text = line[1][1:-1] if line[1].startswith("[") and line[1].endswith("]") else line[1]
+        found = []
+        if one := _PAIR.fullmatch(text):
+            found = [one.groups()]
+        elif _SEVERAL.fullmatch(text):
+            found = _ONE_OF_SEVERAL.findall(text)
+        pairs = [(unquote(name.rstrip()), word) for name, word in found]
+        if "=" in text or any(_is_row(*pair, names) for pair in pairs):
+            in_titles = False
+        elif in_titles and re.split(r"[\s:,;]", text)[0] not in names:
+            continue
+        if not pairs:
+            raise on_line(*line, "expected NAME = VALUE")
+        yield from ((line, *pair) for pair in pairs)
+
+
+def _from_table(text: str, lines: list[Line], names: Collection[str]) -> dict[str, Number]:
+    """Read a table with a row for each name, or with a row of names above a row of values."""
+    headers = (delimited.find_header(text, (each, "value")) for each in _NAME_HEADINGS)
+    if header := next(filter(None, headers), None):
+        delimiter = header.delimiter
+        pairs = _pairs_under(header, text, [line for line in lines if line[0] > header.line])
+    else:
+        delimiter = next((each for each in "\t;|," if each in lines[-1][1]), " ")
+        pairs = _pairs_without_header(lines, delimiter, names)
+    return _values(pairs, delimited.has_decimal_commas(text, delimiter))
+
+
+def _pairs_under(header: delimited.Header, text: str, lines: list[Line]) -> Iterator[Pair]:
+    """Yield the pairs in the lines under a header such as `name,value`."""
+    name_column, value_column = header.wanted
+    for number, line, cells in delimited.records(lines, header.delimiter):
+        if len(cells) <= max(header.wanted) or any(cells[header.width :]):
+            raise on_line(number, line, f"expected {header.width} cells, as in the header")
+        yield (number, line), cells[name_column], cells[value_column]
+    unused = [i for i in range(header.width) if i not in header.wanted]
+    if lines:
+        delimited.warn_of_unused(text, header, unused, lines[0][0])
+
+
+def _pairs_without_header(
+    lines: list[Line], delimiter: str, names: Collection[str]
+) -> Iterator[Pair]:
+    """Yield the pairs of a table whose headings, if it has any, are not the usual ones."""
+    rows = [((n, line), cells) for n, line, cells in delimited.records(lines, delimiter)]
+    last_line, last = rows[-1]
+    above = rows[-2][1] if rows[1:] else []
+    names_on_top = len(above) == len(last) and all(cell in names for cell in above)
+    if names_on_top and (len(last) != 2 or last[0] not in names):
+        yield from ((last_line, *pair) for pair in zip(above, last, strict=True))
+        return
+    if len(rows[0][1]) == 3 and not rows[0][1][0]:  # pandas puts its index first, with no heading.
+        rows = [(line, cells[1:]) for line, cells in rows[1:]]
+    in_titles = True
+    for line, cells in rows:
+        name, word, *rest = [*cells, "", ""]
+        if in_titles and not _is_row(name, word, names):
+            continue
+        in_titles = False
+        if not word or any(rest):
+            raise on_line(*line, "expected two columns: a name and its value")
+        yield line, name, word
+
+
+def _from_mapping(text: str) -> dict[str, Number] | None:
     """Read `{"x": 5}` or `{"solution": {"x": 5}}`. Return None if the status is "infeasible"."""
-
-    def without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(record := dict(pairs)) < len(pairs):
-            raise InputError("has a name twice")
-        return record
-
     try:
         # Numbers stay text, so that `exact` can refuse a huge one and name its unknown.
-        record = json.loads(
-            text, parse_int=str, parse_float=str, object_pairs_hook=without_duplicates
-        )
+        record = json.loads(text, parse_int=str, parse_float=str, object_pairs_hook=_mapping)
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"is not valid JSON: {error}") from None
+        if (record := _printed_by_python(text)) is None:
+            raise InputError(f"is not valid JSON: {error}") from None
     if record.get("status") == "infeasible":
         return None
     values = {}
@@ -89,49 +179,27 @@ def _from_json(text: str) -> dict[str, Number] | None:
     return values
 
 
-def _pairs(
-    lines: list[tuple[int, str]], names: Collection[str]
-) -> Iterator[tuple[int, str, str, str]]:
-    """Yield (line number, line, name, text of the value) for each pair in the lines."""
-    if lines and "=" not in lines[0][1] and not _PAIR.fullmatch(lines[0][1]):
-        yield from _pairs_of_table(lines, names)
-        return
-    for number, line in lines:
-        bare = line[1:-1] if line[0] + line[-1] == "[]" else line
-        pairs = [pair] if (pair := _PAIR.fullmatch(bare)) else list(_ONE_OF_SEVERAL.finditer(bare))
-        if not pairs or "".join(pair[0] for pair in pairs) != bare:
-            raise on_line(number, line, "expected NAME = VALUE")
-        yield from ((number, line, unquote(pair[1]), pair[2]) for pair in pairs)
+def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(record := dict(pairs)) < len(pairs):
+        raise InputError("has a name twice")
+    return record
 
 
-def _pairs_of_table(
-    lines: list[tuple[int, str]], names: Collection[str]
-) -> Iterator[tuple[int, str, str, str]]:
-    """Yield the same tuples as `_pairs`, from a table.
+def _printed_by_python(text: str) -> dict[str, Any] | None:
+    """Read a dictionary such as `{'x': 5, 7: Fraction(1, 2)}`, or return None. Nothing is run."""
+    try:
+        tree = ast.parse(text.strip(), mode="eval").body
+        if not isinstance(tree, ast.Dict) or None in tree.keys:
+            return None
+        names = [str(ast.literal_eval(key)) for key in tree.keys if key]
+        words = [_printed_number(value) for value in tree.values]
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        return None
+    return _mapping(list(zip(names, words, strict=True)))
 
-    The table has either a row of names above a row of values, or a row for each name. In the second
-    case the header is optional.
-    """
-    delimiter = next((each for each in "\t;|," if each in lines[-1][1]), " ")
-    rows = [cells_in(line, delimiter) or [line] for _, line in lines]
-    first, headings = rows[0], [cell.lower() for cell in rows[0]]
-    names_on_top = len(rows) == 2 and len(first) == len(rows[1]) and all(x in names for x in first)
-    if names_on_top and (len(first) != 2 or rows[1][0] not in names):
-        yield from ((*lines[1], *pair) for pair in zip(*rows, strict=True))
-        return
-    named = [i for i, heading in enumerate(headings) if heading in _NAME_HEADINGS]
-    if named and "value" in headings:
-        name_column, value_column = named[0], headings.index("value")
-        width = len(first)
-        header_rows = 1
-    else:
-        # There are two columns, or three if pandas put its index, which has no heading, first.
-        width = 3 if len(first) == 3 and not first[0] else 2
-        has_header = len(first) == width and first[-2] not in names
-        name_column, value_column = width - 2, width - 1
-        # A first row whose value starts like a number, such as `-.5`, is data.
-        header_rows = int(has_header and not re.match(r"[-+−.]*[0-9]", first[-1]))
-    for (number, line), cells in zip(lines[header_rows:], rows[header_rows:], strict=True):
-        if len(cells) <= max(name_column, value_column) or any(cells[width:]):
-            raise on_line(number, line, "expected two columns: a name and its value")
-        yield number, line, cells[name_column], cells[value_column]
+
+def _printed_number(node: ast.expr) -> str:
+    """Return the text of a number that Python printed: `-5`, `Fraction(1, 2)` or `np.int64(5)`."""
+    if isinstance(node, ast.Call) and _NUMBER_TYPE.fullmatch(ast.unparse(node.func)):
+        return "/".join(str(ast.literal_eval(each)) for each in node.args)
+    return str(ast.literal_eval(node))

@@ -49,7 +49,7 @@ def read(path: PathLike, values: Values | None = None) -> System:
         for each in [by_extension] if by_extension else FORMATS.values():
             if each.save and each.parse and (by_extension or each.looks_like(data)):
                 return each.parse(data, given)
-        text = decode(data, in_lines=not data[:1000].lstrip().startswith(b"{"))
+        text = decode(data)
         del data  # Free the bytes, since the file may be large.
         try:
             if suffix == ".json" and not _may_be_json(text):

@@ -63,11 +63,16 @@ def read_bytes(path: PathLike, in_lines: bool = True) -> bytes:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
 
 
+def starts_like_json(data: bytes) -> bool:
+    """Return whether a file starts with a brace. Such a file may well be one huge line."""
+    return data[:1000].lstrip().startswith(b"{")
+
+
 def decode(data: bytes, in_lines: bool = True) -> str:
     """Detect the encoding of the bytes, decode them, and turn every line end into a newline.
 
     Raise InputError for binary data or a web page. If `in_lines` is true, also raise it for too
-    many lines or for too long a line.
+    many lines or for too long a line, unless the text is JSON.
     """
     encoding = next(
         (encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None
@@ -96,7 +101,7 @@ def decode(data: bytes, in_lines: bool = True) -> str:
             text = text.replace(character, "")
         text = text.replace("\u2028", "\n").replace("\x85", "\n")
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
-    if in_lines:
+    if in_lines and not starts_like_json(data):
         _refuse_oversized(text)
     if re.match(r"\s*<(!doctype|html|\?xml|head|body)", text[:1000], re.IGNORECASE):
         raise InputError("is a web page, probably saved in place of a download")
@@ -180,17 +185,20 @@ def _within_limit(stream: IO[bytes] | gzip.GzipFile, in_lines: bool) -> Iterator
     """Yield a stream's chunks, and raise InputError once the data or one line is too long.
 
     A zip archive, or a file that is not `in_lines`, has the larger limit on size and none on lines.
+    JSON has none on lines either.
     """
     size = since_line_end = 0
-    is_archive = not in_lines
+    is_archive = is_one_line = not in_lines
     while chunk := stream.read(_CHUNK):
-        is_archive = is_archive or (not size and chunk.startswith(b"PK\x03\x04"))
+        if not size:
+            is_archive = is_archive or chunk.startswith(b"PK\x03\x04")
+            is_one_line = is_archive or starts_like_json(chunk)
         size += len(chunk)
         if size > (most := limits.ARRAY_BYTES if is_archive else limits.TEXT_BYTES):
             raise InputError(f"holds more than the limit of {most // 2**20:,} MB, unpacked")
-        since_line_end = (
-            0 if is_archive or b"\n" in chunk or b"\r" in chunk else since_line_end + len(chunk)
-        )
+        since_line_end += len(chunk)
+        if is_one_line or b"\n" in chunk or b"\r" in chunk:
+            since_line_end = 0
         # No encoding needs more than 4 bytes for a character.
         if since_line_end > 4 * limits.LINE_LENGTH:
             raise _line_too_long("a line")

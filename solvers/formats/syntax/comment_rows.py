@@ -1,7 +1,7 @@
 """Reads a table's comment rows and the titles above its header, which may be statements or prose.
 
 A comment is applied if it is a `.dc` statement that declares unknowns or sets, or that bounds an
-unknown of the table. Any other comment is prose, and gets a warning if it looks like data.
+unknown of the table. Any other comment is ignored, with a warning if it compares something.
 """
 
 import re
@@ -15,9 +15,12 @@ from .sums import Comparison
 
 # The start of a set, which is a number after any brackets: `{0`, `[-1` or `.5`.
 _STARTS_A_SET = re.compile(rf"[{{\[(\s]*[-+{MINUS_SIGNS}]?\s*\.?[0-9]")
-_INEQUALITY = re.compile(r"[<>≤≥≠∈]")
-# A sign of a set anywhere in a comment: `0..9`, `in {`, or `values: 0` at the start.
-_SET = re.compile(r"[0-9] ?\.\. ?-?[0-9]|\bin\s*[{\[(]|^values\W*[0-9]", re.IGNORECASE)
+# The sign of an inequality or of a set: `<`, `0..9`, `in {`, or `values 0` at the start.
+_COMPARES = re.compile(
+    r"[<>≤≥≠∈]|[0-9] ?\.\. ?-?[0-9]|\bin\s*[{\[(]|^values\W*[0-9]", re.IGNORECASE
+)
+# The table's own meaning, which a title may well repeat.
+_MEANING = re.compile(r"\bx ?- ?y ?(?:<=|≤) ?bound")
 
 
 def read_comments(
@@ -43,11 +46,7 @@ def read_comments(
             known.add(parsed.name)  # Prose never looks like `x in {0`, so x may be a new unknown.
     for (line, text), parsed in zip(comments, statements, strict=True):
         if parsed is None or not _applies(parsed, known):
-            if _states_another_form(text):
-                declarations.warnings.add(
-                    line, "was read as a comment; each row still means x - y <= bound"
-                )
-            elif _looks_like_data(text, known) and not text.startswith("fishburn format"):
+            if _compares(text, parsed, known):
                 declarations.warnings.add(line, f"was read as a comment; {_advice(parsed)}")
             continue
         try:
@@ -78,32 +77,14 @@ def _applies(parsed: Statement, known: set[str]) -> bool:
     return isinstance(parsed, Unknowns) or (parsed.y is None and parsed.x in known)
 
 
-def _looks_like_data(text: str, known: set[str]) -> bool:
-    """Return whether a comment has at least two of three clues.
-
-    The clues are (1) a digit, (2) an inequality or a set, and (3) the name of an unknown.
-    """
-    # A name may have spaces, so try phrases of one to four words. `words` keeps the separators.
-    words = re.split(r'([\s<>=≤≥,;:"]+)', text[:300])
-    phrases = ("".join(words[i : i + size]) for i in range(len(words)) for size in (1, 3, 5, 7))
-    clues = (
-        re.search("[0-9]", text),
-        _INEQUALITY.search(text) or _SET.search(text),
-        not known.isdisjoint([*phrases, *re.findall(r"[^\W\d]\w*", text[:300])]),
-    )
-    return sum(map(bool, clues)) >= 2
-
-
-def _states_another_form(text: str) -> bool:
-    """Return whether a comment gives the rows another meaning, as `y - x <= bound` does."""
-    form = re.search(
-        r"\b([xy])-([xy])([<>=≤≥]+)bound", re.sub(r" ?([-<>=≤≥]) ?", r"\1", text[:300])
-    )
-    return form is not None and form.groups() not in (("x", "y", "<="), ("x", "y", "≤"))
+def _compares(text: str, parsed: Statement | None, known: set[str]) -> bool:
+    """Return whether a comment has an inequality or a set, or says what an unknown equals."""
+    subject = parsed.x if isinstance(parsed, Comparison) else text.partition("=")[0].strip()
+    return ("=" in text and subject in known) or bool(_COMPARES.search(_MEANING.sub("", text)))
 
 
 def _advice(parsed: Statement | None) -> str:
-    """Return advice for a comment that looks like data but was not applied."""
+    """Return advice for a comment that compares something, but was not applied."""
     if isinstance(parsed, Comparison) and parsed.y is not None:
         return "to apply it, write it as a row, or quote a name that has a hyphen"
     if isinstance(parsed, Comparison | OwnSet):

@@ -27,6 +27,9 @@ from .grammar import OwnSet, SharedSet, Statement, Unknowns
 from .line_warnings import LineWarnings
 from .own_sets import narrowed, sets_of
 
+# Sets are told apart by their text. This stands for `--values`, since no set in a file has it.
+_NOT_FROM_THE_FILE = "\n"
+
 
 class Declarations:
     """Collects a file's declarations, and combines them with its rows into a system.
@@ -98,7 +101,6 @@ class Declarations:
         elif not self._ours:
             self.warnings.check_cells(rows)
         if not self._ours:
-            self.warnings.check_spelling(rows, declared)
             used = {*rows.names, *declared} if self._doubtful_lists else set()
             for line, names in self._doubtful_lists.items():
                 if new := ", ".join(name for name in names if name not in used):
@@ -120,7 +122,7 @@ class Declarations:
         # `shared` is the text and the set of the unknowns that have no set of their own.
         shared = self._values and self._values[1:]
         if values is not None:
-            shared = ("\n", number_set(values))  # No set in the file can have this text.
+            shared = (_NOT_FROM_THE_FILE, number_set(values))
         if shared is None and len(lacking := np.setdiff1d(np.arange(len(names)), owners)):
             raise InputError(
                 f"no values are given for {excerpt(names[lacking[0]])}: pass --values"

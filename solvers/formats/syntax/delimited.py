@@ -8,10 +8,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ...model import limits
+from ...model.errors import excerpt, listed, warn
 from ...model.numbers.exact import SURELY_DECIMAL
 from ..io.decoding import on_line
 
 _DELIMITERS = ",;\t| "
+# The normalized headings of a column that only numbers the rows.
+_ROW_NUMBERS = ("", "#", "id", "index", "no", "no.", "nr", "row", "line", "unnamed:_0")
 _TITLE_LINES = 200  # The header must be among this many lines at the top.
 
 
@@ -21,7 +25,12 @@ class Header(NamedTuple):
     line: int
     delimiter: str
     cells: list[str]
-    wanted: list[int]  # the positions of the two name columns, and then of the number columns
+    wanted: list[int]  # the positions of the columns that were asked for
+
+    @property
+    def width(self) -> int:
+        """The number of columns, without the blank ones that a spreadsheet may add at the end."""
+        return max(i for i, cell in enumerate(self.cells) if cell) + 1
 
 
 def find_header(text: str, columns: Sequence[str]) -> Header | None:
@@ -45,6 +54,24 @@ def find_header(text: str, columns: Sequence[str]) -> Header | None:
     return commented
 
 
+def warn_of_unused(text: str, header: Header, unused: list[int], first_row: int) -> None:
+    """Name the columns at the positions `unused` in one warning, except one of row numbers.
+
+    `first_row` is the number of the first line with data.
+    """
+    lines = text.split("\n", first_row)
+    headings = cells_in(lines[header.line - 1].lstrip("#"), header.delimiter)
+    sample = dict(enumerate(cells_in(lines[first_row - 1], header.delimiter)))
+    named = [
+        excerpt(headings[i]) if headings[i] else f"number {i + 1}"
+        for i in unused
+        if not (header.cells[i] in _ROW_NUMBERS and sample.get(i, "").isdigit())
+    ]
+    if named:
+        columns = f"columns {listed(named)} are" if named[1:] else f"column {named[0]} is"
+        warn(f"line {header.line}: the {columns} not read")
+
+
 def records(
     numbered: Iterable[tuple[int, str]], delimiter: str
 ) -> Iterator[tuple[int, str, list[str]]]:
@@ -52,6 +79,7 @@ def records(
 
     A quoted cell may span lines, and the record's first line is then given.
     """
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
     taken: list[tuple[int, str]] = []  # the lines of the current record
 
     def feed() -> Iterator[str]:

@@ -4,7 +4,6 @@
 name is also used elsewhere.
 """
 
-import difflib
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -26,7 +25,7 @@ _NUMBER = r"[0-9]+(?:\.[0-9]*)?"  # `7` or `7.5`
 # An ASCII identifier with optional indices, such as `q[3]`.
 _IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_]*+(?:\[[0-9]++\])*+"
 
-# For speed, all the names are joined into one text, with a name on each line. The next four
+# For speed, all the names are joined into one text, with a name on each line. The next
 # patterns search that text for the few names that need a closer look.
 #
 # A keyword, or a name that is not identifiers joined by `.` or `/`: `2x`, but not `core/u1.q[3]`.
@@ -38,11 +37,12 @@ _NOT_AS_WE_WRITE = re.compile(rf"\n(?!{WRITTEN_BARE}\n)([^\n]*)")
 # The end of a name that may be a word: it is longer than one character and does not end in a digit
 # or a bracket. `check` matches, and `x` and `t1` do not.
 _WORD = re.compile(r"[^0-9\])\n]\n(?<=[^\n]{2}\n)")
-# In a table any text is a name, but these look like a comment (`// a`), a blank (`N/A`), a sum
-# (`a+2`) or a number.
+# In a table any text is a name, but these look like a comment (`// a`), a spreadsheet's error
+# (`#REF!`), a blank (`N/A`) or a sum (`a+2`).
 _ODD_CELL = re.compile(
-    r"\n((?:[-+%;*,?']|//)[^\n]*+|(?i:n/a|null|nan|none)|[^\n+]++\+ ?[0-9.]++|[0-9.]++)(?=\n)"
+    r"\n((?:[-+%;*,?']|//|#[A-Z])[^\n]*+|(?i:n/a|null|nan|none)|[^\n+]++\+ ?[0-9.]++)(?=\n)"
 )
+_ALL_WHOLE_NUMBERS = re.compile(r"[0-9\n]*")
 
 # A name that is only a number, in a text that has one name on each line.
 _NUMBER_AS_NAME = re.compile(rf"^{_NUMBER}$", re.MULTILINE)
@@ -53,8 +53,6 @@ _START_OF_WORD = re.compile(r"(?<![\w.])[^\W\d]")
 
 # A minus sign inside a word and before a letter, as in `check-in`.
 _HYPHEN = re.compile(rf"[-{MINUS_SIGNS}](?<=\w.)(?=[^\W\d])")
-# A spreadsheet's error value, such as `#REF!`, `#N/A` or `#DIV/0!`.
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]?")
 # A # that may not be meant to start a comment: in `job#1`, or in `#REF!` at the start of a line.
 _ODD_COMMENT = re.compile(r"#(?:(?<=[^\W\d]#)|(?<=\w#)[0-9]|(?<![^\n]#)(?:N/A|[A-Z][A-Z/0]+[!?]))")
 
@@ -140,40 +138,17 @@ class LineWarnings:
                 self.add(line, f"was read as {as_what}, since # starts a comment outside quotes")
 
     def check_cells(self, rows: Rows) -> None:
-        """Warn of each name in a table that looks like a comment, a blank, a sum or a number."""
-        odd = _ODD_CELL.findall("\n" + "\n".join(rows.names) + "\n")
-        # If all the names are numbers, as the nodes of a graph are, there is nothing to warn of.
-        if len(odd) < len(rows.names) or not re.fullmatch(r"[0-9.]*", "".join(odd)):
-            for name in filter(rows.names.__contains__, odd[:_MOST_WARNINGS]):
-                what = f"was read with {in_quotes(name)} as the name of an unknown"
-                self.add(_first_line(name, rows, {}), what)
-
-    def check_spelling(self, rows: Rows, declared: Mapping[str, int]) -> None:
-        """Warn of a name that may be a misspelling of another, or a spreadsheet's error value.
-
-        Two names are suspect if they differ only in case, spacing or a final `.0`. In a small file,
-        so is a name that has a set or a bound but no constraint, and is close to a name that has
-        only constraints.
-        """
-        every = [*rows.names, *declared]
-        if (joined := "\n".join(every)) != _normalized(joined):
-            by_case: dict[str, str] = {}
-            constrained = set(rows.names)
-            for name in every:
-                # `a` and `A` may well be two unknowns, if both are in constraints.
-                twin = by_case.setdefault(_normalized(name), name)
-                is_word = name[1:2].isalpha() or twin.lower() != name.lower()
-                misspelt = twin != name and (is_word or name not in constrained)
-                if (misspelt or _SPREADSHEET_ERROR.fullmatch(name)) and len(
-                    self._found
-                ) <= _MOST_WARNINGS:
-                    self._add_misspelling(name, twin, rows, declared)
-        if len(every) <= 1000:
-            without_sets = [name for name in rows.names if name not in declared]
-            for name in (x for x in declared if len(x) > 3 and x not in rows.names):
-                for twin in difflib.get_close_matches(name, without_sets, 1, 0.75):
-                    if re.sub("[0-9]", "", name) != re.sub("[0-9]", "", twin):
-                        self._add_misspelling(name, twin, rows, declared)
+        """Warn of the names in a table that look like a comment, a blank, a sum or a number."""
+        joined = "\n" + "\n".join(rows.names) + "\n"
+        odd = _ODD_CELL.findall(joined)[:_MOST_WARNINGS]
+        # Whole numbers are ordinary names for the nodes of a graph. Beside other names, a number
+        # may be meant as a constant, or be the `1.0` that a spreadsheet has made of `1`.
+        if not _ALL_WHOLE_NUMBERS.fullmatch(joined):
+            numbers = _NUMBER_AS_NAME.findall(joined)
+            odd += sorted(numbers, key=str.isdigit)[:1]
+        for name in filter(rows.names.__contains__, odd):
+            what = f"was read with {in_quotes(name)} as the name of an unknown"
+            self.add(_first_line(name, rows, {}), what)
 
     def report(self) -> None:
         """Issue the warnings of the first few lines, and one more that counts the other lines."""
@@ -182,15 +157,6 @@ class LineWarnings:
             warn(f"line {line}, {excerpt(self._line(line).strip())}, {self._found[line]}")
         if more := len(self._found) - len(shown):
             warn(f"{counted(more, 'more line')} may not have been read as meant")
-
-    def _add_misspelling(
-        self, name: str, twin: str, rows: Rows, declared: Mapping[str, int]
-    ) -> None:
-        """Record that `name` resembles `twin`, or, if they are equal, that it is an error value."""
-        what = "is a spreadsheet's error value" if twin == name else f"is not {in_quotes(twin)}"
-        self.add(
-            _first_line(name, rows, declared), f"names the unknown {in_quotes(name)}, which {what}"
-        )
 
     def _odd_names(self, names: list[str], listed: Mapping[str, int], ours: bool) -> list[str]:
         """Return up to 100 names that are not plain, not under `unknowns:`, and never in quotes."""
@@ -236,11 +202,6 @@ class LineWarnings:
     def _line(self, number: int) -> str:
         self._lines = self._lines or self._text.split("\n")
         return self._lines[number - 1]
-
-
-def _normalized(names: str) -> str:
-    """Return the names in lower case, with single spaces, and with `7.0` written as `7`."""
-    return re.sub(r"\.0(?![^\n])", "", names.lower().replace("  ", " "))
 
 
 def _first_line(name: str, rows: Rows, declared: Mapping[str, int]) -> int:

@@ -1,18 +1,14 @@
-"""Reads delimited tables, such as CSV, as people and spreadsheets save them.
+"""Reads the tables whose rows have two names and some numbers: constraints and timing tables.
 
-Tables of constraints and timing tables are both read here. A table may have titles above its
-header, comment rows, extra columns and decimal commas.
+A table may have titles above its header, comment rows, extra columns and decimal commas.
 """
 
-import csv
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model import limits
 from ...model.errors import InputError, excerpt, warn_once
 from ...model.inputs.relations import (
     AT_MOST,
@@ -20,7 +16,6 @@ from ...model.inputs.relations import (
     RELATIONS,
     UNBOUNDED,
     compared,
-    names_another_relation,
     relation_of,
 )
 from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
@@ -36,13 +31,14 @@ from .delimited import (
     has_number,
     normalized_heading,
     records,
+    warn_of_unused,
 )
 from .names import QUOTED, unquote
-from .unused_columns import warn_of_unused
 
 _VISIBLE = "".join(map(chr, range(ord("!"), ord("~") + 1)))  # ASCII without space and controls
 # A text in which every quote is closed on the line that opens it, so that no cell spans lines.
 _ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
+_SPREADSHEET_ERROR = re.compile(r"\s*#[A-Z]")  # the start of a value such as `#REF!`
 # The start of a comment that is a statement: `# values:`, `# x in ` or `# x <=`.
 _DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
 
@@ -58,8 +54,8 @@ def read_table(
 ) -> Table:
     """Read the `columns` of a table: two columns of names, and then columns of numbers.
 
-    Other columns are ignored, with a warning if they look like data. `version` is the newest format
-    version that the table may state.
+    Other columns are named in a warning. `version` is the newest format version that the table may
+    state.
 
     For a table of constraints, `sides` gives the relation of each column of numbers, such as
     AT_LEAST for `min`. Each number then becomes a row of its own in the result.
@@ -67,7 +63,6 @@ def read_table(
     Without `sides`, the numbers are a shortest and a longest delay. `Rows.relations` then holds
     flags: 1 if the shortest delay is absent, plus 2 if the longest is.
     """
-    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_LENGTH))
     header = find_header(text, columns)
     if header is None:
         first = text.lstrip()[:200].partition("\n")[0]
@@ -85,17 +80,8 @@ def read_table(
             raise on_line(number, line, error) from None
     has_decimal_comma = has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
     rows = table.rows()
-    if table.unused:
-        lines = text.split("\n")
-        headings = cells_in(lines[header.line - 1].lstrip("#"), header.delimiter)
-        data = (lines[number - 1] for number in np.unique(rows.lines).tolist())
-        first_lines = csv.reader(data, delimiter=header.delimiter, skipinitialspace=True)
-        # `data` has only the first line of each row, so a cell that spans lines may fail to parse.
-        # Such a cell is probably a note, and needs no warning.
-        with suppress(csv.Error):
-            warn_of_unused(
-                header.line, {i: headings[i] for i in table.unused}, first_lines, rows.names
-            )
+    if table.unused and len(rows.lines):
+        warn_of_unused(text, header, table.unused, int(rows.lines[0]))
     return Table(rows, table.comments, has_decimal_comma)
 
 
@@ -109,17 +95,17 @@ class _Reader:
         self.comments: list[tuple[int, str]] = []
         # Whether the table has columns such as `min` and `max` in place of `bound`.
         self._has_ranges = bool(sides) and header.cells[header.wanted[2]] != "bound"
-        others = [i for i in range(len(header.cells)) if i not in header.wanted]
-        # The position of the column of relations, such as `op`, or None.
-        self._relation = next(
-            (i for i in others if sides and header.cells[i] in RELATION_HEADINGS), None
-        )
+        self._width = header.width
+        self.unused = [i for i in range(header.width) if i not in header.wanted]
+        relations = [i for i in self.unused if header.cells[i] in RELATION_HEADINGS]
+        self._relation: int | None = None  # the position of a column of relations, such as `op`
+        if sides and relations:
+            self._relation = relations[0]
+            self.unused.remove(self._relation)
         if self._has_ranges and self._relation is not None:
             raise InputError(
                 f"line {header.line}: a column of relations needs bound in place of min or max"
             )
-        self.unused = [i for i in others if i != self._relation]
-        self._width = max(i for i, cell in enumerate(header.cells) if cell) + 1
         self._decimal_comma = has_decimal_commas(text, header.delimiter)
         # The scanner reads line by line, so it cannot be used if a cell may span lines.
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
@@ -134,10 +120,10 @@ class _Reader:
                 raise InputError(
                     f"this row is above the header, which is on line {self._header.line}"
                 )
-            whole = line.strip().rstrip(self._header.delimiter)
-            self._add_comment(
-                number, whole if whole.startswith("#") else self._comment(cells) or whole
-            )
+            title = line.strip().rstrip(self._header.delimiter)
+            if not title.startswith("#"):
+                title = self._comment(cells) or title  # A spreadsheet may have quoted a comment.
+            self._add_comment(number, title)
         except InputError as error:
             raise on_line(number, line, error) from None
 
@@ -147,66 +133,83 @@ class _Reader:
         if not any(cells):
             return
         if line.lstrip().startswith("#"):
-            if self._is_data(cells) and not re.match(_DECLARES, line):
-                raise InputError("this may be a comment or a row: delete it, or quote the name")
-            looks_like_row = len(cells) == self._width and all(cells[i] for i in header.wanted[:2])
-            # A spreadsheet's error value, such as `#REF!`, makes a row look like a comment.
-            if looks_like_row and re.match(r"\s*#[A-Z]", line) and not _DECLARES.match(line):
-                warn_once(
-                    "row", f"line {number}, {excerpt(line)}, was read as a comment and not as a row"
-                )
-                return
-            self._add_comment(number, line.strip().rstrip(header.delimiter))
+            self._read_comment_row(number, line, cells)
             return
         if (comment := self._comment(cells)) is not None and not any(cells[1:]):
-            self._add_comment(number, comment)
+            self._add_comment(number, comment)  # A spreadsheet has put the comment in quotes.
             return
         if len(cells) < self._width or any(cells[self._width :]):
             raise InputError(
                 f"expected {self._width} cells, as in the header, and found {len(cells)}"
             )
         wanted = [cells[i] for i in header.wanted]
-        if not all(wanted[:2] if self._has_ranges else wanted):
-            raise InputError(f"the {header.cells[header.wanted[wanted.index('')]]} cell is empty")
+        required = wanted[:2] if self._has_ranges else wanted
+        if "" in required:
+            empty_column = header.wanted[required.index("")]
+            raise InputError(f"the {header.cells[empty_column]} cell is empty")
         if wanted[2][:1].isalpha() and [*map(normalized_heading, cells)] == header.cells:
             return  # The header is repeated, as happens when files are joined.
         x, y = (unquote(cell) if re.fullmatch(QUOTED, cell) else cell for cell in wanted[:2])
-        if not self._sides:
-            # A shortest delay of inf, or a longest of -inf, stands for no check.
-            absent = [
-                infinity(cell) == sign for cell, sign in zip(wanted[2:], (1, -1), strict=True)
-            ]
-            delays = [
-                0 if is_absent else self._number(cell)
-                for cell, is_absent in zip(wanted[2:], absent, strict=True)
-            ]
-            self.reader.add(number, x, y, delays, absent[0] + 2 * absent[1])
-            return
-        # AT_MOST is 0, so `side or stated` lets a column of relations override only that default.
-        stated = self._relation_in(cells)
-        limits = [
-            compared(side or stated, cell, self._decimal_comma) if cell else (UNBOUNDED, 0)
-            for side, cell in zip(self._sides, wanted[2:], strict=True)
+        if self._sides:
+            numbers, relation = self._limits(wanted[2:], self._relation_in(cells))
+        else:
+            numbers, relation = self._delays(*wanted[2:])
+        self.reader.add(number, x, y, numbers, relation)
+
+    def _read_comment_row(self, number: int, line: str, cells: list[str]) -> None:
+        """Keep a line that starts with `#` as a comment, unless it may be meant as a row."""
+        is_statement = _DECLARES.match(line)
+        if self._is_data(cells) and not is_statement:
+            raise InputError("this may be a comment or a row: delete it, or quote the name")
+        has_names = len(cells) == self._width and all(cells[i] for i in self._header.wanted[:2])
+        if has_names and _SPREADSHEET_ERROR.match(line) and not is_statement:
+            warn_once(
+                "row", f"line {number}, {excerpt(line)}, was read as a comment and not as a row"
+            )
+        else:
+            self._add_comment(number, line.strip().rstrip(self._header.delimiter))
+
+    def _delays(self, shortest: str, longest: str) -> tuple[list[Number], int]:
+        """Return a row's two delays, and the flags that `read_table` describes.
+
+        A shortest delay of inf, or a longest of -inf, stands for no check.
+        """
+        no_shortest = infinity(shortest) > 0
+        no_longest = infinity(longest) < 0
+        delays = [
+            0 if no_shortest else self._number(shortest),
+            0 if no_longest else self._number(longest),
         ]
-        # In a table of ranges, the row stores a bit for each absent end in place of a relation. The
-        # scanner reads only rows with all their ends, and so rightly stores 0.
-        absent = sum((relation == UNBOUNDED) << i for i, (relation, _) in enumerate(limits))
-        self.reader.add(
-            number,
-            x,
-            y,
-            [bound for _, bound in limits],
-            absent if self._has_ranges else limits[0][0],
-        )
+        return delays, no_shortest + 2 * no_longest
+
+    def _limits(self, cells: list[str], stated: int) -> tuple[list[Number], int]:
+        """Return the numbers in a row of constraints, and its relation, which it may have `stated`.
+
+        A row of a table of ranges has a bit for each absent end in place of a relation. The scanner
+        reads only rows with all their ends, and so rightly stores 0.
+        """
+        if not self._has_ranges:
+            relation, bound = compared(stated, cells[0], self._decimal_comma)
+            return [bound], relation
+        ends, absent = [], 0
+        for i, (side, cell) in enumerate(zip(self._sides, cells, strict=True)):
+            relation, end = compared(side, cell, self._decimal_comma) if cell else (UNBOUNDED, 0)
+            ends.append(end)
+            if relation == UNBOUNDED:
+                absent += 1 << i
+        return ends, absent
 
     def rows(self) -> Rows:
         """Return all the rows. A range is split into one row for each of its ends."""
         rows = self.reader.rows()
         if not self._has_ranges:
             return rows
-        row, end = np.divmod(np.arange(len(rows.lines) * len(self._sides)), len(self._sides))
-        relations = np.where(rows.relations[row] >> end & 1, UNBOUNDED, np.array(self._sides)[end])
-        numbers = Rationals.joined(rows.numbers).take(end * len(rows.lines) + row)
+        count, ends_in_a_row = len(rows.lines), len(self._sides)
+        # Row `i` of the result is the end number `end[i]` of the table's row number `row[i]`.
+        row, end = np.divmod(np.arange(count * ends_in_a_row), ends_in_a_row)
+        is_absent = (rows.relations[row] >> end) & 1
+        relations = np.where(is_absent, UNBOUNDED, np.array(self._sides)[end])
+        numbers = Rationals.joined(rows.numbers).take(end * count + row)
         return Rows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
 
     def _relation_in(self, cells: list[str]) -> int:
@@ -214,8 +217,9 @@ class _Reader:
 
         Raise InputError if a column that is not read holds another relation's sign, such as `>=`.
         """
-        for cell in (cells[i] for i in self.unused if i < len(cells)):
-            if not cell[:1].isalnum() and names_another_relation(cell):
+        for cell in (cells[i] for i in self.unused):
+            is_sign = not cell[:1].isalnum()
+            if cell in ("!=", "≠") or (is_sign and relation_of(cell) not in (None, AT_MOST)):
                 raise InputError(
                     f"the row would be read as <=; if {excerpt(cell)} is the relation, "
                     "give its column the heading op"

@@ -1,3 +1,4 @@
+import gzip
 import json
 import tempfile
 from pathlib import Path
@@ -7,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishburn.generators.strategies import systems
-from fishburn.solvers import read, write
+from fishburn.solvers import read, solve, write
 from fishburn.solvers.diagnosis.violations import violations
+from fishburn.solvers.model import limits
 from fishburn.solvers.model.system import columns_of
 
 PLAN = 'values: 0..20\n"Start A" in {0, 5, 10}\nb - "Start A" >= 3\nc < b + 2\nc >= 4\n'
@@ -41,6 +43,14 @@ def test_what_solve_prints_is_verified(run, file, judged, goal, form):
         'sat\n["Start A" = 0, b = 5, c = 4]\n----------\n',
         '"Start A"=0 b=5 c=4',
         '{"Start A": 0, "b": 5.0, "c": "4"}',
+        "sep=,\nname,value\nStart A,0\nb,5\nc,4\n",
+        "sep=;\nStart A;0\nb;5,0\nc;4\n",
+        "Plan for May\n\nname,value\nStart A,0\nb,5 # late\nc,4\n",
+        "Plan for May\ntask,time\nStart A,0\nb,5\nc,4\n",
+        ",0\nStart A,0\nb,5\nc,4\n",
+        ",task,time\n0,Start A,0\n1,b,5\n2,c,4\n",
+        "Plan: May\nStart A = 0  # fixed = yes\nb = 5\nc = 4 # last\n",
+        "{'Start A': 0, 'b': Fraction(10, 2), 'c': np.int64(4)}",
     ],
 )
 def test_tables_from_other_tools(judged, text):
@@ -77,9 +87,18 @@ def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
     ("text", "cause"),
     [
         ("", "is empty"),
-        ("infeasible: false\nb = 5", "'false' is not a number"),
+        ("b: five\nc: 4", "'five' is not a number"),
+        ("b 5\nc = 4", "line 1, 'b 5': expected NAME = VALUE"),
+        ("name;value\nb;2,5\nc;1.500", "'1.500' is ambiguous"),
+        ("b;1\nc;1.500", "'1.500' is ambiguous"),
+        ("b = 2,5\nc = 1.500", "'1.500' is ambiguous"),
+        ("{'b': print(5)}", "is not valid JSON"),
+        ("{'b': 5, 'b': 6}", "has a name twice"),
+        pytest.param("b" * 300_000 + " 7 = 5 6", "expected NAME = VALUE", id="a long word"),
+        pytest.param("b" + " " * 300_000 + "c = 5 6", "expected NAME = VALUE", id="many spaces"),
+        pytest.param("b:" * 300_000 + "= 5 6", "expected NAME = VALUE", id="many colons"),
         ("infeasible\nb = 5", "nothing but a conflict may follow"),
-        ("unknown", "expected two columns"),
+        ("unknown", "gives no value for any unknown"),
         ("no solution", "gives no value for any unknown"),
         ("b = 5\nb = 6", "line 2, 'b = 6': 'b' has another value"),
         ("b = 5\nc = four", "line 2"),
@@ -93,6 +112,20 @@ def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
 def test_an_answer_that_cannot_be_read_is_no_verdict(judged, text, cause):
     code, _, errors = judged(text)
     assert code == 2 and cause in errors
+
+
+def test_a_printed_solution_is_verified(run, file):
+    path = file("a.dc", 'values: 0..2 step 1/3\n7 - "a\'s" <= -1/3\n# fishburn format 1\n')
+    answer = file("b", str(solve(read(path)).solution))
+    assert run("check", path, "--solution", answer)[1].endswith("it is the greatest\n")
+
+
+@pytest.mark.parametrize(("limit", "cause"), [("TEXT_BYTES", "unpacked"), ("LINES", "lines")])
+def test_an_answer_has_the_limits_of_a_system(run, file, here, monkeypatch, limit, cause):
+    monkeypatch.setattr(limits, limit, 1000)
+    (here / "b.gz").write_bytes(gzip.compress(b"\n" * 2000))
+    code, _, errors = run("check", file("a.dc", PLAN), "--solution", "b.gz")
+    assert code == 2 and "more than the limit" in errors and cause in errors
 
 
 @given(systems(largest=0), st.data())

@@ -119,6 +119,7 @@ def test_archives_and_certificates(tmp_path, file, changes):
     assert isinstance(found, str) or check(system, found).message
 
 
+@pytest.mark.filterwarnings("ignore:.*is not read")
 def test_every_format_that_is_read_has_a_sample_that_bench_finds_in_a_folder(here):
     (here / "in").mkdir()
     for name, text in SAMPLES.items():

@@ -64,6 +64,7 @@ def test_ways_to_write_dc(file, text):
         "x y bound\nx  y  -1.5\ny  é  3\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is not read")
 def test_ways_to_write_csv(file, text):
     assert read(file("a.csv", text), [0, 2, 5]) == CLEAN
 
