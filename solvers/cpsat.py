@@ -1,8 +1,8 @@
 """Solving with OR-Tools CP-SAT.
 
-Each unknown is an integer variable that holds its level, which is its value's position on the grid,
-and its set is the variable's domain. The model maximises the sum of the variables, since the
-greatest solution is the only one with the greatest sum.
+Each unknown is an integer variable that holds its level, and its set is the variable's domain. The
+model maximises the sum of the variables, since the greatest solution is the only one with the
+greatest sum.
 """
 
 import math

@@ -1,8 +1,8 @@
 """Exporting a system as a pysmt formula or a CP-SAT model that the user can extend.
 
 The variables hold values in the user's own units, which must therefore be whole numbers. The
-solvers `pysmt` and `cpsat` do not use this module. They work with levels (positions on the grid:
-value = origin + step * level), which suits them better and allows fractional values too.
+solvers `pysmt` and `cpsat` do not use this module. They work with levels, which suits them better
+and allows fractional values too.
 """
 
 import math

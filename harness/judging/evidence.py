@@ -1,7 +1,6 @@
 """Judging an answer by comparing it, in exact arithmetic, with an answer that has a certificate.
 
-Solvers are never judged by a vote among them. Solutions are compared as levels: a value's level is
-its position on the system's grid, so that value = origin + step * level.
+Solvers are never judged by a vote among them. Solutions are compared as levels.
 """
 
 from collections.abc import Mapping

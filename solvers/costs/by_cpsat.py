@@ -1,7 +1,7 @@
 """The cheapest solution by CP-SAT.
 
-This method shares no search and no encoding with the others, so each can check the other. The
-model has one variable for each unknown's level, which is its value's position on the grid.
+This method shares no search and no encoding with the others, so each can check the other. The model
+has one variable for each unknown's level.
 """
 
 import math

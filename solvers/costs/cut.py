@@ -5,9 +5,6 @@ A cut makes the statements on the source's side true, and the others false. An a
 is cut when `a` is true and `b` is false. A hard constraint therefore becomes arcs of unlimited
 capacity, and a cost becomes arcs whose capacity is its price. Among the minimum cuts, the one with
 the fewest true statements gives the greatest of the cheapest solutions.
-
-A value's level is its position on the grid (value = origin + step * level). Its rank is its
-position within its unknown's own set.
 """
 
 import numpy as np

@@ -1,7 +1,6 @@
 """A cost in whole numbers, which is the form that every method minimises.
 
-The cost is stated in levels. A level is a value's position on the system's grid:
-value = origin + step * level.
+The cost is stated in levels.
 """
 
 from typing import NamedTuple

@@ -100,9 +100,9 @@ def _candidates(grid: Grid, kept: Array, group: Array, needed: Array) -> Array:
 def _rotate_model(grid: Grid, levels: list[int], group: list[int], needed: Array) -> None:
     """Mark further groups as `needed` without solving again, by model rotation.
 
-    `levels` is an assignment, as positions on the grid. If it violates only one group, that group
-    is needed. Lowering an unknown to satisfy that group often violates only the next group, so a
-    single trial can settle a whole cycle.
+    `levels` is an assignment. If it violates only one group, that group is needed. Lowering an
+    unknown to satisfy that group often violates only the next group, so a single trial can settle a
+    whole cycle.
     """
     left, right, bound = grid.left.tolist(), grid.right.tolist(), grid.bound.tolist()
     leaving = defaultdict(list)

@@ -1,7 +1,6 @@
 """Reads and writes systems as NumPy archives, the format for large systems. Nothing is pickled.
 
-The sets are stored as windows of levels. A level is a value's position on the grid: value = origin
-+ step * level. docs/formats.md lists the arrays.
+The sets are stored as windows of levels. docs/formats.md lists the arrays.
 """
 
 import io

@@ -1,7 +1,6 @@
 """Writes a system as SMT-LIB 2, in integer difference logic. The format is not read.
 
-The script works in levels. A level is a value's position on the grid: value = origin + step *
-level.
+The script works in levels.
 """
 
 import json

@@ -1,8 +1,8 @@
 """A system that is tightened step by step, with its greatest or least solution kept up to date.
 
 `Incremental` checks the user's input, translates names and values, and keeps a journal of the
-changes. `Network` does the solving, in levels, which are positions on the grid: value = origin +
-step * level. It only finds greatest solutions, so for the least it gets every unknown negated.
+changes. `Network` does the solving, in levels. It only finds greatest solutions, so for the least
+it gets every unknown negated.
 """
 
 from collections.abc import Hashable

@@ -1,9 +1,9 @@
 """The engine of `Incremental`: a greatest solution that is kept up to date as constraints arrive.
 
 The system is a graph with a node for each unknown, and an arc from `y` to `x` for each constraint
-`x - y <= weight`. Everything is in levels, which are positions on the grid: value = origin + step *
-level. Adding or tightening a constraint can only lower the greatest solution, so each change starts
-from the current solution. While a `push` is open, old levels and weights are logged for `pop`.
+`x - y <= weight`. Everything is in levels. Adding or tightening a constraint can only lower the
+greatest solution, so each change starts from the current solution. While a `push` is open, old
+levels and weights are logged for `pop`.
 """
 
 from typing import NamedTuple

@@ -10,8 +10,6 @@ satisfies every constraint, it is the greatest solution.
 Why a cycle is a proof: its differences `x - y` add up to 0, so bounds that add up to less than 0
 cannot all hold. If the values of `x` lie multiples of `g` apart, and so do those of `y`, then
 `x - y` can only change in steps of `g`, and its bound may be rounded down to such a step.
-
-Values are handled as whole numbers, called levels: value = origin + step * level.
 """
 
 import math

@@ -1,7 +1,6 @@
 """The solution that a built-in solver returns: a read-only mapping from unknowns to values.
 
-It holds an array of levels, which are positions on the grid: value = origin + step * level. Names
-and exact numbers are only produced when the mapping is read.
+It holds an array of levels. Names and exact numbers are only produced when the mapping is read.
 """
 
 from collections.abc import Hashable, ItemsView, Iterator, Mapping, ValuesView

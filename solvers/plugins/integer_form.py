@@ -1,7 +1,6 @@
 """The integer form, in which `on_arrays` functions, libraries and programs all get a system.
 
-Each value is replaced by its level, which is its position on the system's grid:
-value = origin + step * level. The solver answers in levels too.
+Each value is replaced by its level, and the solver answers in levels too.
 """
 
 from collections.abc import Callable

@@ -6,8 +6,7 @@ and the arrival. One soft constraint for each endpoint then costs the time by wh
 exceeds the register's actual shift. The minimum cut that `minimize` uses solves this exactly.
 
 Further hard constraints limit how badly each check may fail; see `_allowance`. Two pruning steps
-shrink the problem before the cut. A *level* is a shift's position on the grid of the sets:
-`shift = origin + step * level`.
+shrink the problem before the cut.
 """
 
 from dataclasses import replace

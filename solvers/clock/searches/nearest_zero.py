@@ -3,8 +3,6 @@
 Two schedules bracket the best one. The schedule `late` moves a register early only as far as every
 schedule must, and then moves the others late as little as it can. The schedule `early` does the
 reverse. If the two differ, a minimum cut finds the best schedule between them.
-
-A *level* is a shift's position on the grid of the sets: `shift = origin + step * level`.
 """
 
 from dataclasses import replace

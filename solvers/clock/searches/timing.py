@@ -1,7 +1,6 @@
 """Solving the same timing checks at many periods, to find the smallest feasible one.
 
-All the shifts lie on one grid, and a schedule is an array of *levels*, which are positions on that
-grid: `shift = origin + step * level`.
+All the shifts lie on one grid, and a schedule is an array of levels.
 
 Periods are counted in *ticks*. A design's checks come with their tick. For a circuit, the tick is
 chosen to divide every delay and every difference of two shifts, so the period that any schedule

@@ -1,7 +1,4 @@
-"""Builds the unknowns' sets from a file's `x in {...}` lines and its bounds, such as `x <= 4`.
-
-A level is a value's position on the grid: value = origin + step * level.
-"""
+"""Builds the unknowns' sets from a file's `x in {...}` lines and its bounds, such as `x <= 4`."""
 
 from itertools import groupby
 

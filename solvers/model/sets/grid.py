@@ -1,9 +1,8 @@
 """The integer form of a system, on which every finite-set solver works.
 
-Each value is replaced by its level, which is its position on the grid: value = origin + step *
-level. Levels run from 0 to `span`. Every difference of two values is a multiple of the step, so a
-bound can be rounded down to such a multiple, and clamped to the span, without changing any answer.
-Whether 64 bits are enough then depends on the values alone, and not on the bounds.
+Every difference of two values is a multiple of the grid's step, so a bound can be rounded down to
+such a multiple, and clamped to the span, without changing any answer. Whether 64 bits are enough
+then depends on the values alone, and not on the bounds.
 """
 
 from collections.abc import Iterator

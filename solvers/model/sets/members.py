@@ -20,8 +20,7 @@ from .value_sets import ValueSets
 class Members(Sequence[Number]):
     """A set that indexes and compares like the sorted tuple of its values, without listing them.
 
-    `sets` holds this one set on a grid of its own. A value's rank is its index in the tuple, and
-    its level is its position on the grid: value = origin + step * level.
+    `sets` holds this one set on a grid of its own.
     """
 
     def __init__(self, sets: ValueSets) -> None:

@@ -3,9 +3,6 @@
 There is a literal for each unknown `x` and each value `v` of its set but the top one. The
 constraint `x - y <= b` says, for each value `d` of `y`: if `y <= d`, then `x <= d + b`. A
 constraint needs no more implications than the smaller of its two sets has values.
-
-A value's rank is its index in its unknown's sorted set. Its level is its position on the grid:
-value = origin + step * level.
 """
 
 import numpy as np

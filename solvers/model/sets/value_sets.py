@@ -1,8 +1,7 @@
 """The sets of all the unknowns of a system, as windows on one grid of integers.
 
-A level is a value's position on the grid: value = origin + step * level. A window is a stretch of
-consecutive levels. The windows of all the sets are stored in one pair of arrays, set after set, and
-each set's windows are in ascending order.
+The windows of all the sets are stored in one pair of arrays, set after set, and each set's windows
+are in ascending order.
 
 An unknown's set is a slice of those arrays, written `(first, last, bottom, top)`: the windows
 `first` to `last`, without the levels below `bottom` or above `top`. Many unknowns can thus share
@@ -42,7 +41,7 @@ class SetSlices(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ValueSets:
-    """The sets of a system. A value is `origin + step * level`, and levels run from 0 to `span`.
+    """The sets of a system.
 
     Window `s` holds the levels `low[s]..high[s]`. `slices` holds each unknown's slice, and is None
     if every unknown takes every window. `shared` is the set for an unknown that has none of its

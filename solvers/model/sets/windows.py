@@ -1,7 +1,6 @@
 """Turning the ranges of a `NumberSet` into sorted, disjoint windows on one grid.
 
-A level is a value's position on the grid: value = origin + step * level. A window is a stretch of
-consecutive levels. Here the origin and the step are integers, on the scale of the `NumberSet`.
+Here the grid's origin and step are integers, on the scale of the `NumberSet`.
 """
 
 import math
