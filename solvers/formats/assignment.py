@@ -202,4 +202,6 @@ def _printed_number(node: ast.expr) -> str:
     """Return the text of a number that Python printed: `-5`, `Fraction(1, 2)` or `np.int64(5)`."""
     if isinstance(node, ast.Call) and _NUMBER_TYPE.fullmatch(ast.unparse(node.func)):
         return "/".join(str(ast.literal_eval(each)) for each in node.args)
+    if isinstance(node, ast.Dict):
+        raise ValueError("only JSON may be nested")
     return str(ast.literal_eval(node))

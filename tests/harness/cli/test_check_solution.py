@@ -93,6 +93,7 @@ def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
         ("b;1\nc;1.500", "'1.500' is ambiguous"),
         ("b = 2,5\nc = 1.500", "'1.500' is ambiguous"),
         ("{'b': print(5)}", "is not valid JSON"),
+        ('{"solution": {"b": 5},}', "is not valid JSON"),
         ("{'b': 5, 'b': 6}", "has a name twice"),
         pytest.param("b" * 300_000 + " 7 = 5 6", "expected NAME = VALUE", id="a long word"),
         pytest.param("b" + " " * 300_000 + "c = 5 6", "expected NAME = VALUE", id="many spaces"),
