@@ -153,7 +153,8 @@ def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Path
     n = len(top)
     # A negative level would count as running out of values, so all distances are shifted up.
     offset = peak(top) + (n + 1) * peak(weight)
-    distance, weight = holding(top, 2 * offset) + offset, holding(weight, 2 * offset)
+    distance = holding(top, 2 * offset) + offset
+    weight = holding(weight, 2 * offset)
     state = State(distance, no_rounding(), NO_LOG)
     level_type = object if distance.dtype == object else np.int64
     found = scan_until_done(Constraints(left, right, weight), state, level_type)

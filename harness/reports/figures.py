@@ -126,7 +126,8 @@ def _solved_within(summary: Summary, relative: bool) -> Figure:
     figure = Figure(figsize=(7.5, 4), layout="constrained")
     axes = figure.subplots()
     for solver, each in costs.items():
-        x, y = [min(every), *sorted(each), 2 * max(every)], [*range(len(each) + 1), len(each)]
+        x = [min(every), *sorted(each), 2 * max(every)]
+        y = [*range(len(each) + 1), len(each)]
         axes.step(x, y, where="post", markevery=0.08, **_line_style(summary, solver))
     axes.set_xlabel("factor of the fastest solver's time" if relative else _seconds(summary))
     axes.set_ylabel(f"instances solved, of {len(summary.tasks)}")

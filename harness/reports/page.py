@@ -36,4 +36,6 @@ def page(summary: Summary, pictures: list[tuple[Any, ...]]) -> str:
 def _cell(name: str, value: object) -> str:
     if isinstance(value, float):
         return duration(value) if name.endswith("_s") else f"{value:.1f}"
-    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else str(value)

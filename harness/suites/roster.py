@@ -73,11 +73,9 @@ class Roster:
                 return label
         # The label keeps the user's spelling if that finds the same files from the working folder.
         same_from_working_folder = base == Path() or _with_files_located(given, Path()) == choice
-        name = (
-            public_name((given if same_from_working_folder else choice).name)
-            if isinstance(given.use, str) and self._public
-            else given.name
-        )
+        name = given.name
+        if isinstance(given.use, str) and self._public:
+            name = public_name(given.name if same_from_working_folder else choice.name)
         options = " ".join(f"{key}={value}" for key, value in choice.options.items())
         label = unique(f"{name} {options}".strip(), self.solvers)
         self.solvers[label] = choice

@@ -77,7 +77,8 @@ def _value_arcs(clauses: OrderClauses, objective: Objective) -> Arcs:
     # Each unknown has one more table entry than literals, so `owner` is the offset between them.
     entry, table = np.arange(len(owner)) + owner, holding(table, size)
     price[clauses.base[tabled][owner] + rank - 1] += table[entry] - table[entry + 1]
-    node, price = np.flatnonzero(price) + 2, price[price != 0]
+    node = np.flatnonzero(price) + 2
+    price = price[price != 0]
     return np.where(price < 0, SOURCE, node), np.where(price < 0, node, SINK), abs(price)
 
 
@@ -108,7 +109,8 @@ def _soft_arcs(clauses: OrderClauses, soft: Soft) -> Arcs:
     # An arc can be cut only if "y <= t" can be true and "x <= t + b" can be false.
     matters = (j >= 0) & (i < tops[x]) & ~listed_twice
     e, x, y, b, t, i, j = (each[matters] for each in (e, x, y, b, t, i, j))
-    end, y_at_top = clauses.level(x, i + 1) - b, j == tops[y]
+    end = clauses.level(x, i + 1) - b
+    y_at_top = j == tops[y]
     end = np.where(y_at_top, end, np.minimum(end, clauses.level(y, np.minimum(j + 1, tops[y]))))
     size = (peak(soft.weight) + 1) * (2 * span + 2)
     return (

@@ -26,7 +26,8 @@ def explain_cycle(columns: Columns, constraints: Array, bound_lines: Array) -> l
     if columns.source is not None:
         bounds = columns.source.bound_lines
         written += [(bounds.numbers[i], bool(bounds.strict[i])) for i in bound_lines.tolist()]
-    total, strict = sum(bound for bound, _ in written), any(strict for _, strict in written)
+    total = sum(bound for bound, _ in written)
+    strict = any(strict for _, strict in written)
     says = "it says" if len(written) == 1 else "added up, these say"
     return [f"{says} 0 {'<' if strict else '<='} {show(total)}"]
 

@@ -84,11 +84,9 @@ def parse(text: str, values: Values | None = None) -> System:
                 if side and side not in index_of_id:
                     raise InputError(f"no variable has the id {side}")
                 sides.append(index_of_id.setdefault(side, len(variables)))
-            bounds.append(
-                int(word)
-                if (word := match[3]).removeprefix("-").isdecimal() and len(word) < 19
-                else exact(word)
-            )
+            word = match[3]
+            is_small_integer = word.removeprefix("-").isdecimal() and len(word) < 19
+            bounds.append(int(word) if is_small_integer else exact(word))
         except InputError as error:
             raise InputError(f"constraints[{place}], {excerpt(constraint)}: {error}") from None
     if 0 in index_of_id:

@@ -254,7 +254,8 @@ class Incremental:
         left, right = (np.resize(side, m) for side in (columns.left, columns.right))
         unbounded = {e: y for e, y in columns.unbounded.items() if e not in self._bounds}
         for e, x, y, bound, _ in self._bounds.values():
-            left[e], right[e] = x, x if bound is None else y
+            left[e] = x
+            right[e] = x if bound is None else y
             if bound is None:
                 unbounded[e] = y
         bounds = columns.bounds.changed({e: each.bound or 0 for e, each in self._bounds.items()})
@@ -351,7 +352,8 @@ class Incremental:
     def _windows_on_grid(self, values: NumberSet) -> tuple[Array, Array] | None:
         """Return the low and high levels of a set's windows, or None if it needs another grid."""
         grid = self._sets
-        factor, offset = Fraction(self._sign) / grid.step, -Fraction(grid.origin) / grid.step
+        factor = Fraction(self._sign) / grid.step
+        offset = -Fraction(grid.origin) / grid.step
         levels = ValueSets.of(values.mapped(factor, offset))  # Its values are the grid's levels.
         lowest, highest = levels.origin, levels.value(levels.span)
         stride = levels.step if levels.span else 1

@@ -102,7 +102,9 @@ class Network:
 
     def add_node(self, low: Array, high: Array) -> None:
         """Add an unknown with these windows, which may lie outside the span of the other sets."""
-        first, self._windows, self.n = self._windows, self._windows + len(low), self.n + 1
+        first = self._windows
+        self._windows += len(low)
+        self.n += 1
         self._grow(
             nodes=self.n, queue=self.n + 1, saved=self.n, low=self._windows, high=self._windows
         )
@@ -190,11 +192,14 @@ def _propagate(new: int, tables: _Tables, epoch: int) -> tuple[bool, int, int]:
     y, e, feasible = origin, new, True
     while feasible and (e >= 0 or head != tail):
         if e < 0:  # The constraints of `y` are done, so take the next unknown from the queue.
-            y, head = queue[head], head + 1 if head < n else 0
-            nodes[y, _QUEUED], e = 0, nodes[y, _HEAD]
+            y = queue[head]
+            head = head + 1 if head < n else 0
+            nodes[y, _QUEUED] = 0
+            e = nodes[y, _HEAD]
             continue
         work += 1
-        x, ceiling = arcs[e, _LEFT], nodes[y, _LEVEL] + arcs[e, _WEIGHT]
+        x = arcs[e, _LEFT]
+        ceiling = nodes[y, _LEVEL] + arcs[e, _WEIGHT]
         e = -1 if work == 1 else arcs[e, _NEXT]  # At the start, only `new` can be violated.
         if nodes[x, _LEVEL] <= ceiling:
             continue
@@ -202,18 +207,20 @@ def _propagate(new: int, tables: _Tables, epoch: int) -> tuple[bool, int, int]:
             feasible = False
             continue
         if epoch and nodes[x, _SAVED] != epoch:
-            saved[saves, 0], saved[saves, 1], saved[saves, 2] = (
-                x,
-                nodes[x, _LEVEL],
-                nodes[x, _WINDOW],
-            )
-            nodes[x, _SAVED], saves = epoch, saves + 1
+            saved[saves, 0] = x
+            saved[saves, 1] = nodes[x, _LEVEL]
+            saved[saves, 2] = nodes[x, _WINDOW]
+            saves += 1
+            nodes[x, _SAVED] = epoch
         if ceiling < low[nodes[x, _WINDOW]]:
             nodes[x, _WINDOW] = gallop_down(low, nodes[x, _FIRST], nodes[x, _WINDOW], ceiling)
         level = nodes[x, _LEVEL] = min(ceiling, high[nodes[x, _WINDOW]])
         nodes[x, _BASE] = level if x == origin else max(nodes[y, _BASE] - ceiling + level, floor)
         if not nodes[x, _QUEUED]:
-            nodes[x, _QUEUED], queue[tail], tail = 1, x, tail + 1 if tail < n else 0
+            nodes[x, _QUEUED] = 1
+            queue[tail] = x
+            tail = tail + 1 if tail < n else 0
     while head != tail:  # An infeasible system can leave unknowns in the queue.
-        nodes[queue[head], _QUEUED], head = 0, head + 1 if head < n else 0
+        nodes[queue[head], _QUEUED] = 0
+        head = head + 1 if head < n else 0
     return feasible, work, saves

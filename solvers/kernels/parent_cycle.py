@@ -54,7 +54,8 @@ def on_a_negative_cycle(
         high = low = bound[0] * 0  # a zero of the bounds' type
         while size == 0 or y != x:
             size += 1
-            high, low = high + (bound[parent[y]] >> 32), low + (bound[parent[y]] & 0xFFFFFFFF)
+            high += bound[parent[y]] >> 32
+            low += bound[parent[y]] & 0xFFFFFFFF
             y = right[parent[y]]
         visits += size
         if high + (low >> 32) < 0:

@@ -73,7 +73,8 @@ def printable(text: str) -> str:
     """Return the text with escapes for characters that could control a terminal or break a line."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else " " if c in "\t\xa0" else ascii(c)[1:-1] for c in text)
+    spaced = text.replace("\t", " ").replace("\xa0", " ")
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in spaced)
 
 
 def shown(name: object) -> str:

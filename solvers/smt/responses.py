@@ -35,7 +35,8 @@ def is_refusal(response: str) -> bool:
 
 def values_in(output: str) -> dict[str, int]:
     """Return the value of each variable in a response to `get-value`. True is 1 and false is 0."""
-    return {
-        name: word == "true" if word.isalpha() else -int(word) if minus else int(word)
-        for name, minus, word in _VALUE.findall(output)
-    }
+    values = {}
+    for name, minus, word in _VALUE.findall(output):
+        size = int(word == "true") if word.isalpha() else int(word)
+        values[name] = -size if minus else size
+    return values

@@ -91,7 +91,8 @@ def _loop_error(netlist: Netlist, unsortable: set[str]) -> InputError:
     `unsortable` holds the gates on or after a loop. Each has an input that is also in the set, so
     following such inputs backwards must come to a loop.
     """
-    net, seen = next(net for net in netlist.gates if net in unsortable), {}
+    net = next(net for net in netlist.gates if net in unsortable)
+    seen = {}
     while net not in seen:
         seen[net] = len(seen)
         net = next(each for each in netlist.gates[net].inputs if each in unsortable)

@@ -134,7 +134,8 @@ class Clocking:
         """
         if self.propagated:
             return self._period_only_sdc(period)
-        lines, wanted = [], None if only is None else set(only)
+        lines = []
+        wanted = None if only is None else set(only)
         for name, pin in self._pins.items():
             if wanted is not None and self.registers[name] not in wanted:
                 continue

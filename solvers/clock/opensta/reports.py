@@ -154,5 +154,6 @@ def summarise_failures(failing: Failing, clocking: Clocking, margin: Number) -> 
         )
     for each in (setup, others):
         each.sort(key=lambda violation: (violation.slack, violation.endpoint))
-    total, least = plain(sum(each.slack for each in setup)), setup[0].slack if setup else 0
+    total = plain(sum(each.slack for each in setup))
+    least = setup[0].slack if setup else 0
     return Failures(total, least, len(setup), len(others), partial(list, setup + others))

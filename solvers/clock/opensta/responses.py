@@ -183,7 +183,8 @@ class Responses:
             # therefore the effect of the period.
             self._apply(period, moved)
             for end, slack in self._retime(unexpected).items():
-                from_shifts, from_period = slack - float(end.slack), first[end] - slack
+                from_shifts = slack - float(end.slack)
+                from_period = first[end] - slack
                 response = _response_that_fits(end, expected[end], moves, from_shifts, noise)
                 if abs(from_period - response.gain_from_period(change)) > noise:
                     slope = Fraction(from_period / change).limit_denominator(40)

@@ -104,7 +104,8 @@ def _candidates(
     low, high = 0, (domains - 1) * gap
     if own:  # the registers' own sets fix time 0, so the chosen shifts may lie on either side
         ends = [end for each in own.values() for end in each.ends]
-        low, high = min(ends) // step - domains * gap, -(-max(ends) // step) + domains * gap
+        low = min(ends) // step - domains * gap
+        high = -(-max(ends) // step) + domains * gap
     refuse_large(high - low + 1)
     return NumberSet.range(low * step, high * step, step)
 

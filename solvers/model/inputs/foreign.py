@@ -81,7 +81,9 @@ def cells_of(row: Any, count: int, shape: str) -> tuple[Any, ...]:
     """
     if type(row) is not tuple:
         unordered = isinstance(row, str | bytes | Mapping | Set) or not isinstance(row, Iterable)
-        row = () if unordered else tuple(flat_array(row) if hasattr(row, "iloc") else row)
+        if unordered:
+            raise InputError(f"expected {shape}")
+        row = tuple(flat_array(row) if hasattr(row, "iloc") else row)
     if len(row) != count:
         raise InputError(f"expected {shape}")
     return row

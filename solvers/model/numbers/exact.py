@@ -69,7 +69,9 @@ def infinity(value: object) -> int:
     if type(value) is int or not isinstance(value, str | float | np.floating | Decimal):
         return 0
     match = _INFINITY.fullmatch(str(value).translate(_TO_ASCII).strip())
-    return 0 if match is None else -1 if match[1] == "-" else 1
+    if match is None:
+        return 0
+    return -1 if match[1] == "-" else 1
 
 
 def upper_bound(value: object) -> Number | None:
@@ -119,7 +121,8 @@ def parse_number(text: str, decimal_comma: bool = False) -> Number:
         sign, whole, decimals, exponent = match.groups("")
         if abs(int(exponent or 0)) > limits.DIGITS:
             raise InputError(f"the exponent of {excerpt(text)} is beyond {limits.DIGITS}")
-        digits, power = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
+        digits = int(sign + whole + decimals)
+        power = int(exponent or 0) - len(decimals)
         number = digits * 10**power if power >= 0 else Fraction(digits, 10**-power)
         return _within_limits(number, text)
     if match := _RATIO.fullmatch(word):

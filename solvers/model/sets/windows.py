@@ -46,7 +46,8 @@ def windows_of(
         refuse_large(sum(counts[coarse].tolist()) + int((~coarse).sum()), span, _WHY_SO_MANY)
         parent, place = spread(counts.astype(np.int64))
         offset = stride[parent] * place
-        low, high = low[parent] + offset, np.where(coarse, low, high)[parent] + offset
+        high = np.where(coarse, low, high)[parent] + offset
+        low = low[parent] + offset
         owner = owner[parent]
         low, high = holding(low, span), holding(high, span)
     low, high, owner = _merged(low, high, owner)
