@@ -11,7 +11,7 @@ order, and unknown `i` has the value `s[i] = d[p[i]]`. Constraint `e` is
 from functools import partial
 
 from .kernels.adjacency import Constraints
-from .kernels.descent import Assignment, Outcome, run_published, solve_by_descent
+from .kernels.descent import QUICK_VISITS, Assignment, Outcome, run_published, solve_by_descent
 from .kernels.jit import Kernel
 from .model.numbers.rationals import Array
 from .model.result import Result
@@ -28,9 +28,10 @@ def descend(grid: Grid, log: Array) -> Outcome:
     most_visits = grid.sets.k * grid.m * grid.n
     algorithm = _algorithm_1.pick(not grid.wide and _algorithm_1.repays(most_visits))
     top = Assignment.at_the_top(grid)  # lines 1-2
-    constraints = Constraints(grid.left, grid.right, grid.bound.copy())
+    bound = grid.bound if most_visits < QUICK_VISITS else grid.bound.copy()  # for `run_published`
+    constraints = Constraints(grid.left, grid.right, bound)
     run = partial(algorithm, constraints, top, log)
-    feasible, work, steps = run_published(run, most_visits, constraints.bound)
+    feasible, work, steps = run_published(run, most_visits, bound)
     return Outcome(top.s if feasible else None, work, steps)
 
 

@@ -28,7 +28,7 @@ NO_LOG = np.empty(0, np.uint32)  # a log with no room, for when no certificate i
 
 Tally = tuple[bool, int, int]  # whether the system is feasible, the visits and the lowerings
 
-_QUICK_VISITS = 10**9  # Compiled code makes this many in about a second.
+QUICK_VISITS = 10**9  # Compiled code makes this many in about a second.
 _SHORT_REPLAY = 16  # a replay of up to this many steps is a plainer proof than a cycle
 
 
@@ -68,9 +68,10 @@ def run_published(kernel: Callable[[], Tally], most_visits: int, bounds: Array) 
     """Run a published algorithm, which never pauses, in such a way that Ctrl-C can end it.
 
     `bounds` is the kernel's own copy of the bounds in which it looks for violated constraints.
-    Ctrl-C raises them until all hold, and the kernel's answer is then thrown away.
+    Ctrl-C raises them until all hold, and the kernel's answer is then thrown away. A job of under
+    `QUICK_VISITS` is simply run, and needs no such copy.
     """
-    if most_visits < _QUICK_VISITS or bounds.dtype == object:
+    if most_visits < QUICK_VISITS or bounds.dtype == object:
         return kernel()
     return interruptibly(kernel, lambda: bounds.fill(np.iinfo(bounds.dtype).max))
 

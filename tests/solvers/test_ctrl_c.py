@@ -9,7 +9,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from fishburn.solvers import System, cpsat, minimize, solve
-from fishburn.solvers.kernels import descent, stretches
+from fishburn.solvers.kernels import stretches
 from fishburn.solvers.model import interrupting
 
 SMALL = System([("x", "y", -1)], [0, 2, 5])
@@ -73,13 +73,13 @@ def test_a_search_that_would_take_years_ends(pressed):
 
 
 @pytest.mark.parametrize("solver", ["naive", "worklist"])
-def test_a_published_algorithm_ends_and_leaves_the_system_as_it_was(pressed, monkeypatch, solver):
+def test_a_published_algorithm_ends_and_leaves_the_system_as_it_was(pressed, solver):
     system = cycle(100_000, 10**7)  # This would take hours.
     with pytest.raises(KeyboardInterrupt):
         solve(system, solver)
     assert solve(system).status == "infeasible"
-    monkeypatch.setattr(descent, "_QUICK_VISITS", 0)
-    assert solve(SMALL, solver).solution == {"x": 2, "y": 5}
+    long_but_easy = System([(i, i + 1, 0) for i in range(2000)], range(10**6))
+    assert set(solve(long_but_easy, solver).solution.values()) == {10**6 - 1}
 
 
 @pytest.mark.parametrize("solver", ["ordered", "tarjan"])
