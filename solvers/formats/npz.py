@@ -6,6 +6,7 @@ The sets are stored as windows of levels. docs/formats.md lists the arrays.
 import io
 import json
 import math
+import struct
 import tokenize
 import zipfile
 import zlib
@@ -32,6 +33,7 @@ VERSION = 2
 # The arrays of a user's own archive that make up the `windows` of `System.from_arrays`.
 _WINDOWS = ("start", "low", "high")
 # What zipfile and NumPy raise for a damaged archive.
+_END_OF_ZIP, _FILE_COUNT_OFFSET = b"PK\x05\x06", 10  # the last record of a zip archive
 _UNZIP_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -106,6 +108,7 @@ def _unpack(data: bytes) -> dict[str, Array]:
     """Return the archive's arrays by name, after checking their total size against the limit."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_directory(archive, data)
             members = [item for item in archive.infolist() if item.filename.endswith(".npy")]
             if sum(item.file_size for item in members) > limits.ARRAY_BYTES:
                 raise InputError(
@@ -116,6 +119,18 @@ def _unpack(data: bytes) -> dict[str, Array]:
         raise
     except _UNZIP_ERRORS as error:
         raise InputError(f"is damaged, or is not a readable .npz file: {error}") from None
+
+
+def _check_directory(archive: zipfile.ZipFile, data: bytes) -> None:
+    """Raise BadZipFile if the archive's list of files, which has no checksum, is damaged.
+
+    An optional array, such as the denominators, could otherwise go missing in silence.
+    """
+    (stated,) = struct.unpack_from("<H", data, data.rindex(_END_OF_ZIP) + _FILE_COUNT_OFFSET)
+    if stated != len(archive.infolist()):
+        raise zipfile.BadZipFile("its list of files is incomplete")
+    for item in archive.infolist():
+        archive.open(item).close()  # This compares the listed name with the file's own.
 
 
 def _array(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Array:

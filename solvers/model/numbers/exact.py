@@ -129,6 +129,8 @@ def parse_number(text: str, decimal_comma: bool = False) -> Number:
         if int(match[3]) == 0:
             raise InputError(f"{excerpt(text)} divides by zero")
         return _within_limits(Fraction(int(match[1] + match[2]), int(match[3])), text)
+    if re.fullmatch(r"[+-]?[0-9]+(?::[0-9]{2})+", word):
+        raise InputError(f"{excerpt(text)} is not a number; for a time, write minutes or seconds")
     finite = "finite " if word.lower().lstrip("+-") in ("nan", "inf", "infinity", "∞") else ""
     raise InputError(f"{excerpt(text)} is not a {finite}number")
 

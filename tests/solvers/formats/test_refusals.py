@@ -1,12 +1,13 @@
 """What cannot be read is refused for its true cause, and at a cost that is linear in the text."""
 
 import json
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from fishburn.generators import generate
-from fishburn.solvers import InputError, InputWarning, System, read, solve
+from fishburn.solvers import InputError, InputWarning, System, read, solve, write
 
 FRACTIONS = " + ".join(f"1/{10**6 + i}" for i in range(400))
 
@@ -108,3 +109,19 @@ def test_an_array_with_a_changed_header_is_refused(tmp_path, old, new):
     path.write_bytes(path.read_bytes().replace(old, new, 1))
     with pytest.raises(InputError, match="is damaged"):
         read(path, [0, 1])
+
+
+def test_a_time_as_a_bound_gets_advice(file):
+    with pytest.raises(InputError, match="write minutes"):
+        read(file("a.csv", "x,y,bound\na,b,-0:30\n"), [0])
+
+
+def test_no_changed_bit_in_an_archive_s_directory_is_misread(tmp_path):
+    system = System([("x", "y", "-1/2"), ("y", "z", 1)], "0..1 step 0.5", {"z": [0]})
+    write(system, path := tmp_path / "a.npz")
+    whole = path.read_bytes()
+    for place in range(whole.index(b"PK\x01\x02"), len(whole)):
+        for bit in (1, 64):
+            path.write_bytes(whole[:place] + bytes([whole[place] ^ bit]) + whole[place + 1 :])
+            with suppress(InputError):
+                assert read(path) == system, place
