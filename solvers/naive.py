@@ -13,7 +13,7 @@ from functools import partial
 from .kernels.adjacency import Constraints
 from .kernels.descent import QUICK_VISITS, Assignment, Outcome, run_published, solve_by_descent
 from .kernels.jit import Kernel
-from .model.numbers.rationals import Array
+from .model.numbers.rationals import SAFE, Array
 from .model.result import Result
 from .model.sets.grid import Grid
 from .model.solver import SolveSettings
@@ -31,7 +31,7 @@ def descend(grid: Grid, log: Array) -> Outcome:
     bound = grid.bound if most_visits < QUICK_VISITS else grid.bound.copy()  # for `run_published`
     constraints = Constraints(grid.left, grid.right, bound)
     run = partial(algorithm, constraints, top, log)
-    feasible, work, steps = run_published(run, most_visits, bound)
+    feasible, work, steps = run_published(run, most_visits, bound, fatal_bound=SAFE)
     return Outcome(top.s if feasible else None, work, steps)
 
 

@@ -64,16 +64,18 @@ class Assignment(NamedTuple):
 Descent = Callable[[Grid, Array], Outcome]
 
 
-def run_published(kernel: Callable[[], Tally], most_visits: int, bounds: Array) -> Tally:
+def run_published(
+    kernel: Callable[[], Tally], most_visits: int, bounds: Array, fatal_bound: int
+) -> Tally:
     """Run a published algorithm, which never pauses, in such a way that Ctrl-C can end it.
 
-    `bounds` is the kernel's own copy of the bounds in which it looks for violated constraints.
-    Ctrl-C raises them until all hold, and the kernel's answer is then thrown away. A job of under
-    `QUICK_VISITS` is simply run, and needs no such copy.
+    Ctrl-C sets all of `bounds`, which must be the kernel's own copy, to a `fatal_bound` that makes
+    the kernel return at its next step. Its answer is then thrown away. A job of under
+    `QUICK_VISITS` is simply run, and needs no copy.
     """
     if most_visits < QUICK_VISITS or bounds.dtype == object:
         return kernel()
-    return interruptibly(kernel, lambda: bounds.fill(np.iinfo(bounds.dtype).max))
+    return interruptibly(kernel, lambda: bounds.fill(fatal_bound))
 
 
 def solve_by_descent(
