@@ -26,8 +26,9 @@ _PAIR = re.compile(rf'({QUOTED}\s*+|[^"=][^=]*?)(?::?=|:)\s*+([^\s,;=:]++(?:,[0-
 _ONE_OF_SEVERAL = re.compile(rf'({QUOTED}|[^\s",;=]++)\s*+=\s*+([^\s,;=]++)[\s,;]*+')
 _SEVERAL = re.compile(f"(?:{_ONE_OF_SEVERAL.pattern})++")
 _STARTS_A_NUMBER = re.compile(r"[-+−.]*[0-9]")
-# A line without content: a rule such as `-----`, a comment, or a spreadsheet's `sep=,`.
-_NO_CONTENT = re.compile(r"[-,;=\s]*+(?:#.*)?|sep=.?", re.IGNORECASE)
+# A line without content: a rule such as `-----`, a comment, a spreadsheet's `sep=,`, or the last
+# line of a Series that pandas has printed.
+_NO_CONTENT = re.compile(r"[-,;=\s]*+(?:#.*)?|[Ss]ep=.?|(?:Name: .*)?dtype: [A-Za-z]\w*")
 # What a solver may print before its status, as in `s SATISFIABLE` or `Status: optimal`.
 _STATUS_PREFIX = r"(?:s\s|status\W*|result\W*)?"
 # A line that claims a solution: `feasible`, `sat` or `result: optimal`.
@@ -49,8 +50,12 @@ def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number]
         text = read_text(path)
         if text.lstrip().startswith("{"):
             return _from_mapping(text)
-        numbered = enumerate(text.split("\n"), 1)
-        lines = [(n, _uncommented(line)) for n, line in numbered if not _NO_CONTENT.fullmatch(line)]
+        like_comments = tuple(name for name in names if name.startswith("#"))
+        lines = [
+            (number, _uncommented(line))
+            for number, line in enumerate(text.split("\n"), 1)
+            if line.startswith(like_comments) or not _NO_CONTENT.fullmatch(line)
+        ]
         if not lines:
             raise InputError("is empty")
         if _INFEASIBLE.fullmatch(lines[0][1].strip("=")):
@@ -59,7 +64,7 @@ def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number]
             return None
         if _FEASIBLE.fullmatch(lines[0][1]):
             del lines[0]
-        if lines and ("=" in lines[-1][1] or _PAIR.fullmatch(lines[-1][1])):
+        if any(_assigns_an_unknown(line, names) for _, line in lines):
             values = _values(_pairs_of_lines(lines, names), grammar.has_decimal_commas(text))
         else:
             values = _from_table(text, lines, names) if lines else {}
@@ -93,17 +98,30 @@ def _is_row(name: str, word: str, names: Collection[str]) -> bool:
     return name in names or bool(name and _STARTS_A_NUMBER.match(word))
 
 
+def _pairs_in(line: str) -> list[tuple[str, str]]:
+    """Return the names and values in a line such as `x = 5` or `[x = 1, y = 2]`, if it is one."""
+    if line.startswith("[") and line.endswith("]"):
+        line = line[1:-1]
+    found = []
+    if one := _PAIR.fullmatch(line):
+        found = [one.groups()]
+    elif _SEVERAL.fullmatch(line):
+        found = _ONE_OF_SEVERAL.findall(line)
+    return [(unquote(name.rstrip()), word) for name, word in found]
+
+
+def _assigns_an_unknown(line: str, names: Collection[str]) -> bool:
+    """Return whether a line shows that the file has pairs such as `x = 5`, and is not a table."""
+    if "=" in line and line.partition("=")[0].strip() in names:
+        return True
+    return any(name in names for name, _ in _pairs_in(line))
+
+
 def _pairs_of_lines(lines: list[Line], names: Collection[str]) -> Iterator[Pair]:
-    """Yield the pairs in lines such as `x = 5` or `[x = 1, y = 2]`."""
     in_titles = True
     for line in lines:
-        text = line[1][1:-1] if line[1].startswith("[") and line[1].endswith("]") else line[1]
-        found = []
-        if one := _PAIR.fullmatch(text):
-            found = [one.groups()]
-        elif _SEVERAL.fullmatch(text):
-            found = _ONE_OF_SEVERAL.findall(text)
-        pairs = [(unquote(name.rstrip()), word) for name, word in found]
+        text = line[1]
+        pairs = _pairs_in(text)
         if "=" in text or any(_is_row(*pair, names) for pair in pairs):
             in_titles = False
         elif in_titles and re.split(r"[\s:,;]", text)[0] not in names:
@@ -142,14 +160,17 @@ def _pairs_without_header(
 ) -> Iterator[Pair]:
     """Yield the pairs of a table whose headings, if it has any, are not the usual ones."""
     rows = [((n, line), cells) for n, line, cells in delimited.records(lines, delimiter)]
+    if rows[1:] and rows[0][1][:1] == [""] and len(rows[0][1]) > 2:
+        # pandas puts its index first, with no heading.
+        rows = [(line, cells[1:]) for line, cells in rows]
+    if rows[0][1] == ["0", "1"] and "0" not in names and rows[1:]:  # pandas's default headings
+        del rows[0]
     last_line, last = rows[-1]
     above = rows[-2][1] if rows[1:] else []
     names_on_top = len(above) == len(last) and all(cell in names for cell in above)
     if names_on_top and (len(last) != 2 or last[0] not in names):
         yield from ((last_line, *pair) for pair in zip(above, last, strict=True))
         return
-    if len(rows[0][1]) == 3 and not rows[0][1][0]:  # pandas puts its index first, with no heading.
-        rows = [(line, cells[1:]) for line, cells in rows[1:]]
     in_titles = True
     for line, cells in rows:
         name, word, *rest = [*cells, "", ""]
@@ -192,16 +213,19 @@ def _printed_by_python(text: str) -> dict[str, Any] | None:
         if not isinstance(tree, ast.Dict) or None in tree.keys:
             return None
         names = [str(ast.literal_eval(key)) for key in tree.keys if key]
-        words = [_printed_number(value) for value in tree.values]
+        lines = text.strip().encode().split(b"\n")
+        words = [_printed_number(value, lines) for value in tree.values]
     except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         return None
     return _mapping(list(zip(names, words, strict=True)))
 
 
-def _printed_number(node: ast.expr) -> str:
+def _printed_number(node: ast.expr, lines: list[bytes]) -> str:
     """Return the text of a number that Python printed: `-5`, `Fraction(1, 2)` or `np.int64(5)`."""
     if isinstance(node, ast.Call) and _NUMBER_TYPE.fullmatch(ast.unparse(node.func)):
-        return "/".join(str(ast.literal_eval(each)) for each in node.args)
+        return "/".join(_printed_number(each, lines) for each in node.args)
     if isinstance(node, ast.Dict):
         raise ValueError("only JSON may be nested")
-    return str(ast.literal_eval(node))
+    if isinstance(value := ast.literal_eval(node), float):  # It may have lost some of its digits.
+        return lines[node.lineno - 1][node.col_offset : node.end_col_offset].decode()
+    return str(value)

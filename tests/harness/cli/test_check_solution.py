@@ -47,6 +47,10 @@ def test_what_solve_prints_is_verified(run, file, judged, goal, form):
         "sep=;\nStart A;0\nb;5,0\nc;4\n",
         "Plan for May\n\nname,value\nStart A,0\nb,5 # late\nc,4\n",
         "Plan for May\ntask,time\nStart A,0\nb,5\nc,4\n",
+        "0,1\nStart A,0\nb,5\nc,4\n",
+        ",0,1\n0,Start A,0\n1,b,5\n2,c,4\n",
+        ",Start A,b,c\n0,0,5,4\n",
+        '"Start A"  0.0\nb    5.0\nc    4.0\nName: value, dtype: float64\n',
         ",0\nStart A,0\nb,5\nc,4\n",
         ",task,time\n0,Start A,0\n1,b,5\n2,c,4\n",
         "Plan: May\nStart A = 0  # fixed = yes\nb = 5\nc = 4 # last\n",
@@ -95,14 +99,16 @@ def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
         ("{'b': print(5)}", "is not valid JSON"),
         ('{"solution": {"b": 5},}', "is not valid JSON"),
         ("{'b': 5, 'b': 6}", "has a name twice"),
-        pytest.param("b" * 300_000 + " 7 = 5 6", "expected NAME = VALUE", id="a long word"),
-        pytest.param("b" + " " * 300_000 + "c = 5 6", "expected NAME = VALUE", id="many spaces"),
-        pytest.param("b:" * 300_000 + "= 5 6", "expected NAME = VALUE", id="many colons"),
+        pytest.param("b" * 300_000, "gives no value", id="a long word"),
+        pytest.param("c = 4\n" + "b" * 300_000 + " 7 = 5 6", "line 2", id="a long name"),
+        pytest.param("b" + " " * 300_000 + "c = 5 6", "line 1", id="many spaces"),
+        pytest.param("b:" * 300_000 + "= 5 6", "line 1", id="many colons"),
         ("infeasible\nb = 5", "nothing but a conflict may follow"),
         ("unknown", "gives no value for any unknown"),
         ("no solution", "gives no value for any unknown"),
         ("b = 5\nb = 6", "line 2, 'b = 6': 'b' has another value"),
         ("b = 5\nc = four", "line 2"),
+        ("b = 5\nc = 4\nDone", "line 3, 'Done'"),
         ("b,5\nc,4,3", "line 2, 'c,4,3': expected two columns"),
         ('{"b": 5, "b": 6}', "has a name twice"),
         ('{"b": 1e99999999999999999999}', "the value of 'b'"),
@@ -113,6 +119,19 @@ def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
 def test_an_answer_that_cannot_be_read_is_no_verdict(judged, text, cause):
     code, _, errors = judged(text)
     assert code == 2 and cause in errors
+
+
+@pytest.mark.parametrize("names", [("#1", "b"), ("k=1", "k=2"), ("08:00", "09:30"), ("0", "1")])
+@pytest.mark.parametrize("header", ["", "name,value\n"])
+def test_a_table_may_have_any_names(run, file, names, header):
+    path = file("a.dc", 'values: 0..3\n"{}" - "{}" <= -2\n'.format(*names))
+    answer = file("b", header + "{},1\n{},3\n".format(*names))
+    assert run("check", path, "--solution", answer)[1].endswith("it is the greatest\n")
+
+
+@pytest.mark.parametrize("number", ["5.00000000000000000001", "np.float64(5.00000000000000000001)"])
+def test_a_dictionary_s_numbers_are_not_rounded(judged, number):
+    assert judged(f"{{'Start A': 0, 'b': {number}, 'c': 4}}")[0] == 1
 
 
 def test_a_printed_solution_is_verified(run, file):
