@@ -27,14 +27,14 @@ if TYPE_CHECKING:
 # one is written as `origin + step * index`, with a second variable for the index.
 _MOST_LISTED = 1000
 # SMT-LIB has its own meaning for these words, so a saved formula with a symbol of such a name would
-# be refused. So would a name such as `check-sat`, `@a` or `.a`, and one with a `|` or a backslash.
+# be refused. So would a name such as `check-sat`, `@a` or `-1`, and one with a `|` or a backslash.
 _RESERVED = (
     "_ ! as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING "
     "assert echo exit include pop push reset simplify true false not and or xor ite distinct "
     "=> = - + * / < <= > >= abs div mod divisible to_real to_int is_int Bool Int Real"
 )
 _COMMAND = re.compile(r"(?:block|check|declare|define|find|get|reset|set)-")
-_NOT_IN_A_SYMBOL = re.compile(r"^[@.]|[|\\]")
+_NOT_IN_A_SYMBOL = re.compile(r"^[@.]|^-(?=[0-9])|[|\\]")
 
 
 def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":

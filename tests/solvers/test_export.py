@@ -105,7 +105,7 @@ def test_a_saved_formula_is_read_whatever_the_names(tmp_path, program):
     if not shutil.which(program):
         pytest.skip(f"{program} is not installed")
     names = "reset push exit let as par _ ! assert check-sat set-logic <= + @a .def_0 a|b c\\d 7"
-    names = [*names.split(), "", "a b", "Int"]
+    names = [*names.split(), "", "a b", "Int", -1, "-1.5", "-a", "#b1"]
     with Environment():
         formula, symbols = to_pysmt(System([(x, "z", -1) for x in names], range(3)))
         write_smtlib(formula, tmp_path / "a.smt2")

@@ -17,7 +17,7 @@ from ..model.circuit import IO, Circuit, Pairs, circuit_of, duration
 from . import blif, iscas
 from .paths import register_pairs
 
-_PIN = re.compile(r"[/.:]\w+$")  # the end of a pin's name, such as /CK
+_PIN = re.compile(r"[/.:|]\w+$")  # the end of a pin's name, such as /CK
 
 
 def read_circuit(

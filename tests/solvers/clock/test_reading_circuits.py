@@ -191,7 +191,7 @@ def test_other_clocking_is_refused(file, text, message):
         read_circuit(file("a.blif", text + "\n.end"))
 
 
-@pytest.mark.parametrize("mark", "/.:")
+@pytest.mark.parametrize("mark", "/.:|")
 def test_pins_in_place_of_registers_get_a_warning(file, mark):
     rows = "a/CK,b/D,0.6,2.8\nb/CK,a/D,0.6,2.8\n".replace("/", mark)
     header = "launch,capture,min_delay,max_delay\n"
