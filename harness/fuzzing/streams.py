@@ -21,7 +21,7 @@ from .trial import Trial
 
 T = TypeVar("T")
 
-LARGEST = 2**17 - 1  # the most unknowns, constraints or windows of a large system
+LARGEST = 2**17 - 1  # the largest size that is drawn for a large system
 _BATCH = 100  # how many examples Hypothesis draws with one seed
 _EDGE_SYSTEMS, _EDGE_SIZE = 200, 7  # how many edge systems there are, and their largest size
 _EXAMPLES_PER_LARGE_SYSTEM = 20  # applies when the number of examples is given
