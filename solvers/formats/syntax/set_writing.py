@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from itertools import compress
+from itertools import compress, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,7 @@ def declaration_lines(columns: Columns, names: list[str], separator: str) -> Ite
         alone = sets.alone(each)
         return separator.join(show_set(alone, alone.slice_of(0)))
 
-    slices = [] if sets.slices is None else [*map(_Slice._make, sets.every_slice(columns.n))]
+    slices = [] if sets.slices is None else [*starmap(_Slice, sets.every_slice(columns.n))]
     shared = _choose_shared_set(sets, slices)
     yield f"values: {set_text(shared)}"
     # List the unknowns only if the constraints do not name them all in the right order.
