@@ -16,7 +16,6 @@ import math
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
@@ -25,7 +24,7 @@ import numpy as np
 from .certificate import CLAIMS, DIRECTIONS, KINDS, Certificate
 from .columns import Columns
 from .errors import InputError, counted, excerpt, shown
-from .numbers.exact import Number, exact, show
+from .numbers.exact import Number, exact, show, show_briefly
 from .numbers.rationals import Array, peak
 from .result import Result
 from .solution import Solution
@@ -33,7 +32,6 @@ from .system import System, columns_of, system_of
 
 # How many constraints `first_violated` checks at once, which limits the memory that it needs.
 _BLOCK = 2**20
-_LONGEST_NUMBER = 200  # characters in a message
 
 
 @dataclass(frozen=True)
@@ -141,15 +139,10 @@ def _check_cycle(columns: Columns, claim: Certificate, steps: Array) -> Verdict:
         how = ", as the values tighten it,"
     total = sum(bounds)
     if total >= 0:
-        return _reject(len(steps), f"the bounds add up to {_briefly(total)}, which is not negative")
-    return Verdict(True, f"infeasible: the cycle{how} adds up to 0 <= {_briefly(total)}")
-
-
-def _briefly(number: Number) -> str:
-    """Return a number for a message, rounded if its exact form would fill many lines."""
-    if len(text := show(number)) <= _LONGEST_NUMBER:
-        return text
-    return f"about {Decimal(number.numerator) / number.denominator:.6g}"
+        return _reject(
+            len(steps), f"the bounds add up to {show_briefly(total)}, which is not negative"
+        )
+    return Verdict(True, f"infeasible: the cycle{how} adds up to 0 <= {show_briefly(total)}")
 
 
 def _rounded(

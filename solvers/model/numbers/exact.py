@@ -19,6 +19,7 @@ TOO_LARGE = 10**limits.DIGITS  # the least integer that has too many digits
 # Unicode dashes and minus signs, which are all read as "-".
 MINUS_SIGNS = "−–‐‑﹣－"
 
+_LONGEST_IN_A_MESSAGE = 200  # characters
 _TIMES = (np.timedelta64, np.datetime64, datetime.timedelta, datetime.date, datetime.time)
 _TO_ASCII = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"⁄": "/"})
 _DECIMAL = re.compile(r"([+-]?)\s*(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
@@ -144,6 +145,13 @@ def show(number: Number) -> str:
         return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
     whole, decimals = divmod(abs(number.numerator) * (10**30 // number.denominator), 10**30)
     return f"{'-' if number < 0 else ''}{whole}.{decimals:030d}".rstrip("0")
+
+
+def show_briefly(number: Number) -> str:
+    """Write a number for a message, rounded if its exact form would fill many lines."""
+    if len(text := show(number)) <= _LONGEST_IN_A_MESSAGE:
+        return text
+    return f"about {Decimal(number.numerator) / number.denominator:.6g}"
 
 
 def to_json(number: Number) -> int | str:
