@@ -78,7 +78,8 @@ def tangles(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) 
     >>> find(tangles(), lambda drawn: True).n <= 5
     True
     """
-    shared, n = draw(value_sets() if values is None else values), draw(st.integers(1, 5))
+    shared = draw(value_sets() if values is None else values)
+    n = draw(st.integers(1, 5))
     unknown, value = st.integers(0, n - 1), _member(shared)
     rows = draw(st.lists(st.tuples(unknown, unknown, value, value, _nudges(shared)), max_size=8))
     constraints = [(x, y, (a - b if x != y else 0) + nudge) for x, y, a, b, nudge in rows]
@@ -132,7 +133,8 @@ def chains(draw: st.DrawFn, values: Sets | None = None, own_sets: bool = True) -
     >>> find(chains(), lambda drawn: True).m >= 1
     True
     """
-    shared, n = draw(value_sets() if values is None else values), draw(st.integers(2, 44))
+    shared = draw(value_sets() if values is None else values)
+    n = draw(st.integers(2, 44))
     n = n if n <= 40 else 35 * (n - 40)  # occasionally more unknowns than a machine word has bits
     heights = sorted(shared[-1 - i * len(shared) // n] for i in range(n))
     constraints = [(i, i + 1, heights[i] - heights[i + 1]) for i in range(n - 1)]

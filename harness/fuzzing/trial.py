@@ -78,9 +78,10 @@ class Trial:
 
     def replay(self, saved: Case) -> None:
         """Repeat the calls of the case's `.replay` file, if any, and then try every goal."""
-        for solver in list(self.active) if saved.goal else ():
+        if saved.goal:
             goal = saved.goal if saved.goal in self.goals else self.goals[0]
-            self._replay_on(solver, replace(saved, goal=goal))
+            for solver in list(self.active):
+                self._replay_on(solver, replace(saved, goal=goal))
         answered = self.findings.answered.copy()
         self.try_every_goal(saved.system)
         for solver in self.active:

@@ -23,6 +23,7 @@ Constraints = list[tuple[Any, Any, Number]]
 Sets = dict[Any, NumberSet]  # unknowns that share a set share one object
 
 _MOST_BLOCKS = 16  # the values are cut into at most this many blocks, to try deleting each
+_SHORT_PATH = 8  # with no more unknowns than this inside paths, they are removed one at a time
 
 
 def rewritings(system: System) -> Iterator[System]:
@@ -54,8 +55,9 @@ def _shorter_paths(constraints: Constraints, sets: Sets) -> Iterator[tuple[Const
     lefts, rights = (Counter(c[side] for c in constraints) for side in (0, 1))
     # An unknown inside a path is the left side of one constraint and the right side of one.
     inner = [name for name in sets if lefts[name] == rights[name] == 1]
-    for half in (inner[::2], inner[1::2]) if len(inner) > 8 else ():
-        yield reduce(_bridged, half, constraints), _without(sets, half)
+    if len(inner) > _SHORT_PATH:
+        for half in (inner[::2], inner[1::2]):
+            yield reduce(_bridged, half, constraints), _without(sets, half)
 
 
 def _bridged(constraints: Constraints, name: Any) -> Constraints:

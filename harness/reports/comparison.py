@@ -136,7 +136,8 @@ def compare(
         _compare_instances(found, solver, each, rules, all_were_given=new is not None)
         if each.old and each.new:
             _compare_times(found, solver, each, rules)
-            found.regressions += _slower_sizes(solver, each, rules) if in_turns else []
+            if in_turns:
+                found.regressions += _slower_sizes(solver, each, rules)
         elif not any(outcome.solved for outcome in each.new.values()):
             found.doubts.append(f"{solver}: gave no answer")
     if markdown is not None:
@@ -254,8 +255,9 @@ def _slower_sizes(solver: str, versions: _Versions, rules: Rules) -> list[str]:
     """Return a line for each size that is slower, since its series' other sizes may hide that."""
     by_size: dict[str, list[Pair]] = {}
     for series, pairs in versions.by_series.items():
-        if rules.judge(solver, series, pairs).verdict != SLOWER:
-            for old, new in pairs if len({new.row.size for _, new in pairs}) > 1 else ():
+        sizes = {new.row.size for _, new in pairs}
+        if len(sizes) > 1 and rules.judge(solver, series, pairs).verdict != SLOWER:
+            for old, new in pairs:
                 place = f"{series} at {new.row.axis} = {new.row.size or 0:,}"
                 by_size.setdefault(place, []).append((old, new))
     stricter = replace(rules, verdicts=rules.verdicts + len(by_size))

@@ -150,7 +150,7 @@ def _scaling(summary: Summary, shown: list[Series], measure: str) -> Figure:
 
 
 def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
-    for solver, sizes in series.by_solver.items():
+    for solver in series.by_solver:
         style = _line_style(summary, solver)
         if points := series.points(solver, measure).values():
             x, y, spreads, _ = zip(*points, strict=True)
@@ -160,12 +160,8 @@ def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
                 scale = _ABOVE * y[0] / bound[x[0]]
                 heights = [scale * value for value in bound.values()]
                 axes.plot(list(bound), heights, "--", color=style["color"], linewidth=0.9)
-        for size, seeds in sizes.items() if measure == "time" else ():
-            for outcome in (o for o in seeds if o.state in ("timeout", "memout")):
-                # Each solver's cross has its own size, so that none hides another.
-                width = 3 + 1.5 * (len(summary.solvers) - summary.solvers.index(solver))
-                cross = style | {"marker": "x", "markersize": width, "zorder": 99 - width}
-                axes.plot(size, outcome.row.timeout_s, **cross)
+        if measure == "time":
+            _mark_limits(axes, summary, series, solver)
     axes.set_xlabel(series.axis)
     axes.set_ylabel(_seconds(summary) if measure == "time" else "work (constraint visits)")
     axes.set_title(series.name[-50:], fontsize=9)
@@ -173,6 +169,17 @@ def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
     gaps = np.diff(np.log(np.maximum(series.sizes, 1)))
     if gaps.min() >= _LEAST_TICK_GAP * gaps.sum():
         axes.xaxis.set_major_locator(FixedLocator(series.sizes))
+
+
+def _mark_limits(axes: Any, summary: Summary, series: Series, solver: str) -> None:
+    """Draw a cross at the time limit for each run that ran out of time or memory."""
+    # Each solver's cross has its own size, and the smaller lies on top, so that none is hidden.
+    width = 3 + 1.5 * (len(summary.solvers) - summary.solvers.index(solver))
+    cross = _line_style(summary, solver) | {"marker": "x", "markersize": width}
+    for size, seeds in series.by_solver[solver].items():
+        for outcome in seeds:
+            if outcome.state in ("timeout", "memout"):
+                axes.plot(size, outcome.row.timeout_s, zorder=99 - width, **cross)
 
 
 def _seconds(summary: Summary) -> str:

@@ -35,8 +35,10 @@ class Theorem:
 
     def curve(self, series: Series, solver: str) -> dict[int, int]:
         """Return the bound's value at each size with a count of work, or {} if none applies."""
+        if solver not in self._bounds:
+            return {}
         curve = {}
-        for size in series.points(solver, "work") if solver in self._bounds else ():
+        for size in series.points(solver, "work"):
             row = series.by_solver[solver][size][0].row
             if row.family == _FAMILY and row.n and row.m and row.k:
                 curve[size] = self._bounds[solver].of(row.n, row.m, row.k)

@@ -159,8 +159,12 @@ def _rounded(
 
     rounded = []
     for x, y, bound in zip(lefts, rights, bounds, strict=True):
-        (a, g), (b, h) = lattice(sets.slice_of(x)), lattice(sets.slice_of(y))
-        rounded.append(bound - (bound - (a - b) * sets.step) % ((math.gcd(g, h) or 1) * sets.step))
+        a, g = lattice(sets.slice_of(x))
+        b, h = lattice(sets.slice_of(y))
+        # Every possible x - y is `offset` plus a multiple of `spacing`.
+        offset = (a - b) * sets.step
+        spacing = (math.gcd(g, h) or 1) * sets.step
+        rounded.append(bound - (bound - offset) % spacing)
     return rounded
 
 

@@ -45,5 +45,6 @@ def cell(kind: str, connections: list[str]) -> Cell:
         return Cell(take("Y"), list(pins.values()), gate[1])
     if not (flip_flop := _FLIP_FLOP.fullmatch(kind)):
         raise InputError(f"{take('Q')} is a level-sensitive latch; only flip-flops are supported")
-    output, clock = take("Q"), take("C") if flip_flop[1] else None
+    output = take("Q")
+    clock = take("C") if flip_flop[1] else None
     return Cell(output, [take("D"), *pins.values()], None, clock, flip_flop[1] == "N")

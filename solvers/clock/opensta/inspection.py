@@ -155,7 +155,9 @@ def _unchecked_pulse_widths(sta: OpenSta, arcs: dict[str, list[str]], version: s
     list of one note, or an empty list.
     """
     without = [cell for cell, roles in arcs.items() if "width" not in roles]
-    for (path,) in sta.ask("fishburn::library_files") if without else ():
+    if not without:
+        return []
+    for (path,) in sta.ask("fishburn::library_files"):
         text = read_bytes(path, in_lines=False)
         for cell in without:
             named = re.search(rb'cell\s*\(\s*"?%s"?\s*\)' % re.escape(cell.encode()), text)

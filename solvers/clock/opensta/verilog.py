@@ -72,9 +72,12 @@ class Verilog:
 def conditions_in(path: str) -> list[tuple[int, str, str]]:
     """Return (line number, directive, macro) for each `ifdef, `ifndef, `elsif and `else."""
     text = _decoded(read_bytes(path, in_lines=False))
+    if "`if" not in text:
+        return []
     found, line, counted_to = [], 1, 0
-    for piece in _NO_CODE.finditer(text) if "`if" in text else ():
-        for directive, macro in _CONDITION.findall(piece[0]) if piece[0][0] == "`" else ():
+    directives = (piece for piece in _NO_CODE.finditer(text) if piece[0].startswith("`"))
+    for piece in directives:
+        for directive, macro in _CONDITION.findall(piece[0]):
             line += text.count("\n", counted_to, piece.start())
             counted_to = piece.start()
             found.append((line, directive, macro))

@@ -131,7 +131,9 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
 
 def has_decimal_commas(text: str) -> bool:
     """Return whether some comparison has a number with a decimal comma, such as `1,5`."""
-    for match in _COMPARING_LINE.finditer(text) if re.search(",[0-9]", text) else ():
+    if not re.search(",[0-9]", text):
+        return False
+    for match in _COMPARING_LINE.finditer(text):
         # Drop quoted names and indices, since the comma in `t[1,2]` is not decimal.
         line = re.sub(rf"{QUOTED}|\([^)]*\)|\[[^\]]*\]", "", without_comment(match[0]))
         if _DECIMAL_COMMA.search(line) and not _KEYWORD.fullmatch(line):
