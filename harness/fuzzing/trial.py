@@ -166,11 +166,11 @@ class Trial:
 
     def _investigate(self, case: Case) -> bool:
         """Investigate a case, record it if it is a failure, and return whether it is."""
-        started = time.monotonic()
+        started = self.clock()  # It leaves out compiling, which must not be subtracted twice.
         confirmed = investigate(self.workers[case.solver], case, _SHRINK_S, self._shrinks)
         # The other tries count as search time, or time-outs that never recur could prolong it.
         if confirmed is not None:
-            self._shrinking_s += time.monotonic() - started
+            self._shrinking_s += self.clock() - started
             self._record(confirmed)
         return confirmed is not None
 

@@ -1,13 +1,16 @@
 import os
 import re
 import shlex
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 from hypothesis.configuration import storage_directory
 from support import EXAMPLES, FAULTY, ROOT
 
 from fishburn.generators.strategies import systems
 from fishburn.harness import fuzz
-from fishburn.solvers import read
+from fishburn.harness.fuzzing import trial
+from fishburn.solvers import System, read
 
 EXAMPLES_ALLOWED = 1000
 PATIENT = {"seconds": None, "timeout": 600}
@@ -74,3 +77,20 @@ def test_the_command_leaves_the_callers_hypothesis_as_it_was(run):
     before = dict(os.environ), storage_directory().path
     assert run("fuzz", "--solver", "naive", "--examples", 1)[0] == 0
     assert (dict(os.environ), storage_directory().path) == before
+
+
+def test_compiling_while_a_failure_is_shrunk_is_left_out_of_the_time_once(monkeypatch):
+    compiling = SimpleNamespace(done=True, duration=0)
+
+    def investigate(worker, case, *_):
+        compiling.duration += 5
+        return case
+
+    events = SimpleNamespace(
+        TimingListener=lambda: compiling, install_listener=lambda *_: nullcontext()
+    )
+    monkeypatch.setattr(trial, "event", events)
+    monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: compiling.duration))
+    monkeypatch.setattr(trial, "investigate", investigate)
+    found = fuzz(lambda system: None, systems=System([("x", "y", -1)], [0, 1]), examples=0)
+    assert len(found.cases) == 1 and found.seconds == 0
