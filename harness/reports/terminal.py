@@ -80,7 +80,9 @@ def _failures(summary: Summary, folder: Path, names: dict[str, str], room: int) 
             break
         lines += block
         left_out -= 1
-    return [*lines, f"... and {left_out:,} more, in the report"] if left_out else lines
+    if left_out:
+        lines.append(f"... and {left_out:,} more, in the report; bench --json gives each command")
+    return lines
 
 
 def _table(summary: Summary, room: int) -> list[str]:
