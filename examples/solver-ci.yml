@@ -46,7 +46,6 @@ jobs:
         run: fishburn fuzz --solver "new/$SOLVER" --seconds "$FUZZ_SECONDS" --out results/cases
       - name: Run both versions in turns
         # Exit code 1 means a wrong answer. It may be the old version's, so the next step decides.
-        # That step still needs some instances that both versions solve.
         run: |
           fishburn bench "new/$SUITE" --repeats "$REPEATS" --measure cpu --out results/run \
             --solver "old/$SOLVER" --name old --solver "new/$SOLVER" --name new || [ $? = 1 ]

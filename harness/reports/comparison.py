@@ -49,6 +49,13 @@ class _Versions(NamedTuple):
     # The instances whose times can be compared. A series has none if limits were hit on all of it.
     by_series: dict[str, list[Pair]]
 
+    @property
+    def is_cure(self) -> bool:
+        """Whether the new version solves every instance, and the old one solved none of them."""
+        if not self.new or self.old.keys() != self.new.keys():
+            return False
+        return all(now.solved and not self.old[task].solved for task, now in self.new.items())
+
 
 def compare(
     old: PathLike,
@@ -134,7 +141,9 @@ def compare(
     rules = Rules(threshold / 100, in_turns, number_of_verdicts)
     for solver, each in versions.items():
         _compare_instances(found, solver, each, rules, all_were_given=new is not None)
-        if each.old and each.new:
+        if each.is_cure:
+            found.notes.append(f"{solver}: the old version solved nothing, so no time is compared")
+        elif each.old and each.new:
             _compare_times(found, solver, each, rules)
             if in_turns:
                 found.regressions += _slower_sizes(solver, each, rules)
@@ -170,7 +179,7 @@ def _versions(before: Summary, old_label: str, after: Summary, new_label: str) -
                 continue
             if changes.comparable(was, now):
                 by_series.setdefault(series.name, []).append((was, now))
-            elif "timeout" in (was.state, now.state) or "memout" in (was.state, now.state):
+            elif not now.solved and {was.state, now.state} & {"timeout", "memout"}:
                 by_series.setdefault(series.name, [])
     return _Versions(old, new, by_series)
 

@@ -263,10 +263,27 @@ def test_a_slow_size_is_found_among_unchanged_ones(here):
     assert [line.split(":")[0] for line in found.regressions] == ["new on s at n = 20"]
 
 
-@pytest.mark.parametrize("times", [(9.0, None), (None, 1.0), (None, None)])
+@pytest.mark.parametrize("times", [(9.0, None), (None, None)])
 def test_a_series_that_a_limit_keeps_from_being_timed_is_a_doubt(here, times):
     rows = campaign(lambda solver, i: times[solver == "new"] if i == 1 else 1, series=2)
     found = compare(folder(here / "a", rows), solvers=["old", "new"], markdown="a.md")
     assert not found.regressions
     assert found.doubts == ["new on s1: no instance was solved both times"]
     assert all(note.partition(": ")[2] in (here / "a.md").read_text() for note in found.notes)
+
+
+def test_a_series_that_only_the_new_version_finishes_is_no_doubt(here):
+    rows = campaign(lambda solver, i: None if (solver, i) == ("old", 1) else 1, series=2)
+    found = compare(folder(here / "a", rows), solvers=["old", "new"])
+    assert not found.regressions and not found.doubts
+    assert "s1-0, new: solved, was timeout" in found.notes
+
+
+@pytest.mark.parametrize("old", [{"check": "wrong"}, {"total_s": None}])
+@pytest.mark.parametrize(("second", "code"), [(1.0, 0), (None, 3)])
+def test_strict_passes_the_cure_of_a_version_that_solved_nothing(run, here, old, second, code):
+    rows = [row(name, "old", **old) for name in "ab"]
+    rows += [row("a", "new"), row("b", "new", second)]
+    result, out, _ = run("compare", folder(here / "a", rows), *PAIR, "--strict")
+    assert result == code
+    assert ("the old version solved nothing" in out) == (code == 0)
