@@ -98,12 +98,13 @@ class Evidence:
                 _unknown=x,
             )
         if (e := first_violated(columns, levels)) is not None:
-            x, y = (show(sets.value(levels[side[e]])) for side in (columns.left, columns.right))
-            return self._case(
-                "constraint",
-                f"breaks {columns.describe(e)}, with the values {x} and {y}",
-                _constraint=e,
+            # The word "unknown" keeps a name such as 127 from being read as a number.
+            values = " and ".join(
+                f"unknown {shown(columns.names[x])} is {show(sets.value(levels[x]))}"
+                for x in (int(columns.left[e]), int(columns.right[e]))
             )
+            message = f"breaks {columns.describe(e)}, where {values}"
+            return self._case("constraint", message, _constraint=e)
         if best is None or (levels < best if goal == "least" else levels > best).any():
             raise RuntimeError("a valid solution contradicts a verified certificate")
         if goal == "any":
@@ -179,7 +180,7 @@ def judge(
     >>> judge(system, {"x": 0, "y": 2})
     'is a solution, but not the greatest: x = 0 could be 1'
     >>> judge(system, {"x": 2, "y": 2})
-    'breaks x - y <= -1, with the values 2 and 2'
+    'breaks x - y <= -1, where unknown x is 2 and unknown y is 2'
     """
     checked_goal(goal)
     result = as_result(result)
