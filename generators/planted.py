@@ -53,6 +53,7 @@ class Scales(NamedTuple):
     sets: int  # how many different sets there are
     span: int
     seed: int
+    hubs: bool = False  # whether the tree is a star, and the other constraints share a left side
 
 
 class Kinds(NamedTuple):
@@ -70,7 +71,8 @@ def build(scales: Scales, kinds: Kinds) -> System:
     rng = np.random.default_rng(scales.seed)
     n = min(_size(rng, scales.unknowns), kinds.largest)
     sets = _value_sets(rng, n, scales, kinds)
-    left, right, longest_path = _pairs(rng, n, min(_size(rng, scales.constraints), kinds.largest))
+    extra = min(_size(rng, scales.constraints), kinds.largest)
+    left, right, longest_path = _pairs(rng, n, extra, scales.hubs)
 
     drop = sets.span if rng.random() < _WHOLE_DROP else _up_to(rng, sets.span)
     if len(left) * max(longest_path, len(sets.low)) > _MOST_WORK:
@@ -188,17 +190,17 @@ def _regular_windows(rng: Generator, count: int, windows: int, span: int) -> tup
     return low, np.minimum(low + _up_to(rng, period // 2) * (rng.random() < _WIDE), span)
 
 
-def _pairs(rng: Generator, n: int, extra: int) -> tuple[Array, Array, int]:
+def _pairs(rng: Generator, n: int, extra: int, hubs: bool) -> tuple[Array, Array, int]:
     """Return the two sides of each constraint, and roughly the length of the longest path.
 
     Most systems start with a tree, in which each unknown has an earlier one as its right side. The
     tree may be anything from a path to a star. Then come `extra` random constraints, which may
     crowd on a few unknowns, repeat a pair, or have the same unknown on both sides.
     """
-    children = np.arange(1, n if rng.random() < _TREE else 1)
-    width = 1 + _up_to(rng, n)
+    children = np.arange(1, n if hubs or rng.random() < _TREE else 1)
+    width = 1 if hubs else 1 + _up_to(rng, n)
     offsets = rng.integers(0, np.minimum(children, width))
-    is_deep = rng.random() < _DEEP
+    is_deep = not hubs and rng.random() < _DEEP
     parents = children - 1 - offsets if is_deep else offsets
 
     sides = []
@@ -207,6 +209,8 @@ def _pairs(rng: Generator, n: int, extra: int) -> tuple[Array, Array, int]:
         drawn = (rng.integers(0, n) + rng.integers(0, crowd, extra)) % n
         sides.append(np.concatenate([tree_side, drawn]))
     left, right = sides
+    if hubs:
+        left[len(children) :] = rng.integers(0, n)
     repeats, loops = (len(children) + np.flatnonzero(_some_of(rng, extra)) for _ in range(2))
     originals = rng.integers(0, len(left), len(repeats))
     left[repeats], right[repeats] = left[originals], right[originals]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, count, cycle
+from itertools import chain, count, cycle, islice
 from random import Random
 from typing import NamedTuple, TypeVar
 
@@ -30,7 +30,10 @@ _EDGES_END, _ORDINARY_END = 0.1, 0.6  # the shares of the time by which these sy
 _TINY_SHARE, _TOY_SHARE = 0.15, 0.25
 _PLANTED_SHARES = {70: 0.3, strategies.ORDINARY_SIZE: 0.3}  # by the largest size of the stream
 _TOY_SIZE, _TOY_SPAN_BITS = 15, 7  # even a solver that lists every value is quick on toy systems
-_LARGE_BITS = range(strategies.ORDINARY_SIZE.bit_length() - 1, LARGEST.bit_length())
+# The large sizes as powers of two. One that a slow solver can finish leads, and then the largest.
+_LARGE_BITS = (13, 16, 12, 15, 11, 14)
+# The large streams' shares of their time. Many unknowns take far longest to solve and to judge.
+_LARGE_SHARES = {"unknowns": 0.4, "degree": 0.3, "constraints": 0.2, "windows": 0.1}
 _TURN_S, _MOST_IN_A_TURN = 0.1, 30  # a stream's turn takes about this long, or this many examples
 _OTHER_GOAL = 0.2  # the share of systems that get a goal other than the first of the goals
 
@@ -105,27 +108,24 @@ class Search:
     def _large_streams(self) -> list[_Stream]:
         """Return a stream for each size that can be large.
 
-        Many unknowns take far longer to judge than many constraints or windows. Only their own
-        stream has many, so that the other streams get through more systems.
+        A limit in a solver shows only beyond some size, and a search has time for few large
+        systems. So each stream takes the sizes in a fixed order, and does not leave the largest to
+        chance. It skips Hypothesis's first example, which is always the same trivial one.
         """
         kinds = self._plan.kinds._replace(largest=LARGEST)
-        sizes = ["unknowns", "constraints", *(["windows"] if kinds.gaps else [])]
-        adjustments = (partial(self._with_large, size) for size in sizes)
-        return [_Stream(self._planted(kinds, adjust), "large") for adjust in adjustments]
-
-    def _with_large(self, size: str, scales: Scales) -> Scales:
-        """Make one size large. If that is not the unknowns, bring them down to an ordinary size."""
-        bits = self._random.choice(_LARGE_BITS)
-        scales = scales._replace(unknowns=scales.unknowns * _LARGE_BITS[0] // _LARGE_BITS[-1])
-        if size == "windows":  # the span must have room for them
-            scales = scales._replace(span=max(scales.span, bits + 3))
-        return scales._replace(**{size: bits})
+        streams = []
+        for size, share in _LARGE_SHARES.items():
+            if size != "windows" or kinds.gaps:
+                adjust = partial(_with_large, size, cycle(_LARGE_BITS))
+                streams.append(_Stream(self._planted(kinds, adjust, skip=1), "large", share))
+        return streams
 
     def _planted(
-        self, kinds: Kinds, adjust: Callable[[Scales], Scales] = lambda x: x
+        self, kinds: Kinds, adjust: Callable[[Scales], Scales] = lambda x: x, skip: int = 0
     ) -> Iterator[System]:
         """Yield planted systems. Each is built only when it is needed, since it may be large."""
-        for scales in _draw(strategies.scales(kinds), self._random.getrandbits(64)):
+        drawn = _draw(strategies.scales(kinds), self._random.getrandbits(64))
+        for scales in islice(drawn, skip, None):
             yield build(adjust(scales), kinds)
 
     def _share_the_time(self, streams: list[_Stream], examples: float, deadline: float) -> None:
@@ -158,6 +158,17 @@ class Search:
         if goal == "least":  # a drawn system is made to be quick to solve from the top
             system = system_of(columns_of(system).mirrored())
         return Call(system, goal)
+
+
+def _with_large(size: str, all_bits: Iterator[int], scales: Scales) -> Scales:
+    """Make one size large. Unless it needs many unknowns, bring them down to an ordinary size."""
+    bits = next(all_bits)
+    if size == "degree":  # among few unknowns, most of a hub's constraints would not matter
+        return scales._replace(unknowns=bits, constraints=bits, hubs=True)
+    scales = scales._replace(unknowns=scales.unknowns * min(_LARGE_BITS) // max(_LARGE_BITS))
+    if size == "windows":  # the span must have room for them
+        scales = scales._replace(span=max(scales.span, bits + 3))
+    return scales._replace(**{size: bits})
 
 
 def _as_toy(scales: Scales) -> Scales:

@@ -50,6 +50,16 @@ def test_every_fault_of_large_systems_is_caught(with_fault, no_shrinking, monkey
     assert [name for name in kinds if kinds[name] == "crash"] == ["fixed_buffer"]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_large_systems_reach_the_largest_sizes(with_fault, monkeypatch, seed):
+    monkeypatch.setattr(streams, "_EXAMPLES_PER_LARGE_SYSTEM", 1 / 8)
+    once = {"seconds": None, "examples": 1, "edges": False, "timeout": 600}
+    found = fuzz({"right": with_fault("none")}, seed=seed, **once)
+    assert found.passed and found.large == 8
+    n, m, _, degree = found.largest["right"]
+    assert min(n, m, degree) >= 2**16 - 3
+
+
 def test_the_solver_without_a_fault_passes(with_fault):
     assert fuzz([with_fault("none")], seconds=None, examples=200, timeout=600).passed
 
