@@ -44,7 +44,7 @@ class Findings:
             since it is also tried in two changed forms.
         edges: How many tiny systems with values up to the limits of machine numbers came first.
         large: How many large systems were tried.
-        seconds: How long the search took, without starting the workers, compiling or shrinking.
+        seconds: How long the search took, without start-up, first calls, compiling or shrinking.
         answered: By solver, how many calls gave an answer, whether right or wrong.
         unsupported: By solver, how many calls ended as `unsupported`.
         unknown: By solver, how many calls ended as `unknown`, which means that it gave up.

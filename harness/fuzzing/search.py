@@ -91,7 +91,7 @@ def fuzz(
           of failure (such as `"constraint"`, `"crash"` or `"hang"`) and a `message`. A saved case
           has a `path`, and a `command` that replays it. `help(case)` lists the rest.
         - `edges`, `large`, `systems`: how many edge systems, large systems and others were tried.
-        - `seconds`: how long the search took, without starting the solvers, compiling or
+        - `seconds`: how long the search took, without start-up, first calls, compiling or
           shrinking.
         - `answered`, `unsupported`, `unknown`, `too_slow`: by solver, how many calls ended so.
         - `largest`: by solver, the largest `n`, `m`, `k` and `degree` that it answered.

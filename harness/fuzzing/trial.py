@@ -51,15 +51,17 @@ class Trial:
         self._small_call_s = dict.fromkeys(workers, 0.0)  # the latest time on a small system
         # By solver, the `_extent` of each system that was too large for it to finish.
         self._unfinished: dict[str, list[tuple[int, ...]]] = {solver: [] for solver in workers}
-        self._shrinking_s = 0.0
+        self._left_out_s = 0.0
+        self._is_warm = False  # whether the solvers have had their first drawn system
 
     def clock(self) -> float:
-        """Return the time in seconds, leaving out compiling and the work on confirmed failures."""
+        """Return the seconds, without compiling, first calls and the work on confirmed failures."""
         compiling_s = self.compiling.duration if self.compiling.done else 0
-        return time.monotonic() - self._shrinking_s - compiling_s
+        return time.monotonic() - self._left_out_s - compiling_s
 
     def try_drawn(self, calls: list[Call]) -> None:
         """Make some calls of the search. A solver that exceeds a limit is spared the rest."""
+        started = self.clock()
         judged = [(Evidence(system), goal) for system, goal in calls]
         for solver in list(self.active):
             tasks = [
@@ -68,6 +70,9 @@ class Trial:
                 if self._is_within_reach(solver, evidence.system)
             ]
             self._ask(solver, tasks)
+        if not self._is_warm:  # A solver's first call may compile it, for longer than a search.
+            self._left_out_s += self.clock() - started
+            self._is_warm = True
 
     def try_every_goal(self, system: System) -> None:
         self.findings.systems += 1
@@ -170,7 +175,7 @@ class Trial:
         confirmed = investigate(self.workers[case.solver], case, _SHRINK_S, self._shrinks)
         # The other tries count as search time, or time-outs that never recur could prolong it.
         if confirmed is not None:
-            self._shrinking_s += self.clock() - started
+            self._left_out_s += self.clock() - started
             self._record(confirmed)
         return confirmed is not None
 

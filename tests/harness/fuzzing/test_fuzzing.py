@@ -94,3 +94,16 @@ def test_compiling_while_a_failure_is_shrunk_is_left_out_of_the_time_once(monkey
     monkeypatch.setattr(trial, "investigate", investigate)
     found = fuzz(lambda system: None, systems=System([("x", "y", -1)], [0, 1]), examples=0)
     assert len(found.cases) == 1 and found.seconds == 0
+
+
+def test_a_slow_first_call_takes_no_time_from_the_search(monkeypatch):
+    clock, count = SimpleNamespace(now=0), trial.Trial._count
+
+    def count_slowly_at_first(*arguments):
+        clock.now = 60
+        count(*arguments)
+
+    monkeypatch.setattr(trial, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(trial.Trial, "_count", count_slowly_at_first)
+    found = fuzz("ordered", seconds=10, examples=5, timeout=600)
+    assert (found.edges, found.systems) == (200, 15)
