@@ -16,6 +16,7 @@ from ...model.inputs.relations import (
     RELATIONS,
     UNBOUNDED,
     compared,
+    names_another_relation,
     relation_of,
 )
 from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
@@ -219,7 +220,7 @@ class _Reader:
         """
         for cell in (cells[i] for i in self.unused):
             is_sign = not cell[:1].isalnum()
-            if cell in ("!=", "≠") or (is_sign and relation_of(cell) not in (None, AT_MOST)):
+            if is_sign and names_another_relation(cell):
                 raise InputError(
                     f"the row would be read as <=; if {excerpt(cell)} is the relation, "
                     "give its column the heading op"
