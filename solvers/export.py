@@ -28,11 +28,12 @@ if TYPE_CHECKING:
 _MOST_LISTED = 1000
 # SMT-LIB has its own meaning for these words, so a saved formula with a symbol of such a name would
 # be refused. So would a name such as `check-sat`, `@a` or `-1`, and one with a `|` or a backslash.
-_RESERVED = (
+_RESERVED_WORDS = (
     "_ ! as exists forall lambda let match par BINARY DECIMAL HEXADECIMAL NUMERAL STRING "
     "assert echo exit include pop push reset simplify true false not and or xor ite distinct "
     "=> = - + * / < <= > >= abs div mod divisible to_real to_int is_int Bool Int Real"
 )
+_RESERVED = frozenset(_RESERVED_WORDS.split())
 _COMMAND = re.compile(r"(?:block|check|declare|define|find|get|reset|set)-")
 _NOT_IN_A_SYMBOL = re.compile(r"^[@.]|^-(?=[0-9])|[|\\]")
 
@@ -68,7 +69,7 @@ def to_pysmt(system: System) -> "tuple[FNode, dict[Any, FNode]]":
     def new_symbol(name: str) -> Any:
         name = _NOT_IN_A_SYMBOL.sub("_", name)
         names = (f"{name}_{number}" for number in count(2))
-        if name and name not in _RESERVED.split() and not _COMMAND.match(name):
+        if name and name not in _RESERVED and not _COMMAND.match(name):
             names = chain([name], names)
         free = next(each for each in names if each not in manager.symbols)
         return manager.Symbol(free, environment.type_manager.INT())
