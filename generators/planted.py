@@ -196,6 +196,8 @@ def _pairs(rng: Generator, n: int, extra: int, hubs: bool) -> tuple[Array, Array
     Most systems start with a tree, in which each unknown has an earlier one as its right side. The
     tree may be anything from a path to a star. Then come `extra` random constraints, which may
     crowd on a few unknowns, repeat a pair, or have the same unknown on both sides.
+
+    With `hubs`, the tree is always a star, and the extra constraints are drawn with one left side.
     """
     children = np.arange(1, n if hubs or rng.random() < _TREE else 1)
     width = 1 if hubs else 1 + _up_to(rng, n)

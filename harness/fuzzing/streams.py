@@ -30,9 +30,10 @@ _EDGES_END, _ORDINARY_END = 0.1, 0.6  # the shares of the time by which these sy
 _TINY_SHARE, _TOY_SHARE = 0.15, 0.25
 _PLANTED_SHARES = {70: 0.3, strategies.ORDINARY_SIZE: 0.3}  # by the largest size of the stream
 _TOY_SIZE, _TOY_SPAN_BITS = 15, 7  # even a solver that lists every value is quick on toy systems
-# The large sizes as powers of two. One that a slow solver can finish leads, and then the largest.
+# The sizes of large systems, as powers of two, in the order in which they are tried. The first is
+# small enough for a slow solver to finish, and the second is the largest.
 _LARGE_BITS = (13, 16, 12, 15, 11, 14)
-# The large streams' shares of their time. Many unknowns take far longest to solve and to judge.
+# How the time for large systems is shared. Systems with many unknowns get most, being the slowest.
 _LARGE_SHARES = {"unknowns": 0.4, "degree": 0.3, "constraints": 0.2, "windows": 0.1}
 _TURN_S, _MOST_IN_A_TURN = 0.1, 30  # a stream's turn takes about this long, or this many examples
 _OTHER_GOAL = 0.2  # the share of systems that get a goal other than the first of the goals
@@ -161,7 +162,10 @@ class Search:
 
 
 def _with_large(size: str, all_bits: Iterator[int], scales: Scales) -> Scales:
-    """Make one size large. Unless it needs many unknowns, bring them down to an ordinary size."""
+    """Make the named size large, with the next power of two in `all_bits`.
+
+    A system with many constraints or windows gets only an ordinary number of unknowns.
+    """
     bits = next(all_bits)
     if size == "degree":  # among few unknowns, most of a hub's constraints would not matter
         return scales._replace(unknowns=bits, constraints=bits, hubs=True)

@@ -70,7 +70,7 @@ class Trial:
                 if self._is_within_reach(solver, evidence.system)
             ]
             self._ask(solver, tasks)
-        if not self._is_warm:  # A solver's first call may compile it, for longer than a search.
+        if not self._is_warm:  # The first call may compile the solver, so its time is left out.
             self._left_out_s += self.clock() - started
             self._is_warm = True
 

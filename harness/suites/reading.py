@@ -33,7 +33,7 @@ SuiteLike = (
 
 SHIPPED = Path(__file__).parent
 
-_MOST_REPEATS = 1_000_000  # of all the instances together
+_MOST_REPEATS = 1_000_000  # the limit on a suite's repeats times its instances
 _DEFAULTS = {
     "solvers": ["ordered", "worklist", "naive", "cpsat", "smt"],
     "goals": ["greatest"],

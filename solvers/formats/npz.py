@@ -32,8 +32,9 @@ VERSION = 2
 
 # The arrays of a user's own archive that make up the `windows` of `System.from_arrays`.
 _WINDOWS = ("start", "low", "high")
+# The last record of a zip archive starts with these bytes, and counts the files at this offset.
+_END_OF_ZIP, _FILE_COUNT_OFFSET = b"PK\x05\x06", 10
 # What zipfile and NumPy raise for a damaged archive.
-_END_OF_ZIP, _FILE_COUNT_OFFSET = b"PK\x05\x06", 10  # the last record of a zip archive
 _UNZIP_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,

@@ -18,8 +18,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """Open a temporary file that replaces `path` when the `with` block ends without an error.
 
     `-` is standard output. A name that ends in `.gz` is gzipped. A file that is replaced keeps its
-    permissions. A pipe or a device cannot be
-    replaced, so it is written directly.
+    permissions. A pipe or a device cannot be replaced, so it is written directly.
     """
     if str(path) == "-":
         sys.stdout.flush()
