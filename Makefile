@@ -5,7 +5,7 @@ QUICK_TESTS := tests/test_layout.py tests/generators tests/harness/judging tests
 	$(addprefix tests/solvers/,model kernels/test_rounding.py ordered diagnosis/test_conflict.py \
 	formats/test_reading.py formats/test_comparisons.py test_every_solver.py test_work.py)
 
-.PHONY: bench test quick-test mutants lint installed targets reference
+.PHONY: bench test quick-test coverage mutants lint installed targets reference
 
 bench: $(READY)
 	$(BIN)/fishburn bench
@@ -16,6 +16,13 @@ test: $(READY)
 # The solvers, the checker and the readers, with fewer examples and nothing that starts a worker.
 quick-test: $(READY)
 	FISHBURN_EXAMPLES=10 $(BIN)/pytest -n 2 -q -k "not million and not bench" $(QUICK_TESTS)
+
+# Lists the lines and branches that no test runs, in any process.
+coverage: $(READY)
+	rm -rf build/coverage
+	PYTHONPATH=$(CURDIR)/tests/covering $(BIN)/coverage run -m pytest -n 2 --dist worksteal
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report
 
 mutants: $(READY)
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[mutation]"
