@@ -14,15 +14,15 @@ if TYPE_CHECKING:
     from .campaigns.campaign import bench
     from .fuzzing.search import fuzz
     from .judging.evidence import judge
+    from .regressions.comparison import compare
     from .reports import report
-    from .reports.comparison import compare
     from .store.rows import load
 
 __all__ = ["bench", "compare", "fuzz", "judge", "load", "report"]
 
 _MODULES = {
     "bench": "campaigns.campaign",
-    "compare": "reports.comparison",
+    "compare": "regressions.comparison",
     "fuzz": "fuzzing.search",
     "judge": "judging.evidence",
     "load": "store.rows",

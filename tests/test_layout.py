@@ -11,6 +11,7 @@ ORDER = [
     "harness.cli",
     "harness",
     "harness.campaigns harness.fuzzing",
+    "harness.regressions",
     "harness.reports harness.judging",
     "harness.store",
     "harness.suites",

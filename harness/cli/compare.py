@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from ..reports.comparison import Comparison, compare
-from ..reports.verdicts import TOO_NOISY
+from ..regressions.comparison import Comparison, compare
+from ..regressions.verdicts import TOO_NOISY
 from .arguments import Options, add_measure, command
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines

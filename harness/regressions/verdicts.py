@@ -12,9 +12,9 @@ from statistics import fmean, variance
 import numpy as np
 
 from ...solvers.model.errors import counted
-from .estimates import Estimate, margin, ratio_within
-from .number_text import ratio_text
-from .outcomes import Outcome
+from ..reports.estimates import Estimate, margin, ratio_within
+from ..reports.number_text import ratio_text
+from ..reports.outcomes import Outcome
 
 Pair = tuple[Outcome, Outcome]  # the old and the new outcome on one instance
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from .number_text import duration
-from .outcomes import Outcome
+from ..reports.number_text import duration
+from ..reports.outcomes import Outcome
 from .verdicts import FASTER, SLOWER, Rules
 
 # A single instance counts as slower when its fastest new repeat takes more than the factor times as

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.errors import excerpt, listed
+from ..reports.outcomes import Outcome, Task, task_name
+from ..reports.summary import Summary
 from ..store.environment import differences
 from . import changes
 from .markdown import append_verdicts
-from .outcomes import Outcome, Task, task_name
-from .summary import Summary
 from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, Verdict
 
 
