@@ -16,7 +16,7 @@ from ..reports.summary import Summary
 from ..store.environment import differences
 from . import changes
 from .markdown import append_verdicts
-from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, Verdict
+from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, TimeVerdict
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Comparison:
         regressions: A line for each regression. If there is one, `fishburn compare` exits with 1.
         notes: A line for each other change, such as a speed-up or a different machine.
         overall: A line for each solver, with its new time divided by its old.
-        verdicts: A `Verdict` for each solver, followed by one for each of its series.
+        verdicts: A `TimeVerdict` for each solver, followed by one for each of its series.
         doubts: A line for each reason why a regression may have gone unseen: a verdict of "too
             noisy to tell", a solver without any answer, or an unfinished campaign.
     """
@@ -37,7 +37,7 @@ class Comparison:
     regressions: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     overall: list[str] = field(default_factory=list)
-    verdicts: list[Verdict] = field(default_factory=list)
+    verdicts: list[TimeVerdict] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
 

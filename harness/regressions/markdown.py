@@ -6,11 +6,11 @@ from ...solvers.formats.io.output import unwritable
 from ..reports.markdown import escaped, markdown_table, section
 from ..reports.number_text import three_digits
 from ..reports.tables import Table
-from .verdicts import Verdict
+from .verdicts import TimeVerdict
 
 
 def append_verdicts(
-    path: Path, verdicts: list[Verdict], caption: str, lists: dict[str, list[str]]
+    path: Path, verdicts: list[TimeVerdict], caption: str, lists: dict[str, list[str]]
 ) -> None:
     """Append the table of verdicts to a file, followed by some lists, each under its title."""
     rows = []

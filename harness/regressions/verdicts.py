@@ -30,7 +30,7 @@ _MACHINE_MENTIONED = 1.1  # a verdict's text mentions a machine that changed by 
 
 
 @dataclass(frozen=True)
-class Verdict:
+class TimeVerdict:
     """How a solver's time changed on one series, or on all of them. `str` gives a line of text.
 
     Attributes:
@@ -63,14 +63,14 @@ class Rules:
     in_turns: bool  # whether the old and the new runs took turns, and so met the same machine
     verdicts: int  # how many verdicts the comparison gives; each is a chance of a false alarm
 
-    def judge(self, solver: str, series: str | None, pairs: list[Pair]) -> Verdict:
+    def judge(self, solver: str, series: str | None, pairs: list[Pair]) -> TimeVerdict:
         """Return the verdict on some instances, each of which both versions have solved.
 
         A slower machine does not slow all code equally. So a verdict must hold both for the times
         as they were measured, and for the times corrected by the calibration.
         """
         if not pairs:
-            return Verdict(solver, series)
+            return TimeVerdict(solver, series)
         ratio, machine = self._ratio(pairs), self.machine_ratio(pairs)
         corrected = Estimate(*(each / machine for each in ratio))
         word = self._word(ratio)
@@ -80,7 +80,7 @@ class Rules:
         if max(machine, 1 / machine) > _MACHINE_MENTIONED:
             text += f", on a machine that took {machine:.2f}x as long"
         low, high = (ratio.low, ratio.high) if ratio.bounded else (None, None)
-        return Verdict(solver, series, ratio.value, low, high, word, f"{text}: {word}")
+        return TimeVerdict(solver, series, ratio.value, low, high, word, f"{text}: {word}")
 
     def _ratio(self, pairs: list[Pair]) -> Estimate:
         """Return the new time divided by the old, with its interval."""
