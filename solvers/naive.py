@@ -26,7 +26,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 def descend(grid: Grid, log: Array) -> Outcome:
     most_visits = grid.sets.k * grid.m * grid.n
-    algorithm = _algorithm_1.pick(not grid.wide and _algorithm_1.repays(most_visits))
+    algorithm = _algorithm_1.for_job(most_visits, grid.wide)
     top = Assignment.at_the_top(grid)  # lines 1-2
     bound = grid.bound if most_visits < QUICK_VISITS else grid.bound.copy()  # for `run_published`
     constraints = Constraints(grid.left, grid.right, bound)

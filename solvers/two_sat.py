@@ -22,6 +22,8 @@ from .model.solution import Solution
 from .model.solver import SolveSettings
 from .model.system import System, columns_of
 
+_TYPICAL_VISITS = 20  # what the interpreter needs for each unknown and constraint
+
 
 def solve(system: System, settings: SolveSettings) -> Result:
     if system.k > 2:
@@ -29,7 +31,8 @@ def solve(system: System, settings: SolveSettings) -> Result:
         return Result(Status.UNSUPPORTED, message=message)
     started = time.perf_counter()
     grid = Grid.of(columns_of(system))
-    compiled = not grid.wide and _components.repays(20 * (grid.n + grid.m))
+    _components.charge(_TYPICAL_VISITS * (grid.n + grid.m))
+    compiled = not grid.wide and _components.repays()
     low, high = grid.sets.lowest(grid.n), grid.sets.highest(grid.n)
     tails, heads = np.empty((2, 2 * grid.m), np.uint32)
     size = _implications.pick(compiled)(grid.left, grid.right, grid.bound, low, high, tails, heads)

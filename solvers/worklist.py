@@ -28,7 +28,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 def descend(grid: Grid, log: Array) -> Outcome:
     most_visits = grid.n + grid.sets.k * grid.m
-    algorithm = _algorithm_2.pick(not grid.wide and _algorithm_2.repays(most_visits))
+    algorithm = _algorithm_2.for_job(most_visits, grid.wide)
     top = Assignment.at_the_top(grid)  # lines 1-2
     plus = lists_by(grid.left, grid.right, grid.bound, grid.n)  # lines 3-4
     minus = lists_by(grid.right, grid.left, grid.bound, grid.n)  # line 5

@@ -41,13 +41,23 @@ def no_figures(request, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def compiled():
-    """Otherwise the code on disk, and the tests that ran before, would decide what a test runs."""
+def users_budget():
+    """A kernel starts in the interpreter and turns to compiled code midway, as it does for users.
+
+    The budget is theirs once the code is on disk. It is fixed and new for each test, since the disk
+    and the tests that ran before would otherwise decide what a test runs.
+    """
+    jit.budget = jit.Budget(jit.LOADING)
+
+
+@pytest.fixture
+def compiled(users_budget):
+    """Every kernel runs compiled, as in `bench` and `fuzz`."""
     jit.force_compiling(True)
 
 
 @pytest.fixture(params=["interpreted", "compiled"])
-def both_modes(request, compiled):
+def both_modes(request, users_budget):
     jit.force_compiling(request.param == "compiled")
 
 

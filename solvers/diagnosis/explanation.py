@@ -60,7 +60,8 @@ def _derivation(columns: Columns, conflict: Array, grid: Grid, steps: Array) -> 
     derivation is left out.
     """
     subsystem = columns.subsystem(conflict)
-    compiled = not grid.wide and _replay.repays(len(steps), level_type(grid))
+    _replay.charge(len(steps), level_type(grid))
+    compiled = not grid.wide and _replay.repays(level_type(grid))
     sets, left, right = subsystem.sets, grid.left, grid.right
     rounding, top = choose_rounding(grid, compiled)
 

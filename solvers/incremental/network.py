@@ -130,7 +130,7 @@ class Network:
         arcs[e, _LEFT] = left
         arcs[e, _WEIGHT] = weight if self._wide else min(max(weight, -SAFE), SAFE)
         if self.feasible:
-            propagate = _propagate.pick(not self._wide and _propagate.repays(self.work + self.m))
+            propagate = _propagate.for_job(self.work + self.m, self._wide)
             self.feasible, work, saves = propagate(
                 e, self._tables, (self._epoch if self._scopes else 0)
             )

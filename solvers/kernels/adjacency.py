@@ -41,7 +41,8 @@ def group(keys: Array, n: int) -> tuple[Array, Array]:
     Returns `(start, items)`. The slice `items[start[i] : start[i + 1]]` lists, in ascending order,
     the positions at which `keys` holds `i`.
     """
-    if not _fill.repays(_SORTING_COST * len(keys)):
+    _fill.charge(_SORTING_COST * len(keys))
+    if not _fill.repays():
         start = np.append(0, np.cumsum(np.bincount(keys, minlength=n)))
         return start.astype(np.uint32), np.argsort(keys, kind="stable").astype(np.uint32)
     start, items = np.zeros(n + 2, np.uint32), np.empty(len(keys), np.uint32)
@@ -56,7 +57,8 @@ def lists_by(side: Array, other: Array, bound: Array, n: int) -> Lists:
     dependent cache miss, since nothing has to be looked up by the constraint's number.
     """
     start, constraint = group(side, n)
-    if bound.dtype == object or not _copy.repays(_COPYING_COST * len(side)):
+    _copy.charge(_COPYING_COST * len(side))
+    if bound.dtype == object or not _copy.repays():
         return Lists(start, constraint, other[constraint], bound[constraint])
     lists = Lists(start, constraint, np.empty_like(other), np.empty_like(bound))
     _copy.pick(True)(other, bound, lists)

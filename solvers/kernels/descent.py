@@ -156,7 +156,7 @@ def steps_behind(left: Array, right: Array, log: Array, needed: Array) -> Array:
     `needed` has one flag for each unknown, and is overwritten.
     """
     keep = np.zeros(len(log), np.bool_)
-    _mark_needed.pick(_mark_needed.repays(len(log)))(left, right, log, needed, keep)
+    _mark_needed.for_job(len(log))(left, right, log, needed, keep)
     return log[keep]
 
 

@@ -4,9 +4,12 @@ The same source also runs in the interpreter. That serves small systems, which t
 for Numba to load, and numbers beyond 64 bits, which are held as Python integers.
 """
 
+import math
 import sys
 import threading
+from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -24,7 +27,23 @@ COMPILING_PER_CHARACTER = 500  # compiling more, for each character of `code_cac
 
 _helpers: list[Callable[..., Any]] = []
 _lock = threading.Lock()
-_forced: bool | None = None  # set by `force_compiling`
+
+
+@dataclass
+class Budget:
+    """How much work each kernel may do in the interpreter before it is compiled.
+
+    Attributes:
+        visits: The work that is allowed. None allows as much as getting the compiled code would
+            cost, which never takes over twice as long as the better choice would have.
+        spent: The work that has been charged so far, by kernel and form.
+    """
+
+    visits: float | None = None
+    spent: defaultdict[object, float] = field(default_factory=lambda: defaultdict(float))
+
+
+budget = Budget()  # the one in force, which `force_compiling` and the tests replace
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
@@ -36,14 +55,37 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
 class Kernel(Generic[P, R]):
     """A decorator for a function that can run compiled or interpreted.
 
-    Call the function as `kernel.pick(kernel.repays(work))(arguments)`. A kernel that is compiled
-    anew for each type of levels gets that type as its `form` in both calls.
+    Call the function as `kernel.for_job(work)(arguments)`. A caller that must know the choice takes
+    its three steps itself: `charge`, `repays` and `pick`. A kernel that is compiled anew for each
+    type of levels gets that type as its `form` in each step.
     """
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.interpreted = function
         self._compiled: dict[object, Any] = {}  # by form
-        self._spent = 0.0  # the work of all the jobs that were done without compiling
+
+    def for_job(self, work: float, wide: bool = False) -> Callable[P, R]:
+        """Charge a job, and return the function to do it. `wide` numbers need the interpreter."""
+        if wide:
+            return self.interpreted
+        self.charge(work)
+        return self.pick(self.repays())
+
+    def charge(self, work: float, form: object = "") -> None:
+        """Charge the budget for a job that takes `work` visits in the interpreter."""
+        budget.spent[self, form] += work
+
+    def repays(self, form: object = "") -> bool:
+        """Return whether the jobs so far have used up the budget, so that it is time to compile."""
+        spent = budget.spent.get((self, form), 0)
+        if budget.visits is not None:
+            return spent >= budget.visits and can_compile()
+        if form in self._compiled:
+            return True
+        price = LOADING if "numba" in sys.modules else LOADING + IMPORTING
+        if spent > price and not code_cache.holds(self._name(form)):
+            price += COMPILING + COMPILING_PER_CHARACTER * len(self._ingredients)
+        return spent > price and can_compile()
 
     def pick(self, compiled: bool, form: object = "") -> Callable[P, R]:
         """Return the compiled or the plain function. Only the compiled one loads Numba."""
@@ -56,22 +98,6 @@ class Kernel(Generic[P, R]):
                 name = self._name(form)
                 self._compiled[form] = compiler.dispatcher(self.interpreted, _helpers, name)
         return self._compiled[form]
-
-    def repays(self, work: float, form: object = "") -> bool:
-        """Return whether to use compiled code for a job of `work` visits in the interpreter.
-
-        The jobs that were done without it are added up, and it is used once they would cost more
-        than getting it does. That never takes over twice as long as the better choice would have.
-        """
-        if _forced is not None:
-            return _forced and can_compile()
-        if form in self._compiled:
-            return True
-        self._spent += work
-        price = LOADING if "numba" in sys.modules else LOADING + IMPORTING
-        if self._spent > price and not code_cache.holds(self._name(form)):
-            price += COMPILING + COMPILING_PER_CHARACTER * len(self._ingredients)
-        return self._spent > price and can_compile()
 
     @cached_property
     def _ingredients(self) -> str:
@@ -91,10 +117,10 @@ def can_compile() -> bool:
 
 
 def force_compiling(on: bool | None) -> None:
-    """Override the choice that `Kernel.repays` makes.
+    """Start a new budget.
 
     True compiles at every size, which makes timings comparable. False never compiles. None restores
     the choice by cost.
     """
-    global _forced
-    _forced = on
+    global budget
+    budget = Budget({True: 0, False: math.inf, None: None}[on])

@@ -18,14 +18,14 @@ def negative_parent_cycle(grid: Grid, parent: Array, roots: Array) -> Array | No
 
     `parent[x]` is a constraint with left side `x`, or `grid.m` if `x` has no parent.
     """
-    search = _search.pick(not grid.wide and _search.repays(grid.n))
+    search = _search.for_job(grid.n, grid.wide)
     found, _ = search(grid.right, grid.bound, parent, roots)
     return None if found < 0 else cycle_through(grid, parent, found)
 
 
 def cycle_through(grid: Grid, parent: Array, unknown: int) -> Array:
     """Return the constraints of the cycle of parents on which an unknown lies."""
-    return _cycle.pick(_cycle.repays(grid.n))(grid.right, parent, unknown)
+    return _cycle.for_job(grid.n)(grid.right, parent, unknown)
 
 
 @helper

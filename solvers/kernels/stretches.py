@@ -25,7 +25,8 @@ def run_in_stretches(
     """
     ending = UNFINISHED
     while ending == UNFINISHED:
-        compiled = level_type is not object and kernel.repays(_VISIT_COST * stretch, level_type)
+        kernel.charge(_VISIT_COST * stretch, level_type)
+        compiled = level_type is not object and kernel.repays(level_type)
         # The interpreter's arithmetic would overflow in a narrow type.
         kind = level_type if compiled or level_type is object else "int64"
         state = state._replace(levels=state.levels.astype(kind, copy=False))

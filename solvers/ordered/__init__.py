@@ -20,8 +20,6 @@ for a cycle each time that the scans' visits have trebled.
 The `kernels` package defines the words level, ceiling, visit and scan, and `passes` defines tight.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..kernels.adjacency import Constraints
@@ -53,14 +51,12 @@ def solve(system: System, settings: SolveSettings) -> Result:
 
 def descend(grid: Grid, log: Array) -> Outcome:
     """Run phase 1, and then phase 2 if the system is still undecided."""
-
-    def repays(work: float) -> bool:
-        return not grid.wide and sweep_while_it_pays.repays(work, level_type(grid))
-
+    sweeps, form = sweep_while_it_pays, level_type(grid)
     if grid.m < NUMPY_FROM or grid.wide:
-        return _by_kernel(grid, log, repays(TYPICAL_VISITS * (grid.n + grid.m)))
+        sweeps.charge(TYPICAL_VISITS * (grid.n + grid.m), form)
+        return _by_kernel(grid, log, compiled=not grid.wide and sweeps.repays(form))
     # The compiled sweeps are so much faster that they may as well start from the top again.
-    outcome = None if repays(0) else _by_numpy(grid, log, give_up=repays)
+    outcome = None if sweeps.repays(form) else _by_numpy(grid, log)
     return outcome or _by_kernel(grid, log, compiled=True)
 
 
@@ -80,11 +76,11 @@ def _by_kernel(grid: Grid, log: Array, compiled: bool) -> Outcome:
     return _finished(grid, state, scratch, *progress)
 
 
-def _by_numpy(grid: Grid, log: Array, give_up: Callable[[float], bool]) -> Outcome | None:
+def _by_numpy(grid: Grid, log: Array) -> Outcome | None:
     rounding, levels = choose_rounding(grid, compiled=False)
     state = State(levels, rounding, log)
     scratch = scratch_for(grid.n)
-    if (progress := sweep_in_numpy(grid, state, scratch[PARENT], give_up)) is None:
+    if (progress := sweep_in_numpy(grid, state, scratch[PARENT])) is None:
         return None
     ending, work, steps, waiting = progress
     scratch[WAITING, : len(waiting)] = waiting

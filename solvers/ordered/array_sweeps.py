@@ -5,13 +5,13 @@ is several times slower than the compiled sweeps, but needs no wait for Numba. I
 times faster than an interpreted pass, so the sweeps go on for longer here before phase 2 begins.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State
+from ..kernels.rounding import level_type
 from ..model.numbers.rationals import Array
 from ..model.sets.grid import Grid
+from .sweeps import sweep_while_it_pays
 
 MAX_SWEEPS = 128
 SWEEPS_PER_SEARCH = 16  # a search for a cycle costs about as much as two sweeps
@@ -20,17 +20,15 @@ BLOCK = 2**14  # a larger block does not fit the processor's cache, and passes l
 BLOCK_COST, VISIT_COST, VIOLATION_COST = 40, 0.01, 0.1
 
 
-def sweep_in_numpy(
-    grid: Grid, state: State, parent: Array, give_up: Callable[[float], bool]
-) -> tuple[int, int, int, Array] | None:
+def sweep_in_numpy(grid: Grid, state: State, parent: Array) -> tuple[int, int, int, Array] | None:
     """Sweep until the system is decided, or MAX_SWEEPS are made.
 
-    `give_up` is told what each block has cost, and if it returns True the result is None. Otherwise
+    Each block is charged to the compiled sweeps, and the result is None once those repay. Otherwise
     the result is the ending, the number of visits, the number of lowerings, and the unknowns that
     the last sweep lowered. The ending is SETTLED, RAN_OUT, UNFINISHED, or the number of an unknown
     on a negative cycle. `parent` is set to the constraint that last lowered each unknown, or m.
     """
-    levels = state.levels
+    levels, form = state.levels, level_type(grid)
     # NumPy would convert narrower indices on every use.
     left, right = grid.left.astype(np.intp), grid.right.astype(np.intp)
     starts = list(range(0, grid.m, BLOCK))
@@ -57,7 +55,8 @@ def sweep_in_numpy(
                 if levels[unknowns[applied[-1]]] < 0:
                     return RAN_OUT, visits, steps, applied[:0]
                 moved[unknowns] = True
-            if give_up(cost):
+            sweep_while_it_pays.charge(cost, form)
+            if sweep_while_it_pays.repays(form):
                 return None
         if steps == steps_before:
             break

@@ -83,7 +83,7 @@ def test_a_published_algorithm_ends_and_leaves_the_system_as_it_was(pressed, sol
 
 
 @pytest.mark.parametrize("solver", ["ordered", "tarjan"])
-def test_pausing_for_signals_changes_neither_the_answer_nor_the_work(monkeypatch, solver):
+def test_pausing_for_signals_changes_neither_the_answer_nor_the_work(compiled, monkeypatch, solver):
     sets = {"x": range(0, 4000, 2), "y": [0, *range(1, 4000, 2)]}
     system = System([("x", "y", 0), ("y", "x", 0)], value_sets=sets)
     whole = solve(system, solver)

@@ -9,6 +9,8 @@ from fishburn.generators.strategies import systems
 from fishburn.solvers import System, check, solve
 from fishburn.solvers.ordered.sweeps import MAX_SWEEPS
 
+pytestmark = pytest.mark.usefixtures("compiled")  # the work that `bench` reports
+
 VARIANTS = [(name, v) for name, family in FAMILIES.items() for v in family.variants]
 
 

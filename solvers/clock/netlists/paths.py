@@ -53,7 +53,8 @@ def register_pairs(netlist: Netlist, delays: Mapping[str, Number], io: bool) -> 
     heads = np.array([head for _, head in arcs], np.uint32)
 
     delay, scale = _node_delays(netlist, delays, count)
-    compiled = delay.dtype != object and _time_cones.repays(count * len(arcs))
+    _time_cones.charge(count * len(arcs))
+    compiled = delay.dtype != object and _time_cones.repays()
     start, order = group(tails, size)
     heads = heads[order]
     if (unsortable := _on_or_after_loop.pick(compiled)(start, heads)).any():

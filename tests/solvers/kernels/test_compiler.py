@@ -66,18 +66,33 @@ def doubled(x):
     return 2 * x
 
 
+def repays(kernel, work, form=""):
+    kernel.charge(work, form)
+    return kernel.repays(form)
+
+
 def test_stored_code_makes_compiling_repay_sooner_but_only_in_its_own_form(fresh):
-    work = jit.COMPILING // 2
-    assert not fresh().repays(work, "int8")
-    assert fresh().pick(True, "int8")(4) == 8
-    assert fresh().repays(work, "int8") and not fresh().repays(work, "int16")
-    assert not fresh().repays(jit.LOADING // 2, "int8")
+    work, kernel = jit.COMPILING // 2, fresh()
+    assert not repays(fresh(), work, "int8")
+    assert kernel.pick(True, "int8")(4) == 8
+    assert kernel.repays("int8") and not kernel.repays("int16")
+    assert repays(fresh(), work, "int8") and not repays(fresh(), work, "int16")
+    assert not repays(fresh(), jit.LOADING // 2, "int8")
 
 
 def test_small_jobs_add_up_until_they_have_cost_as_much_as_compiling(fresh):
     kernel, work = fresh(), jit.COMPILING // 10
-    answers = [kernel.repays(work) for _ in range(30)]
+    answers = [repays(kernel, work) for _ in range(30)]
     assert answers == sorted(answers) and not answers[9] and answers[-1]
+
+
+def test_a_set_budget_counts_only_what_is_charged_to_it(fresh):
+    kernel, jit.budget = fresh(), jit.Budget(10)
+    assert kernel.for_job(9) is kernel.for_job(99, wide=True) is doubled
+    assert not any(kernel.repays() for _ in range(20))
+    assert kernel.for_job(1) is not doubled
+    jit.budget = jit.Budget(10)
+    assert kernel.for_job(9) is doubled
 
 
 @pytest.mark.parametrize("terminal", [True, False])
