@@ -33,7 +33,7 @@ from .model.source import Source
 from .model.system import System, columns_of, gather_sets
 
 
-class Paths(NamedTuple):
+class ShortestPaths(NamedTuple):
     """The result of `shortest_paths`. An arc is a constraint, and its weight is the bound."""
 
     distance: Array  # meaningless if there is a cycle
@@ -145,7 +145,7 @@ def negative_cycle(columns: Columns) -> Array | None:
     return shortest_paths(left, right, weight, np.zeros(n, np.int64)).cycle
 
 
-def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Paths:
+def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> ShortestPaths:
     """Find the greatest `d <= top` with `d[left[e]] - d[right[e]] <= weight[e]` for every `e`.
 
     The result holds `d` as its `distance`, or else a negative cycle.
@@ -158,4 +158,4 @@ def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> Path
     state = State(distance, no_rounding(), NO_LOG)
     level_type = object if distance.dtype == object else np.int64
     found = scan_until_done(Constraints(left, right, weight), state, level_type)
-    return Paths(found.levels - offset, found.cycle, found.work, found.parent)
+    return ShortestPaths(found.levels - offset, found.cycle, found.work, found.parent)

@@ -11,7 +11,7 @@ order, and unknown `i` has the value `s[i] = d[p[i]]`. Constraint `e` is
 from functools import partial
 
 from .kernels.adjacency import Constraints
-from .kernels.descent import QUICK_VISITS, Assignment, Outcome, run_published, solve_by_descent
+from .kernels.descent import QUICK_VISITS, Assignment, Descended, run_published, solve_by_descent
 from .kernels.jit import Kernel
 from .model.numbers.rationals import SAFE, Array
 from .model.result import Result
@@ -24,7 +24,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
     return solve_by_descent(descend, system, settings, by_value=True)
 
 
-def descend(grid: Grid, log: Array) -> Outcome:
+def descend(grid: Grid, log: Array) -> Descended:
     most_visits = grid.sets.k * grid.m * grid.n
     algorithm = _algorithm_1.for_job(most_visits, grid.wide)
     top = Assignment.at_the_top(grid)  # lines 1-2
@@ -32,7 +32,7 @@ def descend(grid: Grid, log: Array) -> Outcome:
     constraints = Constraints(grid.left, grid.right, bound)
     run = partial(algorithm, constraints, top, log)
     feasible, work, steps = run_published(run, most_visits, bound, fatal_bound=SAFE)
-    return Outcome(top.s if feasible else None, work, steps)
+    return Descended(top.s if feasible else None, work, steps)
 
 
 @Kernel

@@ -9,7 +9,7 @@ comparison of the two therefore measures the order of the lowerings, and not tho
 """
 
 from .kernels.adjacency import Constraints
-from .kernels.descent import Outcome, solve_by_descent
+from .kernels.descent import Descended, solve_by_descent
 from .kernels.lowering import SETTLED, State
 from .kernels.rounding import choose_rounding, level_type
 from .kernels.tight_tree import scan_until_done
@@ -24,9 +24,9 @@ def solve(system: System, settings: SolveSettings) -> Result:
     return solve_by_descent(descend, system, settings)
 
 
-def descend(grid: Grid, log: Array) -> Outcome:
+def descend(grid: Grid, log: Array) -> Descended:
     rounding, levels = choose_rounding(grid, compiled=True)
     constraints = Constraints(grid.left, grid.right, grid.bound)
     found = scan_until_done(constraints, State(levels, rounding, log), level_type(grid))
     solution = found.levels if found.ending == SETTLED else None
-    return Outcome(solution, found.work, found.steps, found.cycle)
+    return Descended(solution, found.work, found.steps, found.cycle)

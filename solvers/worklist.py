@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from .kernels.adjacency import Constraints, Lists, lists_by
-from .kernels.descent import Assignment, Outcome, run_published, solve_by_descent
+from .kernels.descent import Assignment, Descended, run_published, solve_by_descent
 from .kernels.jit import Kernel
 from .model.numbers.rationals import SAFE, Array
 from .model.result import Result
@@ -26,7 +26,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
     return solve_by_descent(descend, system, settings, by_value=True)
 
 
-def descend(grid: Grid, log: Array) -> Outcome:
+def descend(grid: Grid, log: Array) -> Descended:
     most_visits = grid.n + grid.sets.k * grid.m
     algorithm = _algorithm_2.for_job(most_visits, grid.wide)
     top = Assignment.at_the_top(grid)  # lines 1-2
@@ -36,7 +36,7 @@ def descend(grid: Grid, log: Array) -> Outcome:
     run = partial(algorithm, constraints, plus, minus, top, log)
     feasible, work, steps = run_published(run, most_visits, plus.bound, fatal_bound=-SAFE)
     work += 2 * grid.m  # building each of the two lists visits every constraint
-    return Outcome(top.s if feasible else None, work, steps)
+    return Descended(top.s if feasible else None, work, steps)
 
 
 @Kernel

@@ -15,10 +15,10 @@ from ..model.numbers.rationals import Array
 from ..model.result import Status
 from ..model.sets.grid import Grid
 from .objective import Objective, Unsolved
-from .progress import Limit, Progress
+from .progress import BestSoFar, Limit
 
 # One term of a linear sum: a variable, its coefficient, and the variable's greatest value.
-Term = tuple[cp_model.IntVar, int, int]
+Summand = tuple[cp_model.IntVar, int, int]
 
 _EXACT_IN_DOUBLES = 2**53  # CP-SAT sometimes compares sums as doubles
 _TOO_LARGE = "the costs do not fit CP-SAT's 64 bits once they are scaled to whole numbers"
@@ -33,7 +33,7 @@ _PARAMETERS = {
 
 
 def cheapest_by_cpsat(
-    grid: Grid, objective: Objective, progress: Progress, limit: Limit, threads: int
+    grid: Grid, objective: Objective, progress: BestSoFar, limit: Limit, threads: int
 ) -> Array | None:
     """Return the levels of the cheapest solution, or None if the system is infeasible.
 
@@ -71,7 +71,7 @@ def _table_terms(
     grid: Grid,
     objective: Objective,
     limit: Limit,
-) -> list[Term]:
+) -> list[Summand]:
     """Return the cost terms of the unknowns that have a table of costs.
 
     Each value of such an unknown gets a Boolean, and exactly one of the unknown's Booleans is true.
@@ -94,7 +94,7 @@ def _table_terms(
 
 def _soft_terms(
     model: cp_model.CpModel, levels: list[cp_model.IntVar], grid: Grid, objective: Objective
-) -> list[Term]:
+) -> list[Summand]:
     """Return the cost terms of the soft constraints.
 
     Each soft constraint that can be violated gets a variable for the amount of its violation.
@@ -124,7 +124,7 @@ class _Search:
         self.found: list[int] | None = None
         self.gap = 0
 
-    def minimise_and_fix(self, terms: list[Term]) -> bool:
+    def minimise_and_fix(self, terms: list[Summand]) -> bool:
         """Minimise a sum, and constrain the model to keep it there. Return False if infeasible."""
         model = self._model
         terms = [(variable, factor, top) for variable, factor, top in terms if factor and top]
@@ -145,7 +145,7 @@ class _Search:
         self.gap = 0
         return self.found is not None
 
-    def _least_sum(self, model: cp_model.CpModel, terms: list[Term], size: int) -> int | None:
+    def _least_sum(self, model: cp_model.CpModel, terms: list[Summand], size: int) -> int | None:
         """Return the sum in the solution that CP-SAT calls optimal, or None if there is none."""
         self._limit.check()
         solver = exact_solver(self._threads, _PARAMETERS)

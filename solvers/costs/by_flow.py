@@ -20,11 +20,11 @@ from ..model.sets.grid import Grid
 from .branching import Branching
 from .lattice import greatest_under, least_over
 from .objective import Objective, Unsolved, products
-from .progress import Limit, Progress
+from .progress import BestSoFar, Limit
 from .ranges import cheapest_in_ranges
 
 
-def cheapest_by_flow(grid: Grid, objective: Objective, progress: Progress, limit: Limit) -> Array:
+def cheapest_by_flow(grid: Grid, objective: Objective, progress: BestSoFar, limit: Limit) -> Array:
     """Return the greatest of the cheapest solutions. The grid must be narrowed.
 
     Raise Unsolved if the numbers are too large or the limit is hit. `progress` then has the best
@@ -54,7 +54,7 @@ def cheapest_by_flow(grid: Grid, objective: Objective, progress: Progress, limit
 
 
 def _offer_near(
-    grid: Grid, objective: Objective, levels: Array, progress: Progress, limit: Limit
+    grid: Grid, objective: Objective, levels: Array, progress: BestSoFar, limit: Limit
 ) -> None:
     """Offer the solutions just under and just over some levels, and the best in their windows."""
     sets = grid.sets

@@ -19,7 +19,7 @@ from ..model.sets.windows import spread
 from .flow import SINK, SOURCE, source_side
 from .objective import Objective, Soft, Unsolved
 
-Arcs = tuple[Array, Array, Array]  # tails, heads and capacities
+PricedArcs = tuple[Array, Array, Array]  # tails, heads and capacities
 
 
 def arcs_needed(grid: Grid, *soft_sides: Array) -> int:
@@ -59,7 +59,7 @@ def cheapest_by_cut(grid: Grid, objective: Objective) -> Array:
     return clauses.level(np.arange(grid.n), clauses.tops - np.bincount(owner, minlength=grid.n))
 
 
-def _value_arcs(clauses: OrderClauses, objective: Objective) -> Arcs:
+def _value_arcs(clauses: OrderClauses, objective: Objective) -> PricedArcs:
     """Return the arcs for the weights and the tables of costs.
 
     Making "x <= v" true moves x down to v from the next greater value. The statement's price is the
@@ -82,7 +82,7 @@ def _value_arcs(clauses: OrderClauses, objective: Objective) -> Arcs:
     return np.where(price < 0, SOURCE, node), np.where(price < 0, node, SINK), abs(price)
 
 
-def _soft_arcs(clauses: OrderClauses, soft: Soft) -> Arcs:
+def _soft_arcs(clauses: OrderClauses, soft: Soft) -> PricedArcs:
     """Return the arcs for the soft constraints.
 
     The violation `max(0, x - y - b)` is the length of the interval of all `t` with `y <= t` and

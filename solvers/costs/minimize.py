@@ -21,7 +21,7 @@ from .by_flow import cheapest_by_flow
 from .cut import arcs_needed, cheapest_by_cut, refuse_large_network
 from .lattice import greatest_solution, least_solution, narrowed
 from .objective import Objective, Unsolved
-from .progress import Limit, Progress
+from .progress import BestSoFar, Limit
 from .user_costs import Cost, SoftRow, UserCosts, with_zero
 
 METHODS = ("auto", "flow", "cut", "cpsat")
@@ -112,7 +112,7 @@ class _Job:
     def __init__(self, system: System, costs: UserCosts, mirror: bool, limit: Limit) -> None:
         self._system, self.costs, self._mirror, self._limit = system, costs, mirror, limit
         self._grid = with_zero(Grid.of(columns_of(system)))
-        self._progress: Progress | None = None
+        self._progress: BestSoFar | None = None
 
     def by_flow_or_cut(self, solver: str) -> Array | None:
         functions = self.costs.functions
@@ -178,10 +178,10 @@ class _Job:
     def _as_posed(self, grid: Grid) -> Grid:
         return grid.mirrored if self._mirror else grid
 
-    def _posed(self, grid: Grid) -> tuple[Grid, Objective, Progress]:
+    def _posed(self, grid: Grid) -> tuple[Grid, Objective, BestSoFar]:
         """Return the problem as a method gets it."""
         objective = self.costs.objective(grid.sets, self._limit)
         if self._mirror:
             grid, objective = grid.mirrored, objective.mirrored()
-        self._progress = Progress(grid, objective)
+        self._progress = BestSoFar(grid, objective)
         return grid, objective, self._progress

@@ -27,7 +27,7 @@ class Limit:
             raise Unsolved(Status.UNKNOWN, "a minimum cut is quicker")
 
 
-class Progress:
+class BestSoFar:
     """The cheapest solution seen, and a cost that no solution is below.
 
     At first that bound gives every term its least cost, as if there were no constraints.

@@ -32,7 +32,7 @@ QUICK_VISITS = 10**9  # Compiled code makes this many in about a second.
 _SHORT_REPLAY = 16  # a replay of up to this many steps is a plainer proof than a cycle
 
 
-class Outcome(NamedTuple):
+class Descended(NamedTuple):
     """How a descent ended."""
 
     levels: Array | None  # the greatest solution, or None if the system is infeasible
@@ -61,7 +61,7 @@ class Assignment(NamedTuple):
 
 
 # A descent takes the grid and the log. Once the log is full, it goes on without logging.
-Descent = Callable[[Grid, Array], Outcome]
+Descent = Callable[[Grid, Array], Descended]
 
 
 def run_published(
@@ -112,7 +112,7 @@ def solve_by_descent(
     return Result(status, solution, certificate=certificate, work=outcome.work, encode_s=encode_s)
 
 
-def descend_with_proof(descent: Descent, grid: Grid) -> tuple[Outcome, Array]:
+def descend_with_proof(descent: Descent, grid: Grid) -> tuple[Descended, Array]:
     """Run a descent with a log. Return its outcome, and the constraints that prove the answer.
 
     These constraints form a negative cycle if `outcome.cycle` is set. Otherwise they are the steps

@@ -23,7 +23,7 @@ The `kernels` package defines the words level, ceiling, visit and scan, and `pas
 import numpy as np
 
 from ..kernels.adjacency import Constraints
-from ..kernels.descent import Outcome, solve_by_descent
+from ..kernels.descent import Descended, solve_by_descent
 from ..kernels.lowering import SETTLED, UNFINISHED, State
 from ..kernels.parent_cycle import cycle_through
 from ..kernels.rounding import choose_rounding, level_type
@@ -49,7 +49,7 @@ def solve(system: System, settings: SolveSettings) -> Result:
     return solve_by_descent(descend, system, settings)
 
 
-def descend(grid: Grid, log: Array) -> Outcome:
+def descend(grid: Grid, log: Array) -> Descended:
     """Run phase 1, and then phase 2 if the system is still undecided."""
     sweeps, form = sweep_while_it_pays, level_type(grid)
     if grid.m < NUMPY_FROM or grid.wide:
@@ -60,7 +60,7 @@ def descend(grid: Grid, log: Array) -> Outcome:
     return outcome or _by_kernel(grid, log, compiled=True)
 
 
-def _by_kernel(grid: Grid, log: Array, compiled: bool) -> Outcome:
+def _by_kernel(grid: Grid, log: Array, compiled: bool) -> Descended:
     rounding, levels = choose_rounding(grid, compiled)
     state = State(levels, rounding, log)
     # With few values, a sweep that stalls is less likely to be followed by one that finishes.
@@ -76,7 +76,7 @@ def _by_kernel(grid: Grid, log: Array, compiled: bool) -> Outcome:
     return _finished(grid, state, scratch, *progress)
 
 
-def _by_numpy(grid: Grid, log: Array) -> Outcome | None:
+def _by_numpy(grid: Grid, log: Array) -> Descended | None:
     rounding, levels = choose_rounding(grid, compiled=False)
     state = State(levels, rounding, log)
     scratch = scratch_for(grid.n)
@@ -89,12 +89,12 @@ def _by_numpy(grid: Grid, log: Array) -> Outcome | None:
 
 def _finished(
     grid: Grid, state: State, scratch: Array, ending: int, work: int, steps: int, waiting: int
-) -> Outcome:
+) -> Descended:
     """Return the outcome after phase 1, running phase 2 first if that is needed."""
     if ending == UNFINISHED:
         allowance = NEVER_ORDER if grid.sets.k <= FEW_VALUES else ORDERING_ALLOWANCE * grid.m
         state, ending, more, steps = propagate(grid, state, scratch, waiting, steps, allowance)
         work += more
     if ending >= 0:  # the number of an unknown on a negative cycle
-        return Outcome(None, work, steps, cycle_through(grid, scratch[PARENT], ending))
-    return Outcome(state.levels if ending == SETTLED else None, work, steps)
+        return Descended(None, work, steps, cycle_through(grid, scratch[PARENT], ending))
+    return Descended(state.levels if ending == SETTLED else None, work, steps)

@@ -35,7 +35,7 @@ _ASK_REASON = "(get-info :reason-unknown)\n"
 _PROBE_S = 3  # the time limit of `works_over_pipes`, in seconds
 
 
-class Reply(NamedTuple):
+class Printout(NamedTuple):
     """What a program printed in one round."""
 
     verdict: str | None  # None if the program gave no verdict, or refused a command before it
@@ -44,15 +44,15 @@ class Reply(NamedTuple):
     diagnostics: str  # its standard error, and its exit status if it has ended
 
     @staticmethod
-    def of(output: bytes, child: Child) -> "Reply":
+    def of(output: bytes, child: Child) -> "Printout":
         text = output.decode(errors="replace")
         first = next((r for r in responses(text) if r in _VERDICTS or is_refusal(r)), None)
         diagnostics = child.errors.decode(errors="replace")
         if child.exit_code is not None:
             diagnostics += f" ({exit_status(child.exit_code)})"
         if first in _VERDICTS:
-            return Reply(first, None, text, diagnostics)
-        return Reply(None, first, text, diagnostics)
+            return Printout(first, None, text, diagnostics)
+        return Printout(None, first, text, diagnostics)
 
     def __str__(self) -> str:
         """Return a summary for an error message, as one line of at most 200 characters."""
@@ -69,7 +69,7 @@ class PipeDialogue:
         self._deadline = deadline
         self._undo = ""  # the command that takes back the last round's temporary assertions
 
-    def check(self, commands: str, temporary: str, question: str) -> Reply:
+    def check(self, commands: str, temporary: str, question: str) -> Printout:
         """Run one round: send `commands`, the `temporary` assertions and `check-sat`.
 
         If the verdict is sat, `question` is sent next, to ask for the values. If it is unknown, the
@@ -78,7 +78,7 @@ class PipeDialogue:
         script = self._undo + commands + (f"(push 1)\n{temporary}" if temporary else "")
         self._undo = "(pop 1)\n" if temporary else ""
         output = self._turn(f"{script}(check-sat)\n")
-        reply = Reply.of(output, self._child)
+        reply = Printout.of(output, self._child)
         if reply.verdict in ("sat", "unknown"):
             output += self._turn(question if reply.verdict == "sat" else _ASK_REASON)
         return reply._replace(output=output.decode(errors="replace"))
@@ -102,14 +102,14 @@ class FileDialogue:
         self._words, self._deadline = words, deadline
         self._script = ""
 
-    def check(self, commands: str, temporary: str, question: str) -> Reply:
+    def check(self, commands: str, temporary: str, question: str) -> Printout:
         """Run one round, with the same arguments as `PipeDialogue.check`."""
         self._script += commands
         with tempfile.NamedTemporaryFile("w", suffix=".smt2") as file:
             file.write(f"{self._script}{temporary}(check-sat)\n{question}{_ASK_REASON}")
             file.flush()
             with Child([*self._words, file.name], subprocess.DEVNULL) as child:
-                return Reply.of(child.exchange(deadline=self._deadline), child)
+                return Printout.of(child.exchange(deadline=self._deadline), child)
 
     def close(self) -> None:
         self._script = ""
