@@ -7,7 +7,7 @@ rules miss a slow-down, and how often they raise a false alarm.
 
 import math
 from dataclasses import dataclass, field
-from statistics import fmean, variance
+from statistics import fmean
 
 import numpy as np
 
@@ -108,16 +108,16 @@ class Rules:
         """Return half the width of the interval for the mean, from each instance's samples.
 
         The repeats of runs that took turns show all the noise. Otherwise a disturbance may have
-        lasted through an instance's repeats, so the scatter among the instances counts too.
+        lasted through an instance's repeats, so the scatter among the instances counts too. If some
+        instance has no second repeat, that scatter is the only sign of its noise.
         """
-        groups = samples
-        if not self.in_turns or min(map(len, samples)) < 2:
+        if min(map(len, samples)) < 2:
+            groups = [[fmean(instance) for instance in samples]]
+        elif self.in_turns:
+            groups = samples
+        else:
             groups = [[sample for instance in samples for sample in instance]]
-        if len(groups[0]) < 2:
-            return math.inf
-        summed_variance = sum(variance(group) / len(group) for group in groups)
-        freedom = sum(len(group) - 1 for group in groups)
-        return margin(math.sqrt(summed_variance) / len(groups), freedom, self.verdicts)
+        return margin(groups, self.verdicts) if len(groups[0]) > 1 else math.inf
 
 
 def _samples(old: list[float], new: list[float]) -> list[float]:

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+
+_TAIL = 0.025  # the chance that the true value lies beyond one end of its interval
+_FEWEST_SAMPLES = 3  # a table shows no interval from fewer series or seeds
 
 
 class Estimate(NamedTuple):
@@ -30,7 +33,7 @@ def mean_ratio(groups: Sequence[Sequence[float]]) -> Estimate | None:
     """
     if not (logs := [np.log(group).mean() for group in groups if len(group)]):
         return None
-    error = margin_of_mean(logs) if len(logs) >= 3 else math.inf
+    error = margin([logs]) if len(logs) >= _FEWEST_SAMPLES else math.inf
     return ratio_within(float(np.mean(logs)), error)
 
 
@@ -42,7 +45,7 @@ def exponent(sizes: Sequence[int], curves: Sequence[Sequence[float]]) -> Estimat
     """
     slopes = [np.polyfit(np.log(sizes), np.log(curve), 1)[0] for curve in curves]
     mean = float(np.mean(slopes))
-    error = margin_of_mean(slopes) if len(slopes) >= 3 else math.inf
+    error = margin([slopes]) if len(slopes) >= _FEWEST_SAMPLES else math.inf
     return Estimate(mean, mean - error, mean + error)
 
 
@@ -52,17 +55,23 @@ def ratio_within(logarithm: float, plus_or_minus: float) -> Estimate:
     return Estimate(math.exp(logarithm), math.exp(logarithm - plus_or_minus), high)
 
 
-def margin(standard_error: Any, freedom: float, intervals: int = 1) -> float:
-    """Return half the width of Student's 95% interval, with `freedom` degrees of freedom.
+def margin(groups: Sequence[Sequence[float]], intervals: int = 1) -> float:
+    """Return half the width of Student's 95% interval for the mean of the groups' means.
+
+    Each group needs two values. The groups may differ in their noise, so the degrees of freedom are
+    Welch and Satterthwaite's: if one group has nearly all the noise, only its values count.
 
     Several `intervals` are each made wider, so that all of them hold together with a chance of 95%
     (Bonferroni's correction).
     """
     from scipy import stats
 
-    tail = 0.025 / intervals
-    return float(stats.t.isf(tail, freedom) * standard_error) if freedom > 0 else math.inf
-
-
-def margin_of_mean(values: Sequence[float]) -> float:
-    return margin(np.std(values, ddof=1) / math.sqrt(len(values)), len(values) - 1)
+    sizes = np.array([len(group) for group in groups])
+    variances_of_means = np.array([np.var(group, ddof=1) for group in groups]) / sizes
+    total = variances_of_means.sum()
+    if total == 0:
+        return 0
+    shares = variances_of_means / total
+    freedom = 1 / np.sum(shares**2 / (sizes - 1))
+    standard_error = math.sqrt(total) / len(groups)
+    return float(stats.t.isf(_TAIL / intervals, freedom) * standard_error)
