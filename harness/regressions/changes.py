@@ -1,5 +1,6 @@
 """What changed on a single instance between its old and its new outcome."""
 
+from statistics import median
 from typing import NamedTuple
 
 from ..reports.number_text import duration
@@ -12,7 +13,7 @@ from .verdicts import FASTER, SLOWER, Rules
 _ENOUGH_REPEATS = 3
 _FACTOR, _FACTOR_FEW_REPEATS = 2.0, 2.5
 _FLOOR_S, _FLOOR_FEW_REPEATS_S = 0.005, 0.03
-# A new time-out is not a regression if the old time was within this factor of the limit.
+# A new time-out is not a regression if the old median was within this factor of the limit.
 _NEAR_THE_LIMIT = 1.5
 
 
@@ -89,7 +90,7 @@ def _lost(old: Outcome, new: Outcome) -> Change:
     hit a limit, and that other run is judged itself. So neither is a regression.
     """
     text = f"lost: {new.state}, was solved in {duration(old.time)}"
-    longest = max(run.total_s or 0 for run in old.runs)  # the limit is on the wall clock
-    if new.state == "timeout" and longest * _NEAR_THE_LIMIT > new.row.timeout_s:
+    usual = median(run.total_s or 0 for run in old.runs)  # the limit is on the wall clock
+    if new.state == "timeout" and usual * _NEAR_THE_LIMIT > new.row.timeout_s:
         return Change(False, f"{text}, near the limit")
     return Change(new.state != "skipped", text)

@@ -74,7 +74,7 @@ def compare(
     - a wrong answer, a crash, or a change between feasible and infeasible;
     - an instance that has the same name but different content;
     - an instance that was solved and no longer is, unless its run was skipped, or timed out after
-      an old time that was near the limit;
+      an old median time that was near the limit;
     - more work, unless the solver's work varies from call to call;
     - a slow-down beyond the noise, on one instance, one size, one series or all the instances.
 

@@ -1,0 +1,68 @@
+"""Each rule and constant of a comparison, from both sides, on made-up rows."""
+
+from dataclasses import replace
+from itertools import count
+
+import pytest
+from made_up import folder, row
+
+from fishburn.harness import compare
+
+ONE = {"series": "s", "axis": "n"}  # puts rows into one series
+
+
+def repeats(*times, instance="a", **columns):
+    return [row(instance, total_s=t, repeat=i, **columns) for i, t in enumerate(times)]
+
+
+def steady(seconds, instances=4, **columns):
+    """Instances of one series, each with three equal repeats."""
+    names = (f"i{i}" for i in range(instances))
+    return [x for name in names for x in repeats(*[seconds] * 3, instance=name, **ONE | columns)]
+
+
+@pytest.fixture
+def made(here):
+    """Write rows into a new folder."""
+    numbers = count()
+    return lambda rows, **record: folder(here / str(next(numbers)), rows, **record)
+
+
+@pytest.fixture
+def apart(made):
+    """Compare two lists of rows as two folders."""
+    return lambda old, new, **options: compare(made(old), made(new), **options)
+
+
+@pytest.fixture
+def in_turns(made):
+    """Compare two lists of rows as two solvers that took turns."""
+
+    def in_turns(old, new, **options):
+        rows = [replace(x, solver="old") for x in old] + [replace(x, solver="new") for x in new]
+        rows.sort(key=lambda each: (each.instance, each.repeat))
+        return compare(made(rows), solvers=["old", "new"], **options)
+
+    return in_turns
+
+
+@pytest.mark.parametrize("measure", ["wall", "cpu"])
+@pytest.mark.parametrize(
+    ("old_times", "excused"),
+    [
+        ([6.7], True),
+        ([6.6], False),
+        ([0.01, 0.01, 7, 0.01, 0.01], False),
+        ([9.9, 9.9, 6, 6, 6], False),
+        ([0.01, 9.9], False),
+        ([0.01, 7, 7, 7, 7], True),
+    ],
+)
+def test_a_time_out_is_excused_only_if_the_old_median_was_near_the_limit(
+    apart, old_times, excused, measure
+):
+    old = repeats(*old_times, cpu_s=0.001 if excused else 9.9)  # which the limit is not about
+    found = apart(old, repeats(*[None] * len(old)), measure=measure)
+    (line,) = found.notes if excused else found.regressions
+    assert "lost: timeout" in line and line.endswith("near the limit") == excused
+    assert bool(found.regressions) != excused
