@@ -26,7 +26,8 @@ _RULED_OUT = 0.25
 # lies in memory. These margins allow for that: one for the whole campaign, and one that is
 # independent from instance to instance.
 _CAMPAIGN_MARGIN, _INSTANCE_MARGIN = 0.04, 0.15
-_MACHINE_MENTIONED = 1.1  # a verdict's text mentions a machine that changed by a larger factor
+# A verdict's text mentions a machine that changed by a larger factor, or that changed the verdict.
+_MACHINE_MENTIONED = 1.1
 
 
 @dataclass(frozen=True)
@@ -66,18 +67,21 @@ class Rules:
     def judge(self, solver: str, series: str | None, pairs: list[Pair]) -> TimeVerdict:
         """Return the verdict on some instances, each of which both versions have solved.
 
-        A slower machine does not slow all code equally. So a verdict must hold both for the times
-        as they were measured, and for the times corrected by the calibration.
+        A slower machine does not slow all code equally. So the times are read twice: as they were
+        measured, and corrected by the calibration. If the two readings differ, the verdict is "too
+        noisy to tell", unless each of them rules out a regression.
         """
         if not pairs:
             return TimeVerdict(solver, series)
         ratio, machine = self._ratio(pairs), self.machine_ratio(pairs)
         corrected = Estimate(*(each / machine for each in ratio))
-        word = self._word(ratio)
-        if word != self._word(corrected):
-            word = TOO_NOISY
+        readings = {self._word(ratio), self._word(corrected)}
+        if len(readings) == 1:
+            (word,) = readings
+        else:
+            word = UNCHANGED if readings == {FASTER, UNCHANGED} else TOO_NOISY
         text = f"{ratio_text(ratio)} the time on {counted(len(pairs), 'instance')}"
-        if max(machine, 1 / machine) > _MACHINE_MENTIONED:
+        if len(readings) > 1 or max(machine, 1 / machine) > _MACHINE_MENTIONED:
             text += f", on a machine that took {machine:.2f}x as long"
         low, high = (ratio.low, ratio.high) if ratio.bounded else (None, None)
         return TimeVerdict(solver, series, ratio.value, low, high, word, f"{text}: {word}")

@@ -1,7 +1,7 @@
 """Each rule and constant of a comparison, from both sides, on made-up rows."""
 
 from dataclasses import replace
-from itertools import count
+from itertools import count, product
 
 import pytest
 from made_up import folder, row
@@ -66,3 +66,35 @@ def test_a_time_out_is_excused_only_if_the_old_median_was_near_the_limit(
     (line,) = found.notes if excused else found.regressions
     assert "lost: timeout" in line and line.endswith("near the limit") == excused
     assert bool(found.regressions) != excused
+
+
+# On 36 steady instances the interval reaches 4.8% to each side of the ratio.
+READINGS = {"faster": 0.85, "no clear change": 1, "slower": 1.2}
+
+
+@pytest.mark.parametrize(("measured", "corrected"), list(product(READINGS, repeat=2)))
+def test_two_readings_leave_a_doubt_only_if_one_allows_a_regression(apart, measured, corrected):
+    machine = READINGS[measured] / READINGS[corrected]
+    new = steady(READINGS[measured], 36, calibration_s=machine)
+    found = apart(steady(1, 36, calibration_s=1), new)
+    expected = "too noisy to tell" if "slower" in (measured, corrected) else "no clear change"
+    expected = measured if measured == corrected else expected
+    assert found.verdicts[0].verdict == expected
+    assert bool(found.doubts) == (expected == "too noisy to tell")
+    assert bool(found.regressions) == (expected == "slower")
+
+
+@pytest.mark.parametrize(("measured", "corrected"), [(0.5, 1), (1, 0.5), (0.7, 1), (1, 0.7)])
+def test_a_reading_that_is_too_noisy_stays_a_doubt(apart, measured, corrected):
+    old = repeats(1, 1, 1, calibration_s=1)
+    new = repeats(0.9 * measured, measured, 1.1 * measured, calibration_s=measured / corrected)
+    assert apart(old, new).verdicts[0].verdict == "too noisy to tell"
+
+
+@pytest.mark.parametrize(
+    ("factor", "machine", "mentioned"),
+    [(2, 1.09, False), (2, 1.11, True), (2, 0.92, False), (2, 0.9, True), (0.88, 0.95, True)],
+)
+def test_the_machine_is_mentioned_if_it_changed_much_or_decided(apart, factor, machine, mentioned):
+    found = apart(steady(1, 36, calibration_s=1), steady(factor, 36, calibration_s=machine))
+    assert (f"on a machine that took {machine:.2f}x as long" in found.overall[0]) == mentioned
