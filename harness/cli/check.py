@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ...solvers import InputError, Status, System, Verdict, check, read_certificate
-from ...solvers.diagnosis.violations import Violation, violations
+from ...solvers.diagnosis.violations import Breach, violations
 from ...solvers.formats.assignment import read_assignment
 from ...solvers.formats.certificate_file import DamagedCertificate
 from ...solvers.model.errors import counted
@@ -83,13 +83,13 @@ def _check_assignment(system: System, path: str) -> tuple[dict[str, Any], list[s
     return {"ok": True, "message": line, "violations": [], **matches}, [line]
 
 
-def _as_json(violation: Violation) -> dict[str, Any]:
+def _as_json(violation: Breach) -> dict[str, Any]:
     citation, excess, cause = violation
     place = {"line": None, "constraint": None} if citation is None else citation_as_json(citation)
     return place | {"excess": None if excess is None else to_json(excess), "cause": cause}
 
 
-def _as_text(violation: Violation) -> str:
+def _as_text(violation: Breach) -> str:
     citation, excess, cause = violation
     if excess is None:
         return f"  {cause}"

@@ -9,7 +9,7 @@ import numpy as np
 from ..formats.syntax.grammar import has_decimal_commas, statement
 from ..formats.syntax.names import without_comment
 from ..formats.syntax.shapes import is_symbol
-from ..formats.syntax.sums import Comparison
+from ..formats.syntax.sums import ParsedComparison
 from ..model.columns import Columns
 from ..model.errors import InputError
 from ..model.numbers.exact import exact
@@ -53,7 +53,7 @@ def _read_as(line: str, file: str) -> str | None:
         parsed = statement(line, "," in line and _has_decimal_commas(file))
     except InputError:
         return None
-    if not isinstance(parsed, Comparison):
+    if not isinstance(parsed, ParsedComparison):
         return None
     same = _normalised(line) == _normalised(str(parsed))
     # `check-in <= 3` is read as the difference `check - in`, which its author may not expect.

@@ -14,7 +14,7 @@ from ..model.sets.value_sets import ValueSets
 from .citations import cite, cite_lines
 
 
-class Violation(NamedTuple):
+class Breach(NamedTuple):
     """One way in which an assignment fails to be a solution.
 
     Attributes:
@@ -29,15 +29,15 @@ class Violation(NamedTuple):
     cause: str
 
 
-def violations(columns: Columns, given: Mapping[str, Number]) -> list[Violation]:
+def violations(columns: Columns, given: Mapping[str, Number]) -> list[Breach]:
     """Check an assignment against the lines as they were written, and list what it violates.
 
     `given` maps `str(name)` to a value. The list is in line order, after any entries with no line.
     """
     names = [str(name) for name in columns.names]
-    found = [Violation(None, None, f"{shown(x)} has no value") for x in names if x not in given]
+    found = [Breach(None, None, f"{shown(x)} has no value") for x in names if x not in given]
     foreign = given.keys() - names
-    found += [Violation(None, None, f"{shown(x)} is not an unknown") for x in given if x in foreign]
+    found += [Breach(None, None, f"{shown(x)} is not an unknown") for x in given if x in foreign]
     values = [given.get(name) for name in names]
     found += _violated_constraints(columns, values)
     found += _violated_bound_lines(columns, values)
@@ -45,12 +45,12 @@ def violations(columns: Columns, given: Mapping[str, Number]) -> list[Violation]
     return sorted(found, key=_line_number)
 
 
-def _line_number(violation: Violation) -> int:
+def _line_number(violation: Breach) -> int:
     """Return the number of the violated line, or 0 if there is none."""
     return 0 if violation.citation is None else violation.citation.line or 0
 
 
-def _violated_constraints(columns: Columns, values: list[Number | None]) -> Iterator[Violation]:
+def _violated_constraints(columns: Columns, values: list[Number | None]) -> Iterator[Breach]:
     source, bounds = columns.source, columns.bounds
     strict, emptying = ({}, ()) if source is None else (source.strict, source.emptying)
     # Compare all the constraints at once, as fractions: x = a/p, y = b/q and the bound is c/r.
@@ -70,10 +70,10 @@ def _violated_constraints(columns: Columns, values: list[Number | None]) -> Iter
             continue
         if (excess := left - right - strict.get(e, bounds[e])) >= 0:
             both = f"{_equation(columns, x, left)}, {_equation(columns, y, right)}"
-            yield Violation(cite(columns, e), excess, both)
+            yield Breach(cite(columns, e), excess, both)
 
 
-def _violated_bound_lines(columns: Columns, values: list[Number | None]) -> Iterator[Violation]:
+def _violated_bound_lines(columns: Columns, values: list[Number | None]) -> Iterator[Breach]:
     """Yield the violations of lines that bound a single unknown, such as `y <= 4`."""
     if columns.source is None:
         return
@@ -83,10 +83,10 @@ def _violated_bound_lines(columns: Columns, values: list[Number | None]) -> Iter
         if (value := values[x]) is None:
             continue
         if (excess := sign * value - bound) > 0 or (strict and excess == 0):
-            yield Violation(cite_lines(columns, [line])[0], excess, _equation(columns, x, value))
+            yield Breach(cite_lines(columns, [line])[0], excess, _equation(columns, x, value))
 
 
-def _values_outside_sets(columns: Columns, values: list[Number | None]) -> Iterator[Violation]:
+def _values_outside_sets(columns: Columns, values: list[Number | None]) -> Iterator[Breach]:
     """Yield a violation for each value outside its set, with the distance to the set."""
     source = columns.source
     # Use the sets as they were declared, since the lines that narrow them are checked separately.
@@ -101,7 +101,7 @@ def _values_outside_sets(columns: Columns, values: list[Number | None]) -> Itera
         line = None if source is None else own.get(x, source.values_line)
         cause = f"{_equation(columns, x, value)} is not in its set"
         citation = cite_lines(columns, [line])[0] if line else None
-        yield Violation(citation, min(abs(each - value) for each in nearest), cause)
+        yield Breach(citation, min(abs(each - value) for each in nearest), cause)
 
 
 def _at_most(sets: ValueSets, x: int, value: Number) -> Number | None:

@@ -17,7 +17,7 @@ from .syntax import delimited, grammar
 from .syntax.names import QUOTED, unquote, without_comment
 
 Line = tuple[int, str]  # a line's number and its text
-Pair = tuple[Line, str, str]  # a line, a name in it, and the text of that name's value
+NamedValue = tuple[Line, str, str]  # a line, a name in it, and the text of that name's value
 
 # A line with one pair: `x = 5`, `x := 5` or `start time: 1,5`. The groups are the name, perhaps
 # with spaces after it, and the value.
@@ -81,7 +81,7 @@ def _uncommented(line: str) -> str:
     return line.strip()
 
 
-def _values(pairs: Iterator[Pair], decimal_comma: bool) -> dict[str, Number]:
+def _values(pairs: Iterator[NamedValue], decimal_comma: bool) -> dict[str, Number]:
     values: dict[str, Number] = {}
     for line, name, word in pairs:
         try:
@@ -117,7 +117,7 @@ def _assigns_an_unknown(line: str, names: Collection[str]) -> bool:
     return any(name in names for name, _ in _pairs_in(line))
 
 
-def _pairs_of_lines(lines: list[Line], names: Collection[str]) -> Iterator[Pair]:
+def _pairs_of_lines(lines: list[Line], names: Collection[str]) -> Iterator[NamedValue]:
     in_titles = True
     for line in lines:
         text = line[1]
@@ -143,7 +143,7 @@ def _from_table(text: str, lines: list[Line], names: Collection[str]) -> dict[st
     return _values(pairs, delimited.has_decimal_commas(text, delimiter))
 
 
-def _pairs_under(header: delimited.Header, text: str, lines: list[Line]) -> Iterator[Pair]:
+def _pairs_under(header: delimited.Header, text: str, lines: list[Line]) -> Iterator[NamedValue]:
     """Yield the pairs in the lines under a header such as `name,value`."""
     name_column, value_column = header.wanted
     for number, line, cells in delimited.records(lines, header.delimiter):
@@ -157,7 +157,7 @@ def _pairs_under(header: delimited.Header, text: str, lines: list[Line]) -> Iter
 
 def _pairs_without_header(
     lines: list[Line], delimiter: str, names: Collection[str]
-) -> Iterator[Pair]:
+) -> Iterator[NamedValue]:
     """Yield the pairs of a table whose headings, if it has any, are not the usual ones."""
     rows = [((n, line), cells) for n, line, cells in delimited.records(lines, delimiter)]
     if rows[1:] and rows[0][1][:1] == [""] and len(rows[0][1]) > 2:

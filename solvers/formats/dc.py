@@ -11,7 +11,7 @@ from .bulk.row_reader import RowReader
 from .bulk.rows import BARE_NAME, BLANKS, COMMENT, number_pattern, relation_pattern
 from .io.decoding import check_version_comment, on_line, version_line, written_by_fishburn
 from .syntax.declarations import Declarations
-from .syntax.grammar import Comparison, has_decimal_commas, statement
+from .syntax.grammar import ParsedComparison, has_decimal_commas, statement
 from .syntax.names import as_text, quote
 from .syntax.set_writing import declaration_lines
 
@@ -28,9 +28,9 @@ def parse(text: str, values: Values | None = None) -> System:
                 if (parsed := statement(line, decimal_comma)) is None:
                     check_version_comment(line.strip(), 1)
                     continue
-                if isinstance(parsed, Comparison) and parsed.advice:
+                if isinstance(parsed, ParsedComparison) and parsed.advice:
                     declarations.warnings.add_reading(number, parsed.advice, parsed)
-                if isinstance(parsed, Comparison) and parsed.y is not None:
+                if isinstance(parsed, ParsedComparison) and parsed.y is not None:
                     # A range such as `1 <= x - y <= 5` has two limits.
                     for relation, bound in parsed.limits:
                         reader.add(number, parsed.x, parsed.y, [bound], relation)

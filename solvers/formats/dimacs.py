@@ -11,7 +11,7 @@ from ..model.numbers.exact import parse_number
 from ..model.source import Source
 from ..model.system import System, gather_sets, system_of
 from .bulk.row_reader import RowReader
-from .bulk.rows import BLANKS, COMMENT, Rows, number_pattern
+from .bulk.rows import BLANKS, COMMENT, ParsedRows, number_pattern
 from .io.decoding import on_line
 
 MOST_NODES = 30_000_000
@@ -69,7 +69,7 @@ def parse(text: str, values: Values | None = None) -> System:
     return system_of(Columns(names, left, right, lengths, sets, Source(rows.lines)))
 
 
-def _count_nodes(problem: tuple[int, int, int] | None, rows: Rows, needed: int) -> int:
+def _count_nodes(problem: tuple[int, int, int] | None, rows: ParsedRows, needed: int) -> int:
     """Return the number of nodes that the problem line states, or else the number `needed`."""
     if problem is None and not len(rows.lines):
         raise InputError("has no arcs, and no line 'p sp NODES ARCS'")

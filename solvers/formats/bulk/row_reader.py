@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.numbers.exact import Number
 from ...model.numbers.rationals import Rationals
-from .rows import Rows, by_appearance
+from .rows import ParsedRows, by_appearance
 
 # The length of text, in characters, from which PyArrow is worth importing.
 BULK_FROM = 150_000
@@ -52,17 +52,17 @@ class RowReader:
         )
         self._numbers += numbers
 
-    def rows(self) -> Rows:
+    def rows(self) -> ParsedRows:
         """Return the scanned and the added rows together, in the order of their lines."""
         table = np.array(self._rows, np.int64).reshape(-1, 4)
         numbers = [Rationals.of(self._numbers[i :: self._columns]) for i in range(self._columns)]
-        slow = Rows(list(self._index), table[:, 0], table[:, 1:3], table[:, 3], numbers)
+        slow = ParsedRows(list(self._index), table[:, 0], table[:, 1:3], table[:, 3], numbers)
         if self._bulk is None:
             return slow
         return _merged(self._bulk, slow) if self._rows else self._bulk
 
 
-def _merged(one: Rows, other: Rows) -> Rows:
+def _merged(one: ParsedRows, other: ParsedRows) -> ParsedRows:
     """Merge two sets of rows by line, and renumber the names in order of first appearance."""
     index = {name: i for i, name in enumerate(one.names)}
     number = np.array([index.setdefault(name, len(index)) for name in other.names])
@@ -71,7 +71,7 @@ def _merged(one: Rows, other: Rows) -> Rows:
     pairs = np.concatenate([one.pairs, number[other.pairs]])[order]
     names = list(index)
     appearance = by_appearance(pairs, len(index))
-    return Rows(
+    return ParsedRows(
         [names[i] for i in appearance.tolist()],
         lines[order],
         np.argsort(appearance)[pairs],

@@ -17,7 +17,7 @@ COMMENT = rf"{BLANKS}(?:#.*)?"  # the end of a line, with or without a comment
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class ParsedRows:
     """The rows of a file, as arrays with an entry for each row."""
 
     names: list[str]  # the distinct names, in order of first appearance

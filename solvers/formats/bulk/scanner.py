@@ -18,27 +18,27 @@ import pyarrow.compute
 
 from ...model.inputs.relations import SPELLINGS
 from ...model.numbers.rationals import Array, Rationals, holding, integers, peak
-from .rows import Rows
+from .rows import ParsedRows
 
 pc: Any = pyarrow.compute  # its functions are made when it is imported
-Table = Column = Any
+ArrowTable = ArrowColumn = Any
 
 _BLOCK = 2**21  # the characters that one thread scans at a time
 _THREADS = min(os.cpu_count() or 1, 4)
 _NEWLINE = ord("\n")
 
 
-class _Block(NamedTuple):
+class _ScannedBlock(NamedTuple):
     """What `scan` keeps of a block of lines."""
 
-    names: Column  # the x and the y of each row in turn
+    names: ArrowColumn  # the x and the y of each row in turn
     lines: Array
     relations: Array
     numbers: list[Rationals]
-    others: Table
+    others: ArrowTable
 
     @staticmethod
-    def of(found: Table, others: Table, columns: int) -> "_Block":
+    def of(found: ArrowTable, others: ArrowTable, columns: int) -> "_ScannedBlock":
         # A table's cells may be quoted.
         cells = {name: pc.ascii_trim(found[name], '"') for name in found.column_names[1:]}
         in_turns = from_numpy(np.arange(2 * len(found)).reshape(2, -1).T.ravel())
@@ -48,19 +48,19 @@ class _Block(NamedTuple):
             relations = relations_in(cells["relation"])
         numbers = [numbers_in(cells[f"number{i}"]) for i in range(columns)]
         not_empty = others.filter(pc.match_substring_regex(others["text"], "."))
-        return _Block(names, to_numpy(found["line"]), relations, numbers, not_empty)
+        return _ScannedBlock(names, to_numpy(found["line"]), relations, numbers, not_empty)
 
 
-def scan(text: str, pattern: str, columns: int, skip: int) -> tuple[Rows, Table]:
+def scan(text: str, pattern: str, columns: int, skip: int) -> tuple[ParsedRows, ArrowTable]:
     """Return the rows of the lines that match a pattern, and the other lines that are not empty.
 
     The pattern has the groups `x` and `y`, perhaps `relation`, and `number0`, `number1` and so on
     for `columns` numbers. The first `skip` lines are ignored.
     """
 
-    def scan_block(span: slice, first_line: int) -> _Block:
+    def scan_block(span: slice, first_line: int) -> _ScannedBlock:
         lines = lines_of(text[span], first_line).slice(max(skip - first_line + 1, 0))
-        return _Block.of(*matching(lines, pattern), columns)
+        return _ScannedBlock.of(*matching(lines, pattern), columns)
 
     with ThreadPoolExecutor(_THREADS) as threads:
         blocks = threads.map(scan_block, *_spans(text))
@@ -71,13 +71,13 @@ def scan(text: str, pattern: str, columns: int, skip: int) -> tuple[Rows, Table]
     del names
     pa.default_memory_pool().release_unused()
     joined = [Rationals.joined(column) for column in zip(*numbers, strict=True)]
-    rows = Rows(
+    rows = ParsedRows(
         distinct, np.concatenate(lines), codes.reshape(-1, 2), np.concatenate(relations), joined
     )
     return rows, pa.concat_tables(others)
 
 
-def lines_of(text: str, first: int) -> Table:
+def lines_of(text: str, first: int) -> ArrowTable:
     """Return the lines of a text, numbered from `first`. Each keeps the newline at its end."""
     raw = (text if text.endswith("\n") else text + "\n").encode(errors="surrogatepass")
     ends = np.flatnonzero(np.frombuffer(raw, np.uint8) == _NEWLINE) + 1
@@ -88,7 +88,9 @@ def lines_of(text: str, first: int) -> Table:
     return pa.Table.from_arrays([numbers, texts], ["line", "text"])
 
 
-def matching(lines: Table, pattern: str, unless: str | None = None) -> tuple[Table, Table]:
+def matching(
+    lines: ArrowTable, pattern: str, unless: str | None = None
+) -> tuple[ArrowTable, ArrowTable]:
     """Return the groups of the lines that match a pattern as a whole, and the other lines.
 
     A line in which the pattern `unless` is found counts as one of the others.
@@ -102,7 +104,7 @@ def matching(lines: Table, pattern: str, unless: str | None = None) -> tuple[Tab
     return found.filter(matches), lines.filter(pc.invert(matches))
 
 
-def numbered_lines(lines: Table) -> Iterator[tuple[int, str]]:
+def numbered_lines(lines: ArrowTable) -> Iterator[tuple[int, str]]:
     """Yield (line number, text) for each line, without its newline."""
     for batch in lines.to_batches():
         texts = batch["text"].view(pa.binary()).to_pylist()
@@ -110,12 +112,12 @@ def numbered_lines(lines: Table) -> Iterator[tuple[int, str]]:
             yield number, raw[:-1].decode(errors="surrogatepass")
 
 
-def relations_in(column: Column) -> Array:
+def relations_in(column: ArrowColumn) -> Array:
     spellings, codes = _distinct(column)
     return np.array([SPELLINGS[word] for word in spellings], np.int8)[codes]
 
 
-def numbers_in(column: Column) -> Rationals:
+def numbers_in(column: ArrowColumn) -> Rationals:
     """Return the numbers in a column of texts that match `number_pattern`."""
     try:
         return Rationals.ratio(to_numpy(pc.cast(column, pa.int64())))
@@ -130,14 +132,14 @@ def numbers_in(column: Column) -> Rationals:
     return Rationals.ratio(_integers(digits), powers * _integers(pc.ascii_lpad(below, 1, "1")))
 
 
-def to_numpy(column: Column) -> Array:
+def to_numpy(column: ArrowColumn) -> Array:
     """Return a column of integers as a NumPy array of its own."""
     chunks = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
     empty = np.empty(0, str(column.type))
     return np.concatenate([empty, *(np.from_dlpack(chunk) for chunk in chunks if len(chunk))])
 
 
-def from_numpy(array: Array) -> Column:
+def from_numpy(array: Array) -> ArrowColumn:
     buffers = [None, pa.py_buffer(np.ascontiguousarray(array, np.int64))]
     return pa.Array.from_buffers(pa.int64(), len(array), buffers)
 
@@ -155,14 +157,14 @@ def _spans(text: str) -> tuple[list[slice], list[int]]:
     return spans, first_lines
 
 
-def _integers(column: Column) -> Array:
+def _integers(column: ArrowColumn) -> Array:
     try:
         return to_numpy(pc.cast(column, pa.int64()))
     except pa.ArrowInvalid:  # a number does not fit into 64 bits
         return integers([int(text) for text in column.to_pylist()])
 
 
-def _distinct(column: Column) -> tuple[list[str], Array]:
+def _distinct(column: ArrowColumn) -> tuple[list[str], Array]:
     """Return the distinct texts of a chunked column, and each cell's position among them."""
     chunks = column.dictionary_encode().chunks  # they all share one dictionary
     codes = pa.chunked_array([chunk.indices for chunk in chunks], pa.int32())

@@ -22,7 +22,7 @@ from .rows import (
     number_pattern,
     relation_pattern,
 )
-from .scanner import Table, lines_of, matching, numbers_in, pc, relations_in, to_numpy
+from .scanner import ArrowTable, lines_of, matching, numbers_in, pc, relations_in, to_numpy
 
 # A word that may be a keyword or a number, and not a name.
 _RESERVED = r"(?i)(^|[ \t<>=≤≥])(values|unknowns|inf|infinity|nan)[ \t<>=≤≥#\n]"
@@ -46,7 +46,9 @@ _ITEMS = "|".join(
 _MAY_BE_THOUSANDS = r"^[^,]*,[^,} ]{3}[,}\n]"  # `1,500` may be one number
 
 
-def scan_statements(lines: Table, decimal_mark: str) -> tuple[SetLines, list[Bounds], Table]:
+def scan_statements(
+    lines: ArrowTable, decimal_mark: str
+) -> tuple[SetLines, list[Bounds], ArrowTable]:
     """Return the `x in {...}` lines, several lists of bounds, and the lines that are left."""
     name = rf"{BLANKS}(?P<name>{BARE_NAME})"
     membership = rf"{name}[ \t]+in(?: {BLANKS}|(?P<brace>\{{))(?P<set>{_SET_TEXT})[ ,;]*{COMMENT}"

@@ -11,7 +11,7 @@ from ...model.numbers.exact import MINUS_SIGNS
 from ..io.decoding import on_line
 from .declarations import Declarations
 from .grammar import OwnSet, SharedSet, Statement, Unknowns, statement
-from .sums import Comparison
+from .sums import ParsedComparison
 
 # The start of a set, which is a number after any brackets: `{0`, `[-1` or `.5`.
 _STARTS_A_SET = re.compile(rf"[{{\[(\s]*[-+{MINUS_SIGNS}]?\s*\.?[0-9]")
@@ -32,7 +32,7 @@ def read_comments(
     and `ours` says that fishburn wrote the file.
     """
     statements = [_statement_if_any(text, declarations.decimal_comma) for _, text in comments]
-    if ours and not any(isinstance(parsed, OwnSet | Comparison) for parsed in statements):
+    if ours and not any(isinstance(parsed, OwnSet | ParsedComparison) for parsed in statements):
         names = []  # No statement needs the names, so avoid building a large set of them.
     known = set(names if comments else ())
     for parsed in statements:
@@ -53,7 +53,7 @@ def read_comments(
             declarations.take(line, parsed)
         except InputError as error:
             raise on_line(line, text, error) from None
-        if isinstance(parsed, Comparison) and (parsed.advice or not ours):
+        if isinstance(parsed, ParsedComparison) and (parsed.advice or not ours):
             advice = "delete the row if it is only a note, or was meant to be switched off"
             declarations.warnings.add_reading(line, parsed.advice or advice, parsed)
 
@@ -79,14 +79,14 @@ def _applies(parsed: Statement, known: set[str]) -> bool:
 
 def _compares(text: str, parsed: Statement | None, known: set[str]) -> bool:
     """Return whether a comment has an inequality or a set, or says what an unknown equals."""
-    subject = parsed.x if isinstance(parsed, Comparison) else text.partition("=")[0].strip()
+    subject = parsed.x if isinstance(parsed, ParsedComparison) else text.partition("=")[0].strip()
     return ("=" in text and subject in known) or bool(_COMPARES.search(_MEANING.sub("", text)))
 
 
 def _advice(parsed: Statement | None) -> str:
     """Return advice for a comment that compares something, but was not applied."""
-    if isinstance(parsed, Comparison) and parsed.y is not None:
+    if isinstance(parsed, ParsedComparison) and parsed.y is not None:
         return "to apply it, write it as a row, or quote a name that has a hyphen"
-    if isinstance(parsed, Comparison | OwnSet):
+    if isinstance(parsed, ParsedComparison | OwnSet):
         return "no row has that unknown, or its name needs double quotes"
     return "to apply it, write it as in a .dc file, with quotes around a name with spaces or signs"

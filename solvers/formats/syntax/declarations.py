@@ -21,7 +21,7 @@ from ...model.numbers.rationals import Array, Rationals
 from ...model.sets.number_set import NumberSet
 from ...model.source import BoundLines, Source
 from ...model.system import System, gather_sets, system_of
-from ..bulk.rows import Bounds, Rows, SetLines
+from ..bulk.rows import Bounds, ParsedRows, SetLines
 from ..io.decoding import written_by_fishburn
 from .grammar import OwnSet, SharedSet, Statement, Unknowns
 from .line_warnings import LineWarnings
@@ -54,7 +54,7 @@ class Declarations:
         self._scanned_bounds: list[Bounds] = []
 
     def take(self, line: int, parsed: Statement) -> None:
-        """Record one declaration. A `Comparison` must be a bound on a single unknown."""
+        """Record one declaration. A `ParsedComparison` must be a bound on a single unknown."""
         if isinstance(parsed, Unknowns):
             _indices(parsed.names, self._listed)
             if not parsed.is_plain:
@@ -83,7 +83,7 @@ class Declarations:
         self._scanned_sets = [own]
         return lines
 
-    def system(self, rows: Rows, values: Values | None) -> System:
+    def system(self, rows: ParsedRows, values: Values | None) -> System:
         """Build the system, and warn of the lines that may not have been read as they were meant.
 
         `values`, if given, replaces the file's `values:` line.
@@ -110,7 +110,9 @@ class Declarations:
         self.warnings.report()
         return system
 
-    def _system(self, rows: Rows, values: Values | None, own: SetLines, bounds: Bounds) -> System:
+    def _system(
+        self, rows: ParsedRows, values: Values | None, own: SetLines, bounds: Bounds
+    ) -> System:
         text, in_rows = self._text, self._in_rows
         names, pairs, index = rows.names, rows.pairs, _new_index(self._listed)
         if own.names or bounds.names or index:

@@ -8,7 +8,7 @@ from ...model.inputs.relations import SPELLINGS, compared
 from ...model.numbers.exact import MINUS_SIGNS, SURELY_DECIMAL
 from .names import NAME, QUOTED, unquote, without_comment
 from .shapes import SYMBOL, advice_for, is_symbol, letter_of_number, letter_of_relation
-from .sums import NUMBER, RELATION, Comparison, comparison
+from .sums import NUMBER, RELATION, ParsedComparison, comparison
 
 # The basic form, `x - y <= 3` or `x <= 3`. The groups are x, y, the relation and the rest.
 _BASIC = re.compile(rf"({NAME})\s*+(?:[-{MINUS_SIGNS}]\s*+({NAME})\s*+)?({RELATION})(.*)")
@@ -75,7 +75,7 @@ class Unknowns(NamedTuple):
     is_plain: bool  # False if it may be a sentence or a count, like `Unknowns: start times`
 
 
-Statement = SharedSet | OwnSet | Unknowns | Comparison
+Statement = SharedSet | OwnSet | Unknowns | ParsedComparison
 
 
 def statement(line: str, decimal_comma: bool = False) -> Statement | None:
@@ -115,7 +115,7 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
         relation = letter_of_relation(line, *match.span(3))
         letter = letter_of_number(number[1], line[: match.start(4) + number.start(1)])
         advice = advice_for(SYMBOL + relation + letter)
-        return Comparison(unquote(x), None if y is None else unquote(y), [limit], advice)
+        return ParsedComparison(unquote(x), None if y is None else unquote(y), [limit], advice)
     # Rewrite `b - a in 10..20` as `10 <= b - a <= 20`. The set must be one range with no step.
     if match := _DIFFERENCE_IN.fullmatch(line):
         if not (

@@ -14,11 +14,11 @@ import numpy as np
 from ...model.errors import counted, excerpt, warn
 from ...model.numbers.exact import MINUS_SIGNS
 from ...model.numbers.rationals import Array
-from ..bulk.rows import Rows
+from ..bulk.rows import ParsedRows
 from .grammar import Statement, statement
 from .names import QUOTED, WRITTEN_BARE, in_quotes, is_plain_name, without_comment
 from .shapes import is_symbol
-from .sums import Comparison
+from .sums import ParsedComparison
 
 _MOST_WARNINGS = 5  # for one file; any further lines are only counted
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?"  # `7` or `7.5`
@@ -77,13 +77,15 @@ class LineWarnings:
         if line not in self._found and len(self._found) < 1000:
             parsed = parsed or statement(self._line(line), self._decimal_comma)
             reading = (
-                f"as {excerpt(str(parsed), 100)}" if isinstance(parsed, Comparison) else "as a set"
+                f"as {excerpt(str(parsed), 100)}"
+                if isinstance(parsed, ParsedComparison)
+                else "as a set"
             )
             self.add(line, f"was read {reading}; {advice}")
         self.add(line, "")  # After the first thousand warnings, a line is only counted.
 
     def check_names(
-        self, rows: Rows, declared: Mapping[str, int], listed: Mapping[str, int], ours: bool
+        self, rows: ParsedRows, declared: Mapping[str, int], listed: Mapping[str, int], ours: bool
     ) -> None:
         """Warn of each name in a `.dc` file that may have been meant as something else.
 
@@ -137,7 +139,7 @@ class LineWarnings:
                 as_what = excerpt(kept) if kept else "a comment"
                 self.add(line, f"was read as {as_what}, since # starts a comment outside quotes")
 
-    def check_cells(self, rows: Rows) -> None:
+    def check_cells(self, rows: ParsedRows) -> None:
         """Warn of the names in a table that look like a comment, a blank, a sum or a number."""
         joined = "\n" + "\n".join(rows.names) + "\n"
         odd = _ODD_CELL.findall(joined)[:_MOST_WARNINGS]
@@ -170,7 +172,7 @@ class LineWarnings:
         known = set(names) if odd else set()
         return [x for x in odd if x in known and quoted.isdisjoint((x, json.dumps(x)[1:-1]))][:100]
 
-    def _hyphenated(self, rows: Rows, known: set[str]) -> Iterator[int]:
+    def _hyphenated(self, rows: ParsedRows, known: set[str]) -> Iterator[int]:
         """Yield the numbers of the lines like `check-in <= 5`, where a minus sign may be a hyphen.
 
         Such a line is surely a difference only if both names are symbols (see `is_symbol`), or if
@@ -204,7 +206,7 @@ class LineWarnings:
         return self._lines[number - 1]
 
 
-def _first_line(name: str, rows: Rows, declared: Mapping[str, int]) -> int:
+def _first_line(name: str, rows: ParsedRows, declared: Mapping[str, int]) -> int:
     """Return the line of the first row with this name, or else the line that declares the name."""
     lines: Array = rows.lines[:0]
     if name in rows.names:

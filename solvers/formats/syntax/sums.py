@@ -46,7 +46,7 @@ class _Sum:
         self.ends_in_term = False  # whether the last token was a name or a number
 
 
-class Comparison(NamedTuple):
+class ParsedComparison(NamedTuple):
     """Limits on `x - y`, or on `x` alone if `y` is None.
 
     Each limit is (relation, number), so `1 <= x <= 5` has the limits (AT_LEAST, 1) and (AT_MOST,
@@ -70,7 +70,7 @@ class Comparison(NamedTuple):
         return ", ".join(f"{subject} {RELATIONS[r]} {n}" for r, n in limits) or f"{subject} <= inf"
 
 
-def comparison(line: str, decimal_comma: bool) -> Comparison:
+def comparison(line: str, decimal_comma: bool) -> ParsedComparison:
     """Parse sums of terms with relations between them. The unknown named first becomes `x`."""
     sums, relations, signature = _read_sums(line, decimal_comma)
     links = [
@@ -86,7 +86,7 @@ def comparison(line: str, decimal_comma: bool) -> Comparison:
     # The same name on both sides, as in `t-1 <= t-2`, more likely means two names with hyphens.
     if x == y:
         signature = signature.replace(SYMBOL + HYPHEN, WORD + HYPHEN)
-    return Comparison(x, y, limits, advice_for(signature))
+    return ParsedComparison(x, y, limits, advice_for(signature))
 
 
 def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], str]:

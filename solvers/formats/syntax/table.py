@@ -22,7 +22,7 @@ from ...model.inputs.relations import (
 from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
 from ...model.numbers.rationals import Rationals
 from ..bulk.row_reader import RowReader
-from ..bulk.rows import Rows, number_pattern, relation_pattern
+from ..bulk.rows import ParsedRows, number_pattern, relation_pattern
 from ..io.decoding import check_version_comment, on_line
 from .delimited import (
     Header,
@@ -44,15 +44,15 @@ _SPREADSHEET_ERROR = re.compile(r"\s*#[A-Z]")  # the start of a value such as `#
 _DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
 
 
-class Table(NamedTuple):
-    rows: Rows
+class ParsedTable(NamedTuple):
+    rows: ParsedRows
     comments: list[tuple[int, str]]  # (line number, text without `#`) of comments and titles
     decimal_comma: bool  # whether some cell surely has a decimal comma, as `1,5` does
 
 
 def read_table(
     text: str, columns: Sequence[str], version: int = 1, sides: Sequence[int] = ()
-) -> Table:
+) -> ParsedTable:
     """Read the `columns` of a table: two columns of names, and then columns of numbers.
 
     Other columns are named in a warning. `version` is the newest format version that the table may
@@ -61,8 +61,8 @@ def read_table(
     For a table of constraints, `sides` gives the relation of each column of numbers, such as
     AT_LEAST for `min`. Each number then becomes a row of its own in the result.
 
-    Without `sides`, the numbers are a shortest and a longest delay. `Rows.relations` then holds
-    flags: 1 if the shortest delay is absent, plus 2 if the longest is.
+    Without `sides`, the numbers are a shortest and a longest delay. `ParsedRows.relations` then
+    holds flags: 1 if the shortest delay is absent, plus 2 if the longest is.
     """
     header = find_header(text, columns)
     if header is None:
@@ -71,7 +71,7 @@ def read_table(
             f"has no header with the columns {','.join(columns)}"
             + (f"; it starts with {excerpt(first)}" if first else "; it is empty")
         )
-    table = _Reader(text, header, version, sides)
+    table = _TableReader(text, header, version, sides)
     for number, line in enumerate(text.split("\n", header.line - 1)[:-1], 1):
         table.read_title(number, line)
     for number, line, cells in records(table.reader.lines, header.delimiter):
@@ -83,10 +83,10 @@ def read_table(
     rows = table.rows()
     if table.unused and len(rows.lines):
         warn_of_unused(text, header, table.unused, int(rows.lines[0]))
-    return Table(rows, table.comments, has_decimal_comma)
+    return ParsedTable(rows, table.comments, has_decimal_comma)
 
 
-class _Reader:
+class _TableReader:
     """The state of `read_table` while it reads one table."""
 
     def __init__(self, text: str, header: Header, version: int, sides: Sequence[int]) -> None:
@@ -200,7 +200,7 @@ class _Reader:
                 absent += 1 << i
         return ends, absent
 
-    def rows(self) -> Rows:
+    def rows(self) -> ParsedRows:
         """Return all the rows. A range is split into one row for each of its ends."""
         rows = self.reader.rows()
         if not self._has_ranges:
@@ -211,7 +211,7 @@ class _Reader:
         is_absent = (rows.relations[row] >> end) & 1
         relations = np.where(is_absent, UNBOUNDED, np.array(self._sides)[end])
         numbers = Rationals.joined(rows.numbers).take(end * count + row)
-        return Rows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
+        return ParsedRows(rows.names, rows.lines[row], rows.pairs[row], relations, [numbers])
 
     def _relation_in(self, cells: list[str]) -> int:
         """Return the relation that a row states, which is AT_MOST by default.

@@ -16,10 +16,10 @@ from .relations import AT_MOST, RELATION_HEADINGS, names_another_relation, relat
 # Matches two column names, joined by a space, that look like a lower and an upper limit.
 _MIN_AND_MAX = r"(min|low|least|lb|earl).* .*(max|high|most|up|ub|late)"
 
-Rows = list[tuple[Any, Any, Any]]
+ConstraintTriples = list[tuple[Any, Any, Any]]
 
 
-def frame_rows(frame: Any, columns: Sequence[str]) -> Rows:
+def frame_rows(frame: Any, columns: Sequence[str]) -> ConstraintTriples:
     """Return one constraint for each row of a DataFrame, or two if it has a min and a max."""
     if not hasattr(frame, "iloc") or not hasattr(type(frame), "columns"):
         raise InputError(
@@ -77,7 +77,7 @@ def _upper_bounds(column: Any, sign: int) -> list[Any]:
     return [sign * next(numbers) if each else math.inf for each in present.tolist()]
 
 
-def graph_rows(graph: Any, weight: str) -> Rows:
+def graph_rows(graph: Any, weight: str) -> ConstraintTriples:
     """Return `(v, u, weight)` for each edge from `u` to `v`, and both ways if it is undirected."""
     refuse_sparse(graph)
     if not any(kind.__module__.startswith("networkx") for kind in type(graph).__mro__):
