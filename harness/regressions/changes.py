@@ -15,6 +15,12 @@ _FACTOR, _FACTOR_FEW_REPEATS = 2.0, 2.5
 _FLOOR_S, _FLOOR_FEW_REPEATS_S = 0.005, 0.03
 # A new time-out is not a regression if the old median was within this factor of the limit.
 _NEAR_THE_LIMIT = 1.5
+# The columns that hold a run's limits, each with its name and its unit.
+_LIMITS = {
+    "timeout_s": ("the time limit", " s"),
+    "memory_mb": ("the memory limit", " MB"),
+    "threads": ("the number of threads", ""),
+}
 
 
 class Change(NamedTuple):
@@ -45,6 +51,16 @@ def changed_answer(old: Outcome | None, new: Outcome | None) -> Change | None:
     if old.row.status != new.row.status:
         return Change(True, f"verdict changed from {old.row.status} to {new.row.status}")
     return None
+
+
+def changed_limits(old: Outcome, new: Outcome) -> list[str]:
+    """Describe each limit that both runs have recorded, and that differs between them."""
+    texts = []
+    for column, (name, unit) in _LIMITS.items():
+        was, now = getattr(old.row, column), getattr(new.row, column)
+        if was and now and was != now:
+            texts.append(f"{name} was {was:,.10g}{unit} and is {now:,.10g}{unit}")
+    return texts
 
 
 def work_varies(outcome: Outcome) -> bool:
@@ -91,6 +107,8 @@ def _lost(old: Outcome, new: Outcome) -> Change:
     """
     text = f"lost: {new.state}, was solved in {duration(old.time)}"
     usual = median(run.total_s or 0 for run in old.runs)  # the limit is on the wall clock
-    if new.state == "timeout" and usual * _NEAR_THE_LIMIT > new.row.timeout_s:
-        return Change(False, f"{text}, near the limit")
-    return Change(new.state != "skipped", text)
+    is_near = new.state == "timeout" and usual * _NEAR_THE_LIMIT > new.row.timeout_s
+    if is_near:
+        text += ", near the limit"
+    is_excused = is_near or new.state == "skipped"
+    return Change(not is_excused, "; ".join([text, *changed_limits(old, new)]))

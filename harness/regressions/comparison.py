@@ -26,7 +26,7 @@ class Comparison:
     Attributes:
         compared: How many combinations of instance, goal and solver have an old and a new result.
         regressions: A line for each regression. If there is one, `fishburn compare` exits with 1.
-        notes: A line for each other change, such as a speed-up or a different machine.
+        notes: A line for each other change, such as a speed-up or a different machine or limit.
         overall: A line for each solver, with its new time divided by its old.
         verdicts: A `TimeVerdict` for each solver, followed by one for each of its series.
         doubts: A line for each reason why a regression may have gone unseen: a verdict of "too
@@ -94,7 +94,7 @@ def compare(
         A `Comparison`, with these attributes.
 
         - `regressions`: a line of text for each regression. It is empty if nothing became worse.
-        - `notes`: a line for each other change, such as a speed-up or a different machine.
+        - `notes`: a line for each other change, such as a speed-up or a different machine or limit.
         - `doubts`: a line for each reason why a regression may have gone unseen.
         - `verdicts`: for each solver and each series, an object with `solver`, `series` (None for
           all of them), `ratio` (new time divided by old), the ends `low` and `high` of its
@@ -133,6 +133,7 @@ def compare(
         versions = {label: _versions(before, label, after, label) for label in labels}
         in_turns = False
         found.notes += _differences(before, after)
+    found.notes += _different_limits(versions)
     for folder, summary in {old: before, new or old: after}.items():
         if summary.unfinished:
             found.doubts.append(f"{folder}: {summary.unfinished}")
@@ -206,6 +207,17 @@ def _differences(before: Summary, after: Summary) -> list[str]:
             "this measure, so the times may not be comparable"
         )
     return notes
+
+
+def _different_limits(versions: dict[str, _Versions]) -> list[str]:
+    """Return a line for each limit that differs between old and new, naming its solvers."""
+    solvers_by_change: dict[str, list[str]] = {}
+    for solver, each in versions.items():
+        pairs = ((old, each.new[task]) for task, old in each.old.items() if task in each.new)
+        texts = (text for old, new in pairs for text in changes.changed_limits(old, new))
+        for text in dict.fromkeys(texts):
+            solvers_by_change.setdefault(text, []).append(solver)
+    return [f"{listed(solvers)}: {text}" for text, solvers in solvers_by_change.items()]
 
 
 def _compare_instances(

@@ -98,3 +98,31 @@ def test_a_reading_that_is_too_noisy_stays_a_doubt(apart, measured, corrected):
 def test_the_machine_is_mentioned_if_it_changed_much_or_decided(apart, factor, machine, mentioned):
     found = apart(steady(1, 36, calibration_s=1), steady(factor, 36, calibration_s=machine))
     assert (f"on a machine that took {machine:.2f}x as long" in found.overall[0]) == mentioned
+
+
+USUAL_LIMITS = {"timeout_s": 10.0, "memory_mb": 8192, "threads": 1}
+
+
+@pytest.mark.parametrize(
+    ("limit", "said"),
+    [
+        ({"memory_mb": 50}, "the memory limit was 8,192 MB and is 50 MB"),
+        ({"memory_mb": 2000000}, "the memory limit was 8,192 MB and is 2,000,000 MB"),
+        ({"timeout_s": 2.5}, "the time limit was 10 s and is 2.5 s"),
+        ({"threads": 4}, "the number of threads was 1 and is 4"),
+    ],
+)
+def test_limits_that_differ_are_named_once_and_beside_each_loss(apart, in_turns, limit, said):
+    old = [row(name, **USUAL_LIMITS) for name in "abc"]
+    new = [row(name, **USUAL_LIMITS | limit) for name in "ab"]
+    assert f"fast: {said}" in apart(old, new).notes
+    new.append(row("c", total_s=None, status="memout", **USUAL_LIMITS | limit))
+    for found, solver in [(apart(old, new), "fast"), (in_turns(old, new), "new")]:
+        assert found.notes == [f"{solver}: {said}"]
+        assert found.regressions == [f"c, {solver}: lost: memout, was solved in 1.00 s; {said}"]
+
+
+def test_a_limit_is_named_with_the_solvers_for_which_it_is_known_to_differ(apart):
+    old = [row(solver=x, threads=n) for x, n in zip("abcde", [1, 1, 2, None, 1], strict=True)]
+    new = [row(solver=x, threads=n) for x, n in zip("abcde", [2, 2, 2, 2, None], strict=True)]
+    assert apart(old, new).notes == ["a and b: the number of threads was 1 and is 2"]
