@@ -138,5 +138,6 @@ def _as_lines(columns: list[Array]) -> bytes:
 
     table = pyarrow.table({str(i): column for i, column in enumerate(columns)})
     text = io.BytesIO()
-    pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(False, delimiter=" "))
+    layout = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")
+    pyarrow.csv.write_csv(table, text, layout)
     return text.getvalue()

@@ -2,15 +2,18 @@
 
 import sys
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from support import EXAMPLES, c_function, solution_of, with_fewer_examples
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import InputError, System, on_arrays, solve
+from fishburn.solvers.plugins import protocol
 
 SYSTEM = System([("x", "y", -1)], [0, 2, 5])
 
@@ -41,6 +44,18 @@ def test_each_example_solves_for_every_goal(example_solver):
     agrees()
     large = generate("random", 20_000, 300, spacing="uneven").system
     assert (solve(large, example_solver).to_numpy() == solve(large).to_numpy()).all()
+
+
+@given(system=systems(largest=15), many=st.integers(0, 20), piece=st.integers(1, 20))
+def test_a_large_system_is_written_as_a_small_one_is(system, many, piece):
+    def texts(arrays):
+        plain = b"".join(protocol.system_text(arrays))
+        with patch.multiple(protocol, _MANY_ROWS=many, _ROWS_AT_A_TIME=piece):
+            written.append((plain, b"".join(protocol.system_text(arrays))))
+
+    written = []
+    assert solve(system, on_arrays(texts)).status in ("infeasible", "unsupported")
+    assert all(plain == in_bulk for plain, in_bulk in written)
 
 
 def test_the_form_is_as_documented():
