@@ -62,15 +62,10 @@ def check_measure(measure: str) -> None:
 def outcomes(rows: list[Row], measure: str = "wall") -> dict[Task, dict[str, Outcome]]:
     """Return the outcomes by instance and goal, and then by solver.
 
-    Raise InputError if a run has a time, but none by this measure.
+    Raise InputError if a solved instance lacks a time by this measure, in any of its repeats.
     """
     repeats: dict[Task, dict[str, list[Row]]] = {}
     for row in rows:
-        if measure == "cpu" and row.total_s is not None and row.cpu_s is None:
-            raise InputError(
-                f"the runs of {row.solver} have no processor time, which is not stored for a pipe: "
-                "solver or by release 1.0; use the measure wall"
-            )
         repeats.setdefault((row.instance, row.goal), {}).setdefault(row.solver, []).append(row)
     return {
         task: {solver: _outcome(runs, measure) for solver, runs in by_solver.items()}
@@ -94,4 +89,14 @@ def _outcome(runs: list[Row], measure: str) -> Outcome:
                 return Outcome(row, state, [])
     if any(row.total_s is None or row.check != "ok" for row in runs):
         return Outcome(runs[0], Status.UNKNOWN.value, [])
+    if measure == "cpu" and any(row.cpu_s is None for row in runs):
+        raise _no_processor_time(runs[0])
     return Outcome(runs[0], "solved", runs, measure)
+
+
+def _no_processor_time(row: Row) -> InputError:
+    return InputError(
+        f"the runs of {row.solver} have no processor time for a repeat on "
+        f"{task_name((row.instance, row.goal))}; it is unknown for a pipe: solver, for one that "
+        "keeps other processes running, and in folders of release 1.0; use the measure wall"
+    )

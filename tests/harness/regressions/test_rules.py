@@ -126,3 +126,22 @@ def test_a_limit_is_named_with_the_solvers_for_which_it_is_known_to_differ(apart
     old = [row(solver=x, threads=n) for x, n in zip("abcde", [1, 1, 2, None, 1], strict=True)]
     new = [row(solver=x, threads=n) for x, n in zip("abcde", [2, 2, 2, 2, None], strict=True)]
     assert apart(old, new).notes == ["a and b: the number of threads was 1 and is 2"]
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_one_unknown_processor_time_is_refused_and_never_left_out(run, made, side):
+    sides = [steady(1), steady(1)]
+    sides[side][7] = replace(sides[side][7], cpu_s=None)
+    folders = [*map(made, sides)]
+    for words in (["compare", *folders], ["report", folders[side]]):
+        code, out, errors = run(*words, "--measure", "cpu")
+        assert code == 2 and not out
+        assert f"{folders[side]}: the runs of fast have no processor time" in errors
+        assert "on i2;" in errors and "use the measure wall" in errors
+        assert run(*words)[0] == 0
+
+
+def test_a_wrong_answer_needs_no_processor_time_to_be_a_regression(apart):
+    new = [row(cpu_s=None), row(repeat=1, check="wrong", cpu_s=None, cause="x is too low")]
+    found = apart([row()], new, measure="cpu")
+    assert found.regressions == ["a, fast: wrong, was solved: x is too low"]
