@@ -11,7 +11,7 @@ from ..model.inputs.set_text import Values, number_set
 from ..model.limits import positive_limit
 from ..model.numbers.exact import Number, NumberLike, exact, show
 from ..model.result import Status
-from .model.checks import Checks, OwnShifts, Search, checks_of
+from .model.checks import Checks, OwnShifts, ScheduleSearch, checks_of
 from .model.circuit import Circuit
 from .model.failures import failures
 from .model.schedule import Schedule, with_failures
@@ -20,7 +20,7 @@ from .opensta.ideal_clock import schedule_design
 from .searches.any_shifts import with_any_shifts
 from .searches.domains import with_domains
 from .searches.lenient_period import lenient_zero_skew_period
-from .searches.request import Request
+from .searches.request import ScheduleRequest
 
 _DESIGN_STEP = 50  # a design's default `step`, in ticks, which are normally picoseconds
 
@@ -77,7 +77,7 @@ def schedule_shifts(
     >>> print(schedule_shifts(circuit, [0, 1, 4], period=5).status)
     infeasible
     """
-    request = Request.of(period, register_shifts, margin, best_effort, move_cost)
+    request = ScheduleRequest.of(period, register_shifts, margin, best_effort, move_cost)
     with at("shifts"):
         offered = number_set(shifts)
     return _ask(circuit, request.search_among(offered), request)
@@ -115,7 +115,7 @@ def schedule_any(
     >>> found.period, found.schedule
     (Fraction(9, 2), {'a': 0, 'b': Fraction(5, 2)})
     """
-    request = Request.of(period, register_shifts, margin, best_effort)
+    request = ScheduleRequest.of(period, register_shifts, margin, best_effort)
     return _ask(circuit, request.search_by(with_any_shifts), request)
 
 
@@ -175,11 +175,11 @@ def schedule_domains(
         )
         return replace(found, notes=[note])
 
-    request = Request.of(period, register_shifts, margin, best_effort)
+    request = ScheduleRequest.of(period, register_shifts, margin, best_effort)
     return _ask(circuit, request.search_by(search), request)
 
 
-def _ask(circuit: Circuit | Design, search: Search, request: Request) -> Schedule:
+def _ask(circuit: Circuit | Design, search: ScheduleSearch, request: ScheduleRequest) -> Schedule:
     """Run a search. If it is infeasible or best effort, add the failing checks to the answer."""
     if isinstance(circuit, Design):
         return schedule_design(circuit, search, request)

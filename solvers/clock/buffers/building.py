@@ -18,9 +18,9 @@ from ..opensta.inspection import inspect_design
 from ..opensta.loop import Loop
 from ..opensta.sign_off import sign_off, with_design_details
 from ..opensta.verilog import Verilog
-from ..searches.request import Request
+from ..searches.request import ScheduleRequest
 from .chains import Chain, ClockNets, buffers_in
-from .limits import Limits
+from .limits import ElectricalLimits
 from .netlist import NetlistEditor
 from .search import EditSearch
 
@@ -104,7 +104,7 @@ def schedule_buffers(
         raise InputError(f"buffer: {excerpt(buffer)} is not the name of a cell")
     if (up_to := positive_limit("up_to", up_to, whole=True)) > _LONGEST_CHAIN:
         raise InputError(f"a chain may have at most {_LONGEST_CHAIN} buffers; take a slower cell")
-    request = Request.of(period, register_shifts, margin, best_effort, move_cost)
+    request = ScheduleRequest.of(period, register_shifts, margin, best_effort, move_cost)
     with at(design.name):
         with loaded(design) as sta:
             _refuse_an_ideal_clock(clocking := inspect_design(sta, design))
@@ -116,7 +116,7 @@ def schedule_buffers(
             offered = {name: own_taps.get(name, [*range(up_to + 1)]) for name in nets.sinks}
             loop.begin()
             zero_skew_period = loop.zero_skew_period(lenient=request.best_effort)
-            limits = Limits(sta, clocking.clock.name, nets.load_pins([]))
+            limits = ElectricalLimits(sta, clocking.clock.name, nets.load_pins([]))
             search = EditSearch(design, clocking, request, loop, nets, limits, offered)
             best = search.best()
             before = None  # the checks that fail at zero skew, if the answer is to list them

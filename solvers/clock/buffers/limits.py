@@ -20,7 +20,7 @@ _UNIT = re.compile(rb'capacitive_load_unit\s*\(\s*([0-9.]+)\s*,\s*"?([fp]f)', re
 Excesses = dict[tuple[str, str], float]  # by kind and pin, the pin's figure divided by its limit
 
 
-class Limits:
+class ElectricalLimits:
     """The violations of the design that `sta` has loaded, which is the one without an edit."""
 
     def __init__(self, sta: OpenSta, clock: str, load_pins: list[str]) -> None:

@@ -13,7 +13,7 @@ from ...model.errors import InputError, shown
 from ..opensta.verilog import NAME, Verilog, bare, identifier
 from .chains import Buffer, Chain, Sink
 
-Change = tuple[int, int, str]  # (start, stop, new): `new` replaces `text[start:stop]`
+Replacement = tuple[int, int, str]  # (start, stop, new): `new` replaces `text[start:stop]`
 Path = tuple[str, ...]  # the instances from the top module down to a module
 
 _NAMED_PIN = re.compile(rf"\.\s*({NAME})\s*\(([^()]*)\)")  # such as .CK(clk)
@@ -31,7 +31,7 @@ class NetlistEditor:
             for depth, instance in enumerate(path):
                 self._children[path[:depth]][instance] = None
         self._suffixes = (f"_{prefix}{i}" for i in count(1))  # for the names of copied modules
-        self._changes: list[Change] = []  # to the original text
+        self._changes: list[Replacement] = []  # to the original text
         self._copies: list[str] = []  # the text of each copied module
         self._newline = "\r\n" if "\r\n" in verilog.text else "\n"
 
@@ -70,7 +70,7 @@ class NetlistEditor:
         self._copies.append(f"{body}endmodule{self._newline}")
         return copy
 
-    def _chain_changes(self, module: str, chain: Chain) -> list[Change]:
+    def _chain_changes(self, module: str, chain: Chain) -> list[Replacement]:
         """Return the changes that reconnect a chain's registers and add its wires and buffers."""
         verilog, end = self._verilog, self._verilog.modules[module][1]
         changes = [(*self._connection(module, sink), tap) for sink, tap in chain.moved]
@@ -112,7 +112,7 @@ class NetlistEditor:
         return found
 
 
-def _apply_changes(text: str, start: int, stop: int, changes: list[Change]) -> str:
+def _apply_changes(text: str, start: int, stop: int, changes: list[Replacement]) -> str:
     """Return `text[start:stop]` with the changes made. They must not overlap."""
     pieces = []
     for begin, end, new in sorted(changes, key=lambda change: change[:2]):

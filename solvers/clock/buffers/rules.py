@@ -2,13 +2,13 @@
 
 from ...model.numbers.exact import Number
 from ..opensta.reports import Failing
-from ..searches.request import Request
+from ..searches.request import ScheduleRequest
 
 _SETUP = "max"  # OpenSTA's name for the side of the setup checks
 
 
 def endpoints_that_break_the_rules(
-    before: Failing, after: Failing, request: Request, noise: float
+    before: Failing, after: Failing, request: ScheduleRequest, noise: float
 ) -> set[str]:
     """Return the endpoints at which an edited design fails by more than is allowed.
 

@@ -23,9 +23,9 @@ from ..opensta.design import Design, loaded, progress_of
 from ..opensta.known_checks import KnownChecks
 from ..opensta.loop import Loop
 from ..opensta.process import OpenSta
-from ..searches.request import Request
+from ..searches.request import ScheduleRequest
 from .chains import Chain, ClockNets, Taps, buffers_in
-from .limits import Limits
+from .limits import ElectricalLimits
 from .rules import endpoints_that_break_the_rules
 
 _MOST_BUILDS = 30
@@ -67,10 +67,10 @@ class EditSearch:
         self,
         design: Design,
         clocking: Clocking,
-        request: Request,
+        request: ScheduleRequest,
         original: Loop,
         nets: ClockNets,
-        limits: Limits,
+        limits: ElectricalLimits,
         offered: dict[str, list[int]],
     ) -> None:
         self._design, self._clocking, self._request = design, clocking, request

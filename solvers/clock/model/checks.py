@@ -160,7 +160,7 @@ class Checks:
 # A search takes the checks, a period, and the registers' own shifts. The period None asks for the
 # smallest one. The period has the type `Any` because some searches take only a number, and some
 # only None.
-Search = Callable[[Checks, Any, OwnShifts], Schedule]
+ScheduleSearch = Callable[[Checks, Any, OwnShifts], Schedule]
 
 
 def checks_of(circuit: Circuit, margin: NumberLike) -> Checks:

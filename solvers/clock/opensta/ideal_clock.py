@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from ...model.errors import InputError, at
-from ..model.checks import Search
+from ..model.checks import ScheduleSearch
 from ..model.schedule import Schedule, with_failures
-from ..searches.request import Request
+from ..searches.request import ScheduleRequest
 from .design import Design, loaded
 from .inspection import inspect_design
 from .loop import Loop
 from .sign_off import sign_off, with_design_details
 
 
-def schedule_design(design: Design, search: Search, request: Request) -> Schedule:
+def schedule_design(design: Design, search: ScheduleSearch, request: ScheduleRequest) -> Schedule:
     """Load the design, run `search` until OpenSTA confirms its schedule, and sign that off."""
     with at(design.name):
         with loaded(design) as sta:

@@ -15,11 +15,11 @@ from ...model.numbers.exact import Number, show
 from ...model.numbers.rationals import common_denominator
 from ...model.result import Status
 from ...model.sets.number_set import NumberSet
-from ..model.checks import Checks, Search
+from ..model.checks import Checks, ScheduleSearch
 from ..model.schedule import Failures, Schedule
 from ..searches.fixed_shifts import with_shifts
 from ..searches.lenient_period import lenient_zero_skew_period
-from ..searches.request import Request
+from ..searches.request import ScheduleRequest
 from .clocking import Clocking
 from .known_checks import KnownChecks
 from .process import OpenSta
@@ -48,7 +48,11 @@ class Loop:
     """
 
     def __init__(
-        self, sta: OpenSta, clocking: Clocking, request: Request, progress: Callable[[str], object]
+        self,
+        sta: OpenSta,
+        clocking: Clocking,
+        request: ScheduleRequest,
+        progress: Callable[[str], object],
     ) -> None:
         self._sta, self._clocking, self._request, self._progress = sta, clocking, request, progress
         tick, asked = clocking.tick, request.period
@@ -111,7 +115,7 @@ class Loop:
 
         return self._search_until_confirmed(search).period
 
-    def answer(self, search: Search) -> Schedule:
+    def answer(self, search: ScheduleSearch) -> Schedule:
         """Run the user's search until OpenSTA confirms its schedule."""
         period, own = self._request.period, self._request.own
         best_effort = self._request.best_effort

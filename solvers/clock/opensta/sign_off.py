@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from ...model.numbers.exact import Number
 from ..model.schedule import Failures, Schedule, files_of, with_failures
-from ..searches.request import Request
+from ..searches.request import ScheduleRequest
 from .clocking import Clocking
 from .design import Design, loaded
 from .inspection import unscaled_times_note
@@ -19,7 +19,7 @@ from .reports import endpoint_slacks, exact_slack, failing_checks, summarise_fai
 def sign_off(
     design: Design,
     clocking: Clocking,
-    request: Request,
+    request: ScheduleRequest,
     found: Schedule,
     expected: Failures,
     before: Failures | None,

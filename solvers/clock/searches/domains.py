@@ -30,7 +30,7 @@ from ..model.schedule import Schedule
 from .any_shifts import with_any_shifts
 from .fixed_shifts import feasible_answer, infeasible_answer, with_evidence
 from .nearest_zero import distances, nearest_zero, schedule_cost
-from .timing import Timing
+from .timing import PreparedTiming
 
 # For each of the K shifts, the first and the last position that it may have among the candidates.
 Box = list[tuple[int, int]]
@@ -130,7 +130,7 @@ class _Search:
         count = ValueSets.of(candidates).total
         self.candidates = affine(np.arange(count), spacing, lowest)
         sets = sets.take(np.arange(n))
-        self.timing = Timing(checks, sets)
+        self.timing = PreparedTiming(checks, sets)
         self._count = count
         self._deadline = deadline
         self._has_own_sets = bool(own)

@@ -19,7 +19,7 @@ from ...model.system import columns_of
 from ..model.checks import Checks, OwnShifts
 from ..model.schedule import Proof, Schedule, TimingPath
 from .nearest_zero import nearest_zero
-from .timing import Timing
+from .timing import PreparedTiming
 
 
 def with_shifts(
@@ -29,7 +29,7 @@ def with_shifts(
     with at("shifts"):
         offered = ValueSets.of(shifts).tolist()
     sets = checks.shift_sets(shifts, own)
-    timing = Timing(checks, sets)
+    timing = PreparedTiming(checks, sets)
     if asked is not None:
         ticks = asked // timing.tick
         if (levels := timing.least_schedule(sets, ticks)) is None:
@@ -49,13 +49,15 @@ def with_shifts(
 
 
 def feasible_answer(
-    timing: Timing, period: Number, levels: Array, shifts: list[Number]
+    timing: PreparedTiming, period: Number, levels: Array, shifts: list[Number]
 ) -> Schedule:
     schedule = dict(zip(timing.checks.registers, timing.sets.values(levels).tolist(), strict=False))
     return Schedule(Status.FEASIBLE, period, timing.checks.zero_skew_period(), shifts, schedule)
 
 
-def infeasible_answer(timing: Timing, period: Number | None, shifts: list[Number]) -> Schedule:
+def infeasible_answer(
+    timing: PreparedTiming, period: Number | None, shifts: list[Number]
+) -> Schedule:
     """Return the answer that `period` is infeasible, or that every period is if `period` is None.
 
     If no period is feasible, the paths and the proof should show why a longer period does not help.

@@ -15,7 +15,7 @@ import numpy as np
 from ...model.numbers.exact import Number
 from ...model.numbers.rationals import Array, integers
 from ...model.result import Status
-from ..model.checks import Checks, OwnShifts, Search
+from ..model.checks import Checks, OwnShifts, ScheduleSearch
 from ..model.failures import worst_of_each_endpoint
 from ..model.schedule import Schedule
 
@@ -25,7 +25,9 @@ def lenient_zero_skew_period(checks: Checks) -> Number:
     return _relaxed(checks, _unfixable(checks, 0)).period_without_shifts()
 
 
-def search_leniently(search: Search, checks: Checks, asked: None, own: OwnShifts) -> Schedule:
+def search_leniently(
+    search: ScheduleSearch, checks: Checks, asked: None, own: OwnShifts
+) -> Schedule:
     """Run a search for the smallest period on the relaxed checks.
 
     In a design, a hold check can get worse as the period grows, so the checks to excuse depend on

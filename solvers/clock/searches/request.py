@@ -6,14 +6,14 @@ from typing import NamedTuple
 from ...model.errors import InputError, excerpt
 from ...model.numbers.exact import Number
 from ...model.sets.number_set import NumberSet
-from ..model.checks import OwnShifts, Search
+from ..model.checks import OwnShifts, ScheduleSearch
 from ..model.circuit import duration
 from .fixed_shifts import with_shifts
 from .least_violation import with_least_violation
 from .lenient_period import search_leniently
 
 
-class Request(NamedTuple):
+class ScheduleRequest(NamedTuple):
     """The validated options. `own` is `register_shifts`, which `Checks.own_shifts` validates."""
 
     period: Number | None
@@ -25,7 +25,7 @@ class Request(NamedTuple):
     @staticmethod
     def of(
         period: object, own: OwnShifts, margin: object, best_effort: object, move_cost: object = 0
-    ) -> "Request":
+    ) -> "ScheduleRequest":
         """Read the user's options exactly. Raise InputError if they are wrong or do not agree."""
         if best_effort not in (True, False):
             raise InputError(f"best_effort: {excerpt(best_effort)} is neither True nor False")
@@ -36,9 +36,9 @@ class Request(NamedTuple):
                 "a move cost is added to the total negative slack, so it needs --best-effort and "
                 "--period"
             )
-        return Request(asked, own, duration("margin", margin), bool(best_effort), cost)
+        return ScheduleRequest(asked, own, duration("margin", margin), bool(best_effort), cost)
 
-    def search_among(self, shifts: NumberSet) -> Search:
+    def search_among(self, shifts: NumberSet) -> ScheduleSearch:
         """Return the search for a given set of shifts."""
         if self.best_effort and not _includes_zero(shifts):
             raise InputError(
@@ -48,7 +48,7 @@ class Request(NamedTuple):
             return partial(with_least_violation, shifts=shifts, move_cost=self.move_cost)
         return self.search_by(partial(with_shifts, shifts=shifts))
 
-    def search_by(self, search: Search) -> Search:
+    def search_by(self, search: ScheduleSearch) -> ScheduleSearch:
         """Return `search`, wrapped so that it excuses endpoints if best effort was asked for.
 
         Raise InputError for best effort at a given period, which only `search_among` supports.

@@ -19,7 +19,7 @@ from ...model.sets.value_sets import ValueSets
 from ..model.checks import Checks
 
 
-class Timing:
+class PreparedTiming:
     """Timing checks that are prepared for solving at any period. Every period here is in ticks.
 
     A check is *rising* if its slope is positive, so that a longer period helps it. Its *deficit* is
