@@ -7,9 +7,12 @@ import ctypes
 import mmap
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 
 import psutil
+
+from ...solvers.plugins.processes import children, descendants
 
 _COUNTER = re.compile(rb"\n(VmHWM|RssFile|Private_Dirty|Pss_Anon|Pss_Shmem):\s+([0-9]+)")
 
@@ -39,37 +42,36 @@ def release() -> None:
 def of_children() -> int:
     """Return the bytes that this process's descendants add to its own."""
     pid = os.getpid()
-    return max(resident(pid) - own(), 0) if _may_have_children(pid) else 0
+    return max(resident(pid) - own(), 0) if children(pid) else 0
 
 
 def resident(pid: int) -> int:
     """Return the bytes that a process and its descendants hold, counting a shared page once."""
     try:
-        process, children = psutil.Process(pid), descendants(pid)
+        process, started = psutil.Process(pid), list(_running(descendants(pid)))
         # If a child starts or ends during a sum, pages are counted twice. That is unlikely to
         # happen in two sums in a row, so the smaller sum is used.
-        return min(_total(process, children) for _ in range(2))
+        return min(_total(process, started) for _ in range(2))
     except psutil.Error:
         return 0
 
 
-def descendants(pid: int) -> list[psutil.Process]:
-    with suppress(psutil.Error):
-        if _may_have_children(pid):
-            return psutil.Process(pid).children(recursive=True)
-    return []
+def _running(pids: list[int]) -> Iterator[psutil.Process]:
+    for pid in pids:
+        with suppress(psutil.Error):
+            yield psutil.Process(pid)
 
 
-def _total(process: psutil.Process, children: list[psutil.Process]) -> int:
+def _total(process: psutil.Process, started: list[psutil.Process]) -> int:
     """Return the larger of two sums, neither of which counts a page twice.
 
     The first sum misses pages that only the children share with each other. The second divides each
     page among its holders, so it misses a part of the pages that the fork server holds too.
     """
     alone = process.memory_info().rss
-    if not children:
+    if not started:
         return alone
-    private, shares = zip(*map(_private_and_share, [process, *children]), strict=True)
+    private, shares = zip(*map(_private_and_share, [process, *started]), strict=True)
     mapped_files = _counters(f"{process.pid}/status").get("RssFile", 0)
     return max(alone + sum(private[1:]), mapped_files + sum(shares))
 
@@ -85,16 +87,6 @@ def _private_and_share(process: psutil.Process) -> tuple[int, int]:
     with suppress(psutil.Error):  # macOS denies `memory_full_info` for other processes
         return process.memory_info().rss, 0
     return 0, 0
-
-
-def _may_have_children(pid: int) -> bool:
-    """Return False if /proc says that the process has no child. Asking psutil takes far longer."""
-    if not os.path.exists(f"/proc/{pid}/task/{pid}/children"):
-        return True
-    with suppress(OSError):
-        threads = os.listdir(f"/proc/{pid}/task")
-        return any(_read(f"{pid}/task/{thread}/children") for thread in threads)
-    return False
 
 
 def _counters(name: str) -> dict[str, int]:

@@ -22,7 +22,7 @@ from typing import IO, NamedTuple
 import psutil
 
 from ...solvers import InputError, registry
-from .killing import kill_with_descendants
+from ...solvers.plugins.processes import kill_with_descendants
 from .messages import Launch
 
 # Apple's system libraries do not survive a fork, so there each worker starts Python afresh.

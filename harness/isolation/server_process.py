@@ -23,8 +23,8 @@ from typing import Any, NoReturn
 
 from ...solvers import registry
 from ...solvers.kernels import jit
+from ...solvers.plugins.processes import kill_with_descendants
 from . import worker_process
-from .killing import kill_with_descendants
 from .messages import Launch
 
 _WATCH_S = 0.5  # the interval at which the server checks that the harness is alive

@@ -14,6 +14,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO
 
+from .processes import kill_with_descendants
+
 # Seconds between checks that the program is still running. Its output alone does not show that it
 # has ended, since its own children may hold the pipe open.
 _POLL_S = 0.05
@@ -164,11 +166,6 @@ class Child:
 
         The descendants matter because the program may be a script that wraps the real solver.
         """
-        import psutil
-
-        with suppress(psutil.Error):
-            for descendant in psutil.Process(self._process.pid).children(recursive=True):
-                with suppress(psutil.Error):
-                    descendant.kill()
-        self._process.kill()
+        if self._process.returncode is None:  # otherwise its id may belong to another process
+            kill_with_descendants(self._process.pid)
         return reason

@@ -1,0 +1,60 @@
+"""Finding and killing the processes that a process has started.
+
+Linux lists a process's children in /proc, which is far quicker than asking psutil.
+"""
+
+import os
+import signal
+from contextlib import suppress
+from pathlib import Path
+
+_PROC = Path("/proc")
+
+
+def threads(pid: int) -> list[Path]:
+    """Return the folder in /proc of each thread of a process, or [] if there are none."""
+    try:
+        return list(_PROC.joinpath(str(pid), "task").iterdir())
+    except OSError:
+        return []
+
+
+def children(pid: int) -> list[int]:
+    """Return the ids of a process's children, with those that have ended but were not awaited."""
+    if not _PROC.joinpath("thread-self", "children").exists():
+        return _children_by_psutil(pid)
+    found = []
+    for thread in threads(pid):
+        with suppress(OSError):  # the thread may just have ended
+            found += map(int, (thread / "children").read_bytes().split())
+    return found
+
+
+def descendants(pid: int) -> list[int]:
+    found = children(pid)
+    for each in found:  # the list grows while it is read
+        found += children(each)
+    return found
+
+
+def kill_with_descendants(pid: int) -> None:
+    """Kill a process, its descendants, and the process group that it leads, if any.
+
+    Neither of the last two covers the other. A descendant may have left the group, and a member of
+    the group is no descendant once its parent has ended.
+    """
+    started = descendants(pid)
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(pid, signal.SIGKILL)
+    for each in (pid, *started):
+        with suppress(ProcessLookupError, PermissionError):
+            os.kill(each, signal.SIGKILL)
+
+
+def _children_by_psutil(pid: int) -> list[int]:
+    import psutil
+
+    try:
+        return [child.pid for child in psutil.Process(pid).children()]
+    except psutil.Error:
+        return []
