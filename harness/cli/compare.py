@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from ...solvers.model.errors import counted
 from ..regressions.comparison import Comparison, compare
 from ..regressions.verdicts import TOO_NOISY
 from .arguments import Options, add_measure, command
@@ -78,5 +79,6 @@ def _as_text(found: Comparison, options: Options) -> list[str]:
         if options.new is not None:
             remedy = "both versions in one campaign"
         lines.append(f"Some times are too noisy to tell; try {remedy}.")
-    total = f"{found.compared:,} results compared; regressions: {len(found.regressions) or 'none'}"
+    total = f"{counted(found.compared, 'result')} compared"
+    total += f"; regressions: {len(found.regressions) or 'none'}"
     return [*lines, f"{total}; doubts: {len(found.doubts)}" if found.doubts else total]
