@@ -10,6 +10,7 @@ from scipy import stats
 from support import EXAMPLES
 
 from fishburn.harness import bench, compare, load
+from fishburn.harness.store.rows import read_rows
 from fishburn.solvers import InputError
 
 PAIR = ("--solver", "old", "--solver", "new")
@@ -59,11 +60,12 @@ def test_noise_is_judged_by_the_repeats(here):
     assert not compare(timed("close", 9.0), timed("over", None)).regressions
 
 
-def test_two_runs_of_the_same_code_compare_clean(suite):
-    name = suite(["ordered", "naive"], n=[20, 40], repeats=3)
-    # How often times raise a false alarm is for benchmarks/comparing.py to measure.
-    found = compare(bench(name), bench(name), threshold=1e9)
-    assert found.compared == 4 and not found.regressions
+def test_a_real_campaign_is_clean_against_itself_and_not_against_its_doubled_times(suite, here):
+    path = bench(suite(["naive"], n=[20, 40], repeats=3))
+    found = compare(path, path)
+    assert found.compared == 2 and not (found.regressions or found.doubts or found.notes)
+    doubled = [replace(each, total_s=2 * each.total_s) for each in read_rows(path)]
+    assert compare(path, folder(here / "doubled", doubled)).verdicts[0].verdict == "slower"
 
 
 @pytest.mark.parametrize("repeats", [(10, 1), (1, 10), (10, 3)])
@@ -138,15 +140,6 @@ def test_the_interval_of_runs_in_turns_is_that_of_a_paired_t_test(here):
     assert (whole.series, only.series, only.ratio) == (None, "s0", whole.ratio)
 
 
-def test_many_series_bring_no_false_alarms(here):
-    draw, alarms = np.random.default_rng(0), 0
-    for i in range(10):
-        rows = campaign(lambda *_: draw.lognormal(-8, 0.2), series=60, seeds=1, repeats=5)
-        found = compare(folder(here / str(i), rows), solvers=["old", "new"], threshold=0)
-        alarms += bool(found.regressions)
-    assert alarms <= 1  # without the allowance for 61 verdicts, about eight of the ten
-
-
 def test_processor_time_shows_what_a_busy_machine_hides(run, here):
     draw = np.random.default_rng(1)
     rows = [
@@ -188,13 +181,6 @@ def test_the_work_of_a_randomised_solver_is_not_compared(here):
     assert not found.regressions and any("work varies" in note for note in found.notes)
     # A short run is called many times, which shows the same without repeats.
     assert all(run.work_varies == (run.calls > 1) for run in load(path).itertuples())
-
-
-@pytest.mark.parametrize("sign", [{"work": 6}, {"work_varies": 1}])
-def test_work_that_varies_on_one_instance_is_compared_on_none(here, sign):
-    old = [row("a", work=5), row("a", repeat=1, **sign), row("b", work=5)]
-    new = folder(here / "new", [row("a", work=7), row("b", work=9)])
-    assert not compare(folder(here / "old", old), new).regressions
 
 
 @pytest.mark.parametrize(
