@@ -12,6 +12,7 @@ from typing import Any
 
 from ..model.errors import InputError, at, excerpt
 from ..model.numbers.exact import Number, exact, parse_number
+from ..model.patterns import any_number_of
 from .io.decoding import PathLike, label, on_line, read_text
 from .syntax import delimited, grammar
 from .syntax.names import QUOTED, unquote, without_comment
@@ -24,7 +25,7 @@ NamedValue = tuple[Line, str, str]  # a line, a name in it, and the text of that
 _PAIR = re.compile(rf'({QUOTED}\s*+|[^"=][^=]*?)(?::?=|:)\s*+([^\s,;=:]++(?:,[0-9]+)?)[,;]?')
 # One of several pairs on a line, such as `x = 1, ` in `x = 1, y = 2`.
 _ONE_OF_SEVERAL = re.compile(rf'({QUOTED}|[^\s",;=]++)\s*+=\s*+([^\s,;=]++)[\s,;]*+')
-_SEVERAL = re.compile(f"(?:{_ONE_OF_SEVERAL.pattern})++")
+_SEVERAL = re.compile(any_number_of(_ONE_OF_SEVERAL.pattern))
 _STARTS_A_NUMBER = re.compile(r"[-+−.]*[0-9]")
 # A line without content: a rule such as `-----`, a comment, a spreadsheet's `sep=,`, or the last
 # line of a Series that pandas has printed.

@@ -9,12 +9,14 @@ from ..model.errors import InputError, counted
 from ..model.inputs.set_text import Values
 from ..model.numbers.exact import Number, parse_number
 from ..model.numbers.rationals import Rationals
+from ..model.patterns import any_number_of
 from ..model.source import Source
 from ..model.system import System, gather_sets, system_of
 from .io.decoding import on_line
 
 # The first line, such as `10 5 0 0`. Its first number counts the activities.
-_COUNTS = re.compile(r"[0-9]{1,9}(?:[\s,;]+[0-9]+)*+[\s,;]*")
+_COUNTS = re.compile("[0-9]{1,9}" + any_number_of(r"[\s,;]+[0-9]+") + r"[\s,;]*")
+_LAGS = re.compile(any_number_of(r"\[[^\[\]]*+\][\s,;]*+"))  # `[5] [-2]`
 
 
 def looks_like(text: str) -> bool:
@@ -97,8 +99,7 @@ def _activity(line: str, n: int) -> tuple[int, list[int], list[Number]]:
     activity, modes, count, *successors = map(int, words)
     if modes != 1:
         raise InputError(f"the activity has {modes} modes, and only one is supported")
-    # The rest of the line must be only lags in brackets, such as `[5] [-2]`.
-    if not re.fullmatch(r"(?:\[[^\[\]]*+\][\s,;]*+)*+", bracket + tail):
+    if not _LAGS.fullmatch(bracket + tail):
         raise InputError("expected each lag in square brackets")
     lags = [parse_number(lag) for lag in re.findall(r"\[([^\]]*)\]", bracket + tail)]
     if not count == len(successors) == len(lags):

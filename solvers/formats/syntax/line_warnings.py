@@ -14,24 +14,24 @@ import numpy as np
 from ...model.errors import counted, excerpt, warn
 from ...model.numbers.exact import MINUS_SIGNS
 from ...model.numbers.rationals import Array
+from ...model.patterns import any_number_of
 from ..bulk.rows import ParsedRows
 from .grammar import Statement, statement
-from .names import QUOTED, WRITTEN_BARE, in_quotes, is_plain_name, without_comment
+from .names import INDICES, QUOTED, WRITTEN_BARE, in_quotes, is_plain_name, without_comment
 from .shapes import is_symbol
 from .sums import ParsedComparison
 
 _MOST_WARNINGS = 5  # for one file; any further lines are only counted
 _NUMBER = r"[0-9]+(?:\.[0-9]*)?"  # `7` or `7.5`
 # An ASCII identifier with optional indices, such as `q[3]`.
-_IDENTIFIER = r"[A-Za-z_][A-Za-z0-9_]*+(?:\[[0-9]++\])*+"
+_IDENTIFIER = f"[A-Za-z_][A-Za-z0-9_]*+{INDICES}"
+_PATH = _IDENTIFIER + any_number_of(f"[./]{_IDENTIFIER}")  # `core/u1.q[3]`
 
 # For speed, all the names are joined into one text, with a name on each line. The next
 # patterns search that text for the few names that need a closer look.
 #
 # A keyword, or a name that is not identifiers joined by `.` or `/`: `2x`, but not `core/u1.q[3]`.
-_UNUSUAL = re.compile(
-    rf"\n(?:(?!{_IDENTIFIER}(?:[./]{_IDENTIFIER})*+\n)|(?=(?i:values|unknowns)\n))([^\n]*)"
-)
+_UNUSUAL = re.compile(rf"\n(?:(?!{_PATH}\n)|(?=(?i:values|unknowns)\n))([^\n]*)")
 # A name that fishburn would write in quotes, such as `t(a)`.
 _NOT_AS_WE_WRITE = re.compile(rf"\n(?!{WRITTEN_BARE}\n)([^\n]*)")
 # The end of a name that may be a word: it is longer than one character and does not end in a digit
@@ -42,6 +42,7 @@ _WORD = re.compile(r"[^0-9\])\n]\n(?<=[^\n]{2}\n)")
 _ODD_CELL = re.compile(
     r"\n((?:[-+%;*,?']|//|#[A-Z])[^\n]*+|(?i:n/a|null|nan|none)|[^\n+]++\+ ?[0-9.]++)(?=\n)"
 )
+_ALL_NUMBERS = re.compile(any_number_of(rf"\n{_NUMBER}") + r"\n")
 _ALL_WHOLE_NUMBERS = re.compile(r"[0-9\n]*")
 
 # A name that is only a number, in a text that has one name on each line.
@@ -163,7 +164,7 @@ class LineWarnings:
     def _odd_names(self, names: list[str], listed: Mapping[str, int], ours: bool) -> list[str]:
         """Return up to 100 names that are not plain, not under `unknowns:`, and never in quotes."""
         joined = "\n" + "\n".join(names) + "\n"
-        if re.fullmatch(rf"(?:\n{_NUMBER})*+\n", joined):  # All are numbers, like a graph's nodes.
+        if _ALL_NUMBERS.fullmatch(joined):  # as the nodes of a graph are
             return []
         suspects = dict.fromkeys((_NOT_AS_WE_WRITE if ours else _UNUSUAL).findall(joined))
         odd = [x for x in suspects if x and x not in listed and not is_plain_name(x)]

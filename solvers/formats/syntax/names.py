@@ -8,29 +8,32 @@ from collections.abc import Hashable, Sequence
 
 from ...model.errors import InputError, excerpt, warn
 from ...model.numbers.exact import MINUS_SIGNS
+from ...model.patterns import any_number_of
 
 # A name in double quotes, with backslash escapes: `"a-b"`.
-QUOTED = r'"(?:[^"\\]|\\.)*+"'
+QUOTED = '"' + any_number_of(r'[^"\\]|\\.') + '"'
 
 # A character of a name without quotes: anything but white space and the grammar's own signs.
 _LETTER = rf'[^\s\-+<>=≤≥⩽⩾≦≧≠∈#,;{{}}"|*!()\[\]{MINUS_SIGNS}]'
+_BRACKETS = r'\([^()\s#"]*+\)|\[[^\[\]\s#"]*+\]'  # `(a,b)` or `[3]`
 # Any name that can be read: `x`, `q[3]`, `t(a,b)`, `7` or `"a-b"`.
-NAME = rf'(?:{QUOTED}|{_LETTER}(?:{_LETTER}|\([^()\s#"]*+\)|\[[^\[\]\s#"]*+\])*+)'
+NAME = f"(?:{QUOTED}|{_LETTER}{any_number_of(f'{_LETTER}|{_BRACKETS}')})"
+INDICES = any_number_of(r"\[[0-9]++\]")  # `[3][0]`, or nothing
 # The names that fishburn writes without quotes: `x`, `7` or `core/u1.q[3]`.
-WRITTEN_BARE = r"\w[\w.$/]*+(?:\[[0-9]++\])*+"
+WRITTEN_BARE = rf"\w[\w.$/]*+{INDICES}"
 _WRITTEN_BARE = re.compile(WRITTEN_BARE)
+_PLAIN_START = r"(?:[$./]?[^\W\d]|[0-9]+(?:st|nd|rd|th)(?![a-z]))"  # `a`, `$a` or `1st`
+_PLAIN_REST = any_number_of(r"[\w.$]|/(?![0-9.]+$)")  # It stops at a divisor, such as `/2`.
+_PLAIN_BRACKETS = any_number_of(r"(?:\[[\w,.:]+\]|\([\w,.]+\))[\w.$/]*+")  # `[3].q` or `(a,b)`
 # A name that cannot be arithmetic: `start`, `1st`, `t(a)` or `x'`, but not `2x` or `x/2`. The group
 # is the text before any brackets.
-_PLAIN_NAME = re.compile(
-    r"((?:[$./]?[^\W\d]|[0-9]+(?:st|nd|rd|th)(?![a-z]))(?:[\w.$]|/(?![0-9.]+$))*+)"
-    r"(?:(?:\[[\w,.:]+\]|\([\w,.]+\))[\w.$/]*+)*+'*"
-)
+_PLAIN_NAME = re.compile(f"({_PLAIN_START}{_PLAIN_REST}){_PLAIN_BRACKETS}'*")
 # The start of a call such as `abs(x)`, or a keyword of the grammar.
 _FUNCTION_OR_KEYWORD = re.compile(
     r"(?:abs|min|max|sum|floor|ceil|round|sqrt|exp|log|mod)\(|(?i:values|unknowns)$"
 )
 # A line up to its first `#` outside quotes: `"a#1" <= 3 ` in `"a#1" <= 3 # note`.
-_UNCOMMENTED = re.compile(rf'(?:[^#"]++|{QUOTED}|")*+')
+_UNCOMMENTED = re.compile(any_number_of(f'[^#"]++|{QUOTED}|"'))
 
 
 def without_comment(line: str) -> str:

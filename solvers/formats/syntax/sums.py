@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...model.errors import InputError, excerpt
 from ...model.inputs.relations import EQUAL, RELATIONS, REVERSED, SPELLINGS, UNBOUNDED, compared
 from ...model.numbers.exact import MINUS_SIGNS, Number, exact, infinity, parse_number, show
+from ...model.patterns import any_number_of
 from .names import NAME, in_quotes, is_plain_name, unquote
 from .shapes import (
     HYPHEN,
@@ -23,12 +24,13 @@ from .shapes import (
 
 # A relation: `<=`, `< =`, `=<`, `≤`, `==` and the like.
 RELATION = r"<\s*=|>\s*=|=<|=>|==|[≤⩽≦≥⩾≧=<>]"
+# What may follow a number's first digit: digits and marks, an exponent's `e-`, or a fraction's bar.
+_MORE_DIGITS = any_number_of(
+    rf"[0-9.,'\xa0\u202f]|[eE][-+{MINUS_SIGNS}]?(?=[0-9])|\s*[/⁄]\s*(?=[0-9])"
+)
 # Text that looks like a number without a sign: `3`, `.5`, `1,5`, `1e-9`, `1/3` or `inf`. A space, a
 # sign, a relation or the end must follow, so `2x` does not match. `parse_number` validates it.
-NUMBER = (
-    rf"(?:\.?[0-9](?:[0-9.,'\xa0\u202f]|[eE][-+{MINUS_SIGNS}]?(?=[0-9])|\s*[/⁄]\s*(?=[0-9]))*+"
-    rf"|(?i:inf(?:inity)?|nan)|∞)(?![^\s\-+<>=≤≥⩽⩾≦≧{MINUS_SIGNS}])"
-)
+NUMBER = rf"(?:\.?[0-9]{_MORE_DIGITS}|(?i:inf(?:inity)?|nan)|∞)(?![^\s\-+<>=≤≥⩽⩾≦≧{MINUS_SIGNS}])"
 # The next token. The four groups are a relation, a plus or minus sign, a number and a name.
 _TOKEN = re.compile(rf"\s*+(?:({RELATION})|([-+{MINUS_SIGNS}])|({NUMBER})|({NAME}))")
 _EXPECTED = (

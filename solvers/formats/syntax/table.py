@@ -21,6 +21,7 @@ from ...model.inputs.relations import (
 )
 from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
 from ...model.numbers.rationals import Rationals
+from ...model.patterns import any_number_of
 from ..bulk.row_reader import RowReader
 from ..bulk.rows import ParsedRows, number_pattern, relation_pattern
 from ..io.decoding import check_version_comment, on_line
@@ -38,7 +39,7 @@ from .names import QUOTED, unquote
 
 _VISIBLE = "".join(map(chr, range(ord("!"), ord("~") + 1)))  # ASCII without space and controls
 # A text in which every quote is closed on the line that opens it, so that no cell spans lines.
-_ONE_RECORD_A_LINE = re.compile(r'(?:[^"]*+"[^"\n]*+")*+[^"]*+')
+_ONE_RECORD_A_LINE = re.compile(any_number_of(r'[^"]*+"[^"\n]*+"') + '[^"]*+')
 _SPREADSHEET_ERROR = re.compile(r"\s*#[A-Z]")  # the start of a value such as `#REF!`
 # The start of a comment that is a statement: `# values:`, `# x in ` or `# x <=`.
 _DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[∈≤≥<>=])", re.IGNORECASE)
