@@ -8,13 +8,14 @@ import ast
 import json
 import re
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Any
 
 from ..model.errors import InputError, at, excerpt
 from ..model.numbers.exact import Number, exact, parse_number
 from ..model.patterns import any_number_of
 from .io.decoding import PathLike, label, on_line, read_text
-from .syntax import delimited, grammar
+from .syntax import delimited
 from .syntax.names import QUOTED, unquote, without_comment
 
 Line = tuple[int, str]  # a line's number and its text
@@ -66,7 +67,7 @@ def read_assignment(path: PathLike, names: Collection[str]) -> dict[str, Number]
         if _FEASIBLE.fullmatch(lines[0][1]):
             del lines[0]
         if any(_assigns_an_unknown(line, names) for _, line in lines):
-            values = _values(_pairs_of_lines(lines, names), grammar.has_decimal_commas(text))
+            values = _values(list(_pairs_of_lines(lines, names)))
         else:
             values = _from_table(text, lines, names) if lines else {}
         if names and values.keys().isdisjoint(names):  # The layout was not understood.
@@ -82,7 +83,10 @@ def _uncommented(line: str) -> str:
     return line.strip()
 
 
-def _values(pairs: Iterator[NamedValue], decimal_comma: bool) -> dict[str, Number]:
+def _values(pairs: list[NamedValue], delimiter: str = "") -> dict[str, Number]:
+    """Parse the values. `delimiter` is what separates the cells, if the file is a table."""
+    shows_mark = partial(delimited.shows_mark, [word for _, _, word in pairs])
+    decimal_comma = delimited.has_decimal_commas(shows_mark, delimiter)
     values: dict[str, Number] = {}
     for line, name, word in pairs:
         try:
@@ -141,7 +145,7 @@ def _from_table(text: str, lines: list[Line], names: Collection[str]) -> dict[st
     else:
         delimiter = next((each for each in "\t;|," if each in lines[-1][1]), " ")
         pairs = _pairs_without_header(lines, delimiter, names)
-    return _values(pairs, delimited.has_decimal_commas(text, delimiter))
+    return _values(list(pairs), delimiter)
 
 
 def _pairs_under(header: delimited.Header, text: str, lines: list[Line]) -> Iterator[NamedValue]:

@@ -5,18 +5,28 @@ Every table is read through this module: constraints, timing tables and answers.
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ...model import limits
 from ...model.errors import excerpt, listed, warn
-from ...model.numbers.exact import SURELY_DECIMAL
+from ...model.numbers.exact import MINUS_SIGNS, SURELY_DECIMAL
 from ..io.decoding import on_line
 
 _DELIMITERS = ",;\t| "
 # The normalized headings of a column that only numbers the rows.
 _ROW_NUMBERS = ("", "#", "id", "index", "no", "no.", "nr", "row", "line", "unnamed:_0")
 _TITLE_LINES = 200  # The header must be among this many lines at the top.
+_LINE = re.compile(r"([^\n]*)\n?")
+# For each decimal mark, the start of a number that surely has it: `-1,5`, or `1.250,25`.
+_SURELY_DECIMAL = {
+    mark: re.compile(
+        rf"^[-+{MINUS_SIGNS}]?\s*(?:{SURELY_DECIMAL % (re.escape(mark), re.escape(mark))}"
+        rf"|[0-9]{{1,3}}(?:[^0-9{mark}][0-9]{{3}})+{re.escape(mark)}[0-9])"
+    )
+    for mark in ",."
+}
 
 
 class Header(NamedTuple):
@@ -100,34 +110,39 @@ def records(
         raise on_line(*taken[0], error) from None
 
 
-def has_decimal_commas(text: str, delimiter: str) -> bool:
-    """Return whether the table uses decimal commas, which decides how `1,500` and `1.500` are read.
+def shows_mark(numbers: Iterable[str], mark: str) -> bool:
+    """Return whether one of the numbers surely has `mark`, a comma or a point, as its decimal mark.
 
-    Unambiguous numbers such as `1,5` or `0.5` decide. A table with semicolons is assumed to use
-    decimal commas, unless it has such a decimal point and no number with a comma.
+    `1,5` and `0,500` do, but in `1,500` the comma may separate thousands.
     """
-    if delimiter == ";":
-        return has_number(text, delimiter, "[0-9]++,[0-9]+") or not (
-            has_number(text, delimiter, SURELY_DECIMAL % (r"\.", r"\."), ".")
-        )
-    return has_number(text, delimiter, SURELY_DECIMAL % (",", ","))
+    return any(map(_SURELY_DECIMAL[mark].search, numbers))
 
 
-def has_number(text: str, delimiter: str, number: str, mark: str = ",") -> bool:
-    """Return whether a cell outside the comments matches the pattern `number`.
+def column_shows_mark(text: str, header: Header, columns: Sequence[int], mark: str) -> bool:
+    """Return whether `shows_mark` holds for the table's cells at the positions `columns`.
 
-    `mark` is the decimal mark in that pattern. If the delimiter is a comma, only a quoted cell
-    counts.
+    Names, notes and comments do not count, since `steps 2,3` says nothing about the numbers.
     """
-    edge = '"' if delimiter == "," else rf'["{re.escape(delimiter)}\n ]'
-    if ('"' if delimiter == mark else mark) not in text:
+    # Splitting a large table into cells is slow, so first look for such a number anywhere. If the
+    # mark is the delimiter, the number's cell must be in quotes.
+    start = f'"[-+{MINUS_SIGNS} 0-9.]*' if mark == header.delimiter else ""
+    anywhere = rf"{start}[0-9]{re.escape(mark)}[0-9]"
+    if mark not in text or not re.search(anywhere, text):
         return False
-    return any(
-        not text[text.rfind("\n", 0, cell.start() + 1) + 1 : cell.end()]
-        .lstrip('" ')
-        .startswith("#")
-        for cell in re.finditer(rf"{edge}[-−]?(?:{number})(?={edge}|$)", text)
-    )
+    lines = enumerate((line[1] for line in _LINE.finditer(text)), 1)
+    rows = records(islice(lines, header.line, None), header.delimiter)
+    data = (cells for _, line, cells in rows if not line.lstrip().startswith("#"))
+    numbers = (cells[i] for cells in data for i in columns if i < len(cells))
+    return shows_mark(numbers, mark)
+
+
+def has_decimal_commas(shows: Callable[[str], bool], delimiter: str) -> bool:
+    """Return whether a table uses decimal commas, which decides how `1,500` and `1.500` are read.
+
+    `shows(mark)` says whether one of its numbers surely has that decimal mark. If none has either
+    mark, semicolons between the cells are taken as a sign of decimal commas.
+    """
+    return shows(",") or (delimiter == ";" and not shows("."))
 
 
 def cells_in(line: str, delimiter: str) -> list[str]:

@@ -136,7 +136,9 @@ def has_decimal_commas(text: str) -> bool:
     for match in _COMPARING_LINE.finditer(text):
         # Drop quoted names and indices, since the comma in `t[1,2]` is not decimal.
         line = re.sub(rf"{QUOTED}|\([^)]*\)|\[[^\]]*\]", "", without_comment(match[0]))
-        if _DECIMAL_COMMA.search(line) and not _KEYWORD.fullmatch(line):
+        # The relation may have been in a comment or a name, as in `x in {1,5}  # so x <= 5`.
+        compares = re.search(RELATION, line) and not _KEYWORD.fullmatch(line)
+        if compares and _DECIMAL_COMMA.search(line):
             return True
     return False
 

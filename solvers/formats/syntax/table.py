@@ -5,6 +5,7 @@ A table may have titles above its header, comment rows, extra columns and decima
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from ...model.inputs.relations import (
     names_another_relation,
     relation_of,
 )
-from ...model.numbers.exact import SURELY_DECIMAL, Number, infinity, parse_number
+from ...model.numbers.exact import Number, infinity, parse_number
 from ...model.numbers.rationals import Rationals
 from ...model.patterns import any_number_of
 from ..bulk.row_reader import RowReader
@@ -28,9 +29,9 @@ from ..io.decoding import check_version_comment, on_line
 from .delimited import (
     Header,
     cells_in,
+    column_shows_mark,
     find_header,
     has_decimal_commas,
-    has_number,
     normalized_heading,
     records,
     warn_of_unused,
@@ -48,7 +49,7 @@ _DECLARES = re.compile(r"[\s#]*((values|unknowns)\s*[:=]|\S+\s+in\s|\S+\s*[âˆˆâ‰
 class ParsedTable(NamedTuple):
     rows: ParsedRows
     comments: list[tuple[int, str]]  # (line number, text without `#`) of comments and titles
-    decimal_comma: bool  # whether some cell surely has a decimal comma, as `1,5` does
+    decimal_comma: bool  # whether some number surely has a decimal comma, as `1,5` does
 
 
 def read_table(
@@ -80,11 +81,10 @@ def read_table(
             table.read_row(number, line, cells)
         except InputError as error:
             raise on_line(number, line, error) from None
-    has_decimal_comma = has_number(text, header.delimiter, SURELY_DECIMAL % (",", ","))
     rows = table.rows()
     if table.unused and len(rows.lines):
         warn_of_unused(text, header, table.unused, int(rows.lines[0]))
-    return ParsedTable(rows, table.comments, has_decimal_comma)
+    return ParsedTable(rows, table.comments, table.shows_mark(","))
 
 
 class _TableReader:
@@ -108,7 +108,8 @@ class _TableReader:
             raise InputError(
                 f"line {header.line}: a column of relations needs bound in place of min or max"
             )
-        self._decimal_comma = has_decimal_commas(text, header.delimiter)
+        self.shows_mark = cache(partial(column_shows_mark, text, header, header.wanted[2:]))
+        self._decimal_comma = has_decimal_commas(self.shows_mark, header.delimiter)
         # The scanner reads line by line, so it cannot be used if a cell may span lines.
         unbalanced = '"' in text and not _ONE_RECORD_A_LINE.fullmatch(text)
         pattern = None if unbalanced else self._ordinary_row()
