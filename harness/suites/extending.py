@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ...solvers import InputError
-from .suite import Suite
+from .suite import Block, Suite
 
 
 def extended(old: Suite, new: Suite, everywhere: list[str]) -> Suite:
@@ -19,19 +19,29 @@ def extended(old: Suite, new: Suite, everywhere: list[str]) -> Suite:
                 "so old and new rows could not be compared"
             )
 
-    def united(*lists: list[str]) -> list[str]:
-        return list(dict.fromkeys(item for each in lists for item in each))
-
-    blocks = [replace(b, solvers=b.solvers and united(b.solvers, everywhere)) for b in old.blocks]
-    known = {repr((block.table, block.solvers)) for block in blocks}
-    blocks += [
-        replace(b, merge=True) for b in new.blocks if repr((b.table, b.solvers)) not in known
-    ]
+    blocks = [_with_more_solvers(block, everywhere) for block in old.blocks]
+    known = set(map(_identity, blocks))
+    blocks += [replace(block, merge=True) for block in new.blocks if _identity(block) not in known]
     return replace(
         old,
         solvers=old.solvers | new.solvers,
-        default_solvers=united(old.default_solvers, new.default_solvers),
-        goals=united(old.goals, new.goals),
+        default_solvers=_united(old.default_solvers, new.default_solvers),
+        goals=_united(old.goals, new.goals),
         repeats=max(old.repeats, new.repeats),
         blocks=blocks,
     )
+
+
+def _with_more_solvers(block: Block, labels: list[str]) -> Block:
+    if block.solvers is None:  # it runs the suite's default solvers, which include these
+        return block
+    return replace(block, solvers=_united(block.solvers, labels))
+
+
+def _identity(block: Block) -> str:
+    """Return a text that is the same for blocks that ask for the same runs in the same words."""
+    return repr((block.table, block.solvers))
+
+
+def _united(old: list[str], new: list[str]) -> list[str]:
+    return list(dict.fromkeys(old + new))
