@@ -30,6 +30,7 @@ from .toml_text import as_list, refuse_other_keys
 MOST_INSTANCES = 100_000
 
 _PARAMETERS = ("family", "variant", "feasible", "spacing", "seed", "k", "m", "n")
+_NOT_OPTIONS = (*_PARAMETERS, "generator")  # `Spec.of_user_generator` takes these names itself
 
 
 def blocks_of(table: dict[str, Any], base: Path) -> list[Block]:
@@ -116,10 +117,10 @@ def _from_family(table: dict[str, Any], base: Path) -> Block:
     if "family" not in table:
         raise InputError("needs a family or a file")
     options = table.get("options", {})
-    if not isinstance(options, dict) or set(options) & set(_PARAMETERS):
+    if not isinstance(options, dict) or set(options) & set(_NOT_OPTIONS):
         raise InputError(
             "options must be a table of the generator's own parameters, "
-            f"and may not set {', '.join(_PARAMETERS)}"
+            f"and may not set {', '.join(_NOT_OPTIONS)}"
         )
     choices = {key: as_list(table[key]) for key in _PARAMETERS if key in table}
     choices["family"] = families = [

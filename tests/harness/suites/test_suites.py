@@ -75,6 +75,7 @@ def test_a_bad_suite_is_refused_before_any_work(run, here, suite, text, message)
         ("[solver.' a']\nuse = 'naive'", "a name must be printable"),
         (CHAIN + "name = ' '", "name must be a non-empty string"),
         (CHAIN + "options = { a = 1 }", "options are only for your own generators"),
+        (OWN + "options = { generator = 1 }", "k, m, n, generator"),
         (OWN + "options = 1", "options must be a table"),
         (OWN + "options = { n = 1 }", "may not set family"),
         ("[[instances]]\nfile = 'data'\nexpect = 'yes'", "expect must be feasible or infeasible"),
