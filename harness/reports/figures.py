@@ -92,6 +92,7 @@ def _line_style(summary: Summary, solver: str) -> dict[str, Any]:
         "color": _COLOURS.split()[i % 10],
         "marker": _MARKERS[i % len(_MARKERS)],
         "markersize": 3.5,
+        "label": solver,
     }
 
 
@@ -144,7 +145,8 @@ def _scaling(summary: Summary, shown: list[Series], measure: str) -> Figure:
     figure = Figure(figsize=(max(3.7 * columns, 6), 2.7 * rows + 0.7), layout="constrained")
     for i, series in enumerate(shown, 1):
         _panel(figure.add_subplot(rows, columns, i), summary, series, measure)
-    solvers = [x for x in summary.solvers if any(s.points(x, measure) for s in shown)]
+    drawn = {line.get_label() for axes in figure.axes for line in axes.lines}
+    solvers = [solver for solver in summary.solvers if solver in drawn]
     _legend(figure, summary, solvers, loc="outside upper center", ncols=max(3 * columns, 4))
     return figure
 
@@ -157,7 +159,8 @@ def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
             axes.plot(x, y, **style)
             axes.vlines(x, [*map(min, spreads)], [*map(max, spreads)], color=style["color"])
             if measure == "work" and (bound := summary.bounds.curve(series, solver)):
-                scale = _ABOVE * y[0] / bound[x[0]]
+                first = min(bound)
+                scale = _ABOVE * y[x.index(first)] / bound[first]
                 heights = [scale * value for value in bound.values()]
                 axes.plot(list(bound), heights, "--", color=style["color"], linewidth=0.9)
         if measure == "time":
