@@ -101,6 +101,7 @@ class Declarations:
         elif not self._ours:
             self.warnings.check_cells(rows)
         if not self._ours:
+            self.warnings.check_case(rows, declared, self._listed)
             used = {*rows.names, *declared} if self._doubtful_lists else set()
             for line, names in self._doubtful_lists.items():
                 if new := ", ".join(name for name in names if name not in used):

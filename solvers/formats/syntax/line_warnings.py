@@ -52,6 +52,9 @@ _BARE_NUMBER = re.compile(rf"(?<![\w./\[(]){_NUMBER}(?![\w./\])])")
 # The first letter of a word, such as the b in `b <= 7`, but not the e in `1e3`.
 _START_OF_WORD = re.compile(r"(?<![\w.])[^\W\d]")
 
+# A name with no second letter: `t`, `t1` or `t[3]`.
+_LETTER_WITH_INDEX = re.compile(r".[\W\d_]*")
+
 # A minus sign inside a word and before a letter, as in `check-in`.
 _HYPHEN = re.compile(rf"[-{MINUS_SIGNS}](?<=\w.)(?=[^\W\d])")
 # A # that may not be meant to start a comment: in `job#1`, or in `#REF!` at the start of a line.
@@ -152,6 +155,34 @@ class LineWarnings:
         for name in filter(rows.names.__contains__, odd):
             what = f"was read with {in_quotes(name)} as the name of an unknown"
             self.add(_first_line(name, rows, {}), what)
+
+    def check_case(
+        self, rows: ParsedRows, declared: Mapping[str, int], listed: Mapping[str, int]
+    ) -> None:
+        """Warn of names that differ only in case, unless both are listed under `unknowns:`.
+
+        Single letters such as `t1` and `T1` may well be two unknowns, if both are in constraints.
+        """
+        names = [*rows.names, *declared]
+        if (joined := "".join(names)) == joined.lower():
+            return
+        first_spelling: dict[str, str] = {}
+        twins = [(first_spelling.setdefault(name.lower(), name), name) for name in names]
+        twins = [(twin, name) for twin, name in twins if twin != name]
+        constrained = set(rows.names if twins else ())
+        suspects = (
+            (twin, name)
+            for twin, name in twins
+            if not (twin in listed and name in listed)
+            and not (name in constrained and _LETTER_WITH_INDEX.fullmatch(name))
+        )
+        for twin, name in islice(suspects, _MOST_WARNINGS):
+            unused = "" if name in constrained else "is in no constraint and "
+            self.add(
+                _first_line(name, rows, declared),
+                f"names the unknown {in_quotes(name)}, which {unused}is not {in_quotes(twin)}; "
+                "if both are meant, list them under 'unknowns:'",
+            )
 
     def report(self) -> None:
         """Issue the warnings of the first few lines, and one more that counts the other lines."""

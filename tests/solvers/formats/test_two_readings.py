@@ -99,6 +99,10 @@ def system(request, monkeypatch, file):
         (f"{ROWS}|# c in 1..5", "no row has that unknown"),
         (f"{ROWS}|# a <= 5 hours", "read as a comment"),
         ("x,y,type,bound|a,b,GE,3", "the column 'type' is not read"),
+        ("b - A >= 0|A <= 9|a in 0..5", 'line 3.*"a", which is in no constraint and is not "A"'),
+        ("stop - depot >= 3|Stop <= 5", 'line 2.*"Stop", which is in no constraint'),
+        ("stop - a <= 3|b - STOP <= 5", 'line 2.*"STOP", which is not "stop"'),
+        (f"{ROWS}|# A in {{0 2}}", 'line 3.*"A", which is in no constraint'),
     ],
 )
 def test_both_readings_are_named(system, text, message):
@@ -125,6 +129,8 @@ def test_both_readings_are_named(system, text, message):
         ",x,y,bound|0,a,b,1",
         'values: [0,5,10]|a <= 3#note|a <= b # see job#1|"c#1" <= 2',
         '"a-b" <= 3 # not a-b',
+        "t - T <= 1|t1 - T1 <= 1|T in 0..5",
+        "unknowns: stop, Stop|stop - a <= 1|Stop <= 5",
         "x,y,bound|1,2,3|2,3,4",
         "x,y,bound|Pour slab,task-1,3|C++,core/u1.q[3],4",
         "x-y<=3|x - x <= 0|t1-t2 <= 3|x-1 <= y|-x <= 3",
