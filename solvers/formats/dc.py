@@ -1,5 +1,6 @@
 """Reads and writes `.dc`, the text format with one statement on each line."""
 
+import re
 from collections.abc import Callable, Iterator
 
 from ..model.columns import Columns
@@ -14,6 +15,16 @@ from .syntax.declarations import Declarations
 from .syntax.grammar import ParsedComparison, has_decimal_commas, statement
 from .syntax.names import as_text, quote
 from .syntax.set_writing import declaration_lines
+
+# A line with a sign or a word that only a statement has: `x <= 4`, `values: 0..9` or `x in {0}`.
+_HAS_STATEMENT = re.compile(
+    r"^[^#\n]*?(?:[<=≤≥⩽⩾≦≧∈]|(?<!-)>|\b(?:values|unknowns|in)\b)", re.IGNORECASE | re.MULTILINE
+)
+
+
+def looks_like(text: str) -> bool:
+    """Return whether a line near the start of the text seems to be meant as a statement."""
+    return bool(_HAS_STATEMENT.search(text[: 2**16]))
 
 
 def parse(text: str, values: Values | None = None) -> System:

@@ -7,6 +7,7 @@ from ..model import limits
 from ..model.errors import InputError, at, not_known
 from ..model.inputs.set_text import Values, number_set
 from ..model.system import System, columns_of
+from . import dc
 from .circuit_kinds import circuit_kind
 from .io.decoding import PathLike, decode, extension, label, read_bytes
 from .io.output import ensure_writable, replacing, write_text
@@ -14,6 +15,10 @@ from .syntax.names import warn_of_lookalikes
 from .table_of_formats import FORMATS, NOT_READ, READ, WRITTEN, Format
 
 _PICTURES = (".png", ".svg", ".pdf")
+_NO_FORMAT = (
+    f"the file seems to be in none of the formats that fishburn reads: {', '.join(READ)}; "
+    "for a graph, write a .gr file with a line 'a FROM TO LENGTH' for each edge"
+)
 
 
 def read(path: PathLike, values: Values | None = None) -> System:
@@ -51,13 +56,14 @@ def read(path: PathLike, values: Values | None = None) -> System:
                 return each.parse(data, given)
         text = decode(data)
         del data  # Free the bytes, since the file may be large.
+        if suffix == ".json" and not _may_be_json(text):
+            by_extension = None
+        recognised = by_extension or _by_content(text)
         try:
-            if suffix == ".json" and not _may_be_json(text):
-                by_extension = None
-            parse = (by_extension or _by_content(text)).parse
+            parse = (recognised or FORMATS[".dc"]).parse
             assert parse is not None
             system = parse(text, given)
-        except InputError:
+        except InputError as error:
             # If the file is of a kind that `read` does not take, say so in place of the parser's
             # error.
             if circuit_kind(text[: 2**16]):
@@ -71,6 +77,8 @@ def read(path: PathLike, values: Values | None = None) -> System:
                         f"is in the {name} format, which fishburn does not read; "
                         f"it reads {', '.join(READ)}"
                     ) from None
+            if not recognised and text.strip() and not dc.looks_like(text):
+                raise InputError(f"{error}; {_NO_FORMAT}") from None
             raise
         if not text.isascii():
             warn_of_lookalikes(system.unknowns)
@@ -159,7 +167,7 @@ def _may_be_json(text: str) -> bool:
     return text.lstrip()[:1] in "{[" or bool(re.search(r"^[ \t]*\{", text[:1000], re.MULTILINE))
 
 
-def _by_content(text: str) -> Format:
-    """Return the first text format that recognises the text, or else the `.dc` format."""
+def _by_content(text: str) -> Format | None:
+    """Return the first text format that recognises the text, or None."""
     texts = (each for each in FORMATS.values() if each.parse and not each.save)
-    return next((each for each in texts if each.looks_like(text)), FORMATS[".dc"])
+    return next((each for each in texts if each.looks_like(text)), None)

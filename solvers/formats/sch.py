@@ -17,10 +17,13 @@ from .io.decoding import on_line
 # The first line, such as `10 5 0 0`. Its first number counts the activities.
 _COUNTS = re.compile("[0-9]{1,9}" + any_number_of(r"[\s,;]+[0-9]+") + r"[\s,;]*")
 _LAGS = re.compile(any_number_of(r"\[[^\[\]]*+\][\s,;]*+"))  # `[5] [-2]`
+_LINE_WITH_LAG = re.compile(r"^[^#\n]*\[", re.MULTILINE)
 
 
 def looks_like(text: str) -> bool:
-    return bool(_COUNTS.fullmatch(text.lstrip()[:1000].partition("\n")[0]))
+    """Return whether the text starts with counts and has a lag, which a list of edges has not."""
+    first_line = text.lstrip()[:1000].partition("\n")[0]
+    return bool(_COUNTS.fullmatch(first_line) and _LINE_WITH_LAG.search(text[: 2**16]))
 
 
 def parse(text: str, values: Values | None = None) -> System:

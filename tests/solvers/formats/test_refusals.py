@@ -45,6 +45,30 @@ def test_a_format_that_is_not_read_is_named(file, name, format):
         read(file(name, "5 2\n3 4\n0 0 0 2 2 3\n"))
 
 
+@pytest.mark.parametrize("name", ["a.txt", "a.edges", "a"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3 2|1 2 -4|2 3 5",
+        "3 2|0 1 -4|1 2 5  # [last]",
+        "1 2 -4|2 3 5|3 4 1|4 5 1|5 1 0",
+        "from,to,weight|1,2,-4",
+        "# length <= 5|a -> b 4",
+        "a 1 2 -4",
+    ],
+)
+def test_a_list_of_edges_is_told_the_formats(file, name, text):
+    with pytest.raises(InputError, match=r"line [12].*reads: \.dc, .*for a graph, write a \.gr"):
+        read(file(name, text.replace("|", "\n")))
+
+
+def test_a_file_that_shows_its_format_gets_only_that_format_s_error(file):
+    with pytest.raises(InputError, match="a sum is not a difference constraint$"):
+        read(file("a.txt", "a + b <= 1"))
+    with pytest.raises(InputError, match="ends after 1 of the 4 activities of line 1$"):
+        read(file("a.txt", "2 1\n0 1 1 1 [0]\n"))
+
+
 def test_windows_that_are_written_wrongly_in_python():
     with pytest.raises(InputError, match=r"write range\(480, 541\)"):
         System([], value_sets={"a": [(480, 540), (840, 900)]})
