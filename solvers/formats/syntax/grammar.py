@@ -7,7 +7,7 @@ from ...model.errors import InputError, excerpt
 from ...model.inputs.relations import SPELLINGS, compared
 from ...model.numbers.exact import MINUS_SIGNS, SURELY_DECIMAL
 from .names import NAME, QUOTED, unquote, without_comment
-from .shapes import SYMBOL, advice_for, is_symbol, letter_of_number, letter_of_relation
+from .shapes import SYMBOL, advice_for, is_symbol, kind_of_number, kind_of_relation
 from .sums import NUMBER, RELATION, ParsedComparison, comparison
 
 # The basic form, `x - y <= 3` or `x <= 3`. The groups are x, y, the relation and the rest.
@@ -112,9 +112,9 @@ def _statement(line: str, decimal_comma: bool) -> Statement:
     if (match := _BASIC.fullmatch(line)) and (number := _ONE_NUMBER.fullmatch(match[4])):
         x, y, spelling, text = match.groups()
         limit = compared(SPELLINGS["".join(spelling.split())], text.strip(), decimal_comma)
-        relation = letter_of_relation(line, *match.span(3))
-        letter = letter_of_number(number[1], line[: match.start(4) + number.start(1)])
-        advice = advice_for(SYMBOL + relation + letter)
+        relation = kind_of_relation(line, *match.span(3))
+        kind = kind_of_number(number[1], line[: match.start(4) + number.start(1)])
+        advice = advice_for(SYMBOL + relation + kind)
         return ParsedComparison(unquote(x), None if y is None else unquote(y), [limit], advice)
     # Rewrite `b - a in 10..20` as `10 <= b - a <= 20`. The set must be one range with no step.
     if match := _DIFFERENCE_IN.fullmatch(line):

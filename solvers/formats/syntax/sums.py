@@ -12,14 +12,15 @@ from ...model.patterns import any_number_of
 from .names import NAME, in_quotes, is_plain_name, unquote
 from .shapes import (
     HYPHEN,
+    LOOK_BACK,
     NUMERAL,
     SYMBOL,
     WORD,
     advice_for,
     is_symbol,
-    letter_of_number,
-    letter_of_relation,
-    letter_of_sign,
+    kind_of_number,
+    kind_of_relation,
+    kind_of_sign,
 )
 
 # A relation: `<=`, `< =`, `=<`, `≤`, `==` and the like.
@@ -74,7 +75,7 @@ class ParsedComparison(NamedTuple):
 
 def comparison(line: str, decimal_comma: bool) -> ParsedComparison:
     """Parse sums of terms with relations between them. The unknown named first becomes `x`."""
-    sums, relations, signature = _read_sums(line, decimal_comma)
+    sums, relations, shape = _read_sums(line, decimal_comma)
     links = [
         _as_difference(a, relation, b)
         for (a, b), relation in zip(pairwise(sums), relations, strict=True)
@@ -87,15 +88,15 @@ def comparison(line: str, decimal_comma: bool) -> ParsedComparison:
     ]
     # The same name on both sides, as in `t-1 <= t-2`, more likely means two names with hyphens.
     if x == y:
-        signature = signature.replace(SYMBOL + HYPHEN, WORD + HYPHEN)
-    return ParsedComparison(x, y, limits, advice_for(signature))
+        shape = shape.replace(SYMBOL + HYPHEN, WORD + HYPHEN)
+    return ParsedComparison(x, y, limits, advice_for(shape))
 
 
 def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], str]:
-    """Return the sums, the relations between them, and the line's signature for `shapes`."""
+    """Return the sums, the relations between them, and the line's shape; see `shapes`."""
     sums = [_Sum()]
     relations = []
-    letters = []
+    kinds = []
     sign = 1  # of the next term
     position = 0
     while position < len(line):
@@ -105,7 +106,7 @@ def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], s
         last = sums[-1]
         start = token.start(token.lastindex or 0)
         if operator:
-            letters.append(letter_of_sign(line, start, last.ends_in_term))
+            kinds.append(kind_of_sign(line, start, last.ends_in_term))
             if operator != "+":
                 sign = -sign
             last.ends_in_term = False
@@ -113,19 +114,19 @@ def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], s
         elif last.ends_in_term == bool(number or name):
             raise InputError(_syntax_error_message(line, position))
         elif relation:
-            letters.append(letter_of_relation(line, start, token.end()))
+            kinds.append(kind_of_relation(line, start, token.end()))
             relations.append(SPELLINGS["".join(relation.split())])
             sums.append(_Sum())
         elif name and re.match(r"\.?[0-9]", name):
             raise InputError(f"{excerpt(name)} is not a number; there are no coefficients or units")
         elif name:
-            letters.append(SYMBOL if is_symbol(name) else WORD)
+            kinds.append(SYMBOL if is_symbol(name) else WORD)
             last.terms.append((unquote(name), sign))
         elif infinity(number):
-            letters.append(NUMERAL)
+            kinds.append(NUMERAL)
             last.infinite = sign
         else:
-            letters.append(letter_of_number(number, line[max(start - 9, 0) : start]))
+            kinds.append(kind_of_number(number, line[max(start - LOOK_BACK, 0) : start]))
             last.constant = exact(last.constant + sign * parse_number(number, decimal_comma))
         if name or number:
             sign = 1
@@ -133,7 +134,7 @@ def _read_sums(line: str, decimal_comma: bool) -> tuple[list[_Sum], list[int], s
         position = token.end()
     if not relations or not sums[-1].ends_in_term:
         raise InputError(_syntax_error_message(line, position))
-    return sums, relations, "".join(letters)
+    return sums, relations, "".join(kinds)
 
 
 def _as_difference(left: _Sum, relation: int, right: _Sum) -> tuple[str, str | None, int, Number]:
