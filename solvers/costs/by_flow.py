@@ -2,9 +2,9 @@
 
 One flow finds the cheapest solution if the gaps in the sets are ignored. The unknowns are then put
 into groups, which that solution's tight constraints join. Each group with an unknown in a gap is
-searched apart from the others, since one search over all would multiply their branches. If the
-groups' answers break a constraint between two of them, those are merged and searched again. Once
-none does, no solution can be cheaper, since the groups had fewer constraints than the whole.
+searched apart from the others. If the groups' answers break a constraint between two of them, those
+are merged and searched again. Once none does, no solution can be cheaper, since the groups had
+fewer constraints than the whole.
 
 A soft constraint between two groups is taken to stay on the side of its bound where the first flow
 left it. It then costs nothing, or else acts as a weight on each of its unknowns. Neither is ever
@@ -18,6 +18,7 @@ import numpy as np
 from ..model.numbers.rationals import Array, holding, peak
 from ..model.sets.grid import Grid
 from .branching import Branching
+from .groups import Groups
 from .lattice import greatest_under, least_over
 from .objective import Objective, Unsolved, products
 from .progress import BestSoFar, Limit
@@ -35,15 +36,14 @@ def cheapest_by_flow(grid: Grid, objective: Objective, progress: BestSoFar, limi
     in_gaps = ~grid.sets.contain(levels)
     if not in_gaps.any():
         return levels
-    groups = _Groups(grid, objective, levels)
+    groups = _Grouping(grid, objective, levels)
     groups.merge(along_tight=True)
-    unsolved = in_gaps
+    unsolved = groups.whole(in_gaps)
     try:
         while unsolved.any():
             progress.at_least(groups.lower_bound)
-            _offer_near(grid, objective, groups.levels, progress, limit)
-            for members in groups.containing(unsolved):
-                groups.search(members, progress.best, limit)
+            _offer_near(grid, objective, groups.levels, unsolved, progress, limit)
+            groups.search(unsolved, progress.best, limit)
             unsolved = groups.merge(along_tight=False)
     except Unsolved:
         progress.at_least(groups.lower_bound)
@@ -54,19 +54,22 @@ def cheapest_by_flow(grid: Grid, objective: Objective, progress: BestSoFar, limi
 
 
 def _offer_near(
-    grid: Grid, objective: Objective, levels: Array, progress: BestSoFar, limit: Limit
+    grid: Grid, objective: Objective, levels: Array, free: Array, progress: BestSoFar, limit: Limit
 ) -> None:
-    """Offer the solutions just under and just over some levels, and the best in their windows."""
+    """Offer the solutions just under and just over some levels.
+
+    Also offer the best that each becomes if the unknowns in the mask `free` move in their windows.
+    """
     sets = grid.sets
     for near in (greatest_under(grid, levels), least_over(grid, levels)):
         progress.offer(near)
         windows, _ = sets.floors(np.arange(grid.n), near)
-        floors = np.maximum(sets.low[windows], sets.lowest(grid.n))
-        ceilings = np.minimum(sets.high[windows], sets.highest(grid.n))
+        floors = np.where(free, np.maximum(sets.low[windows], sets.lowest(grid.n)), near)
+        ceilings = np.where(free, np.minimum(sets.high[windows], sets.highest(grid.n)), near)
         progress.offer(cheapest_in_ranges(grid, objective, floors, ceilings, limit).levels)
 
 
-class _Groups:
+class _Grouping:
     """The groups of unknowns, with `levels`, the latest answer of each group for its own members.
 
     An unknown with only one value joins no groups. Its soft constraints belong to their other side.
@@ -98,7 +101,7 @@ class _Groups:
     def merge(self, along_tight: bool) -> Array:
         """Merge groups along the broken constraints, and perhaps also along the tight ones.
 
-        Return a mask with some members of each group that has grown.
+        Return a mask with the members of each group that has grown.
         """
         from scipy.sparse import coo_array, csgraph
 
@@ -111,44 +114,44 @@ class _Groups:
         links = coo_array((np.ones(len(one)), (one, other)), (grid.n, grid.n))
         grown = np.isin(self._group, one[one != other])
         self._group = csgraph.connected_components(links, directed=False)[1][self._group]
-        return grown
+        return self.whole(grown)
 
-    def containing(self, unknowns: Array) -> list[Array]:
-        """Return the members of each group with an unknown in the mask, smallest group first."""
-        order = np.argsort(self._group, kind="stable")
-        order = order[np.isin(self._group[order], self._group[unknowns])]
-        return sorted(np.split(order, np.flatnonzero(np.diff(self._group[order])) + 1), key=len)
+    def whole(self, unknowns: Array) -> Array:
+        """Widen a mask of unknowns to all the members of their groups."""
+        return np.isin(self._group, self._group[unknowns])
 
-    def search(self, members: Array, start: Any, limit: Limit) -> None:
-        """Find a group's best answer, starting from its part of the solution `start`."""
-        grid, objective = self._grid, self._objective
-        inside = self._group == self._group[members[0]]
-        hard = grid.only(inside[grid.left] & inside[grid.right])
-        has_left, has_right = inside[self._soft_left], inside[self._soft_right]
-        soft = objective.soft.only(has_left & has_right)
-        # A soft constraint with only one side in the group adds its slope to that side's weight.
-        weights = np.where(inside, objective.weights, 0).astype(self._weight_type)
-        slopes = self._slopes * (has_left.astype(int) - has_right)
-        np.add.at(
-            weights,
-            np.where(has_left, self._soft_left, self._soft_right),
-            slopes.astype(self._weight_type),
-        )
-        constant = -int(products(np.maximum(slopes, 0), objective.soft.bound).sum())
-        # The group's own problem also has the fixed unknowns of its soft constraints.
-        own = np.unique(np.concatenate([members, soft.left, soft.right]))
-
-        def renumbered(unknowns: Array) -> Array:
-            return np.searchsorted(own, unknowns).astype(np.uint32)
-
-        sides = renumbered(hard.left), renumbered(hard.right)
-        part = Grid(len(own), *sides, hard.bound, grid.sets.take(own))
-        soft = soft._replace(left=renumbered(soft.left), right=renumbered(soft.right))
-        costs = objective._replace(weights=weights[own], soft=soft)
-        search = Branching(part, costs, start[own], int(self._shares[members].sum()) - constant)
+    def search(self, unsolved: Array, start: Any, limit: Limit) -> None:
+        """Find the best answer of each group in the mask of unknowns, from the solution `start`."""
+        groups, constants = self._apart()
+        wanted = groups.have(unsolved)
+        at_least = groups.sums(self._shares) - constants
+        start = np.where(unsolved, start, self.levels)
+        search = Branching(groups, wanted, start, at_least)
         try:
             search.run(limit)
         finally:
-            self.levels[own] = search.best
-            self._shares[members] = 0
-            self._shares[members[0]] = search.lower_bound + constant
+            self.levels = search.best
+            numbers, first_members = np.unique(self._group, return_index=True)
+            self._shares[first_members] += (search.lower_bounds - at_least)[numbers]
+
+    def _apart(self) -> tuple[Groups, Array]:
+        """Return the problem without the constraints between groups, and each group's constant.
+
+        A soft constraint between groups adds its slope to the weights of its sides. What its bound
+        then adds to the cost goes into the constant of its left side's group.
+        """
+        grid, soft, group = self._grid, self._objective.soft, self._group
+        inside = group[self._soft_left] == group[self._soft_right]
+        between = soft.only(~inside)
+        slopes = self._slopes[~inside].astype(self._weight_type)
+        weights = self._objective.weights.astype(self._weight_type)
+        np.add.at(weights, between.left, slopes)
+        np.subtract.at(weights, between.right, slopes)
+        constants = np.zeros(grid.n, object)
+        np.subtract.at(constants, between.left, products(slopes, between.bound).astype(object))
+        hard = grid.only(group[grid.left] == group[grid.right])
+        objective = self._objective._replace(weights=weights, soft=soft.only(inside))
+        groups = Groups(
+            hard, objective, int(group.max()) + 1, group, group[self._soft_left[inside]]
+        )
+        return groups, groups.sums(constants)

@@ -18,7 +18,7 @@ from ..model.sets.value_sets import SetSlices
 def greatest_solution(grid: Grid) -> Array | None:
     """Return the levels of the greatest solution, or None if the system is infeasible."""
     # On a small system the two are equally fast, and `tarjan` takes a tenth as long to compile.
-    solver = tarjan if grid.m < ordered.NUMPY_FROM else ordered
+    solver = tarjan if ordered.is_small(grid) else ordered
     levels = solver.descend(grid, NO_LOG).levels
     return None if levels is None else levels.astype(grid.sets.low.dtype)
 

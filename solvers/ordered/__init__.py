@@ -39,7 +39,7 @@ from .sweeps import sweep_while_it_pays
 
 STALLS = 3  # phase 2 takes over after this many sweeps that make too little progress
 ORDERING_ALLOWANCE = 1  # the initial budget for topological ordering, in visits per constraint
-NUMPY_FROM = 3000  # with fewer constraints, the sweeps are cheap enough in the interpreter
+NUMPY_FROM = 3000  # a system is small if it has fewer unknowns and fewer constraints than this
 TYPICAL_VISITS = 10  # what the sweeps usually cost for each unknown and constraint
 LARGE_K = 2**30
 FEW_VALUES = 3  # with at most this many, an unknown is lowered so seldom that order matters little
@@ -49,10 +49,15 @@ def solve(system: System, settings: SolveSettings) -> Result:
     return solve_by_descent(descend, system, settings)
 
 
+def is_small(grid: Grid) -> bool:
+    """Return whether the system is cheap enough to sweep in the interpreter, without NumPy."""
+    return max(grid.n, grid.m) < NUMPY_FROM
+
+
 def descend(grid: Grid, log: Array) -> Descended:
     """Run phase 1, and then phase 2 if the system is still undecided."""
     sweeps, form = sweep_while_it_pays, level_type(grid)
-    if grid.m < NUMPY_FROM or grid.wide:
+    if is_small(grid) or grid.wide:
         sweeps.charge(TYPICAL_VISITS * (grid.n + grid.m), form)
         return _by_kernel(grid, log, compiled=not grid.wide and sweeps.repays(form))
     # The compiled sweeps are so much faster that they may as well start from the top again.
