@@ -23,8 +23,10 @@ _HASH_DIGITS = 16
 @cache
 def folder() -> Path | None:
     """Return the first of the usual folders for compiled code that is writable, or None."""
+    choices = [Path(__file__).with_name("__pycache__")]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    choices = [Path(__file__).with_name("__pycache__"), Path(user_cache, "fishburn")]
+    if os.path.isabs(user_cache):  # for a user without a home, it still starts with "~"
+        choices.append(Path(user_cache, "fishburn"))
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         choices.insert(0, Path(chosen, "fishburn"))
     for choice in choices:

@@ -1,6 +1,7 @@
 """Whatever state Numba and its cache are in, the present code gives the answer."""
 
 import os
+import pwd
 import resource
 import subprocess
 import sys
@@ -108,6 +109,28 @@ def test_a_terminal_is_told_of_a_wait_for_the_compiler(fresh, capsys, monkeypatc
 def test_without_a_writable_folder_it_says_how_to_keep_the_code(fresh, capsys, monkeypatch):
     monkeypatch.setattr(code_cache, "folder", lambda: None)
     assert fresh().pick(True)(4) == 8 and "NUMBA_CACHE_DIR" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("variables", "expected"),
+    [
+        ({}, None),
+        ({"XDG_CACHE_HOME": "~/.cache"}, None),
+        ({"HOME": "{}/home"}, "home/.cache/fishburn"),
+        ({"HOME": "{}/home", "XDG_CACHE_HOME": "{}/caches"}, "caches/fishburn"),
+        ({"HOME": "{}/home", "NUMBA_CACHE_DIR": "{}/own"}, "own/fishburn"),
+    ],
+)
+def test_a_read_only_install_keeps_code_only_in_a_real_home(here, monkeypatch, variables, expected):
+    (here / "install").touch()  # nobody, not even root, can make a folder in a file
+    monkeypatch.setattr(code_cache, "__file__", str(here / "install" / "code_cache.py"))
+    monkeypatch.setattr(pwd, "getpwuid", {}.__getitem__)
+    for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"):
+        monkeypatch.delenv(name, raising=False)
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value.format(here))
+    assert code_cache.folder.__wrapped__() == (expected and here / expected)
+    assert len(list(here.iterdir())) == (2 if expected else 1)
 
 
 @pytest.mark.parametrize("changed", ["_REDUCE", "_REBUILD"])
