@@ -10,11 +10,11 @@ from collections import defaultdict
 from itertools import count
 
 from ...model.errors import InputError, shown
-from ..opensta.verilog import NAME, Verilog, bare, identifier
+from ..opensta.verilog import NAME, Verilog, from_opensta, identifier
 from .chains import Buffer, Chain, Sink
 
 Replacement = tuple[int, int, str]  # (start, stop, new): `new` replaces `text[start:stop]`
-Path = tuple[str, ...]  # the instances from the top module down to a module
+InstancePath = tuple[str, ...]  # the instances from the top module down to a module
 
 _NAMED_PIN = re.compile(rf"\.\s*({NAME})\s*\(([^()]*)\)")  # such as .CK(clk)
 
@@ -24,8 +24,8 @@ class NetlistEditor:
         self._verilog, self._buffer = verilog, buffer
         # For each module's path: its chains, and its instances that have a chain somewhere inside.
         # The inner dict serves as an ordered set.
-        self._chains: dict[Path, list[Chain]] = defaultdict(list)
-        self._children: dict[Path, dict[str, None]] = defaultdict(dict)
+        self._chains: dict[InstancePath, list[Chain]] = defaultdict(list)
+        self._children: dict[InstancePath, dict[str, None]] = defaultdict(dict)
         for chain in chains:
             self._chains[path := chain.moved[0][0].path[:-1]].append(chain)
             for depth, instance in enumerate(path):
@@ -37,13 +37,13 @@ class NetlistEditor:
 
     def edited(self, top: str) -> str:
         """Return the edited text of the netlist, followed by any copied modules."""
-        self._edit(bare(top), (), shared=False)
+        self._edit(from_opensta(top), (), shared=False)
         text = self._verilog.text
         return self._newline.join(
             [_apply_changes(text, 0, len(text), self._changes), *self._copies]
         )
 
-    def _edit(self, module: str, path: Path, shared: bool) -> str | None:
+    def _edit(self, module: str, path: InstancePath, shared: bool) -> str | None:
         """Edit `module`, whose instance is at `path`, and the modules below it.
 
         If its text is `shared` with other instances, edit a copy and return the copy's name.
@@ -93,11 +93,13 @@ class NetlistEditor:
         """Return the start and stop, in the text, of the net on a register's clock pin."""
         verilog, pins = self._verilog, self._instance(module, sink.path[-1]).span("pins")
         if named := list(_NAMED_PIN.finditer(verilog.code, *pins)):
-            spans = [each.span(2) for each in named if verilog.name(each, 1) == bare(sink.port)]
+            port = from_opensta(sink.port)
+            spans = [each.span(2) for each in named if verilog.name(each, 1) == port]
         else:  # the pins are connected by position, so look for the clock net's name
             spans = [each.span() for each in re.compile(r"[^,]+").finditer(verilog.code, *pins)]
-            net = bare(sink.net.removeprefix(sink.scope))
-            spans = [s for s in spans if bare("".join(verilog.text[slice(*s)].split())) == net]
+            net = from_opensta(sink.net.removeprefix(sink.scope))
+            nets = {span: "".join(verilog.text[slice(*span)].split()) for span in spans}
+            spans = [span for span in spans if nets[span].removeprefix("\\") == net]
         if len(spans) != 1:
             raise InputError(_not_found(f"the connection of {shown(sink.pin)}"))
         # Leave out the spaces and comments around the net.
@@ -105,7 +107,7 @@ class NetlistEditor:
         return spans[0][1] - len(code.lstrip()), spans[0][0] + len(code.rstrip())
 
     def _instance(self, module: str, name: str) -> re.Match[str]:
-        if (found := self._verilog.instances(module).get(bare(name))) is None:
+        if (found := self._verilog.instances(module).get(from_opensta(name))) is None:
             raise InputError(
                 _not_found(f"the instance {shown(name)} of the module {shown(module)}")
             )

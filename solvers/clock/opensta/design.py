@@ -10,7 +10,7 @@ from pathlib import Path
 from ...formats.io.decoding import GZIP_SIGNATURE, PathLike, extension
 from ...model.errors import InputError, at, excerpt
 from .process import OpenSta, started
-from .verilog import Verilog
+from .verilog import Verilog, for_opensta
 
 Paths = PathLike | Iterable[PathLike]
 
@@ -173,4 +173,4 @@ def _top_module(path: str) -> str:
             if tops
             else "has no Verilog module"
         )
-    return tops[0]
+    return for_opensta(tops[0])

@@ -38,7 +38,7 @@ class Verilog:
     """
 
     def __init__(self, paths: Sequence[str]) -> None:
-        self.text = "\n".join(_decoded(read_bytes(path, in_lines=False)) for path in paths)
+        self.text = "\n".join(text_of(path) for path in paths)
         self.code = _NO_CODE.sub(_blanked, self.text)
         self.modules: dict[str, tuple[re.Match[str], int]] = {}
         opened = None
@@ -51,8 +51,8 @@ class Verilog:
         self._instances: dict[str, dict[str, re.Match[str]]] = {}
 
     def name(self, match: re.Match[str], group: int | str) -> str:
-        """Return the name in `text` at the span of a group in `code`, without backslashes."""
-        return bare(self.text[slice(*match.span(group))])
+        """Return the name in `text` at the span of a group in `code`, without its escape."""
+        return self.text[slice(*match.span(group))].removeprefix("\\")
 
     def instances(self, module: str) -> dict[str, re.Match[str]]:
         """Return a module's instances by name. Each match has the groups cell, name and pins."""
@@ -71,7 +71,7 @@ class Verilog:
 
 def conditions_in(path: str) -> list[tuple[int, str, str]]:
     """Return (line number, directive, macro) for each `ifdef, `ifndef, `elsif and `else."""
-    text = _decoded(read_bytes(path, in_lines=False))
+    text = text_of(path)
     if "`if" not in text:
         return []
     found, line, counted_to = [], 1, 0
@@ -84,9 +84,14 @@ def conditions_in(path: str) -> list[tuple[int, str, str]]:
     return found
 
 
-def bare(name: str) -> str:
-    """Return a name without its backslashes, which Verilog and OpenSTA put in different places."""
-    return name.replace("\\", "")
+def from_opensta(name: str) -> str:
+    """Return one of OpenSTA's names without the backslashes that escape its characters."""
+    return re.sub(r"\\(.)", r"\1", name)
+
+
+def for_opensta(module: str) -> str:
+    """Return a module's name as OpenSTA spells it, which escapes brackets and both slashes."""
+    return re.sub(r"[][/\\]", r"\\\g<0>", module)
 
 
 def identifier(name: str) -> str:
@@ -94,7 +99,9 @@ def identifier(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z_][\w$]*", name, re.ASCII) else f"\\{name} "
 
 
-def _decoded(data: bytes) -> str:
+def text_of(path: str) -> str:
+    """Return the text of a design's file, which may be gzipped or start with a byte-order mark."""
+    data = read_bytes(path, in_lines=False)
     if data.startswith(b"\xff\xfe"):
         return data.decode("utf-16", "replace")
     return data.decode("utf-8-sig", "surrogateescape")
