@@ -5,17 +5,17 @@ So the clock nets that an edit can change are also compared here with their limi
 """
 
 import math
-import re
+from contextlib import suppress
 from functools import cache
+from itertools import chain
 
-from ...formats.io.decoding import read_bytes
 from ...model.errors import counted, listed
+from ..opensta.liberty import Group, libraries_in
 from ..opensta.process import OpenSta
 
 KINDS = ("slew", "capacitance", "fanout")
 _NOISE = 1e-4  # a violation may grow by this share of its limit, which is only rounding
-_FARADS = {b"ff": 1e-15, b"pf": 1e-12}
-_UNIT = re.compile(rb'capacitive_load_unit\s*\(\s*([0-9.]+)\s*,\s*"?([fp]f)', re.IGNORECASE)
+_FARADS = {"ff": 1e-15, "pf": 1e-12}
 
 Excesses = dict[tuple[str, str], float]  # by kind and pin, the pin's figure divided by its limit
 
@@ -26,9 +26,8 @@ class ElectricalLimits:
     def __init__(self, sta: OpenSta, clock: str, load_pins: list[str]) -> None:
         self._clock = clock
         self._stated = sta.ask("fishburn::limits_in_constraints")
-        self._libraries = [path for (path,) in sta.ask("fishburn::library_files")]
+        self._libraries = list(libraries_in(sta))
         self._limit = cache(self._limit_of)
-        self._text = cache(lambda path: read_bytes(path, in_lines=False))
         self._unchecked: list[str] = []
         self._before = self._excesses(sta, load_pins)
 
@@ -77,22 +76,30 @@ class ElectricalLimits:
         for stated_kind, limit, *scope in self._stated:
             if stated_kind == kind and scope in scopes:
                 limits.append(float(limit))
-        for text in map(self._text, self._libraries if cell else ()):
-            pin = _group(_group(text, "cell", cell), "pin", port)
-            number = rb'max_%s\s*:\s*"?([0-9.eE+-]+)' % kind.encode()
-            found = pin and (re.search(number, pin) or re.search(b"default_" + number, text))
-            if found and kind == "fanout":
-                limits.append(float(found[1]))
-            elif found and (unit := _UNIT.search(text)):
-                limits.append(float(found[1]) * float(unit[1]) * _FARADS[unit[2].lower()])
+        if kind != "slew":  # Every OpenSTA checks a library's limits on slew.
+            limits += [_library_limit(each, kind, cell, port) for each in self._libraries]
         return min(limits)
 
 
-def _group(text: bytes, kind: str, name: str) -> bytes:
-    """Return a Liberty group's text, up to the next group of its kind. It is empty if not found."""
-    start = rb"\b%s\s*\(" % kind.encode()
-    named = re.search(start + rb'\s*"?%s"?\s*\)' % re.escape(name.encode()), text)
-    if named is None:
-        return b""
-    following = re.compile(start).search(text, named.end())
-    return text[named.end() : following.start() if following else None]
+def _library_limit(library: Group, kind: str, cell: str, port: str) -> float:
+    """Return a library's limit on a pin's fanout or capacitance, in farads, or else infinity."""
+    pins = [pin for each in library.groups("cell", named=cell) for pin in each.pins(port)]
+    if not pins:
+        return math.inf
+    stated = [pin.attributes.get(f"max_{kind}", []) for pin in pins]
+    stated.append(library.attributes.get(f"default_max_{kind}", []))
+    scale = _capacitance_unit(library) if kind == "capacitance" else 1
+    for word in chain(*stated):
+        number = library.attributes.get(word, [word])[0]  # The word may name a variable.
+        with suppress(ValueError):  # OpenSTA also skips a limit that is not a number.
+            return float(number) * scale
+    return math.inf
+
+
+def _capacitance_unit(library: Group) -> float:
+    """Return the unit in farads. As in OpenSTA, it is 1 pF unless the library states another."""
+    try:
+        size, name = library.attributes["capacitive_load_unit"]
+        return float(size) * _FARADS[name.lower()]
+    except (KeyError, ValueError):
+        return _FARADS["pf"]

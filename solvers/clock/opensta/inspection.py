@@ -9,17 +9,16 @@ from collections import defaultdict
 from itertools import combinations
 from pathlib import Path
 
-from ...formats.io.decoding import read_bytes
 from ...model.errors import InputError, counted, listed, shown, warn
 from ...model.numbers.exact import Number, show
 from .clocking import Clocking, natural_order
 from .design import Design
+from .liberty import libraries_in
 from .process import OpenSta
 from .verilog import conditions_in
 
 # In a warning, the file and line at its start, and any word that is quoted or is not plain English.
 _PLACE_OR_NAME = re.compile(r"^\S+,? (?:line )?[0-9]+,? |(?<!\S)(?![A-Za-z][a-z]*[.,]?(?!\S))\S+")
-_WIDTH_OR_NEXT_CELL = re.compile(rb'(timing_type\s*:\s*"?min_pulse_width)|\bcell\s*\(')
 # The SDC commands whose times do not scale with the period, and what a note calls those times.
 _UNSCALED_TIMES = {
     "set_input_delay": "I/O delays",
@@ -151,17 +150,17 @@ def _refuse_registers_without_checks(arcs: dict[str, list[str]]) -> None:
 def _unchecked_pulse_widths(sta: OpenSta, arcs: dict[str, list[str]], version: str) -> list[str]:
     """Return a note if this OpenSTA has skipped a register's `min_pulse_width` timing group.
 
-    Early versions skip these groups, so the libraries' text is searched for them. The result is a
+    Early versions skip these groups, so we look for them in the libraries. The result is a
     list of one note, or an empty list.
     """
     without = [cell for cell, roles in arcs.items() if "width" not in roles]
     if not without:
         return []
-    for (path,) in sta.ask("fishburn::library_files"):
-        text = read_bytes(path, in_lines=False)
+    for library in libraries_in(sta):
         for cell in without:
-            named = re.search(rb'cell\s*\(\s*"?%s"?\s*\)' % re.escape(cell.encode()), text)
-            if named and (found := _WIDTH_OR_NEXT_CELL.search(text, named.end())) and found[1]:
+            pins = (pin for each in library.groups("cell", named=cell) for pin in each.pins())
+            timings = (timing.attributes for pin in pins for timing in pin.groups("timing"))
+            if any(timing.get("timing_type") == ["min_pulse_width"] for timing in timings):
                 return [
                     f"OpenSTA {version} does not check the minimum pulse width that the library "
                     f"gives for {shown(cell)}. A newer OpenSTA does."

@@ -39,7 +39,8 @@ proc fishburn::cell_libraries {} {
     }
 }
 
-proc fishburn::library_files {} { foreach read $::fishburn::libraries { say [lindex $read 1] } }
+# Report each library's file, and the folder in which OpenSTA was when it read the file.
+proc fishburn::library_files {} { foreach read $::fishburn::libraries { say [lindex $read 1] [lindex $read 4] } }
 
 # Report each library cell that is used as a register: its name, and then the roles of the timing
 # arcs from its clock pins, such as setup, hold and width. One instance of each cell is examined.
@@ -94,7 +95,7 @@ proc fishburn::untimed {} {
 proc fishburn::port_pins {ports iterator} {
     set far_end [expr {$iterator eq "out_edge_iterator" ? "to" : "from"}]
     lmap port $ports {
-        set pin [sta::get_port_pin_error port $port]
+        set pin [pin_named [get_full_name $port]]
         set arcs [concat {*}[lmap vertex [$pin vertices] {items [$vertex $iterator]}]]
         set supplies [lmap arc $arcs {is_supply [[[$arc $far_end] pin] port_name]}]
         if {0 ni $supplies || [sta::pin_sim_logic_value $pin] in {0 1}} continue

@@ -3,6 +3,7 @@
 
 namespace eval fishburn {
     # Each entry of these two lists is a library, its file, its corner or scene, and its sides.
+    # In the first list, the working folder at the time of reading follows.
     variable libraries {}
     variable scene_libraries {}
 
@@ -46,7 +47,7 @@ proc read_liberty {args} {
     set sides [lmap side {min max} {if {"-$side" ni $args} continue; set side}]
     foreach library [get_libs -quiet *] {
         if {$library in $before} continue
-        lappend fishburn::libraries [list $library [file normalize [lindex $args end]] $corner $sides]
+        lappend fishburn::libraries [list $library [file normalize [lindex $args end]] $corner $sides [pwd]]
     }
 }
 
