@@ -31,7 +31,7 @@ class Sink(NamedTuple):
     Attributes:
         pin: The pin's full name, such as "core/alu/r1/CK".
         port: The pin's name within its cell, such as "CK".
-        net: The full name of the pin's net. It is empty if OpenSTA cannot edit that net.
+        net: The full name of the pin's net. It is empty if nothing drives the pin.
         driver: The full name of the pin that drives that net.
         scope: The prefix of the full names in the register's module, such as "core/alu/".
         path: The instances from the top module down to the register: ("core", "alu", "r1").
@@ -86,8 +86,7 @@ class ClockNets:
         if unmovable:
             warn(
                 f"{counted(len(unmovable), 'register')}, such as {shown(unmovable[0])}, cannot "
-                "be moved to a buffer. Either the clock pin is one bit of a bus, or this OpenSTA "
-                "cannot edit the register's module by name; a newer OpenSTA may be able to"
+                "be moved to a buffer, since the clock pin is one bit of a bus or has no driver"
             )
         nets = sorted({sink.net for sink in self.sinks.values()}, key=natural_order)
         self._number = {net: i for i, net in enumerate(nets, 1)}

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -151,6 +152,9 @@ def with_limit(attribute):
         ("", "set_max_capacitance 0.002 [current_design]", 0),
         ("", "set_max_transition 0.04 -clock_path [get_clocks clk]", 0),
         ("max_capacitance : 0.0039;", "", 0),
+        ("/* output pin (X) of the buffer */ max_capacitance : 0.002;", "", 0),
+        ("/* max_fanout : 9; */ max_fanout \\\n : 1;", "", 0),
+        ("/* max_capacitance : 0.002; max_fanout : 1; max_transition : 0.04; */", "", 1),
         ("max_transition : 0.06; max_capacitance : 0.005; max_fanout : 2;", "", 1),
     ],
 )
@@ -159,6 +163,20 @@ def test_no_edit_breaks_a_limit(design, answer, attribute, more, buffers):
     found = answer()
     assert found["buffers"] == buffers
     assert any("broke a limit" in note for note in found["notes"]) == (not buffers)
+
+
+@pytest.mark.parametrize(
+    ("library_has", "buffer_has"),
+    [
+        ("default_max_transition : 0.04;", ""),
+        ("small = 0.002;", "max_capacitance : small;"),
+        ("", "include_file (limit.inc);"),
+    ],
+)
+def test_a_limit_may_stand_elsewhere(design, answer, library_has, buffer_has):
+    library = with_limit(buffer_has).replace("time_unit", f"{library_has} time_unit")
+    design(library=library.replace(".inc);", ".inc);\n"), **{"limit.inc": "max_fanout : 1;\n"})
+    assert answer()["buffers"] == 0
 
 
 @pytest.mark.parametrize(("limit", "buffers"), [(0.0065, 0), (0.02, 1)])
@@ -239,8 +257,16 @@ def test_a_branch_that_is_taken_for_granted_is_named(design, run):
 
 
 # These behave as OpenROAD's commands do: a new net gets a number after its name, and each pin has a
-# terminal in the database, which leads to its instance and its net.
-OPENROAD = """
+# terminal in the database, which leads to its instance and its net. A routed net has a wire. To
+# find a pin, dividers or brackets are escaped in its instance's name, but not both.
+OPENROAD = r"""
+rename sta::find_pin sta::find_any_pin
+proc sta::find_pin {name} {
+    expr {[regexp {/.*/} $name] && [regexp {[][]} $name] ? "NULL" : [find_any_pin $name]}
+}
+namespace eval odb {}
+proc odb::dbWire_destroy {wire} { set ::wires [dict remove $::wires [dict get $wire net]] }
+set wires {}
 proc make_net {name} { sta::make_net $name[incr ::nets] }
 proc sta::sta_to_db_pin {pin} { interp alias {} ::terminal$pin {} ::terminal $pin }
 proc terminal {pin method} {
@@ -251,7 +277,8 @@ proc terminal {pin method} {
 proc record {name method args} {
     switch $method {
         isDoNotTouch { expr {$name eq $::untouchable} }
-        getLocation { dict get {second {100 10} third {300 30}} $name }
+        getLocation { expr {$name eq "second" ? "100 10" : "300 30"} }
+        getWire { expr {[dict exists $::wires $name] ? [list net $name] : "NULL"} }
         default { puts "$name $method $args" }
     }
 }
@@ -265,9 +292,12 @@ puts "[llength [get_cells *]] cells"
 
 
 @pytest.fixture
-def eco(design):
+def eco(design, tmp_path_factory):
+    """Writes the plain design and its edit, which is searched for only once."""
     design()
-    write_eco(schedule_buffers(read_design("load.tcl"), "buf_1", 1), "eco.tcl")
+    if not (kept := tmp_path_factory.getbasetemp() / "ring_eco.tcl").exists():
+        write_eco(schedule_buffers(read_design("load.tcl"), "buf_1", 1), kept)
+    shutil.copy(kept, "eco.tcl")
 
 
 def test_the_edit_works_with_openroad_s_names_and_places_its_buffers(eco, sta, worst_slacks):
@@ -275,6 +305,22 @@ def test_the_edit_works_with_openroad_s_names_and_places_its_buffers(eco, sta, w
     assert "first/CLK on leaf\nsecond/CLK on skew_tap_1_11\nthird/CLK on skew_tap_1_11" in said
     assert "skew_buf_1_1 setLocation 200 20\nskew_buf_1_1 setPlacementStatus PLACED" in said
     assert worst_slacks(f"{LOAD}{OPENROAD}source eco.tcl") == worst_slacks(f"{LOAD}source eco.tcl")
+
+
+def test_the_edit_finds_a_flattened_register_in_openroad(design, worst_slacks):
+    design(netlist=NETLIST.replace("second", r"\core/decode[3]").replace("third", r"\core/*[3]"))
+    write_eco(schedule_buffers(read_design("load.tcl"), "buf_1", 1), "eco.tcl")
+    edited = worst_slacks(f"{LOAD}{OPENROAD}source eco.tcl")
+    assert edited == worst_slacks(f"{LOAD}source eco.tcl") != worst_slacks(LOAD)
+
+
+def test_the_edit_removes_the_wire_of_each_net_that_it_changes(design, sta):
+    netlist = NETLIST.replace("third (.CLK(leaf)", "third (.CLK(twig)")
+    design(netlist=netlist.replace("endmodule", "clkbuf_1 limb (.A(clk), .X(twig));\nendmodule"))
+    write_eco(schedule_buffers(read_design("load.tcl"), "buf_1", 1), "eco.tcl")
+    routed = "set wires {clk 1 leaf 1 twig 1 q 1}"
+    said = sta(f'{LOAD}{OPENROAD}{routed}\nsource eco.tcl\nputs "routed: [dict keys $wires]."')
+    assert "routed: clk q." in said
 
 
 @pytest.mark.parametrize(
@@ -291,10 +337,9 @@ def test_the_edit_works_with_openroad_s_names_and_places_its_buffers(eco, sta, w
 )
 def test_the_edit_stops_before_its_first_change(eco, sta, before, cause):
     show = re.sub(r" third/CLK", "", SHOW)
-    said = sta(
-        f"{LOAD}{OPENROAD}{before}\ncatch {{source eco.tcl}} e; puts $e\n{show}", errors=True
-    )
-    assert cause in said and "second/CLK on leaf\n5 cells" in said
+    edit = f"set wires {{leaf 1}}\ncatch {{source eco.tcl}} e; puts $e\n{show}puts $wires"
+    said = sta(f"{LOAD}{OPENROAD}{before}\n{edit}", errors=True)
+    assert cause in said and "second/CLK on leaf\n5 cells\nleaf 1" in said
 
 
 @pytest.mark.parametrize("result", [0, 1])

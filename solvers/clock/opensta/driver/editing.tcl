@@ -22,15 +22,9 @@ proc fishburn::has_names_like {pattern} {
     say [expr {[llength [get_cells -quiet -hierarchical $pattern]] > 0}]
 }
 
-# Return whether OpenSTA's editing commands can split a hierarchical name into this instance and
-# something inside it. Early versions can split only plain names.
-proc fishburn::splits_at {name instance} {
-    expr {[regexp [sta::path_regexp] $name -> path] && [sta::find_instance $path] eq $instance}
-}
-
 # Report a row for each clock pin that can be shifted, with these fields:
 #   - the pin's full name, and its name within its cell
-#   - the full name of the pin's net, which is empty if the editing commands cannot reach its module
+#   - the full name of the pin's net, which is empty if nothing drives the pin
 #   - the pin that drives that net
 #   - the prefix of the names in the pin's module, such as core/alu/
 #   - one field for each instance from the top module down to the register
@@ -45,7 +39,7 @@ proc fishburn::clock_nets {} {
         set scope [expr {[llength $path] > 1 ? "[get_full_name [$cell parent]]/" : ""}]
         set net ""
         set driver ""
-        if {[set wire [wire_into $pin]] ne "" && ($scope eq "" || [splits_at ${scope}new [$cell parent]])} {
+        if {[set wire [wire_into $pin]] ne ""} {
             set net $scope[get_name [$pin net]]
             set driver [get_full_name [[$wire from] pin]]
         }
