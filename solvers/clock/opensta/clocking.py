@@ -21,11 +21,13 @@ _LATENCY_CASES = ("-rise -min", "-rise -max", "-fall -min", "-fall -max")
 
 class _Clock(NamedTuple):
     name: str
+    pattern: str  # the argument with which get_clocks finds this clock alone
     period: Number
     waveform: list[Number]
     generated: bool
     propagated: bool
-    sources: list[tuple[str, str]]  # such as ("get_ports", "clk"); empty for a virtual clock
+    # Each is a name, get_ports or get_pins, and that command's argument. A virtual clock has none.
+    sources: list[tuple[str, str, str]]
 
 
 class _Pin(NamedTuple):
@@ -117,7 +119,7 @@ class Clocking:
 
     def get_pins_command(self, pin: str) -> str:
         """Return the Tcl that finds a register's clock pin."""
-        return f"[get_pins {tcl_word(self._pins[pin].pattern)}]"
+        return _finding(pin, "get_pins", self._pins[pin].pattern)
 
     def register_at(self, pin: str) -> str:
         """Return the name of the register that has this pin, or the pin's name if none does."""
@@ -160,7 +162,7 @@ class Clocking:
         head = f"# The period of a schedule by fishburn, in {self.unit}.\n"
         head += "# Read it after the design's constraints. The shifts are in the edited netlist.\n"
         propagation = (
-            f"set_propagated_clock [get_clocks {tcl_word(clock.name)}]\n"
+            f"set_propagated_clock {_finding(clock.name, 'get_clocks', clock.pattern)}\n"
             for clock in self._redefined
             if clock.propagated
         )
@@ -183,7 +185,7 @@ class Clocking:
                 set(clock.sources) & set(c.sources) for c in self._clocks.values() if c is not clock
             ):
                 words.append("-add")
-            sources = [f"[{command} {tcl_word(name)}]" for command, name in clock.sources]
+            sources = [_finding(*source) for source in clock.sources]
             words += sources if len(sources) < 2 else [f"[concat {' '.join(sources)}]"]
             lines.append(" ".join(words) + "\n")
         return "".join(lines)
@@ -214,11 +216,6 @@ class Clocking:
                     f"{shown(cell)} is a level-sensitive latch that holds data, and only "
                     "flip-flops can be scheduled; schedule a block without it"
                 )
-            if kind == "register" and not pattern:
-                raise InputError(
-                    f"no pattern for get_pins matches only {shown(name)}, so an SDC file cannot "
-                    "shift that pin; rename its instance"
-                )
             if kind == "register":
                 pin = self._pins.setdefault(name, _Pin(cell, pattern, {}))
                 pin.latencies[clock] = [*map(parse_time, latencies)]
@@ -236,13 +233,24 @@ def parse_time(text: str) -> Number:
     return exact(f"{float(text):.6g}")
 
 
+def _finding(name: str, getter: str, pattern: str) -> str:
+    """Return the Tcl that finds the object `name`. An empty pattern means that none does."""
+    if not pattern:
+        raise InputError(
+            f"no pattern for {getter} matches only {shown(name)}, so an SDC file cannot refer to "
+            "it; rename it"
+        )
+    return f"[{getter} {tcl_word(pattern)}]"
+
+
 def _read_clocks(sta: OpenSta) -> dict[str, _Clock]:
     clocks = {}
-    for name, period, waveform, generated, propagated, *sources in sta.ask("fishburn::clocks"):
+    for row in sta.ask("fishburn::clocks"):
+        name, pattern, period, waveform, generated, propagated, *sources = row
         edges = [*map(parse_time, waveform.split())]
-        places = list(zip(sources[::2], sources[1::2], strict=True))
+        places = list(zip(sources[::3], sources[1::3], sources[2::3], strict=True))
         clocks[name] = _Clock(
-            name, parse_time(period), edges, generated == "1", propagated == "1", places
+            name, pattern, parse_time(period), edges, generated == "1", propagated == "1", places
         )
     return clocks
 

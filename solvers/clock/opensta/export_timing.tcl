@@ -101,9 +101,14 @@ proc fishburn_refuse_what_a_table_misstates {path} {
 proc fishburn_left_out {captures} {
     set kinds [dict create]
     foreach pin $captures { set is_capture($pin) 1 }
-    set inputs [concat {*}[lmap port [all_inputs] {
-        expr {[sta::is_clock_src [sta::get_port_pin_error port $port]] ? "" : $port}
-    }]]
+    # The inputs are taken as pins, since early versions crash on a port whose name has a divider.
+    set inputs {}
+    set ports [[sta::top_instance] pin_iterator]
+    while {[$ports has_next]} {
+        set pin [$ports next]
+        if {[$pin is_driver] && ![sta::is_clock_src $pin]} { lappend inputs $pin }
+    }
+    $ports finish
     foreach delay {max min} {
         if {[llength $inputs] && [llength [set ends [find_timing_paths -from $inputs -path_delay $delay]]]} {
             dict set kinds "paths from inputs" [get_full_name [get_property [lindex $ends 0] startpoint]]

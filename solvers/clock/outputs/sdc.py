@@ -10,6 +10,9 @@ from ..model.circuit import IO
 from ..model.schedule import Schedule, files_of, still_failing
 from .tcl import decimal, tcl_word
 
+# What get_pins and get_ports do not take literally, however it is quoted.
+_NOT_LITERAL = re.compile(r'[*?\s]|^[-{"]')
+
 
 def write_sdc(
     schedule: Schedule,
@@ -74,9 +77,9 @@ def write_sdc(
             f"create_clock -name io_clock -period {period}",
             f"set_clock_latency -source {shift} [get_clocks io_clock]",
         ]
-    if wild := [name for name in schedule.schedule if re.search(r"[*?\s]", name)]:
+    if wild := [name for name in (*schedule.schedule, clock_port) if _NOT_LITERAL.search(name)]:
         warn(
-            f"{path}: get_pins may read {excerpt(wild[0])} as a pattern or a list; "
-            "check which pins it matches"
+            f"{path}: a timing tool may read {excerpt(wild[0])} as a pattern, a list or an option; "
+            "check what it matches"
         )
     write_text(path, caution + "\n".join(lines) + "\n")

@@ -87,3 +87,9 @@ def test_what_is_not_a_schedule_is_refused(here):
         write_sdc(None, "a.sdc")
     with pytest.raises(InputError, match="None is not a Schedule"):
         plot_schedule(Circuit([("a", "b", 1, 2)]), None, "a.png")
+
+
+@pytest.mark.parametrize("name", ["a*", "{a}", '"a', "-a"])
+def test_a_name_that_get_pins_would_misread_gets_a_warning(here, name):
+    with pytest.warns(InputWarning, match="as a pattern, a list or an option"):
+        write_sdc(schedule_shifts(Circuit([(name, name, 1, 1)]), [0]), "a.sdc")

@@ -30,3 +30,12 @@ proc fishburn::items {iterator} {
     $iterator finish
     return $items
 }
+
+# Return the pin of a full name. find_pin misses a port whose name has a divider.
+proc fishburn::pin_named {name} {
+    if {[set pin [sta::find_pin $name]] ne "NULL"} { return $pin }
+    foreach pin [items [[sta::top_instance] pin_iterator]] {
+        if {[get_full_name $pin] eq $name} { return $pin }
+    }
+    error "there is no pin $name"
+}

@@ -1,15 +1,30 @@
 # The design's clocks, the latencies that its constraints set, and the registers on each clock.
 
-# Report each clock: its name, period and waveform, whether it is generated, whether it is
-# propagated, and then two fields for each source: get_ports or get_pins, and the source's name.
+# Report each clock: its name, the pattern for get_clocks, its period and waveform, whether it is
+# generated, whether it is propagated, and then three fields for each source: its name, get_ports or
+# get_pins, and the pattern for that command.
 proc fishburn::clocks {} {
     sta::update_generated_clks
     foreach clock [all_clocks] {
         set sources [lmap pin [$clock sources] {
-            list [expr {[$pin is_top_level_port] ? "get_ports" : "get_pins"}] [get_full_name $pin]
+            set name [get_full_name $pin]
+            set getter [expr {[$pin is_top_level_port] ? "get_ports" : "get_pins"}]
+            list $name $getter [pattern_for $getter $name]
         }]
-        say [get_name $clock] [ui [$clock period]] [lmap edge [$clock waveform] {ui $edge}] \
+        say [get_name $clock] [pattern_for get_clocks [get_name $clock]] \
+            [ui [$clock period]] [lmap edge [$clock waveform] {ui $edge}] \
             [$clock is_generated] [$clock is_propagated] {*}[concat {*}$sources]
+    }
+}
+
+# Return an argument with which a command such as get_pins finds only the object of this name, or
+# nothing if there is none. Those commands read their argument as an option or a list of patterns,
+# and have no sure way to escape a character. The last resort is a wildcard in its place.
+proc fishburn::pattern_for {getter name} {
+    set wild [regsub -all {^-|[*{}"\\\s]} $name ?]
+    foreach pattern [list $name [list $name] $wild [regsub -all {\W+} $name *]] {
+        if {![string is list $pattern] || [catch {$getter -quiet $pattern} found]} continue
+        if {[llength $found] == 1 && [get_full_name $found] eq $name} { return $pattern }
     }
 }
 
@@ -37,15 +52,26 @@ proc fishburn::read_constraints {} {
         if {![regexp {^(set_\w+) ?(.*)} $line -> command rest]} continue
         if {![info exists seen($command)]} { say [set seen($command) $command] }
         if {$command eq "set_propagated_clock" && ![string match "*get_clocks*" $rest]} { say propagated $rest }
-        if {[regexp {^set_max_(\w+)(?: -clock_path| -rise| -fall)* ([0-9.]+) \[(\w+) ?\{?([^\}]*)\}?\]$} $line -> kind limit getter name]} {
+        if {[regexp {^set_max_(\w+)(?: -clock_path| -rise| -fall)* ([0-9.]+) \[(\w+)(?: \{(.*)\})?\]$} $line -> kind limit getter name]} {
             lappend ::fishburn::stated_limits $kind $limit $getter $name
         }
-        if {$command eq "set_clock_latency"} { note_latency {*}[eval list $rest] }
+        if {$command eq "set_clock_latency"} { note_latency {*}[written_arguments $rest] }
         if {$command eq "set_input_delay" && [regexp {\[get_ports \{(.*)\}\]$} $rest -> port]} {
             dict set delayed_inputs $port 1
         }
     }
     close $file
+}
+
+# Return the arguments of a command that write_sdc wrote, with objects in place of the get_ commands.
+# The text is not evaluated, since write_sdc puts a name between braces without escaping it.
+proc fishburn::written_arguments {text} {
+    set words {}
+    while {[regexp {^(.*?)\[get_(\w+?) \{(.*?)\}\](?= |$)} $text match before kind name]} {
+        lappend words {*}$before [expr {$kind eq "clocks" ? [clock $name] : [pin_named $name]}]
+        set text [string range $text [string length $match] end]
+    }
+    concat $words $text
 }
 
 # Record the arguments of one set_clock_latency command, unless it sets a source latency. The keys
@@ -115,12 +141,9 @@ proc fishburn::registers {name} {
         if {![carries_clock $pin]} continue
         if {[dict exists $latches $cell]} { set kind [expr {[drives_a_clock $cell] || [enables_a_clock $cell] ? "gate" : "latch"}] }
         set full [get_full_name $pin]
-        set found ""
-        foreach pattern [list $full [list $full] [string map {* \\* ? \\?} $full]] {
-            if {[string is list $pattern] && [get_pins -quiet $pattern] eq $pin} { set found $pattern; break }
-        }
+        if {[sta::find_pin $full] ne $pin} { error "two pins are called $full; rename one of their instances" }
         if {$kind eq "register"} { dict set movable $pin $full }
-        say $full [get_full_name $cell] $kind $found \
+        say $full [get_full_name $cell] $kind [pattern_for get_pins $full] \
             {*}[lmap {edge side} {rise min rise max fall min fall max} {latency_at $pin $clock $edge $side}]
     }
 }

@@ -68,11 +68,6 @@ proc fishburn::paths_between {start args} {
     paths Inf {*}$options
 }
 
-proc fishburn::pin_named {name} {
-    if {[set pin [sta::find_pin $name]] eq "NULL"} { error "there is no pin $name" }
-    return $pin
-}
-
 # Report each endpoint's worst slack, followed by the side, the endpoint and the capturing clock.
 proc fishburn::slacks {} {
     foreach side {max min} {

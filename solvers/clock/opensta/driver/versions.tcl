@@ -108,7 +108,7 @@ if {![fishburn::has_option all_inputs -no_clocks]} {
     proc all_inputs {args} {
         sta::parse_key_args all_inputs args keys {} flags {-no_clocks}
         lmap port [fishburn::run all_inputs $args] {
-            if {[info exists flags(-no_clocks)] && [sta::is_clock_src [sta::get_port_pin_error port $port]]} continue
+            if {[info exists flags(-no_clocks)] && [sta::is_clock_src [fishburn::pin_named [get_full_name $port]]]} continue
             set port
         }
     }
