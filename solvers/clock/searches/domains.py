@@ -53,7 +53,9 @@ def with_domains(
     own = checks.own_shifts(register_shifts)
     domains = min(domains, max(len(checks.names) - len(own), 1))
     with at("domains and step"):
-        search = _Search(checks, own, _candidates(checks, own, domains, step, asked), deadline)
+        search = _DomainSearch(
+            checks, own, _candidates(checks, own, domains, step, asked), deadline
+        )
     timing = search.timing
 
     target = timing.ceiling if asked is None else asked // timing.tick
@@ -110,7 +112,7 @@ def _candidates(
     return NumberSet.range(low * step, high * step, step)
 
 
-class _Search:
+class _DomainSearch:
     """The branch and bound. A register is *free* if it has no set of its own.
 
     Attributes:
