@@ -1,8 +1,9 @@
 import csv
 import json
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -95,15 +96,24 @@ def test_two_pins_can_limit_any_shifts():
         schedule_any(circuit, register_shifts={"a": [0, 1]})
 
 
+def best_with_few_shifts(circuit, offered, count, own):
+    """The smallest period of all the schedules that use at most `count` of the offered shifts."""
+    names = circuit.registers
+    schedules = np.array([*product(*(own.get(name, offered) for name in names))])
+    free = np.sort(schedules[:, [name not in own for name in names]])
+    allowed = (np.diff(free) > 0).sum(axis=1) < count
+    shift, periods = dict(zip(names, schedules.T, strict=True)), 0
+    for u, v, low, high in circuit.pairs:
+        allowed &= shift[u] + low >= shift[v]
+        periods = np.maximum(periods, shift[u] + high - shift[v])
+    return min(periods[allowed].tolist(), default=None)
+
+
 @given(whole_circuits, st.integers(1, 3), st.sampled_from([2, 3]), st.booleans())
 def test_chosen_shifts_are_the_best_of_all_sets(circuit, domains, step, pinned):
     own = {circuit.registers[0]: [1]} if pinned else {}
     multiples = range(-4 * step if pinned else 0, 6 * step, step)
-    periods = [
-        schedule_shifts(circuit, s, register_shifts=own).period
-        for s in combinations(multiples, domains)
-    ]
-    best = min((period for period in periods if period is not None), default=None)
+    best = best_with_few_shifts(circuit, multiples, domains, own)
     found = schedule_domains(circuit, domains, step=step, register_shifts=own)
     assert found.period == best
     if best is not None:
@@ -128,7 +138,7 @@ def test_at_the_time_limit_the_best_found_comes_with_its_gap():
 
 
 @pytest.mark.filterwarnings("ignore:.*undriven")
-def test_every_figure_of_the_public_circuits(data):
+def test_every_figure_of_the_public_circuits(data, compiled):
     rows = list(csv.DictReader((data / "periods.csv").read_text().splitlines()))
     assert len(rows) == 33
     for row in rows:
@@ -137,7 +147,8 @@ def test_every_figure_of_the_public_circuits(data):
         found |= {
             key: schedule_shifts(circuit, key.split("_")[1:]).period for key in row if key[0] == "s"
         }
-        found |= {f"best_{k}_shifts": schedule_domains(circuit, k).period for k in (2, 3)}
+        for k in 2, 3:
+            found[f"best_{k}_shifts"] = schedule_domains(circuit, k, time_limit=None).period
         found["any_shifts"] = schedule_any(circuit).period
         expected = {key: Fraction(row[key]) for key in found if row[key]}
         assert {key: found[key] for key in expected} == expected, row["file"]
