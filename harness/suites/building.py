@@ -19,7 +19,7 @@ from .roster import Roster
 from .suite import Block, Suite
 from .toml_text import as_list
 
-DEFAULTS = {
+DEFAULTS: dict[str, Any] = {
     "solvers": ["ordered", "worklist", "naive", "cpsat", "smt"],
     "goals": ["greatest"],
     **vars(Limits()),
@@ -52,7 +52,7 @@ def build(outline: Outline, overrides: dict[str, Any], earlier: Suite | None) ->
     else:
         defaults = earlier.settings
         roster.named = earlier.solvers | roster.named
-    settings = defaults | outline.settings | overrides
+    settings: dict[str, Any] = defaults | outline.settings | overrides
 
     limits = Limits(settings["timeout"], settings["memory"], settings["threads"])
     repeats = positive_limit("repeats", settings["repeats"], whole=True)
