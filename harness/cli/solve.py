@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from ...solvers import (
@@ -19,7 +20,7 @@ from ...solvers.formats.syntax.names import as_typed
 from ...solvers.formats.syntax.weighted_sum import weighted_sum
 from ...solvers.model.errors import at, printable
 from ...solvers.model.numbers.exact import show, to_json
-from ...solvers.model.result import citations
+from ...solvers.model.result import Citations, citations
 from ...solvers.model.solution import Solution
 from ..isolation import require_workers
 from ..suites.instance_files import read_instance
@@ -35,7 +36,7 @@ from .arguments import (
     solvers,
 )
 from .exit_codes import exit_code
-from .listing import citation_as_json, citation_as_text, cut_short, print_lines
+from .listing import citation_as_json, citation_as_text, print_lines
 
 _SHOWN = 40  # the most constraints of a conflict that are printed as text
 _OVER = {"reals": ", even over the reals", "set": " over these values, though not over the reals"}
@@ -148,10 +149,10 @@ def _as_json(result: Result, options: Options) -> dict[str, Any]:
             answer[key] = {str(name): to_json(value) for name, value in solution.items()}
     if result.conflict is not None:
         constraints, sets = citations(result)
-        answer["conflict"] = [*map(citation_as_json, constraints)]
+        answer["conflict"] = [*map(citation_as_json, constraints.items)]
         answer["minimal"] = result.minimal
-        if sets:
-            answer["sets"] = [*map(citation_as_json, sets)]
+        if sets.total:
+            answer["sets"] = [*map(citation_as_json, sets.items)]
         answer |= {"infeasible_over": result.infeasible_over, "explanation": result.explanation}
     if result.message:
         answer["message"] = result.message
@@ -176,10 +177,18 @@ def _as_text(result: Result) -> Iterator[list[str]]:
     yield ["infeasible" + _OVER.get(result.infeasible_over or "", "")]
     if result.conflict is None:
         return
-    constraints, sets = ([*map(citation_as_text, each)] for each in citations(result))
+    constraints, sets = citations(result)
     lines = ["conflict:" if result.minimal else "conflict, which may not be minimal:"]
-    lines += cut_short(constraints, _SHOWN)
-    if sets:
+    lines += _first_few(constraints)
+    if sets.total:
         needed = "bounds" if result.infeasible_over == "reals" else "sets"
-        lines += [f"with the {needed} of:", *cut_short(sets, _SHOWN)]
+        lines += [f"with the {needed} of:", *_first_few(sets)]
     yield [*lines, "because:", *(f"  {line}" for line in result.explanation)]
+
+
+def _first_few(cited: Citations) -> list[str]:
+    """Return the lines of the first citations, and one that counts the rest without making them."""
+    lines = [citation_as_text(citation) for citation in islice(cited.items, _SHOWN)]
+    if more := cited.total - len(lines):
+        lines.append(f"  ... {more:,} more; --json lists all")
+    return lines

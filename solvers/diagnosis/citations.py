@@ -1,11 +1,11 @@
 """Quoting constraints and sets as they were written in their file."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
 
+from ..formats.bulk.rows import BARE_WORD
 from ..formats.syntax.grammar import has_decimal_commas, statement
 from ..formats.syntax.names import without_comment
 from ..formats.syntax.shapes import is_symbol
@@ -17,6 +17,12 @@ from ..model.numbers.rationals import Array
 from ..model.result import Citation
 
 _SIGNS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-"})
+# The most usual lines, `x - y <= -3`, `x < 0.5` and `x in {0, 2}`. `_read_as` would find nothing to
+# add to them, and parsing them again takes far longer than reading them in bulk did.
+_CLEAR = re.compile(
+    rf"{BARE_WORD}(?: in [-{{0-9].*|(?: - {BARE_WORD})? (?:[<>]=?|=) "
+    r"(?:0|-?[1-9][0-9]*|-?(?:0|[1-9][0-9]{0,24})\.[0-9]{0,24}[1-9]))"
+)
 _has_decimal_commas = lru_cache(maxsize=1)(has_decimal_commas)
 
 
@@ -28,19 +34,16 @@ def cite(columns: Columns, e: int) -> Citation:
     line = int(source.lines[e])
     if source.in_rows and e not in source.emptying:
         return Citation(line, columns.describe(e))
-    return cite_lines(columns, [line])[0]
+    return cite_line(columns, line)
 
 
-def cite_lines(columns: Columns, lines: Iterable[int]) -> list[Citation]:
-    """Quote the given lines in ascending order, or none if the file's text was not kept."""
+def cite_line(columns: Columns, line: int) -> Citation:
+    """Quote a statement of a `.dc` file or a table."""
     source = columns.source
-    if source is None or source.text is None:
-        return []
-    texts = {line: _lines(source.text)[line - 1] for line in sorted(lines)}
-    if source.in_rows:  # a table has its statements in comment rows
-        texts = {line: _statement_in_row(text) for line, text in texts.items()}
-    quoted = {line: without_comment(text) for line, text in texts.items()}
-    return [Citation(line, text, _read_as(text, source.text)) for line, text in quoted.items()]
+    assert source is not None and source.text is not None
+    text = _lines(source.text)[line - 1]
+    text = without_comment(_statement_in_row(text) if source.in_rows else text)
+    return Citation(line, text, None if _CLEAR.fullmatch(text) else _read_as(text, source.text))
 
 
 def _read_as(line: str, file: str) -> str | None:
@@ -69,7 +72,7 @@ def _normalised(text: str) -> str:
     return re.sub(r"(?<=[<>=-])[0-9]{1,99}[./][0-9]{1,99}$", lambda n: str(exact(n[0])), text)
 
 
-def set_lines(columns: Columns, conflict: Array) -> list[int]:
+def set_lines(columns: Columns, conflict: Array) -> Array:
     """Return the lines that give the conflict's unknowns their own sets, or narrow their sets."""
     source, unknowns = columns.source, np.union1d(columns.left[conflict], columns.right[conflict])
     assert source is not None
@@ -77,7 +80,7 @@ def set_lines(columns: Columns, conflict: Array) -> list[int]:
     narrowing = bounds.lines[np.isin(bounds.unknowns, unknowns)]
     # A line that would empty a set is held as a constraint instead, so it has narrowed nothing.
     narrowing = np.setdiff1d(narrowing, source.lines[list(source.emptying)])
-    return [*own[np.isin(own[:, 1], unknowns), 0].tolist(), *narrowing.tolist()]
+    return np.concatenate([own[np.isin(own[:, 1], unknowns), 0], narrowing])
 
 
 def _statement_in_row(row: str) -> str:

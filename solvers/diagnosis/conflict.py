@@ -19,9 +19,9 @@ from ..kernels.descent import NO_LOG
 from ..model.columns import Columns
 from ..model.errors import InputError
 from ..model.numbers.rationals import Array
-from ..model.result import Citation
+from ..model.result import Citations
 from ..model.sets.grid import Grid
-from .citations import cite, cite_lines, set_lines
+from .citations import cite, cite_line, set_lines
 from .explanation import explain_cycle, explain_over_sets
 from .reduction import drop_unneeded, minimal_conflict
 
@@ -107,20 +107,27 @@ class Diagnosis:
         found = self._conflict_and_minimal
         return [] if found is None else explain_over_sets(self._columns, found[0])
 
-    def citations(self, conflict: list[int]) -> tuple[list[Citation], list[Citation]]:
-        """Quote a conflict, as two lists.
+    def citations(self, conflict: list[int]) -> tuple[Citations, Citations]:
+        """Quote a conflict, in two parts.
 
         The first has its constraints, and the second has the lines of the sets or bounds it needs.
         """
         columns, cycle = self._columns, self._over_the_reals[1]
-        cited = list(dict.fromkeys(cite(columns, e) for e in conflict))
-        if columns.source is None:
-            return cited, []
-        if cycle is not None and tuple(conflict) == self.conflict:
-            lines = columns.source.bound_lines.lines[cycle.bounds].tolist()
-        else:
-            lines = set_lines(columns, np.array(conflict, np.int64))
-        return cited, cite_lines(columns, {*lines} - {citation.line for citation in cited})
+        source, positions = columns.source, np.array(conflict, np.int64)
+        lines = positions[:0]
+        if source is not None and source.text is not None:
+            if cycle is not None and tuple(conflict) == self.conflict:
+                lines = source.bound_lines.lines[cycle.bounds]
+            else:
+                lines = set_lines(columns, positions)
+            lines = np.setdiff1d(lines, source.lines[positions])
+            if not source.in_rows:  # The two constraints of an equality are quoted as one line.
+                first_on_its_line = np.unique(source.lines[positions], return_index=True)[1]
+                conflict = positions[np.sort(first_on_its_line)].tolist()
+        return (
+            Citations(len(conflict), (cite(columns, e) for e in conflict)),
+            Citations(len(lines), (cite_line(columns, line) for line in lines.tolist())),
+        )
 
 
 def _is_minimal(columns: Columns, core: Array, group: Array) -> bool:

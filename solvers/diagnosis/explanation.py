@@ -7,6 +7,8 @@ or a bound on one unknown in another form.
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from .. import ordered
 from ..kernels.descent import descend_with_proof
 from ..kernels.jit import Kernel
@@ -16,19 +18,19 @@ from ..model.errors import shown
 from ..model.numbers.exact import Number, show
 from ..model.numbers.rationals import Array
 from ..model.sets.grid import Grid
+from ..model.source import Source
 
 _SHOWN = 5  # how many steps are shown at each end of a long derivation
 
 
 def explain_cycle(columns: Columns, constraints: Array, bound_lines: Array) -> list[str]:
     """Explain a negative cycle by adding up its inequalities, which gives, say, `0 <= -1`."""
-    written = [_as_written(columns, e) for e in constraints.tolist()]
-    if columns.source is not None:
-        bounds = columns.source.bound_lines
-        written += [(bounds.numbers[i], bool(bounds.strict[i])) for i in bound_lines.tolist()]
-    total = sum(bound for bound, _ in written)
-    strict = any(strict for _, strict in written)
-    says = "it says" if len(written) == 1 else "added up, these say"
+    source = columns.source or Source(columns.left)
+    lines = source.bound_lines
+    written = columns.bounds.changed(source.strict).take(constraints)
+    total = written.total() + lines.numbers.take(bound_lines).total()
+    strict = np.isin(constraints, list(source.strict)).any() or lines.strict[bound_lines].any()
+    says = "it says" if len(constraints) + len(bound_lines) == 1 else "added up, these say"
     return [f"{says} 0 {'<' if strict else '<='} {show(total)}"]
 
 

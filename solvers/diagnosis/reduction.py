@@ -5,12 +5,13 @@ were not needed. The trials have a budget of work. When it runs out, the conflic
 infeasible, but may not be minimal.
 """
 
-from collections import defaultdict
-
 import numpy as np
 
 from .. import ordered
+from ..kernels import adjacency
 from ..kernels.descent import descend_with_proof
+from ..kernels.jit import Kernel
+from ..kernels.rounding import Rounding, choose_rounding, round_down
 from ..model.columns import Columns
 from ..model.numbers.rationals import Array
 from ..model.sets.grid import Grid
@@ -18,6 +19,7 @@ from ..model.sets.grid import Grid
 # The budget for one reduction, in visits to constraints. Each trial is also charged `_TRIAL`.
 EFFORT = 100_000_000
 _TRIAL = 10_000
+_ROTATION_VISITS = 4  # the most that one model rotation may make, for each constraint
 
 
 def minimal_conflict(columns: Columns) -> tuple[Array, bool] | None:
@@ -72,8 +74,8 @@ def drop_unneeded(columns: Columns, core: Array, group: Array) -> tuple[Array, b
             continue
         needed[group[untried[0]]] = True
         if len(untried) > 2:
-            effort -= 100 * len(kept)  # `_rotate_model` is not compiled, so it costs more
-            _rotate_model(grid.only(kept), outcome.levels.tolist(), group[kept].tolist(), needed)
+            effort -= _ROTATION_VISITS * len(kept)
+            _rotate_model(grid.only(kept), outcome.levels, group[kept], needed)
     return core[kept], True
 
 
@@ -97,23 +99,52 @@ def _candidates(grid: Grid, kept: Array, group: Array, needed: Array) -> Array:
     return untried[(degree[grid.left[untried]] == 1) | (degree[grid.right[untried]] == 1)]
 
 
-def _rotate_model(grid: Grid, levels: list[int], group: list[int], needed: Array) -> None:
+def _rotate_model(grid: Grid, levels: Array, group: Array, needed: Array) -> None:
     """Mark further groups as `needed` without solving again, by model rotation.
 
-    `levels` is an assignment. If it violates only one group, that group is needed. Lowering an
-    unknown to satisfy that group often violates only the next group, so a single trial can settle a
-    whole cycle.
+    `levels` is an assignment. If it violates only one constraint, that one's
+    group is needed. Lowering an unknown to satisfy that constraint often violates only the next, so
+    a single trial can settle a whole cycle.
     """
-    left, right, bound = grid.left.tolist(), grid.right.tolist(), grid.bound.tolist()
-    leaving = defaultdict(list)
-    for e, y in enumerate(right):
-        leaving[y].append(e)
-    to_check = range(len(bound))
-    for _ in bound:
-        violated = [e for e in to_check if levels[left[e]] - levels[right[e]] > bound[e]]
-        if len({group[e] for e in violated}) != 1:
+    violated = np.flatnonzero(levels[grid.left] - levels[grid.right] > grid.bound)
+    if len(violated) != 1:
+        return
+    rounding, top = choose_rounding(grid, compiled=False)
+    start, leaving = adjacency.group(grid.right, grid.n)
+    constraints = adjacency.Constraints(grid.left, grid.right, grid.bound)
+    reached = np.zeros(grid.m, np.bool_)
+    rotate = _rotate.for_job(_ROTATION_VISITS * grid.m, grid.wide)
+    rotate(constraints, start, leaving, rounding, levels.astype(top.dtype), violated[0], reached)
+    needed[group[reached]] = True
+
+
+@Kernel
+def _rotate(
+    constraints: adjacency.Constraints,
+    start: Array,
+    leaving: Array,
+    rounding: Rounding,
+    levels: Array,
+    e: int,
+    reached: Array,
+) -> None:
+    """Satisfy `e`, the only violated constraint, and go on while that violates only one other.
+
+    Each such constraint is marked in `reached`. Those with `x` on their right side are
+    `leaving[start[x] : start[x + 1]]`.
+    """
+    left, right, bound = constraints
+    visits, violated = 0, 1
+    while violated == 1 and visits < _ROTATION_VISITS * len(bound):
+        reached[e] = True
+        x = left[e]
+        level = round_down(rounding, x, levels[right[e]] + bound[e])
+        if level < 0:
             return
-        needed[group[e := violated[0]]] = True
-        if (level := grid.sets.floor(left[e], levels[right[e]] + bound[e])) is None:
-            return
-        levels[left[e]], to_check = level, violated + leaving[left[e]]
+        levels[x] = level
+        violated = 0
+        for other in leaving[start[x] : start[x + 1]]:
+            visits += 1
+            if levels[left[other]] - level > bound[other]:
+                violated += 1
+                e = int(other)

@@ -11,7 +11,7 @@ from ..model.numbers.exact import Number, show
 from ..model.numbers.rationals import Rationals, holding, peak
 from ..model.result import Citation
 from ..model.sets.value_sets import ValueSets
-from .citations import cite, cite_lines
+from .citations import cite, cite_line
 
 
 class Breach(NamedTuple):
@@ -83,7 +83,7 @@ def _violated_bound_lines(columns: Columns, values: list[Number | None]) -> Iter
         if (value := values[x]) is None:
             continue
         if (excess := sign * value - bound) > 0 or (strict and excess == 0):
-            yield Breach(cite_lines(columns, [line])[0], excess, _equation(columns, x, value))
+            yield Breach(cite_line(columns, line), excess, _equation(columns, x, value))
 
 
 def _values_outside_sets(columns: Columns, values: list[Number | None]) -> Iterator[Breach]:
@@ -100,7 +100,7 @@ def _values_outside_sets(columns: Columns, values: list[Number | None]) -> Itera
         nearest = [each for each in (below, None if above is None else -above) if each is not None]
         line = None if source is None else own.get(x, source.values_line)
         cause = f"{_equation(columns, x, value)} is not in its set"
-        citation = cite_lines(columns, [line])[0] if line else None
+        citation = cite_line(columns, line) if line else None
         yield Breach(citation, min(abs(each - value) for each in nearest), cause)
 
 

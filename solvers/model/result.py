@@ -1,6 +1,6 @@
 """The `Result` that a solver returns, with its statuses and the goals that can be asked for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from enum import StrEnum
 from typing import Any, Literal, NamedTuple, Protocol, get_args
@@ -69,6 +69,13 @@ class Citation(NamedTuple):
     read_as: str | None = None  # how the line was read, if that differs from its text
 
 
+class Citations(NamedTuple):
+    """Some citations, each of which is made only when it is taken, since a conflict may be long."""
+
+    total: int = 0
+    items: Iterable[Citation] = ()  # These can be gone through only once.
+
+
 class Explainer(Protocol):
     """The reasons why a system is infeasible, each computed when it is first asked for.
 
@@ -83,7 +90,7 @@ class Explainer(Protocol):
     def infeasible_over(self) -> str | None: ...
     @property
     def explanation(self) -> list[str]: ...
-    def citations(self, conflict: list[int]) -> tuple[list[Citation], list[Citation]]: ...
+    def citations(self, conflict: list[int]) -> tuple[Citations, Citations]: ...
 
 
 class Result:
@@ -213,10 +220,11 @@ def with_diagnosis(result: Result, diagnosis: Explainer) -> Result:
     return result
 
 
-def citations(result: Result) -> tuple[list[Citation], list[Citation]]:
+def citations(result: Result) -> tuple[Citations, Citations]:
     """Return the citations of the conflict, and those of the sets and bounds that it relies on."""
-    diagnosis = result._diagnosis
-    return ([], []) if diagnosis is None else diagnosis.citations(result.conflict or [])
+    if result._diagnosis is None:
+        return Citations(), Citations()
+    return result._diagnosis.citations(result.conflict or [])
 
 
 def without_diagnosis(result: Result) -> Result:

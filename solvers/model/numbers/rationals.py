@@ -1,6 +1,7 @@
 """Arrays of exact numbers: 64-bit where that is safe, and Python integers where it is not."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -149,6 +150,13 @@ class Rationals:
     def scale(self) -> int:
         """Return the least common denominator of the numbers."""
         return 1 if self.den is None else common_denominator(np.unique(self.den).tolist())
+
+    def total(self) -> Number:
+        """Return the sum. Adding up the numerators first saves making a Fraction of each number."""
+        sums: Counter[int] = Counter()
+        for num, den in zip(self.num.tolist(), self.denominators().tolist(), strict=True):
+            sums[den] += num
+        return plain(sum(Fraction(num, den) for den, num in sums.items()))
 
     def in_steps(self, step: Number) -> Array:
         """Return each number divided by `step` and rounded down."""

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given
 from support import CASES
@@ -7,8 +8,9 @@ from support import CASES
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import System, solve
-from fishburn.solvers.diagnosis import reduction
+from fishburn.solvers.diagnosis import citations, reduction
 from fishburn.solvers.formats import dc
+from fishburn.solvers.model.system import columns_of
 
 
 def status_with(system, positions):
@@ -30,6 +32,7 @@ def test_known_conflicts(run, file, case, solver):
     assert all(item["constraint"] == lines[item["line"] - 1] for item in answer["conflict"])
 
 
+@pytest.mark.usefixtures("both_modes")
 @given(systems(largest=0))
 def test_a_conflict_is_infeasible_and_nothing_can_be_dropped(system):
     result = solve(system)
@@ -122,6 +125,45 @@ def test_long_chains_and_cycles_of_equalities_are_shown_minimal(last, size):
 def test_a_long_cycle_is_shown_minimal(variant):
     result = solve(generate("cycle", 20_000, 16, variant=variant).system)
     assert (len(result.conflict), result.minimal) == (20_000, True)
+
+
+@pytest.mark.parametrize("own_sets", [False, True])
+def test_only_the_lines_that_are_printed_are_quoted(run, file, monkeypatch, own_sets):
+    lines = [f"x{i} + 1 = x{i + 1}" for i in range(100)]
+    lines += [f"x{i} in 0..99" for i in range(101)] if own_sets else ["values: 0..99"]
+    path = file("a.dc", "\n".join(lines))
+    parsed = []
+    monkeypatch.setattr(citations, "_read_as", lambda line, _: parsed.append(line))
+    out = run("solve", path)[1]
+    assert parsed == lines[:40]
+    assert "  line 40: x39 + 1 = x40\n  ... 60 more; --json lists all\n" in out
+    assert ("  line 140: x39 in 0..99\n  ... 61 more;" in out) == own_sets
+    assert len(json.loads(run("solve", path, "--json")[1])["conflict"]) == 100
+
+
+def test_a_line_that_is_quoted_without_parsing_needs_no_reading():
+    subjects = ["x", "x - y", "a.b/2 - q[3]", "values", "inf - nan", "x - x", "check-in", "in"]
+    relations = ["<=", ">=", "<", ">", "=", "=<", "in"]
+    numbers = ["0", "-0", "-3", "03", "0.5", "-0.25", "1.50", "1e3", "2/4", "{0, 2}", "3 <= y"]
+    lines = [f"{a} {b} {c}" for a in subjects for b in relations for c in numbers]
+    clear = list(filter(citations._CLEAR.fullmatch, lines))
+    assert {"x - y <= -3", "x < 0.5", "x in {0, 2}"} <= set(clear)
+    assert [line for line in clear if citations._read_as(line, "")] == []
+
+
+@pytest.mark.usefixtures("both_modes")
+@pytest.mark.parametrize("values", ["0..999", "0..9, 20..999", f"0..{2**70}"])
+def test_one_trial_shows_a_whole_cycle_minimal(monkeypatch, values):
+    monkeypatch.setattr(reduction, "EFFORT", 100)  # Any trial costs more, so only one is made.
+    text = "".join(f"x{i} - x{(i + 1) % 30} <= -1\n" for i in range(30))
+    cycle = np.arange(30)
+    kept, finished = reduction.drop_unneeded(columns_of(dc.parse(text, values)), cycle, cycle)
+    assert (len(kept), finished) == (30, True)
+
+
+def test_a_cycle_is_added_up_as_it_was_written():
+    text = "values: 0..9\na - b < 1/3\nb - c <= -1/2\nc <= 1/3\na >= 1/6"
+    assert solve(dc.parse(text)).explanation == ["added up, these say 0 < 0"]
 
 
 def test_names_cannot_steer_the_terminal(run, file):
