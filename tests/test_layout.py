@@ -5,6 +5,8 @@ from graphlib import TopologicalSorter
 
 from support import ROOT
 
+from fishburn import harness
+
 # A module imports only from its own row and the rows below.
 ORDER = [
     "harness.__main__",
@@ -107,3 +109,7 @@ def test_no_package_touches_the_private_attributes_of_another():
                 assert any(s in folder for s in (f"self.{name}", f"def {name}(", f" {name}:")), (
                     f"{module}: {name}"
                 )
+
+
+def test_completion_shows_the_names_that_the_harness_imports_late():
+    assert set(harness.__all__) <= set(dir(harness)) and not hasattr(harness, "comparison")

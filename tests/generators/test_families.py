@@ -1,10 +1,11 @@
 import hashlib
+import sys
 
 import pytest
 
 from fishburn.generators import generate
-from fishburn.generators.families import FAMILIES
-from fishburn.solvers import InputError, solve
+from fishburn.generators.families import FAMILIES, Spec
+from fishburn.solvers import InputError, InputWarning, solve
 from fishburn.solvers.model.system import columns_of
 
 KINDS = [
@@ -88,6 +89,8 @@ def test_instances_are_the_same_on_every_machine():
         ({"family": "chain", "variant": "x"}, "known: shuffled, friendly, reversed"),
         ({"family": "chain", "n": 10**12}, "n must be a whole number from 2 to 20,000,000"),
         ({"family": "random", "variant": "dense", "n": 10**7}, "to 200,000"),
+        ({"family": "grid", "spacing": "odd"}, "known: even, uneven"),
+        ({"family": "grid", "feasible": "no"}, "feasible must be true or false"),
         ({"family": "grid", "k": 1}, "k must be"),
         ({"family": "grid", "m": 5}, "cannot be set"),
         ({"family": "grid", "seed": -1}, "seed must be"),
@@ -97,3 +100,24 @@ def test_instances_are_the_same_on_every_machine():
 def test_bad_parameters_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         generate(**arguments)
+
+
+def test_a_k_that_a_family_cannot_have_is_ignored_with_a_warning():
+    with pytest.warns(InputWarning, match="always has k = 2, so k = 5 is ignored"):
+        assert generate("two-value", 9, 5).system == generate("two-value", 9).system
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("return n", "it returned 7 instead of a System"),
+        ("1 / 0", "making mine-n7-k8 failed: ZeroDivisionError"),
+        ("raise SystemExit(3)", "making mine-n7-k8 failed: .*3"),
+    ],
+)
+def test_a_user_s_generator_that_fails_is_named(file, monkeypatch, body, message):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    name = f"generator_{len(body)}"  # a module is loaded only once
+    path = file(f"{name}.py", f"def make(n, k, seed):\n    {body}\n")
+    with pytest.raises(InputError, match=f"generator mine: {message}"):
+        Spec.of_user_generator("mine", f"{path}:make", n=7).build()

@@ -386,10 +386,10 @@ def by_size(*at_each_size):
 
 @pytest.mark.parametrize(("low", "named"), [(1.051, ["new on s at n = 1"]), (1.049, [])])
 def test_single_sizes_are_judged_with_an_allowance_for_their_number(in_turns, low, named):
-    # Three sizes and the series make four verdicts.
-    middle = low * 1.02 ** (stats.t.isf(0.025 / 4, 2) / math.sqrt(3))
+    # The whole, two series and three sizes make six verdicts. A lone size is not judged again.
+    middle = low * 1.02 ** (stats.t.isf(0.025 / 6, 2) / math.sqrt(3))
     new = by_size([middle / 1.02, middle, middle * 1.02], [0.9] * 3, [0.9] * 3)
-    found = in_turns(by_size(*[[1] * 3] * 3), new)
+    found = in_turns(by_size(*[[1] * 3] * 3) + repeats(1, 1, 1), new + repeats(1, 1, 1))
     assert [line.partition(":")[0] for line in found.regressions] == named
 
 

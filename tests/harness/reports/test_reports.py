@@ -365,3 +365,51 @@ def test_a_solver_that_is_only_labelled_naive_has_no_proved_bound(here):
     record["arguments"]["naive"] = ["--solver", "mine.py:solve"]
     write_record(path, record)
     assert "worklist" in Summary(path).theorem and "naive" not in Summary(path).theorem
+
+
+@pytest.mark.parametrize(
+    ("columns", "record", "warning"),
+    [
+        ({"load": 2.0}, {"cores": 2}, None),
+        ({"load": 2.1}, {"cores": 2}, "its load was 2.1 on 2 cores"),
+        ({"load": 99.0}, {"cores": None}, None),
+        ({"calibration_s": 1.19, "calibration_cpu_s": 1}, {}, None),
+        ({"calibration_s": 1.21, "calibration_cpu_s": 1}, {}, "took 1.2 times its processor time"),
+        ({}, {"jobs": 2}, "in parallel"),
+    ],
+)
+def test_a_busy_machine_is_a_warning(here, columns, record, warning):
+    warnings = Summary(folder(here / "a", [row(**columns)], **record)).warnings
+    assert [warning in each for each in warnings] == ([True] if warning else [])
+
+
+def test_a_mark_in_a_latex_table_is_explained_under_it(here):
+    rows = series("s", "fast", {10: 1.0, 20: 2.0, 40: 4.0, 80: 8.0, 160: None})
+    tables = report(folder(here / "a", rows)).with_name("tables")
+    assert "= a larger size was not solved" in (tables / "exponents-of-time.tex").read_text()
+    assert "t/o = timeout" in (tables / "sizes.tex").read_text()
+
+
+def test_the_terminal_shows_each_failure_once_with_its_files(run, here):
+    files = {"saved_file": "wrong/a.dc", "shrunk_file": "wrong/b.dc", "shrinking": "from 9"}
+    rows = [
+        row(check="wrong", cause="why", repeat=i, memory_mb=50, threads=2, **files) for i in (0, 1)
+    ]
+    code, out, _ = run("report", folder(here / "a", rows).name)
+    assert code == 1 and out.splitlines()[1:5] == [
+        "fast on a: why",
+        "    reproduce: fishburn bench a/wrong/a.dc --solver fast --goal greatest --timeout=10 "
+        "--memory=50 --threads=2",
+        "    shrunk: a/wrong/b.dc (from 9)",
+        "",
+    ]
+
+
+def test_only_a_solver_without_a_right_answer_is_silent(here):
+    rows = [
+        row(solver="a"),
+        row("b", "a", None),
+        row(solver="b", check="wrong"),
+        row("a", "c", None),
+    ]
+    assert Summary(folder(here / "a", rows)).silent == ["b", "c"]
