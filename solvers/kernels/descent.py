@@ -30,6 +30,8 @@ Tally = tuple[bool, int, int]  # whether the system is feasible, the visits and 
 
 QUICK_VISITS = 10**9  # Compiled code makes this many in about a second.
 _SHORT_REPLAY = 16  # a replay of up to this many steps is a plainer proof than a cycle
+_LOG_PER_UNKNOWN, _LEAST_LOG = 16, 1024  # the steps that a first log has room for
+_LOG_GROWTH = 16  # the log of an infeasible system grows by this factor at a time
 
 
 class Descended(NamedTuple):
@@ -118,24 +120,24 @@ def descend_with_proof(descent: Descent, grid: Grid) -> tuple[Descended, Array]:
     These constraints form a negative cycle if `outcome.cycle` is set. Otherwise they are the steps
     that the answer depends on, in the order in which they were taken.
     """
-    log = np.empty(16 * grid.n + 1024, np.uint32)
+    log = np.empty(_LOG_PER_UNKNOWN * grid.n + _LEAST_LOG, np.uint32)
     outcome = descent(grid, log)
-    cycle = outcome.cycle
     # If the log overflowed, repeat the descent with a longer log. For an infeasible system the log
-    # grows in stages, since its beginning may be enough to show a negative cycle.
-    while cycle is None and outcome.steps > len(log):
+    # grows in stages, since its beginning may be enough to show a negative cycle. A repeat may have
+    # turned to compiled code, and then takes other steps, so nothing is kept from the run before.
+    while outcome.cycle is None and outcome.steps > len(log):
         if outcome.levels is None and (cycle := _cycle_in(grid, log)) is not None:
-            break
-        room = outcome.steps if outcome.levels is not None else 16 * len(log)
+            return outcome._replace(cycle=cycle), cycle
+        room = outcome.steps if outcome.levels is not None else _LOG_GROWTH * len(log)
         log = np.empty(min(room, outcome.steps), np.uint32)
-        outcome = descent(grid, log)  # a descent is deterministic, so it takes the same steps
-    if cycle is None:
+        outcome = descent(grid, log)
+    if outcome.cycle is None:
         log = _trimmed(grid, log[: outcome.steps], feasible=outcome.levels is not None)
         if outcome.levels is None and len(log) > _SHORT_REPLAY:
             distinct_constraints = np.count_nonzero(np.bincount(log))
             if len(log) > distinct_constraints:
-                cycle = _cycle_in(grid, log)
-    return outcome._replace(cycle=cycle), log if cycle is None else cycle
+                outcome = outcome._replace(cycle=_cycle_in(grid, log))
+    return outcome, log if outcome.cycle is None else outcome.cycle
 
 
 def _trimmed(grid: Grid, log: Array, feasible: bool) -> Array:
