@@ -22,9 +22,9 @@ Summand = tuple[cp_model.IntVar, int, int]
 
 _EXACT_IN_DOUBLES = 2**53  # CP-SAT sometimes compares sums as doubles
 _TOO_LARGE = "the costs do not fit CP-SAT's 64 bits once they are scaled to whole numbers"
-# Of six settings tried on routes with long windows, the full linear relaxation was the best.
-# Without the other two, CP-SAT can move a bound across a long range one level at a time, and
-# meanwhile neither frees memory nor looks at its time limit.
+# The full linear relaxation gives the bounds that prove a plan with long windows to be the best.
+# Without the other two settings, CP-SAT can move a bound across a long range one level at a time,
+# and meanwhile neither frees memory nor looks at its time limit.
 _PARAMETERS = {
     "linearization_level": 2,
     "new_linear_propagation": False,
