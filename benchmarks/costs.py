@@ -130,7 +130,16 @@ def main() -> None:
     plans = [project(10_000, DAY_IN_SECONDS * finer) for finer in (1, 1000)]
     coarse, fine = medians(*(lambda plan=plan: ours(plan) for plan in plans))
     print(f"A unit 1,000 times finer takes {fine / coarse:.2f} times as long (target: 2).\n")
+    print(f"50,000 wishes for a value in a gap take {duration(*medians(wishes, repeats=3))}.\n")
     large()
+
+
+def wishes(n: int = 50_000) -> None:
+    """Solve a plan of independent unknowns, each of which would like a value in its set's gap."""
+    wished = np.random.default_rng(0).integers(401, 600, n).tolist()
+    soft = [row for x, v in enumerate(wished) for row in [(x, None, v, 1), (None, x, -v, 1)]]
+    result = minimize(System([], "0..400, 600..1000", unknowns=range(n)), soft=soft)
+    assert result.objective == sum(min(v - 400, 600 - v) for v in wished)
 
 
 def large() -> None:
