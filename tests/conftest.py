@@ -119,8 +119,7 @@ def no_garbage_collection():
     gc.enable()
 
 
-@pytest.fixture(autouse=True)
-def no_suspected_caches(request, monkeypatch):
-    """A stalled first call brings new workers, so only tests on a simulated clock allow that."""
-    if not request.node.get_closest_marker("caches"):
-        monkeypatch.setattr("fishburn.harness.isolation.timing.LEAST_GAIN_S", float("inf"))
+@pytest.fixture
+def no_suspected_caches(monkeypatch):
+    """A stalled first call brings new workers, which a test that counts calls must rule out."""
+    monkeypatch.setattr("fishburn.harness.isolation.timing.LEAST_GAIN_S", float("inf"))

@@ -6,7 +6,6 @@ This code runs in the parent of the solver's process, on this machine or on a Da
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,18 +13,17 @@ import numpy as np
 
 from ...generators import Instance
 from ...solvers import InputError, Result, Status, System
-from ...solvers.model.errors import excerpt
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..isolation.limits import Limits
 from ..isolation.messages import Call
 from ..isolation.parcel import Parcel
-from ..isolation.timing import TimedRun, Timer, median
+from ..isolation.timing import TINY, TimedRun, Timer, median
 from ..isolation.worker import Worker
-from ..judging.cases import OVER_A_LIMIT, Case
+from ..judging.cases import Case, case_of
 from ..judging.evidence import Evidence
+from ..judging.failures import OVER_A_LIMIT, Failure, Fault, Scenario
 from ..judging.investigation import investigate
-from ..judging.recurrence import attributed
 from ..labels import scrub
 from ..store.environment import processor
 from ..store.rows import CACHED, UNTRUE_TIME, Row
@@ -33,6 +31,7 @@ from ..suites.suite import Entry
 from ..versions.solver_version import version_of
 
 _SHRINK_S = 10  # the time allowed for shrinking one failing instance
+_TINY_EVIDENCE = Evidence(TINY.system)
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ class Job:
 
 class JudgedRun(NamedTuple):
     row: Row
-    case: Case | None = None  # the failure on the instance, after a wrong answer or a crash
+    failure: Failure | None = None  # on the whole instance, after a wrong answer or a crash
     shrunk: Case | None = None
 
 
@@ -116,25 +115,35 @@ class Runner:
             )
         timer = self._timers[job.label]
         timed = timer.time(Call(self._evidence.system, job.goal), self._digest)
-        results = (*timed.run.others, timed.run.result)
-        case = next(filter(None, (self._failure(each, job) for each in results)), None)
-        row = self._row(job, timed, case)
-        if row.total_s is not None and timer.worker.is_pipe:
-            row = replace(row, cpu_s=None)  # a program's processor time is known only once it ends
+        faults = (self._fault(each, job) for each in timed.run.results)
+        fault = next(filter(None, faults), None)
+        row = self._row(job, timed, fault)
         if row.check == "ok" and job.entry.series:
-            row = replace(row, fixed_s=timer.fixed_cost)
-        if case is None:
+            row = replace(row, fixed_s=self._fixed_cost(job.label))
+        if fault is None:
             return JudgedRun(row)
+        scenario = Scenario(self._evidence.system, job.goal, job.limits)
+        shrunk = None
         # What is stated about an instance does not hold for a smaller one, so a "construction"
         # failure cannot be shrunk.
-        if not job.shrink or case.kind == "construction":
-            return JudgedRun(row, case)
-        whole = attributed(case, job.label, timer.worker, job.limits, timed.run)
-        return JudgedRun(row, case, investigate(timer.worker, whole, _SHRINK_S))
+        if job.shrink and fault.kind != "construction":
+            seen = Failure(replace(scenario, before=tuple(timed.run.earlier)), fault)
+            shrunk = investigate(timer.worker, seen, _SHRINK_S)
+        case = shrunk and case_of(shrunk, job.label, timer.worker.solver)
+        return JudgedRun(row, Failure(scenario, fault), case)
 
     def close(self) -> None:
         for timer in self._timers.values():
             timer.worker.close()
+
+    def _fixed_cost(self, label: str) -> float | None:
+        """Return a solver's seconds on a tiny system, or None unless it solves that rightly."""
+        run = self._timers[label].tiny_run
+        if run is None or run.result.status not in ANSWERS:
+            return None
+        if _TINY_EVIDENCE.first_fault(run.results, TINY.goal):
+            return None
+        return median(run.timings).seconds
 
     def _prepare(self, entry: Entry) -> None:
         """Build the entry's instance, unless the previous job used the same one."""
@@ -146,11 +155,11 @@ class Runner:
             self._instance_name = entry.name
             self._digest = columns_of(system).digest()
 
-    def _row(self, job: Job, timed: TimedRun, case: Case | None) -> Row:
+    def _row(self, job: Job, timed: TimedRun, fault: Fault | None) -> Row:
         system, result, peak_mb = self._evidence.system, timed.run.result, timed.run.peak_mb
         has_answer = result.status in ANSWERS
         check = "ok" if has_answer else "unchecked"
-        if case is not None and case.kind != "crash":
+        if fault is not None and fault.kind != "crash":
             check = "wrong"
         row = replace(
             job.row(),
@@ -163,16 +172,16 @@ class Runner:
             peak_mb=None if peak_mb is None else round(peak_mb, 1),
             processor=processor(),
             load=round(os.getloadavg()[0], 2),
-            message=scrub(str(case.message if case else result.message))[:400],
+            message=scrub((fault or result).message)[:400],
         )
         return _with_times(row, timed) if has_answer else row
 
-    def _failure(self, result: Result, job: Job) -> Case | None:
-        """Return the case for a wrong answer or a crash. In a campaign, a limit is no failure."""
-        if (case := self._evidence.failure(result, job.goal)) is not None:
-            return None if case.kind in OVER_A_LIMIT else case
+    def _fault(self, result: Result, job: Job) -> Fault | None:
+        """Return the fault of a wrong answer or a crash. In a campaign, a limit is no fault."""
+        if (fault := self._evidence.fault(result, job.goal)) is not None:
+            return None if fault.kind in OVER_A_LIMIT else fault
         if result.status in ANSWERS and (message := self._contradiction(result, job)):
-            return Case(job.label, job.goal, self._evidence.system, "construction", message)
+            return Fault("construction", message)
         return None
 
     def _contradiction(self, result: Result, job: Job) -> str | None:
@@ -211,8 +220,8 @@ def _with_times(row: Row, timed: TimedRun) -> Row:
     if stated is not None:
         encode = total - stated
         untrue = "" if shortest < stated <= total else f"a solving time of {stated:g} s"
-    elif not isinstance(encode, Real) or not 0 <= float(encode) <= max(total - shortest, 0):
-        untrue = f"an encoding time of {excerpt(encode)} s"
+    elif not 0 <= encode <= max(total - shortest, 0):
+        untrue = f"an encoding time of {encode:g} s"
     if untrue:
         encode = 0
         notes[UNTRUE_TIME] = (
@@ -225,13 +234,13 @@ def _with_times(row: Row, timed: TimedRun) -> Row:
         )
     message = "; ".join(filter(None, (row.message, *notes.values())))
     row = replace(row, message=message, time_note=" ".join(notes))
-    work = _valid_work(result.work)
-    work_varies = any(_valid_work(each.work) != work for each in timed.run.timings)
+    work = result.work
+    work_varies = any(each.work != work for each in timed.run.timings)
     calibration_s, calibration_cpu_s = timed.run.calibration or (None, None)
     return replace(
         row,
-        encode_s=float(encode),
-        solve_s=total - float(encode),
+        encode_s=encode,
+        solve_s=total - encode,
         total_s=total,
         work=work,
         work_varies=None if work is None else int(work_varies),
@@ -241,8 +250,3 @@ def _with_times(row: Row, timed: TimedRun) -> Row:
         calibration_cpu_s=calibration_cpu_s,
         self_reported=int(stated is not None and not untrue),
     )
-
-
-def _valid_work(work: object) -> int | None:
-    """Return a solver's count of its work, or None unless it is a count that fits in 64 bits."""
-    return int(work) if isinstance(work, int | np.integer) and 0 <= work < 2**63 else None

@@ -22,6 +22,7 @@ from .runner import Job, JudgedRun
 Progress = Callable[[int, int, str], object]
 
 _SHRUNK_PER_SOLVER = 3  # only this many failures of each solver are shrunk
+_LARGEST_TEXT = 100_000  # a failing instance with more constraints or values is saved as .npz
 
 
 def jobs_of(suite: Suite, versions: dict[str, str]) -> Iterator[Job]:
@@ -123,7 +124,7 @@ class Campaign:
             raise InputError(f"{name} is not the same instance as in earlier rows of this folder")
         if self._source_digests.pop(name, row.digest) != row.digest:
             warn(f"instance {name} is not the same as in the result folder that is being run again")
-        if run.case is not None:
+        if run.failure is not None:
             row = self._save_failure(job, run)
         self._folder.append(row)
         self._track(row)
@@ -133,24 +134,25 @@ class Campaign:
 
         Return the row, with the names of those files and the command that reproduces the failure.
         """
-        assert run.case is not None
+        assert run.failure is not None
+        system, details = run.failure.scenario.system, run.failure.fault.details
         folder = self._folder.path
         stem = f"wrong/{slug(job.entry.name)}-{run.row.digest[:8]}"
         make_folder(folder / "wrong")
-        large = run.case.system.m > 100_000 or run.case.system.k > 100_000
+        large = max(system.m, system.k) > _LARGEST_TEXT
         row = replace(
             run.row, cause=run.row.message, saved_file=stem + (".npz" if large else ".dc")
         )
-        write(run.case.system, folder / row.saved_file)
+        write(system, folder / row.saved_file)
         solver = as_arguments(self._suite.solvers[job.label], public=True)
         notes = [row.cause, f"reproduce: {row.reproduce_command(solver)}"]
-        if run.case.details:
+        if details:
             row = replace(row, log_file=f"{stem}-{slug(job.label)}.log")
-            write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], run.case.details)
+            write_log(folder / row.log_file, [f"# {job.label}: {row.cause}\n"], details)
             notes.append(f"details: {row.log_file}")
         if run.shrunk is not None and (small := save(run.shrunk, folder / "wrong").path):
             row = replace(row, shrunk_file=f"wrong/{small.name}", shrinking=run.shrunk.shrinking)
-            notes.append(f"shrunk: {row.shrunk_file} ({run.shrunk.shrinking})")
+            notes.append(f"{row.shrinking}: {row.shrunk_file}")
         return replace(row, message=" | ".join(notes))
 
     def _track(self, row: Row) -> None:

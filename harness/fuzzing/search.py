@@ -20,7 +20,7 @@ from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import GOALS, Goal, checked_goal
 from ...solvers.model.system import columns_of
 from ..isolation.limits import FUZZING, Limits
-from ..judging.case_files import save, saved_cases
+from ..judging.case_files import SavedCase, save, saved_cases
 from ..judging.case_text import failure_lines
 from ..judging.cases import Case
 from ..suites.roster import SolverLike
@@ -115,7 +115,7 @@ def fuzz(
     asked = {checked_goal(goal) for goal in as_list(goals)}
     in_order = tuple(goal for goal in GOALS if goal in asked)
     if replay is not None:
-        saved = saved_cases([replay] if isinstance(replay, str | os.PathLike) else replay)
+        saved = saved_cases([replay] if isinstance(replay, str | os.PathLike) else replay, limits)
         with trial_of(solvers, limits, in_order, shrinks=False) as trial:
             return _replay(trial, saved)
     if seconds is None and examples is None:
@@ -159,7 +159,7 @@ def _saved(cases: list[Case], folder: Path) -> list[Case]:
         raise
 
 
-def _replay(trial: Trial, saved: list[Case]) -> Findings:
+def _replay(trial: Trial, saved: list[SavedCase]) -> Findings:
     """Try every saved case on every solver, even a solver that has failed an earlier case."""
     cases = []
     started = trial.clock()

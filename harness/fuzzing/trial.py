@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from operator import ge
+from pathlib import Path
 
 from numba.core import event
 
@@ -16,10 +17,12 @@ from ..isolation.limits import Limits
 from ..isolation.messages import Call
 from ..isolation.parcel import pack
 from ..isolation.worker import Run, Worker
-from ..judging.cases import OVER_A_LIMIT, Case
+from ..judging.case_files import SavedCase
+from ..judging.cases import case_of
 from ..judging.evidence import Evidence
+from ..judging.failures import OVER_A_LIMIT, Failure, Scenario
 from ..judging.investigation import investigate
-from ..judging.recurrence import TRIES_S, attributed, tries_of
+from ..judging.recurrence import TRIES_S, tries_of
 from ..judging.smallness import is_small
 from ..labels import sizes
 from ..suites.roster import Roster, SolverLike, refuse_missing
@@ -31,6 +34,9 @@ _SHRINK_S = 30  # the seconds to spend on shrinking each case
 _LEAST_SHARE, _MOST_SHARE, _FULL_SIZE = 0.04, 0.4, 20_000
 _START_UP_FACTOR = 5  # it also gets this many times the solver's time on a small system
 _TIME_OUTS_TO_SPARE = 2  # a solver is spared a system after so many time-outs on smaller ones
+_LEAKS = (
+    "it may leak memory: its calls left more than {:,} MB behind, so its process was started anew"
+)
 
 
 class Trial:
@@ -81,35 +87,34 @@ class Trial:
             for solver in list(self.active):
                 self._ask(solver, [(evidence, goal, self.limits)])
 
-    def replay(self, saved: Case) -> None:
+    def replay(self, saved: SavedCase) -> None:
         """Repeat the calls of the case's `.replay` file, if any, and then try every goal."""
-        if saved.goal:
-            goal = saved.goal if saved.goal in self.goals else self.goals[0]
+        if (scenario := saved.scenario) is not None:
+            goal = scenario.goal if scenario.goal in self.goals else self.goals[0]
             for solver in list(self.active):
-                self._replay_on(solver, replace(saved, goal=goal))
+                self._replay_on(solver, replace(scenario, goal=goal), saved.path)
         answered = self.findings.answered.copy()
         self.try_every_goal(saved.system)
         for solver in self.active:
             if self.findings.answered[solver] == answered[solver]:
                 self._caution(solver, f"{saved.path} got no answer, so its fault may remain")
 
-    def _replay_on(self, solver: str, saved: Case) -> None:
-        """Try a saved case's call as its `.replay` file says, and record a failure or a caution."""
+    def _replay_on(self, solver: str, scenario: Scenario, path: Path) -> None:
+        """Try the scenario of the case saved at `path`, and record a failure or a caution."""
         worker = self.workers[solver]
         worker.stop()
-        case = replace(saved, solver=solver, _choice=worker.solver, _limits=self.limits)
         passed = 0
-        for found in tries_of(worker, case, TRIES_S):
-            if found is None:
+        for fault in tries_of(worker, scenario, TRIES_S):
+            if fault is None:
                 passed += 1
                 continue
-            if found.kind in OVER_A_LIMIT:
-                self._over_a_limit(found)
+            if fault.kind in OVER_A_LIMIT:
+                self._over_a_limit(solver, Failure(scenario, fault))
             else:
-                self._record(found)
+                self._record(solver, Failure(scenario, fault))
             return
-        if saved.tries > 1:
-            self._caution(solver, _passed_tries(saved, passed))
+        if scenario.tries > 1:
+            self._caution(solver, f"{path} {_passed_tries(passed, scenario.tries)}")
 
     def _is_within_reach(self, solver: str, system: System) -> bool:
         """Return False, and count the system as too slow, if smaller ones were not finished."""
@@ -127,27 +132,29 @@ class Trial:
 
     def _ask(self, solver: str, tasks: list[tuple[Evidence, str, Limits]]) -> None:
         """Run a solver on each system, for its goal and under its limits, up to a first failure."""
-        worker = self.workers[solver]
         calls = [(Call(evidence.system, goal), limits) for evidence, goal, limits in tasks]
-        with closing(worker.run_each(calls)) as runs:
-            for run, (evidence, goal, _) in zip(runs, tasks, strict=False):
+        with closing(self.workers[solver].run_each(calls)) as runs:
+            for run, (evidence, goal, _) in zip(runs, tasks, strict=True):
                 self._count(solver, run, evidence.system)
                 if run.timings and is_small(evidence.system):
                     self._small_call_s[solver] = run.timings[0].seconds
-                if (found := evidence.failure(run.result, goal)) is not None:
+                if (fault := evidence.first_fault(run.results, goal)) is not None:
                     break
             else:
                 return
-        case = attributed(found, solver, worker, self.limits, run)
-        if case.kind in OVER_A_LIMIT:
-            self._over_a_limit(case)
+        scenario = Scenario(evidence.system, goal, self.limits)
+        seen = Failure(replace(scenario, before=tuple(run.earlier)), fault)
+        if fault.kind in OVER_A_LIMIT:
+            self._over_a_limit(solver, seen)
         elif self._shrinks:
-            self._investigate(case)
+            self._investigate(solver, seen)
         else:
-            self._record(replace(case, before=()))
+            self._record(solver, Failure(scenario, fault))
 
     def _count(self, solver: str, run: Run, system: System) -> None:
         findings, status = self.findings, run.result.status
+        if run.leaks:
+            self._caution(solver, _LEAKS.format(self.limits.memory))
         if status == Status.UNSUPPORTED:
             findings.unsupported[solver] += 1
         if status == Status.UNKNOWN:
@@ -156,27 +163,28 @@ class Trial:
             findings.answered[solver] += 1
             findings.largest[solver] = findings.largest[solver].including(system)
 
-    def _over_a_limit(self, case: Case) -> None:
+    def _over_a_limit(self, solver: str, seen: Failure) -> None:
         """Record a failure if a limit is exceeded twice on a small system, or else "too slow"."""
-        if case.kind == "hang" and self.workers[case.solver].is_pipe:
+        system, fault = seen.scenario.system, seen.fault
+        if fault.kind == "hang" and self.workers[solver].is_pipe:
             hint = "does it flush each answer, with a line end?"
-            case = replace(case, message=f"{case.message}; {hint}")
-        if not is_small(case.system):
-            self._unfinished[case.solver].append(_extent(case.system))
-        elif self._investigate(case):
+            seen = seen._replace(fault=fault._replace(message=f"{fault.message}; {hint}"))
+        if not is_small(system):
+            self._unfinished[solver].append(_extent(system))
+        elif self._investigate(solver, seen):
             return
         else:
-            self._caution(case.solver, _not_repeated(case))
-        self._too_slow(case.solver, case.system)
+            self._caution(solver, _not_repeated(seen))
+        self._too_slow(solver, system)
 
-    def _investigate(self, case: Case) -> bool:
-        """Investigate a case, record it if it is a failure, and return whether it is."""
+    def _investigate(self, solver: str, seen: Failure) -> bool:
+        """Investigate what was seen, record it if it is a failure, and return whether it is."""
         started = self.clock()  # It leaves out compiling, which must not be subtracted twice.
-        confirmed = investigate(self.workers[case.solver], case, _SHRINK_S, self._shrinks)
+        confirmed = investigate(self.workers[solver], seen, _SHRINK_S, self._shrinks)
         # The other tries count as search time, or time-outs that never recur could prolong it.
         if confirmed is not None:
             self._left_out_s += self.clock() - started
-            self._record(confirmed)
+            self._record(solver, confirmed)
         return confirmed is not None
 
     def _too_slow(self, solver: str, system: System) -> None:
@@ -187,28 +195,31 @@ class Trial:
             self.findings.too_slow_for[solver] = system
 
     def _caution(self, solver: str, sentence: str) -> None:
-        self.findings.cautions.setdefault(solver, []).append(sentence)
+        cautions = self.findings.cautions.setdefault(solver, [])
+        if sentence not in cautions:
+            cautions.append(sentence)
 
-    def _record(self, case: Case) -> None:
+    def _record(self, solver: str, failure: Failure) -> None:
         """Record a failure, and give its solver no more systems."""
-        self.active.remove(case.solver)
-        self.findings.cases.append(replace(case, _goals=self.goals))
+        self.active.remove(solver)
+        case = case_of(failure, solver, self.workers[solver].solver, self.goals)
+        self.findings.cases.append(case)
 
 
-def _passed_tries(saved: Case, made: int) -> str:
+def _passed_tries(made: int, wanted: int) -> str:
     """Return the caution for a case that may fail only at times, and passed `made` tries."""
     outcome = f"passed all {made:,} tries"
-    if made < saved.tries:
-        outcome = f"passed every try, but only {made:,} of {saved.tries:,} fitted into {TRIES_S} s"
-    return f"{saved.path} {outcome}; a fault that shows only at times may remain"
+    if made < wanted:
+        outcome = f"passed every try, but only {made:,} of {wanted:,} fitted into {TRIES_S} s"
+    return f"{outcome}; a fault that shows only at times may remain"
 
 
-def _not_repeated(case: Case) -> str:
+def _not_repeated(seen: Failure) -> str:
     """Return the caution for a limit that was exceeded on a small system, but only once."""
     return (
-        f"one call exceeded a limit ({case.message}) on a small system with {sizes(case.system)}, "
-        "and we could not make that happen again; the machine may have been busy, or the solver "
-        "may fail only at times"
+        f"one call exceeded a limit ({seen.fault.message}) on a small system with "
+        f"{sizes(seen.scenario.system)}, and we could not make that happen again; the machine may "
+        "have been busy, or the solver may fail only at times"
     )
 
 

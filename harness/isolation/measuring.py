@@ -1,20 +1,29 @@
 """Calls one solver on one system, and measures the calls. This code runs in the worker process."""
 
+import gc
+import math
 import pickle
 import sys
 import time
+from collections.abc import Iterator
 from dataclasses import replace
+from numbers import Real
 
 import numpy as np
 
+from ...solvers import Result, Status
 from ...solvers.dispatch import solve_for_goal
 from ...solvers.model.result import ANSWERS, without_diagnosis
 from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
-from ...solvers.plugins.failures import guarded
+from ...solvers.model.system import System
+from ...solvers.plugins.failures import describe_exception
 from ...solvers.plugins.protocol import SelfTimed
+from . import memory
 from .calibration import Calibration
+from .limits import MB
 from .messages import Answer, Reply, Request, Timing
+from .output import reopen_closed_streams
 from .stopwatch import SharedState, Stopwatch
 
 # A call that takes less than this is repeated until the calls together take this long, since a cold
@@ -25,22 +34,47 @@ FEWEST_CALLS, MOST_CALLS = 3, 100
 # The wall-clock time after which repeating stops, which includes preparing a copy of the system for
 # each call. It is five times as long until there have been FEWEST_CALLS calls.
 _REPEAT_BUDGET_S = 0.2
-_MOST_ANSWERS = 4  # a run keeps its first answer and up to three that differ, plus any failure
 
 
 class Meter:
     """Calls one solver and measures the calls."""
 
     def __init__(self, solver: Solver, shared: SharedState) -> None:
-        self._solver = guarded(solver)
+        self._solver = solver
         self._shared = shared
         self._calibration = Calibration()
         self._pausing: Stopwatch | None = None  # the stopwatch to pause if Numba compiles now
         self._compiled = False
+        self._modules = 0  # how many modules were loaded at the last `_settle`
+        self._idle_bytes = 0  # the memory that was held then, with that of the children
+        self._settle()
         if "numba" in sys.modules:
             self._listen_to_numba()
 
-    def measure(self, request: Request, children_bytes: int = 0) -> Reply:
+    def measure(self, requests: list[Request]) -> Iterator[Reply]:
+        """Yield the reply to each request."""
+        children_bytes = memory.of_children()
+        our_bytes = sum(len(request.pickled_system) for request in requests)
+        for request in requests:
+            reply = self._measure(request, children_bytes)
+            if reply.compiled or len(sys.modules) > self._modules:
+                self._settle()
+            allowed = self._idle_bytes + request.limits.memory * MB
+            allowed += our_bytes + sum(map(len, reply.answers)) - children_bytes
+            yield reply._replace(leaks=memory.exceeds(allowed))
+
+    def _settle(self) -> None:
+        """Accept what the solver has imported or compiled so far as a part of the idle process.
+
+        Its objects are also hidden from the garbage collector, which runs before every timed run.
+        Scanning a large library's objects each time would take far longer than a small solve.
+        """
+        gc.collect()
+        gc.freeze()
+        self._modules = len(sys.modules)
+        self._idle_bytes = memory.own() + memory.of_children()
+
+    def _measure(self, request: Request, children_bytes: int) -> Reply:
         """Solve the request's system, and repeat the call if it is timed and too short.
 
         `children_bytes` is the memory that this process's children hold already.
@@ -48,43 +82,41 @@ class Meter:
         first = Stopwatch(self._shared, request.timed, children_bytes)
         self._compiled = False
         self._pausing = first if request.may_compile else None
-        answer, timing = self._call(request, first)
+        status, answer, timing = self._call(request, first)
         self._pausing = None
 
         answers, timings = [answer], [timing]
         started = time.monotonic()
         may_repeat = request.timed and not self._compiled
-        while may_repeat and answer.result.status in ANSWERS and _too_short(timings, started):
-            answer, timing = self._call(request, Stopwatch(self._shared, False, children_bytes))
+        while may_repeat and status in ANSWERS and _too_short(timings, started):
+            watch = Stopwatch(self._shared, False, children_bytes)
+            status, answer, timing = self._call(request, watch)
             timings.append(timing)
-            has_room = len(answers) < _MOST_ANSWERS or answer.result.status not in ANSWERS
-            if has_room and not _same_answer(answer, answers[0]):
+            if answer != answers[-1]:
                 answers.append(answer)
         calibration = self._calibration.job_time() if request.timed else None
-        return Reply(answers, timings, first.growth, self._compiled, calibration)
+        return Reply(answers, timings, first.growth, self._compiled, calibration, leaks=False)
 
-    def _call(self, request: Request, watch: Stopwatch) -> tuple[Answer, Timing]:
-        """Call the solver once, and return its answer and the timing of the call.
+    def _call(self, request: Request, watch: Stopwatch) -> tuple[Status, bytes, Timing]:
+        """Call the solver once, and return its status, its pickled `Answer` and the call's timing.
 
         Each call unpickles its own copy of the system, so that no call gains from an index or other
         data that an earlier call attached to the system.
         """
         system = pickle.loads(request.pickled_system)
-        settings = SolveSettings(request.goal == "any", threads=request.threads, stopwatch=watch)
+        threads = request.limits.threads
+        settings = SolveSettings(request.goal == "any", threads=threads, stopwatch=watch)
         result = solve_for_goal(self._solver, system, request.goal, settings)
-
-        # Remove whatever refers to the system, so that the reply does not carry the system back.
-        result = without_diagnosis(result)
-        levels = None
-        result.real_solution = None
-        if result.certificate is not None:
-            result.certificate = replace(result.certificate, solution=None)
-        if isinstance(result.solution, Solution) and result.solution.belongs_to(system):
-            levels = result.solution.levels
-            result.solution = None
-        stated = result.seconds if isinstance(result, SelfTimed) else None
-        timing = Timing(watch.seconds, watch.cpu_seconds, result.encode_s, stated, result.work)
-        return Answer(result, levels), timing
+        reopen_closed_streams()
+        timing = Timing(
+            seconds=watch.seconds,
+            cpu_seconds=watch.cpu_seconds,
+            encode_s=float(result.encode_s) if isinstance(result.encode_s, Real) else math.nan,
+            stated_s=result.seconds if isinstance(result, SelfTimed) else None,
+            work=_valid_work(result.work),
+            queued_s=watch.queued_s,
+        )
+        return result.status, _pickled_answer(result, system), timing
 
     def _listen_to_numba(self) -> None:
         """Arrange for the stopwatch `_pausing` to stop while Numba compiles."""
@@ -107,16 +139,35 @@ class Meter:
 
 def _too_short(timings: list[Timing], started: float) -> bool:
     """Return whether the calls so far are too short to measure, and there is time for another."""
-    if timings[0].seconds >= MEASURABLE_S:
+    if timings[0].unhindered_s >= MEASURABLE_S:
         return False
     spent_s = time.monotonic() - started
     if len(timings) < FEWEST_CALLS:
         return spent_s < 5 * _REPEAT_BUDGET_S
-    measured_s = sum(each.seconds for each in timings)
+    measured_s = sum(each.unhindered_s for each in timings)
     return measured_s < MEASURABLE_S and len(timings) < MOST_CALLS and spent_s < _REPEAT_BUDGET_S
 
 
-def _same_answer(one: Answer, other: Answer) -> bool:
-    a, b = one.result, other.result
-    x, y = (() if each.levels is None else each.levels for each in (one, other))
-    return (a.status, a.solution) == (b.status, b.solution) and np.array_equal(x, y)
+def _pickled_answer(result: Result, system: System) -> bytes:
+    """Return all that is to be judged of a result, without anything that refers to the system."""
+    solution, levels = result.solution, None
+    if isinstance(solution, Solution) and solution.belongs_to(system):
+        solution, levels = None, solution.levels
+    stated = Result(
+        result.status,
+        solution,
+        conflict=without_diagnosis(result).conflict,
+        certificate=result.certificate and replace(result.certificate, solution=None),
+        message=result.message,
+        details=result.details,
+    )
+    try:
+        return pickle.dumps(Answer(stated, levels))
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        message = f"its answer cannot be sent: {describe_exception(error)}"
+        return pickle.dumps(Answer(Result(Status.ERROR, message=message), None))
+
+
+def _valid_work(work: object) -> int | None:
+    """Return a solver's count of its work, or None unless it is a count that fits in 64 bits."""
+    return int(work) if isinstance(work, int | np.integer) and 0 <= work < 2**63 else None

@@ -4,6 +4,7 @@ The figures come from Linux's /proc. Where that is missing, psutil's nearest fig
 """
 
 import ctypes
+import gc
 import mmap
 import os
 import re
@@ -12,7 +13,7 @@ from contextlib import suppress
 
 import psutil
 
-from ...solvers.plugins.processes import children, descendants
+from ...solvers.plugins.processes import descendants, has_children
 
 _COUNTER = re.compile(rb"\n(VmHWM|RssFile|Private_Dirty|Pss_Anon|Pss_Shmem):\s+([0-9]+)")
 
@@ -39,10 +40,18 @@ def release() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
+def exceeds(limit: int) -> bool:
+    """Return whether this process holds more than `limit` bytes, even without its garbage."""
+    if own() <= limit:
+        return False
+    gc.collect()
+    release()
+    return own() > limit
+
+
 def of_children() -> int:
     """Return the bytes that this process's descendants add to its own."""
-    pid = os.getpid()
-    return max(resident(pid) - own(), 0) if children(pid) else 0
+    return max(resident(os.getpid()) - own(), 0) if has_children() else 0
 
 
 def resident(pid: int) -> int:

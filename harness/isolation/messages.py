@@ -1,15 +1,17 @@
 """The messages between the harness, a fork server and a worker process.
 
 The harness sends `Launch` to a server, which forks a worker. It sends `Setup` to that worker once,
-and gets `Loaded`. After that it sends lists of `Request`s, and gets a `Reply` to each request.
+and gets `Loaded`. After that it sends lists of `Request`s, and gets a `Reply` to each request,
+or a `Mishap` if our own code fails.
 """
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...solvers import Result, System
 from ...solvers.model.numbers.rationals import Array
 from .calibration import JobTime
+from .limits import Limits
 
 
 class Launch(NamedTuple):
@@ -46,7 +48,7 @@ class Request(NamedTuple):
 
     pickled_system: bytes
     goal: str
-    threads: int
+    limits: Limits
     timed: bool  # whether to count memory, and to repeat a call that is too short to measure
     may_compile: bool  # whether the clock of the first call stops while Numba compiles
 
@@ -66,17 +68,37 @@ class Timing(NamedTuple):
     """The times and the work of one call."""
 
     seconds: float
-    cpu_seconds: float
-    encode_s: Any  # the encoding time as the solver stated it, which may not even be a number
+    cpu_seconds: float | None  # None if it is not known
+    encode_s: float  # the encoding time as the solver stated it, or NaN if that was no number
     stated_s: float | None  # the solving time, if the solver stated one
-    work: Any  # the count of work as the solver stated it
+    work: int | None  # the solver's count of its work, if it gave one that fits in 64 bits
+    queued_s: float = 0.0  # the wait for a free core, which is measured only in a run's first call
+
+    @property
+    def unhindered_s(self) -> float:
+        """The seconds without the wait for a core, which only a busy machine adds.
+
+        Several threads can wait for longer than the call took, so the processor time is a floor.
+        """
+        return max(self.seconds - self.queued_s, min(self.cpu_seconds or 0, self.seconds))
 
 
 class Reply(NamedTuple):
     """The reply to a `Request`."""
 
-    answers: list[Answer]  # the first call's answer, then answers of repeats that differ from it
+    # The answer of each call, unless it equals the one before. Each is pickled on its own, since
+    # it may hold objects of the user's that the harness cannot load.
+    answers: list[bytes]
     timings: list[Timing]  # one for each call
     growth: int  # the most resident bytes that the first call added
     compiled: bool  # whether the clock stopped for Numba, in which case the call was not repeated
     calibration: JobTime | None  # None unless the request was timed
+    leaks: bool  # whether the memory that all its calls have left behind exceeds the limit
+
+
+class Mishap(NamedTuple):
+    """Says that our own code failed in a worker. The solver is not to blame, and gets no result."""
+
+    cause: str
+    traceback: str
+    is_bug: bool  # if it is not, the machine lacked something, such as room on a disk

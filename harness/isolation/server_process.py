@@ -4,9 +4,13 @@ The server also guards its workers. If the harness dies, even by `kill -9`, the 
 removes their scratch folders and exits. A worker could not do that for itself, because Python runs
 no signal handler while a solver is inside native code.
 
+On Linux, the server adopts each process that a solver starts and whose parent ends, so that it can
+kill those *orphans* too.
+
 The server has only one thread, since a fork would copy the locks that another thread holds.
 """
 
+import ctypes
 import gc
 import os
 import shutil
@@ -23,11 +27,13 @@ from typing import Any, NoReturn
 
 from ...solvers import registry
 from ...solvers.kernels import jit
-from ...solvers.plugins.processes import kill_with_descendants
+from ...solvers.plugins.processes import children, kill_with_descendants
 from . import worker_process
 from .messages import Launch
 
 _WATCH_S = 0.5  # the interval at which the server checks that the harness is alive
+_PR_SET_CHILD_SUBREAPER = 36  # asks Linux to make this process the parent of orphaned descendants
+_DESCRIPTORS = 4  # a request brings the lease, and the connection, state and output of the worker
 
 
 class Server:
@@ -44,50 +50,75 @@ class Server:
         signal.signal(signal.SIGALRM, self._exit_if_orphaned)
         signal.setitimer(signal.ITIMER_REAL, _WATCH_S, _WATCH_S)
         signal.signal(signal.SIGTERM, self._exit)
+        with suppress(AttributeError):
+            ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, ctypes.c_ulong(1))
         listening = [self._requests]
         while listening or self._workers:
-            for ready in wait([*listening, *self._workers]):
+            for ready in wait([*listening, *self._workers], _WATCH_S):
                 if isinstance(ready, Connection):
                     self._end_worker(ready)
-                elif descriptors := socket.recv_fds(self._requests, 1, 2)[1]:
-                    self._start_worker(*map(Connection, descriptors))
+                elif descriptors := socket.recv_fds(self._requests, 1, _DESCRIPTORS)[1]:
+                    self._start_worker(Connection(descriptors[0]), *descriptors[1:])
                 else:
                     listening = []
+            for orphan in self._orphans():
+                os.waitpid(orphan, os.WNOHANG)
 
-    def _start_worker(self, lease: Connection, to_harness: Connection) -> None:
+    def _start_worker(self, lease: Connection, *descriptors: int) -> None:
         launch: Launch = lease.recv()
         if launch.preload and launch.forking_is_safe:
             _preload(launch.preload)
         scratch = Path(tempfile.mkdtemp(prefix="fishburn-"))
-        (scratch / "output").touch()
         if (pid := os.fork()) == 0:
             for inherited in (self._requests, lease, *self._workers):
                 inherited.close()
-            _become_worker(launch, to_harness, scratch)
+            _become_worker(launch, scratch, *descriptors)
         self._workers[lease] = (pid, scratch)
-        to_harness.close()
+        for descriptor in descriptors:
+            os.close(descriptor)
         with suppress(ConnectionError):
-            lease.send((pid, scratch))
+            lease.send(pid)
 
     def _end_worker(self, lease: Connection) -> None:
-        pid, scratch = self._workers[lease]
-        kill_with_descendants(pid)
-        _, status = os.waitpid(pid, 0)
-        shutil.rmtree(scratch, ignore_errors=True)
-        del self._workers[lease]
+        exit_code = self._remove(lease)
         with lease, suppress(EOFError, ConnectionError):
             lease.recv()
-            lease.send(os.waitstatus_to_exitcode(status))
+            lease.send(exit_code)
+
+    def _remove(self, lease: Connection) -> int:
+        """Kill a worker and its orphans, remove its folder, and return its exit code.
+
+        An orphan that has left its worker's session cannot be traced, and ends with the last
+        worker.
+        """
+        pid, scratch = self._workers[lease]
+        exit_code = _kill_and_await(pid)
+        del self._workers[lease]
+        while doomed := [x for x in self._orphans() if not self._workers or os.getsid(x) == pid]:
+            for orphan in doomed:
+                _kill_and_await(orphan)
+        shutil.rmtree(scratch, ignore_errors=True)
+        return exit_code
+
+    def _orphans(self) -> set[int]:
+        return set(children(os.getpid())) - {pid for pid, _ in self._workers.values()}
 
     def _exit_if_orphaned(self, *_: Any) -> None:
         if os.getppid() != self._harness_pid:
             self._exit()
 
     def _exit(self, *_: Any) -> NoReturn:
-        for pid, scratch in self._workers.values():
-            kill_with_descendants(pid)
-            shutil.rmtree(scratch, ignore_errors=True)
+        for lease in list(self._workers):
+            self._remove(lease)
         os._exit(0)
+
+
+def _kill_and_await(pid: int) -> int:
+    """Kill a child with its descendants, and return its exit code."""
+    kill_with_descendants(pid)
+    with suppress(ChildProcessError):  # a signal handler may have interrupted this same call
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+    return 0
 
 
 @cache
@@ -99,22 +130,25 @@ def _preload(name: str) -> None:
     gc.freeze()  # a worker's garbage collection would otherwise copy every page of the server
 
 
-def _become_worker(launch: Launch, to_harness: Connection, scratch: Path) -> NoReturn:
+def _become_worker(
+    launch: Launch, scratch: Path, connection: int, state: int, output: int
+) -> NoReturn:
     """Give the new process the surroundings of a freshly started one, and run the worker in it."""
     try:
         os.setsid()
         for number in (signal.SIGALRM, signal.SIGTERM, signal.SIGINT):
             signal.signal(number, signal.SIG_DFL)
-        with open(scratch / "output", "ab") as output:
-            os.dup2(output.fileno(), sys.stdout.fileno())
-            os.dup2(output.fileno(), sys.stderr.fileno())
+        os.dup2(output, sys.stdout.fileno())
+        os.dup2(output, sys.stderr.fileno())
+        os.close(output)
         os.chdir(launch.working_folder)
         os.environ["TMPDIR"] = tempfile.tempdir = str(scratch)
         if not launch.forking_is_safe:
-            os.set_inheritable(to_harness.fileno(), True)
-            command = ["-P", "-m", worker_process.__name__, str(to_harness.fileno()), str(scratch)]
+            os.set_inheritable(connection, True)
+            os.set_inheritable(state, True)
+            command = ["-P", "-m", worker_process.__name__, str(connection), str(state)]
             os.execv(sys.executable, [sys.executable, *command])
-        worker_process.serve(to_harness, scratch)
+        worker_process.serve(connection, state)
     except BaseException:
         traceback.print_exc()
     finally:

@@ -6,10 +6,13 @@ while the solver holds Python's interpreter lock.
 
 import gc
 import mmap
+import os
+import tempfile
 import time
-from pathlib import Path
-from typing import NamedTuple
+from contextlib import suppress
+from typing import IO, NamedTuple
 
+from ...solvers.plugins.processes import descendants, has_children, threads
 from . import memory
 
 _SWITCHES, _STARTED_AT, _BASELINE = range(3)  # the position of each number in the shared memory
@@ -27,10 +30,15 @@ class Reading(NamedTuple):
 class SharedState:
     """The numbers of a `Reading` in a mapped file. The worker writes them and the harness reads."""
 
-    def __init__(self, path: Path) -> None:
-        with open(path, "a+b") as file:
-            file.truncate(_SHARED_BYTES)
-            self._cells = memoryview(mmap.mmap(file.fileno(), _SHARED_BYTES)).cast("d")
+    def __init__(self, descriptor: int) -> None:
+        self._cells = memoryview(mmap.mmap(descriptor, _SHARED_BYTES)).cast("d")
+
+    @staticmethod
+    def new_file() -> IO[bytes]:
+        """Return a file for the state. It has no name, so that no solver can overwrite it."""
+        file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        file.write(bytes(_SHARED_BYTES))  # on a full disk, a mapped hole would bring SIGBUS
+        return file
 
     def read(self) -> Reading:
         return Reading(*self._cells)
@@ -47,34 +55,49 @@ class SharedState:
 class Stopwatch:
     """Measures the call inside its `with` block.
 
-    With `counts_memory`, it also finds the peak of the memory that the call adds to this process.
-    That disturbs the processor's caches, so it is done only for the first call of a timed run.
-    `children_bytes` is the memory that this process's children hold already.
+    With `is_thorough`, it also finds the peak of the memory that the call adds to this process, and
+    how long the call waits for a core. That disturbs the processor's caches, so it is done only for
+    the first call of a timed run. `children_bytes` is the memory that this process's children hold
+    already.
     """
 
-    def __init__(self, shared: SharedState, counts_memory: bool, children_bytes: int) -> None:
-        self.seconds = self.cpu_seconds = 0.0
+    def __init__(self, shared: SharedState, is_thorough: bool, children_bytes: int) -> None:
+        self.seconds = self.queued_s = 0.0
         self.growth = 0
+        self._cpu_seconds = 0.0
         self._shared = shared
-        self._counts_memory = counts_memory
+        self._is_thorough = is_thorough
         self._children_bytes = children_bytes
+        self._has_lasting_child = False
         self._resident = 0  # the bytes that this process held when the call began
         self._pauses = 1  # the depth of nested pauses; the clock runs while it is 0
 
+    @property
+    def cpu_seconds(self) -> float | None:
+        """The processor time, or None if a child process was there before the call or after it.
+
+        The operating system gives the exact processor time of a child only when the child ends.
+        """
+        return None if self._has_lasting_child else self._cpu_seconds
+
     def __enter__(self) -> None:
-        if self._counts_memory:
+        self._has_lasting_child = has_children()
+        if self._is_thorough:
             # If the solver's own allocations triggered this collection, the solver would pay for
             # examining the objects that we have made.
             gc.collect()
             memory.release()
             memory.reset_peak()
         self._resident = memory.own()
+        self._queued_before = _time_queued() if self._is_thorough else 0
         self.resume()
 
     def __exit__(self, *_: object) -> None:
         self.pause()
-        if self._counts_memory:
+        if self._is_thorough:
+            self.queued_s = max(_time_queued() - self._queued_before, 0)
             self.growth = memory.peak() - self._resident
+        self._has_lasting_child |= has_children()
 
     def pause(self) -> None:
         now = time.perf_counter()
@@ -82,7 +105,7 @@ class Stopwatch:
         if self._pauses == 1:
             self._shared.publish_stop()
             self.seconds += now - self._since
-            self.cpu_seconds += _cpu_time() - self._cpu_since
+            self._cpu_seconds += _cpu_time() - self._cpu_since
 
     def resume(self) -> None:
         self._pauses -= 1
@@ -96,5 +119,18 @@ def _cpu_time() -> float:
     """Return the processor seconds of all threads, and of the child processes that have ended."""
     import resource
 
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + ended.ru_utime + ended.ru_stime
+
+
+def _time_queued() -> float:
+    """Return the seconds that the threads of this process and its descendants waited for a core.
+
+    Only Linux records this. Elsewhere the result is 0.
+    """
+    nanoseconds = 0
+    for process in (*descendants(os.getpid()), os.getpid()):
+        for thread in threads(process):
+            with suppress(OSError):
+                nanoseconds += int((thread / "schedstat").read_bytes().split()[1])
+    return nanoseconds / 1e9

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from ...generators import generate
 from ...solvers import Status, System
 from ...solvers.model.result import ANSWERS
+from ...solvers.plugins.naming import Kind
 from .limits import Limits
 from .messages import Call, Timing
 from .worker import Run, Worker
@@ -23,7 +24,9 @@ FAR_SLOWER, LEAST_GAIN_S = 5, 0.001
 _CONFIRMATIONS = 2  # how many new workers must show the slow first call again, to rule out noise
 _JIT_S, _JIT_CALLS = 1.5, 200  # the warm-up of a `pipe:` program ends at the first of these limits
 _LIBRARIES_MB = 256  # the extra memory of the first warm-up call, for what the solver imports
-_TINY = Call(System([("x", "y", -1), ("y", "z", 1)], [0, 1]), "greatest")
+TINY = Call(System([("x", "y", -1), ("y", "z", 1)], [0, 1]), "greatest")
+# Our solvers keep nothing from call to call, and the other two kinds start anew for each call.
+_WITHOUT_CACHE = (Kind.BUILT_IN, Kind.PROGRAM, Kind.SMTLIB)
 _STOPPED = (Status.TIMEOUT, Status.MEMOUT, Status.ERROR)
 
 
@@ -42,15 +45,17 @@ class Timer:
         self._limits = limits
         self._seen: set[str] = set()  # the digests of the instances that the process was given
         self._warms_up = not worker.solver.is_built_in  # a built-in solver warms up as it loads
+        name = worker.solver.parsed
+        self._may_cache = name is None or name.kind not in _WITHOUT_CACHE
 
     def time(self, call: Call, digest: str) -> TimedRun:
         """Time a call, on a process that has not seen the instance with this digest."""
         run = self._run_unseen(call, digest)
-        if self.worker.solver.is_built_in or run.result.status not in ANSWERS:
+        if not self._may_cache or run.result.status not in ANSWERS:
             return TimedRun(run)
         threshold_s = _far_slower_than(median(run.timings).seconds)
         first_calls = [run.timings[0]]
-        while first_calls[-1].seconds > threshold_s:
+        while first_calls[-1].unhindered_s > threshold_s:
             if len(first_calls) > _CONFIRMATIONS:
                 return TimedRun(run._replace(timings=first_calls), first_calls_only=True)
             again = self._run_unseen(call, digest)
@@ -61,13 +66,12 @@ class Timer:
         return TimedRun(run)
 
     @cached_property
-    def fixed_cost(self) -> float | None:
-        """The seconds that the solver takes on the tiny system, or None if it cannot solve that."""
+    def tiny_run(self) -> Run | None:
+        """A timed run on `TINY`, which shows a call's fixed cost, or None if the warm-up failed."""
         if not self._warms_up and not self.worker.solver.is_built_in:
             return None
         self._warm_up_if_new()
-        timings = self.worker.run(_TINY, self._limits, timed=True, may_compile=False).timings
-        return median(timings).seconds if timings else None
+        return self.worker.run(TINY, self._limits, timed=True, may_compile=False)
 
     def _run_unseen(self, call: Call, digest: str) -> Run:
         if digest in self._seen:
@@ -95,7 +99,7 @@ class Timer:
 
     def _survives_warm_up(self) -> bool:
         with_libraries = replace(self._limits, memory=self._limits.memory + _LIBRARIES_MB)
-        run = self.worker.run(_TINY, with_libraries)
+        run = self.worker.run(TINY, with_libraries)
         until = time.monotonic() + _JIT_S
         # A virtual machine such as Java's compiles a function only after it has run many times.
         for seed in range(_JIT_CALLS if self.worker.is_pipe else 0):
@@ -117,4 +121,4 @@ def _far_slower_than(seconds: float) -> float:
 
 def _with_answers_of(run: Run, other: Run) -> Run:
     """Return `run` with the answers of another run on the same instance, which are judged too."""
-    return run._replace(others=[*run.others, other.result, *other.others])
+    return run._replace(others=[*run.others, *other.results])

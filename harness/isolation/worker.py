@@ -4,12 +4,12 @@ A worker that exceeds a limit is killed, together with its children. This module
 harness, and `worker_process` is the code at the other end of the connection.
 """
 
-import os
 import pickle
+import signal
 import threading
 import time
 from collections.abc import Generator, Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -17,15 +17,14 @@ from typing import NamedTuple
 from ...solvers import InputError, Result, Status, System, registry
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.solution import Solution
-from ...solvers.plugins.failures import exit_status, last_output
+from ...solvers.plugins.failures import describe_exception, exit_status, output_tail
 from ...solvers.plugins.naming import Kind
 from . import memory
 from .calibration import JobTime
 from .limits import MB, Limits
-from .messages import Call, Loaded, Reply, Request, Setup, Timing
+from .messages import Call, Loaded, Mishap, Reply, Request, Setup, Timing
 from .parcel import Parcel
 from .server import WorkerProcess
-from .stopwatch import SharedState
 
 _POLL_S = 0.02  # the interval at which time and memory are checked
 # A solver that is late by less than this, and by less than a quarter of its limit, times out but
@@ -35,19 +34,25 @@ _GRACE_S = 0.25
 _HARNESS_WORK_S = 600
 _IMPORT_S = 60  # the limit on loading a user's solver
 _HISTORY_SIZE = 5_000_000  # the limit on the calls that are kept, each counted as n + m + 100
-_OUTPUT_BYTES = 2**24  # the file of a solver's output is cut to its end once it exceeds this size
+_NOT_BLAMED = "the solver is not to blame, and this run has no result"
 
 
 class Run(NamedTuple):
     """The outcome of `Worker.run`."""
 
     result: Result
-    others: Sequence[Result] = ()  # the differing results of repeated calls, to be judged too
+    others: Sequence[Result] = ()  # the other results of the run's calls, to be judged too
     timings: Sequence[Timing] = ()  # one for each call; none if the run hit a limit or died
     peak_mb: float | None = None  # the most memory that the solver added
     compiled: bool = False  # whether the clock stopped while Numba compiled
     calibration: JobTime | None = None
     earlier: Iterable[Call] = ()  # the process's latest calls before this one; it can be read once
+    leaks: bool = False  # whether the process was ended for the memory that its calls left behind
+
+    @property
+    def results(self) -> list[Result]:
+        """All that is to be judged, with `result` last, so that a wrong answer outranks a limit."""
+        return [*self.others, self.result]
 
 
 class Worker:
@@ -84,7 +89,6 @@ class Worker:
         self._history_size = 0
         try:
             process.await_start()
-            self._shared = SharedState(process.scratch / "state")
             self.files = self._load_solver(process)
         except BaseException:
             self.stop()
@@ -95,7 +99,8 @@ class Worker:
         """Solve a system under the limits. A crash or an exceeded limit becomes the result.
 
         With `timed`, a call that is too short to measure is repeated. With `may_compile`, the clock
-        of the first call stops while Numba compiles.
+        of the first call stops while Numba compiles. A failure of our own never becomes a result:
+        it raises InputError if the machine lacks something, and RuntimeError if it is a bug.
         """
         (run,) = self.run_each([(call, limits)], timed, may_compile)
         return run
@@ -103,21 +108,32 @@ class Worker:
     def run_each(
         self, calls: Sequence[tuple[Call, Limits]], timed: bool = False, may_compile: bool = True
     ) -> Generator[Run, None, None]:
-        """Yield a run for each call and its limits, up to the first that ends the process.
+        """Yield a run for each call and its limits.
 
         The calls are sent together, so that the worker goes on solving while the caller judges.
         What the solver printed may then belong to a neighbouring call. The caller must not use the
         worker otherwise until it has closed this generator.
         """
+        done = 0
+        while done < len(calls):
+            with closing(self._runs_of_one_process(calls[done:], timed, may_compile)) as runs:
+                for run in runs:
+                    done += 1
+                    yield run
+
+    def _runs_of_one_process(
+        self, calls: Sequence[tuple[Call, Limits]], timed: bool, may_compile: bool
+    ) -> Generator[Run, None, None]:
+        """Yield a run for each call, up to the first that ends the process."""
         process = self.start()
         requests = []
         for (system, goal), limits in calls:
             pickled_system = pickle.dumps(system, pickle.HIGHEST_PROTOCOL)
-            requests.append(Request(pickled_system, goal, limits.threads, timed, may_compile))
+            requests.append(Request(pickled_system, goal, limits, timed, may_compile))
         unanswered = len(requests)
         try:
+            process.output.forget()
             with suppress(OSError):  # a dead worker is reported when its reply is awaited
-                os.truncate(process.output, 0)
                 process.connection.send(requests)
             for call, limits in calls:
                 earlier = islice(self._history, len(self._history))  # a copy would be slow
@@ -134,21 +150,22 @@ class Worker:
     def _outcome(self, process: WorkerProcess, system: System, limits: Limits) -> Run:
         try:
             reply, growth = self._await_reply(process, limits)
-        except (EOFError, OSError, pickle.UnpicklingError, ImportError):
+        except (EOFError, OSError):
             if self._closed:
                 raise RuntimeError("the worker is closed") from None
-            return Run(self._crash_result(process))
-        output = last_output(process.output)
+            return Run(self._crash_in_call(process))
+        if isinstance(reply, Mishap):
+            self.stop()
+            if reply.is_bug:
+                raise RuntimeError(f"fishburn failed in a worker; {_NOT_BLAMED}\n{reply.traceback}")
+            raise InputError(f"cannot run {self.solver.name}: {reply.cause}; {_NOT_BLAMED}")
+        output = _printed(process)
         if isinstance(reply, Result):  # the worker exceeded a limit, and did not reply
             reply.details = output
             self.stop()
             return Run(reply, peak_mb=growth / MB or None)
-
-        for result, levels in reply.answers:
-            result.details = f"{result.details}{output}"
-            if levels is not None:
-                result.solution = Solution(system, levels)
-        return self._within_limits(reply, max(growth, reply.growth) / MB, limits)
+        results = [_result(answer, system, output) for answer in reply.answers]
+        return self._within_limits(results, reply, max(growth, reply.growth) / MB, limits)
 
     def stop(self, wait_s: float = 1) -> int | None:
         """Kill the process, so that the next call starts a new one. Return its exit code."""
@@ -177,7 +194,7 @@ class Worker:
                 raise InputError(f"{name}: loading it did not finish in {wait_s} s")
             reply: Loaded = process.connection.recv()
         except (EOFError, OSError):
-            cause = self._crash_result(process).message
+            cause = _crash(process, self.stop(wait_s=_IMPORT_S)).message
             raise InputError(f"{name}: loading it failed: {cause}") from None
         if reply.error is not None:
             raise InputError(reply.error)
@@ -191,7 +208,9 @@ class Worker:
             self._history = self._history[len(self._history) // 2 :]
             self._history_size = sum(map(_size, self._history))
 
-    def _await_reply(self, process: WorkerProcess, limits: Limits) -> tuple[Reply | Result, float]:
+    def _await_reply(
+        self, process: WorkerProcess, limits: Limits
+    ) -> tuple[Reply | Mishap | Result, float]:
         """Wait for the worker's reply, checking the limits meanwhile.
 
         Return the reply, or a result that says which limit was exceeded, and the most bytes that
@@ -203,12 +222,12 @@ class Worker:
         while not process.connection.poll(_POLL_S):
             if not process.is_alive() and not process.connection.poll():
                 raise EOFError  # the pipe may never close, if a child of the worker holds it open
-            now, reading = time.monotonic(), self._shared.read()
+            now, reading = time.monotonic(), process.shared.read()
             if reading.switches != switches:
                 switches, switched_at = reading.switches, now
             if reading.switches % 2:  # the solver's clock is running
                 resident = memory.resident(process.pid)
-                if self._shared.read() == reading:  # and did not stop while memory was read
+                if process.shared.read() == reading:  # and did not stop while memory was read
                     growth = max(growth, resident - reading.baseline)
                     if now - reading.started_at > longest_s:
                         return _over_time(limits), growth
@@ -217,36 +236,77 @@ class Worker:
                 return Result(Status.TIMEOUT, message=message), growth
             if growth > limits.memory * MB:
                 return _over_memory(limits), growth
-            if process.output.stat().st_size > _OUTPUT_BYTES:
-                process.output.write_text(last_output(process.output, "(cut)"))
         return process.connection.recv(), growth
 
-    def _within_limits(self, reply: Reply, peak_mb: float, limits: Limits) -> Run:
+    def _within_limits(
+        self, results: list[Result], reply: Reply, peak_mb: float, limits: Limits
+    ) -> Run:
         """Return the run for a reply, which may show that a limit was exceeded after all."""
         # If any of the repeated calls failed, that failure comes first and is the run's result.
-        results = [answer.result for answer in reply.answers]
         result, *others = sorted(results, key=lambda each: each.status in ANSWERS)
-        if peak_mb > limits.memory:
-            result = _over_memory(limits)
-        if result.status == Status.MEMOUT:
+        is_late = any(timing.seconds > limits.timeout for timing in reply.timings)
+        is_too_large = peak_mb > limits.memory or result.status == Status.MEMOUT
+        has_lost_its_program = self.is_pipe and result.status == Status.ERROR
+        if is_too_large or has_lost_its_program or reply.leaks:
             self.stop()
-            return Run(result, peak_mb=peak_mb)
-        if self.is_pipe and result.status == Status.ERROR:
-            self.stop()  # the program has been ended, and its replacement must be warmed up
-        if any(timing.seconds > limits.timeout for timing in reply.timings):
-            return Run(_over_time(limits), peak_mb=peak_mb)
-        return Run(result, others, reply.timings, peak_mb, reply.compiled, reply.calibration)
+        if is_too_large or is_late:
+            # The run gets no time, but a wrong answer is wrong even if it comes late.
+            answers = [each for each in results if each.status in ANSWERS]
+            if result.status != Status.MEMOUT:
+                result = _over_memory(limits) if is_too_large else _over_time(limits)
+            return Run(result, answers, peak_mb=peak_mb)
+        result.work = reply.timings[0].work
+        return Run(
+            result,
+            others,
+            reply.timings,
+            peak_mb,
+            reply.compiled,
+            reply.calibration,
+            leaks=reply.leaks,
+        )
 
-    def _crash_result(self, process: WorkerProcess) -> Result:
-        """Return the result for a worker that died, with its exit status and last printed line."""
-        output = last_output(process.output)
-        status = exit_status(self.stop(wait_s=_IMPORT_S))
-        # Leave out the dump that `faulthandler` prints, and the heading that `last_output` adds.
-        lines = output.partition("Fatal Python error")[0].strip().splitlines()[1:]
-        message = f"the process ended: {status}"
-        if lines:
-            message += f": {lines[-1][:200]}"
-        return Result(Status.ERROR, message=message, details=f"Exit status: {status}\n{output}")
+    def _crash_in_call(self, process: WorkerProcess) -> Result:
+        """Return the result for a worker that died. Raise InputError if the solver did not kill it.
+
+        A solver that damages memory can bring a crash after its call, or in a later one. But it has
+        no part in a death before its first call, nor in a kill from outside while it is not
+        running.
+        """
+        switches = process.shared.read().switches
+        exit_code = self.stop(wait_s=_IMPORT_S)
+        result = _crash(process, exit_code)
+        if switches == 0 or (switches % 2 == 0 and exit_code == -signal.SIGKILL):
+            raise InputError(f"cannot run {self.solver.name}: {result.message}; {_NOT_BLAMED}")
+        return result
+
+
+def _crash(process: WorkerProcess, exit_code: int | None) -> Result:
+    """Return the result for a worker that died, with its exit status and last printed line."""
+    output, status = _printed(process), exit_status(exit_code)
+    # Leave out the dump that `faulthandler` prints, and the heading that `_printed` adds.
+    lines = output.partition("Fatal Python error")[0].strip().splitlines()[1:]
+    message = f"the process ended: {status}"
+    if lines:
+        message += f": {lines[-1][:200]}"
+    return Result(Status.ERROR, message=message, details=f"Exit status: {status}\n{output}")
+
+
+def _printed(process: WorkerProcess) -> str:
+    return output_tail(process.output.tail(), "The end of its output")
+
+
+def _result(pickled_answer: bytes, system: System, output: str) -> Result:
+    """Return the result in a worker's `Answer`, with its solution and with what was printed."""
+    try:
+        result, levels = pickle.loads(pickled_answer)
+    except (ImportError, AttributeError, pickle.UnpicklingError) as error:
+        message = f"its answer cannot be read: {describe_exception(error)}"
+        return Result(Status.ERROR, message=message, details=output)
+    result.details += output
+    if levels is not None:
+        result.solution = Solution(system, levels)
+    return result
 
 
 def _built_in_to_preload(solver: registry.Choice) -> str:

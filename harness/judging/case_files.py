@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from ...solvers import InputError, System, read, write
 from ...solvers.formats import dc
@@ -21,12 +22,20 @@ from ...solvers.model.errors import at, printable
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
 from ...solvers.model.system import columns_of
+from ..isolation.limits import Limits
 from ..isolation.messages import Call
 from ..labels import public_name, public_path, scrub, slug
 from .case_text import solution_for
 from .cases import Case
+from .failures import Scenario
 
 VERSION = 1  # the version of the format of `.replay` files
+
+
+class SavedCase(NamedTuple):
+    path: Path
+    system: System
+    scenario: Scenario | None  # what the case's `.replay` file says, if it has one
 
 
 def save(case: Case, folder: Path) -> Case:
@@ -63,16 +72,16 @@ def write_log(path: Path, header: list[str], details: str) -> None:
     write_text(path, [*header, *lines])
 
 
-def saved_cases(paths: Iterable[PathLike]) -> list[Case]:
+def saved_cases(paths: Iterable[PathLike], limits: Limits) -> list[SavedCase]:
     """Read the given files, and search the given folders for cases, except in `.before` folders.
 
-    A case that is read has no solver, kind or message. It has a goal only from a `.replay` file.
+    `limits` are those under which the cases are to be replayed.
     """
     files = []
     for path in map(Path, paths):
         found = sorted([*path.rglob("*.dc"), *path.rglob("*.npz")]) if path.is_dir() else [path]
         files += [each for each in found if each == path or each.parent.suffix != ".before"]
-    return [_read_case(file) for file in files]
+    return [_read_case(file, limits) for file in files]
 
 
 def _write(system: System, folder: Path, stem: str, header: list[str]) -> Path:
@@ -85,10 +94,10 @@ def _write(system: System, folder: Path, stem: str, header: list[str]) -> Path:
     return path
 
 
-def _read_case(file: Path) -> Case:
-    case = Case(solver="", goal="", system=read(file), kind="", message="", path=file)
+def _read_case(file: Path, limits: Limits) -> SavedCase:
+    system = read(file)
     if file.name in ("", "-") or not (path := file.with_suffix(".replay")).is_file():
-        return case
+        return SavedCase(file, system, None)
     with at(str(path)):
         try:
             record = json.loads(read_text(path))
@@ -98,7 +107,8 @@ def _read_case(file: Path) -> Case:
                 for each in record["before"]
             )
             tries = positive_limit("tries", record["tries"], whole=True)
-            return replace(case, goal=checked_goal(record["goal"]), before=before, tries=tries)
+            goal = checked_goal(record["goal"])
+            return SavedCase(file, system, Scenario(system, goal, limits, before, tries))
         except KeyError as key:
             raise InputError(f"is damaged: it has no {key}") from None
         except (TypeError, json.JSONDecodeError, RecursionError) as error:

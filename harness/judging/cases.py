@@ -1,16 +1,24 @@
-"""`Case`, the one record of a failure, from the judging of an answer to the saved file."""
+"""`Case`, the record of a failure that users get, with the command that replays it."""
 
 import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from ...solvers import System, registry
 from ...solvers.model.result import GOALS
 from ..isolation.limits import FUZZING, Limits
 from ..isolation.messages import Call
 from ..suites.roster import as_arguments
+from .failures import Failure
 
-OVER_A_LIMIT = ("hang", "memory")  # the kinds of failure that may only mean a slow solver
+
+class ReplaySettings(NamedTuple):
+    """What the command that replays a case has to state."""
+
+    solver: registry.Choice
+    limits: Limits
+    goals: tuple[str, ...] = GOALS
 
 
 @dataclass(frozen=True)
@@ -41,14 +49,9 @@ class Case:
     path: Path | None = None
     details: str = field(default="", repr=False)
     shrinking: str = ""
-    _choice: registry.Choice | None = field(default=None, repr=False, compare=False)
-    _limits: Limits = field(default=FUZZING, repr=False, compare=False)
     before: tuple[Call, ...] = field(default=(), repr=False, kw_only=True)
     tries: int = field(default=1, kw_only=True)
-    _goals: tuple[str, ...] = field(default=GOALS, repr=False, compare=False, kw_only=True)
-    # The index of the unknown or of the constraint at which a wrong answer was caught, if any.
-    _unknown: int | None = field(default=None, repr=False, compare=False, kw_only=True)
-    _constraint: int | None = field(default=None, repr=False, compare=False, kw_only=True)
+    _settings: ReplaySettings = field(repr=False, compare=False, kw_only=True)
 
     @property
     def command(self) -> str | None:
@@ -61,10 +64,10 @@ class Case:
         A solver that was given as a function gets a Python call instead. With `public`, the
         solver's name is written without absolute paths, so that the command can be stored.
         """
-        choice = self._choice or registry.Choice(self.solver)
-        limits = {key: getattr(self._limits, key) for key in ("timeout", "memory")}
+        choice, all_limits, asked = self._settings
+        limits = {key: getattr(all_limits, key) for key in ("timeout", "memory")}
         limits = {key: value for key, value in limits.items() if value != getattr(FUZZING, key)}
-        goals = [] if self._goals == GOALS else list(self._goals)
+        goals = [] if asked == GOALS else list(asked)
         if callable(choice.use):
             plain = not self.before and self.tries == 1
             what = f"systems=[read({path!r})], examples=0" if plain else f"replay={path!r}"
@@ -75,3 +78,22 @@ class Case:
         flags += [word for goal in goals for word in ("--goal", goal)]
         solver = as_arguments(choice, public)
         return shlex.join(["fishburn", "fuzz", "--replay", path, *solver, *flags])
+
+
+def case_of(
+    failure: Failure, label: str, solver: registry.Choice, goals: tuple[str, ...] = GOALS
+) -> Case:
+    """Return the record of a failure of the solver `label`, which claims to meet `goals`."""
+    scenario, fault, shrinking = failure
+    return Case(
+        label,
+        scenario.goal,
+        scenario.system,
+        fault.kind,
+        fault.message,
+        details=fault.details,
+        shrinking=shrinking,
+        before=scenario.before,
+        tries=scenario.tries,
+        _settings=ReplaySettings(solver, scenario.limits, goals),
+    )

@@ -3,8 +3,7 @@
 Solvers are never judged by a vote among them. Solutions are compared as levels.
 """
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -19,7 +18,7 @@ from ...solvers.model.result import ANSWERS, Goal, checked_goal, without_diagnos
 from ...solvers.model.solution import Solution
 from ...solvers.model.system import columns_of, system_of
 from ...solvers.plugins.functions import as_result
-from .cases import Case
+from .failures import Fault
 
 _KINDS = {Status.ERROR: "crash", Status.TIMEOUT: "hang", Status.MEMOUT: "memory"}
 
@@ -47,43 +46,40 @@ class Evidence:
             raise RuntimeError(f"no solver gave a valid certificate: {verdict.message}")
         return self._answers[goal]
 
-    def failure(self, result: Result, goal: str) -> Case | None:
-        """Return the case for a wrong answer, a crash or an exceeded limit, and otherwise None.
-
-        The case does not yet name its solver.
-        """
+    def fault(self, result: Result, goal: str) -> Fault | None:
+        """Return the fault of a wrong answer, a crash or an exceeded limit, and otherwise None."""
         if result.status in _KINDS:
-            case = self._case(_KINDS[result.status], result.message or str(result.status))
+            fault = Fault(_KINDS[result.status], result.message or str(result.status))
         elif result.status in ANSWERS:
-            case = self._fault_in_answer(result, goal) or self._fault_in_certificate(result)
+            fault = self._fault_in_answer(result, goal) or self._fault_in_certificate(result)
         else:
             return None
-        return case and replace(case, goal=goal, details=result.details)
+        return fault and fault._replace(details=result.details)
 
-    def _case(self, kind: str, message: str, **suspect: Any) -> Case:
-        return Case("", "", self.system, kind, message, **suspect)
+    def first_fault(self, results: Iterable[Result], goal: str) -> Fault | None:
+        return next(filter(None, (self.fault(each, goal) for each in results)), None)
 
-    def _fault_in_answer(self, result: Result, goal: str) -> Case | None:
+    def _fault_in_answer(self, result: Result, goal: str) -> Fault | None:
         right = self.answer(goal)
         if result.status == Status.FEASIBLE:
             return self._fault_in_solution(result.solution, right, goal)
         if right.status == Status.FEASIBLE:
             message = f"says infeasible, but {excerpt(right.solution)} is a solution"
-            return self._case("verdict", message)
+            return Fault("verdict", message)
         return self._fault_in_conflict(without_diagnosis(result).conflict)
 
-    def _fault_in_certificate(self, result: Result) -> Case | None:
+    def _fault_in_certificate(self, result: Result) -> Fault | None:
         if result.certificate is None or (proof := check(self.system, result)):
             return None
-        return self._case("certificate", f"its certificate is rejected at {proof.message}")
+        return Fault("certificate", f"its certificate is rejected at {proof.message}")
 
     def _fault_in_solution(
         self, solution: Mapping[Any, Any] | None, right: Result, goal: str
-    ) -> Case | None:
+    ) -> Fault | None:
         """Test a solution against the sets, the constraints and the certified answer `right`."""
         columns = columns_of(self.system)
         levels = self._levels(solution)
-        if isinstance(levels, Case):
+        if isinstance(levels, Fault):
             return levels
         best = right.solution.levels if isinstance(right.solution, Solution) else None
         if best is not None and np.array_equal(levels, best):
@@ -92,10 +88,10 @@ class Evidence:
         sets = columns.sets
         if len(outside := np.flatnonzero(~sets.contain(levels))):
             x = int(outside[0])
-            return self._case(
+            return Fault(
                 "set",
                 f"{shown(columns.names[x])} = {show(sets.value(levels[x]))} is not in its set",
-                _unknown=x,
+                unknown=x,
             )
         if (e := first_violated(columns, levels)) is not None:
             # The word "unknown" keeps a name such as 127 from being read as a number.
@@ -104,44 +100,44 @@ class Evidence:
                 for x in (int(columns.left[e]), int(columns.right[e]))
             )
             message = f"breaks {columns.describe(e)}, where {values}"
-            return self._case("constraint", message, _constraint=e)
+            return Fault("constraint", message, constraint=e)
         if best is None or (levels < best if goal == "least" else levels > best).any():
             raise RuntimeError("a valid solution contradicts a verified certificate")
         if goal == "any":
             return None
         x = int(np.flatnonzero(levels != best)[0])
-        return self._case(
+        return Fault(
             "optimum",
             f"is a solution, but not the {goal}: {shown(columns.names[x])} = "
             f"{show(sets.value(levels[x]))} could be {show(sets.value(best[x]))}",
-            _unknown=x,
+            unknown=x,
         )
 
-    def _levels(self, solution: Mapping[Any, Any] | None) -> Array | Case:
+    def _levels(self, solution: Mapping[Any, Any] | None) -> Array | Fault:
         """Return each unknown's level, or a fault for a wrong name or a value off the grid."""
         if solution is None:
-            return self._case("unknowns", "says feasible and gives no solution")
+            return Fault("unknowns", "says feasible and gives no solution")
         if isinstance(solution, Solution) and solution.belongs_to(self.system):
             return solution.levels
         given, sets, levels = dict(solution.items()), columns_of(self.system).sets, []
         for name in self.system.unknowns:
             if name not in given:
-                return self._case("unknowns", f"gives no value for {shown(name)}")
+                return Fault("unknowns", f"gives no value for {shown(name)}")
             value = given.pop(name)
             try:
                 value = value if type(value) in (int, Fraction) else exact(value)
             except InputError as error:
-                return self._case("set", f"{shown(name)}: {error}")
+                return Fault("set", f"{shown(name)}: {error}")
             level, rest = divmod(value - sets.origin, sets.step)
             if rest:
-                return self._case("set", f"{shown(name)} = {show(value)} is not in its set")
+                return Fault("set", f"{shown(name)} = {show(value)} is not in its set")
             levels.append(level)
         if given:
             extra = excerpt(next(iter(given)))
-            return self._case("unknowns", f"gives a value for {extra}, which is not an unknown")
+            return Fault("unknowns", f"gives a value for {extra}, which is not an unknown")
         return integers(levels)
 
-    def _fault_in_conflict(self, conflict: list[int] | None) -> Case | None:
+    def _fault_in_conflict(self, conflict: list[int] | None) -> Fault | None:
         """Return a fault if a conflict is given and is not a list of incompatible constraints."""
         if conflict is None:
             return None
@@ -149,7 +145,7 @@ class Evidence:
             subsystem = system_of(columns_of(self.system).subsystem(np.array(conflict, np.int64)))
             if Evidence(subsystem).answer("greatest").status == Status.INFEASIBLE:
                 return None
-        return self._case("conflict", f"its conflict {excerpt(conflict)} is not infeasible")
+        return Fault("conflict", f"its conflict {excerpt(conflict)} is not infeasible")
 
 
 def judge(
@@ -186,5 +182,5 @@ def judge(
     result = as_result(result)
     if result.status not in ANSWERS:
         return f"gives no answer: {result.status} {result.message}".strip()
-    case = Evidence(system).failure(result, goal)
-    return case and case.message
+    fault = Evidence(system).fault(result, goal)
+    return fault and fault.message

@@ -18,7 +18,8 @@ from ...solvers import System, solve
 from ...solvers.kernels.descent import steps_behind
 from ...solvers.model.numbers.rationals import Array
 from ...solvers.model.system import columns_of, system_of
-from .cases import Case
+from ..isolation.messages import Call
+from .failures import Fault
 from .rewriting import rewritings
 from .smallness import has_gaps
 
@@ -34,14 +35,17 @@ class Shrunk(NamedTuple):
     out_of_time: bool
 
 
-def shrink(case: Case, fails: Callable[[System], bool], seconds: float) -> Shrunk:
+def shrink(
+    call: Call, fails: Callable[[System], bool], seconds: float, fault: Fault | None = None
+) -> Shrunk:
     """Return the smallest system found for which `fails` is true, and whether time ran out.
 
-    Shrinking starts from the system of `case`, and stops when no step helps or after `seconds`.
+    Shrinking starts from the system of `call`, and stops when no step helps or after `seconds`. The
+    call's `fault`, if it has one, tells which constraints are likely to matter.
     """
-    shrinker = _Shrinker(case.system, fails, time.monotonic() + seconds)
+    shrinker = _Shrinker(call.system, fails, time.monotonic() + seconds)
     try:
-        shrinker.narrow_to_certificate(case)
+        shrinker.narrow_to_certificate(call.goal, fault)
         shrinker.delete()
         while shrinker.rewrite():
             shrinker.delete()
@@ -56,7 +60,7 @@ class _Shrinker:
     def __init__(self, system: System, fails: Callable[[System], bool], deadline: float) -> None:
         self.system, self._fails, self._deadline = system, fails, deadline
 
-    def narrow_to_certificate(self, case: Case) -> None:
+    def narrow_to_certificate(self, goal: str, fault: Fault | None) -> None:
         """Narrow the system to the constraints that the right answer's certificate uses.
 
         First try only the constraints that decide the unknowns which the solver got wrong, and
@@ -65,11 +69,11 @@ class _Shrinker:
         """
         if self.system.m <= 8:
             return
-        whole, steps = self.system, _certificate_steps(self.system, case.goal)
+        whole, steps = self.system, _certificate_steps(self.system, goal)
         others = np.setdiff1d(np.arange(whole.m), steps)
         # The certificate's constraints in the order of their first use, and then all the others.
         order = np.concatenate([steps[np.sort(np.unique(steps, return_index=True)[1])], others])
-        for wanted in (_steps_behind_fault(case, steps), steps):
+        for wanted in (_steps_behind_fault(whole, goal, fault, steps), steps):
             if self._try_keeping(whole, np.unique(wanted)):
                 order = order[np.isin(order, wanted)]
                 break
@@ -165,18 +169,18 @@ def _certificate_steps(system: System, goal: str) -> Array:
     return np.asarray(proof.steps, np.int64)
 
 
-def _steps_behind_fault(case: Case, steps: Array) -> Array:
-    """Return the steps that decide the right values of the unknowns that the case points to.
+def _steps_behind_fault(system: System, goal: str, fault: Fault | None, steps: Array) -> Array:
+    """Return the steps that decide the right values of the unknowns that the fault points to.
 
-    A constraint that the answer violated is included. If the case points to no unknown and no
+    A constraint that the answer violated is included. If the fault points to no unknown and no
     constraint, all the steps are returned.
     """
-    if case._unknown is None and case._constraint is None:
+    if fault is None or (fault.unknown is None and fault.constraint is None):
         return steps
-    columns = columns_of(case.system)
-    if case.goal == "least":
+    columns = columns_of(system)
+    if goal == "least":
         columns = columns.mirrored()
-    broken = np.array([] if case._constraint is None else [case._constraint], np.int64)
-    needed = np.arange(columns.n) == case._unknown
+    broken = np.array([] if fault.constraint is None else [fault.constraint], np.int64)
+    needed = np.arange(columns.n) == fault.unknown
     needed[columns.left[broken]] = needed[columns.right[broken]] = True
     return np.append(broken, steps_behind(columns.left, columns.right, steps, needed))

@@ -23,6 +23,7 @@ def judged_answer(
     """
     with Worker(pack(solver), os.cpu_count() or 1, preload=False) as worker:
         result = worker.run(Call(system, goal), Limits(timeout or ENDLESS, ENDLESS)).result
-    if result.status in ANSWERS and (case := Evidence(system).failure(result, goal)):
-        return Result(Status.ERROR, message=f"wrong answer: {case.message}", details=case.details)
+    if result.status in ANSWERS and (fault := Evidence(system).fault(result, goal)):
+        message = f"wrong answer: {fault.message}"
+        return Result(Status.ERROR, message=message, details=fault.details)
     return diagnosed(result, system)

@@ -14,16 +14,20 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import IO
 
+from .failures import TAIL_BYTES
 from .processes import kill_with_descendants
 
 # Seconds between checks that the program is still running. Its output alone does not show that it
 # has ended, since its own children may hold the pipe open.
 _POLL_S = 0.05
-_KEPT_ERRORS = 4000  # how many bytes are kept from the end of the standard error
 
 
 class TooMuchOutput(Exception):
     """The program printed more than its caller allows."""
+
+
+class CannotStart(OSError):
+    """The program's file cannot be run. Any other OSError is not the fault of the program."""
 
 
 class Child:
@@ -45,14 +49,19 @@ class Child:
     ) -> None:
         self.errors = b""
         self.exit_code: int | None = None  # set once `exchange` has seen the program end
-        self._process = subprocess.Popen(
-            words,
-            stdin=source,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT if merge_errors else subprocess.PIPE,
-            env=environment and {**os.environ, **environment},
-            bufsize=0,
-        )
+        try:
+            self._process = subprocess.Popen(
+                words,
+                stdin=source,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT if merge_errors else subprocess.PIPE,
+                env=environment and {**os.environ, **environment},
+                bufsize=0,
+            )
+        except OSError as error:
+            if error.filename is None:  # we could not make a pipe or a process
+                raise
+            raise CannotStart(error.errno, error.strerror, error.filename) from None
         self._selector = selectors.DefaultSelector()
         for pipe in filter(None, (self._process.stdout, self._process.stderr)):
             self._selector.register(pipe, selectors.EVENT_READ)
@@ -95,7 +104,7 @@ class Child:
                 if not (chunk := os.read(key.fd, 2**20)):
                     selector.unregister(key.fileobj)
                 elif key.fileobj is process.stderr:
-                    self.errors = (self.errors + chunk)[-_KEPT_ERRORS:]
+                    self.errors = (self.errors + chunk)[-TAIL_BYTES:]
                 else:
                     output += chunk
                     complete = complete or bool(is_complete and is_complete(output))

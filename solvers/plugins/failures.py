@@ -3,22 +3,27 @@
 import os
 import signal
 import traceback
-from pathlib import Path
+from collections.abc import Callable
+from typing import ParamSpec
 
 from ..model.errors import InputError
 from ..model.result import Result, Status
-from ..model.solver import Solver, SolveSettings
-from ..model.system import System
 
-_TAIL = 4000  # how many bytes are kept from the end of a solver's output
+P = ParamSpec("P")
+
+TAIL_BYTES = 4000  # how much is kept from the end of a solver's output
 
 
-def guarded(solver: Solver) -> Solver:
-    """Wrap a solver so that an exception or `sys.exit` gives an `error` or `memout` result."""
+def guarded(call: Callable[P, Result]) -> Callable[P, Result]:
+    """Wrap a call so that an exception or `sys.exit` gives an `error` or `memout` result.
 
-    def solve(system: System, settings: SolveSettings) -> Result:
+    The solver is blamed for whatever goes wrong inside. So the call must only run the solver and
+    read its answer, and our own work, such as preparing its input, must stay outside.
+    """
+
+    def solve(*arguments: P.args, **options: P.kwargs) -> Result:
         try:
-            return solver(system, settings)
+            return call(*arguments, **options)
         except MemoryError:
             return Result(Status.MEMOUT, message="MemoryError")
         except (Exception, SystemExit) as error:
@@ -41,21 +46,9 @@ def exit_status(code: int | None) -> str:
     return f"{signal.strsignal(-code)} (signal {-code})"
 
 
-def last_output(path: Path, heading: str = "The end of its output") -> str:
-    """Return the end of a file under a heading, or "" if the file is blank or unreadable."""
-    try:
-        if not (size := path.stat().st_size):
-            return ""
-        with open(path, "rb") as file:
-            file.seek(max(size - _TAIL, 0))
-            return output_tail(file.read(_TAIL), heading)
-    except OSError:
-        return ""
-
-
 def output_tail(output: bytes, heading: str) -> str:
     """Return the end of some output under a heading, or "" if it is blank."""
-    text = output[-_TAIL:].decode(errors="replace").rstrip()
+    text = output[-TAIL_BYTES:].decode(errors="replace").rstrip()
     return f"{heading}:\n{text}\n" if text else ""
 
 

@@ -16,6 +16,7 @@ from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import Solver, SolveSettings
 from ..model.system import System, columns_of
+from .failures import describe_exception
 
 
 class Arrays(NamedTuple):
@@ -36,7 +37,8 @@ class Arrays(NamedTuple):
     high: Array
 
 
-# A solver for the integer form. The solution in its result is an unchecked sequence of levels.
+# A solver for the integer form. The solution in its result comes from `checked_levels`.
+# It may raise InputError to say how the user's code broke its contract.
 IntegerSolver = Callable[[Arrays, SolveSettings], Result]
 
 
@@ -51,9 +53,12 @@ def in_integer_form(integer_solver: IntegerSolver) -> Solver:
             arrays = _arrays(grid)
         except InputError as error:
             return Result(Status.UNSUPPORTED, message=str(error))
-        result = integer_solver(arrays, settings)
-        if result.solution is not None:
-            result.solution = Solution(system, _checked_levels(result.solution, grid.n))
+        try:
+            result = integer_solver(arrays, settings)
+        except InputError as error:
+            return Result(Status.ERROR, message=describe_exception(error))
+        levels: Any = result.solution
+        result.solution = None if levels is None else Solution(system, levels)
         return result
 
     return solve
@@ -68,8 +73,13 @@ def _arrays(grid: Grid) -> Arrays:
     return Arrays(grid.n, grid.m, *arrays)
 
 
-def _checked_levels(values: object, n: int) -> Array:
-    """Return a solver's solution as an array. Raise InputError unless it is `n` integers."""
+def checked_levels(values: object, n: int) -> Any:
+    """Return a solver's solution as an array, or None if it gave none.
+
+    Raise InputError unless the solution is `n` integers.
+    """
+    if values is None:
+        return None
     array = np.asarray(values)
     if array.shape != (n,):
         got = f"{len(array):,} values" if array.ndim == 1 else excerpt(values)

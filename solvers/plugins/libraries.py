@@ -13,9 +13,8 @@ from ..model.errors import InputError, excerpt
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
 from .commands import option_text
-from .failures import guarded
 from .importing import content_hash
-from .integer_form import Arrays, in_integer_form
+from .integer_form import Arrays, checked_levels, in_integer_form
 from .naming import Name
 from .protocol import SelfTimed
 
@@ -60,14 +59,14 @@ def library_solver(name: Name, options: Mapping[str, Any]) -> Solver:
             )
         if (value[arrays.n :] != -1).any():
             raise InputError(f"wrote past the end of the value array, which has {arrays.n:,} items")
-        solution: Any = value[: arrays.n] if code == 1 else None
+        solution = checked_levels(value[: arrays.n], arrays.n) if code == 1 else None
         if ask_seconds is None:
             return Result(_STATUSES[code], solution, work=work)
         result = SelfTimed(_STATUSES[code], solution, work=work)
         result.seconds = ask_seconds()
         return result
 
-    return guarded(in_integer_form(call))
+    return in_integer_form(call)
 
 
 def _open(path: Path, options: Mapping[str, Any]) -> ctypes.CDLL:

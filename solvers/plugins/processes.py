@@ -30,6 +30,17 @@ def children(pid: int) -> list[int]:
     return found
 
 
+def has_children() -> bool:
+    """Return whether this process has a child. That takes one system call where `waitid` exists."""
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return False
+    except AttributeError:
+        return bool(children(os.getpid()))
+    return True
+
+
 def descendants(pid: int) -> list[int]:
     found = children(pid)
     for each in found:  # the list grows while it is read

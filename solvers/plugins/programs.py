@@ -4,20 +4,21 @@ A `program:` solver is started anew for each system. A `pipe:` solver is started
 system after another. `protocol.py` has the text that both read and print.
 """
 
+import subprocess
 import tempfile
 import time
 import weakref
 from collections.abc import Mapping
 from contextlib import ExitStack
 from math import inf
-from typing import Any
+from typing import IO, Any
 
 from ..model.errors import InputError
 from ..model.result import Result, Status
 from ..model.solver import Solver, SolveSettings
-from .child import Child, TooMuchOutput
+from .child import CannotStart, Child, TooMuchOutput
 from .commands import command_line, option_text
-from .failures import exit_status, guarded, output_tail
+from .failures import exit_status, output_tail
 from .integer_form import Arrays, in_integer_form
 from .naming import Name
 from .protocol import EXIT_CODES, AnswerEnd, read_answer, system_text
@@ -38,15 +39,15 @@ def program_solver(name: Name, options: Mapping[str, Any]) -> Solver:
             source.seek(0)
             deadline = time.perf_counter() + (settings.timeout or inf)
             with settings.stopwatch:
-                child = stack.enter_context(Child(words, source))
+                child = stack.enter_context(_started(words, source))
                 output = _exchange(child, b"", None, arrays.n, deadline)
             return _result(output, child, arrays.n)
 
-    return guarded(in_integer_form(call))
+    return in_integer_form(call)
 
 
 def pipe_solver(name: Name, options: Mapping[str, Any]) -> Solver:
-    return guarded(in_integer_form(_Pipe(_command_with_options(name, options))))
+    return in_integer_form(_Pipe(_command_with_options(name, options)))
 
 
 class _Pipe:
@@ -90,16 +91,20 @@ class _Pipe:
         return _exchange(child, request, AnswerEnd(n), n, deadline)
 
     def _start(self) -> Child:
-        try:
-            child = self._child = Child(self._words)
-        except OSError as error:
-            raise InputError(f"it cannot be started: {error}") from None
+        child = self._child = _started(self._words)
         self._close = weakref.finalize(self, child.close)
         self._first_answer_due = True
         if not child.send_and_await_reading(_FIRST_SYSTEM, time.perf_counter() + _START_UP_S):
             self._close()
             raise InputError(f"it did not begin to read its input within {_START_UP_S} s")
         return child
+
+
+def _started(words: list[str], source: IO[bytes] | int = subprocess.PIPE) -> Child:
+    try:
+        return Child(words, source)
+    except CannotStart as error:
+        raise InputError(f"it cannot be started: {error}") from None
 
 
 def _command_with_options(name: Name, options: Mapping[str, Any]) -> list[str]:

@@ -7,14 +7,13 @@ the values if there are any. It may also report two statistics, `seconds T` and 
 import io
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from ..model.errors import InputError, counted, excerpt
 from ..model.numbers.rationals import Array
 from ..model.result import Result, Status
-from .integer_form import Arrays
+from .integer_form import Arrays, checked_levels
 
 _VERDICT_WORDS = {
     Status.FEASIBLE: "feasible sat satisfiable",
@@ -51,8 +50,8 @@ class SelfTimed(Result):
 def read_answer(output: bytes, n: int) -> Result:
     """Parse a program's whole answer for a system of `n` unknowns.
 
-    The solution in the result is the list of integers that the program printed. Raise InputError if
-    the answer is malformed.
+    The solution in the result is the array of integers that the program printed. Raise InputError
+    if the answer is malformed.
     """
     if (verdict := _VERDICT.search(output)) is None:
         start = output[:200].decode(errors="replace")
@@ -68,9 +67,10 @@ def read_answer(output: bytes, n: int) -> Result:
     if status == Status.FEASIBLE and len(words) != n:
         raise InputError(f"printed {counted(len(words), 'value')} for {counted(n, 'unknown')}")
     try:
-        values: Any = list(map(int, words)) if status == Status.FEASIBLE else None
+        printed = list(map(int, words)) if status == Status.FEASIBLE else None
     except ValueError as error:
         raise InputError(f"printed a value that is not an integer: {error}") from None
+    values = checked_levels(printed, n)
     rows = _STATISTICS_LINE.findall(output) if b"seconds" in output or b"work" in output else []
     statistics = {row[i]: row[i + 1] for row in rows for i in (0, 2)}
     work = int(statistics[b"work"]) if statistics.get(b"work", b"").isdigit() else None

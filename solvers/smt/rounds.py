@@ -20,6 +20,7 @@ from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of
+from ..plugins.child import CannotStart
 from .arithmetic import Arithmetic
 from .order_literals import OrderLiterals
 
@@ -150,7 +151,7 @@ def solve_in_rounds(
         return Result(reason.status, message=f"the solver gave up: {reason}")
     except TimeoutError:
         return Result(Status.TIMEOUT, message="the solver said nothing before the timeout")
-    except (Misbehaved, OSError) as error:
+    except (Misbehaved, CannotStart) as error:
         return Result(Status.ERROR, message=str(error))
     if best is None:
         return Result(Status.INFEASIBLE, encode_s=encode_s)

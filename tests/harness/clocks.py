@@ -21,5 +21,6 @@ def hang(wait=time.sleep):
 def spend(seconds):
     """Move the clock on. After the first use, which the warm-up makes, nothing else moves it."""
     time.perf_counter = lambda: _now[0]
+    stopwatch._time_queued = lambda: 0
     measuring._REPEAT_BUDGET_S = math.inf
     _now[0] += seconds

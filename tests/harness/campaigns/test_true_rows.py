@@ -24,7 +24,6 @@ def test_a_solver_that_never_answers_is_warmed_up_only_once(here):
     assert list(runs.status) == ["timeout"] * 2 and (here / "calls").read_text().count("\n") == 3
 
 
-@pytest.mark.caches
 def test_a_cache_gains_nothing_from_repeats(run):
     solvers = ["--solver", f"{MOODY}:caches", "--solver", f"{MOODY}:caches"]
     solvers += ["--option", "remembers=false", "--name", "plain"]
@@ -84,7 +83,7 @@ def test_which_commands_we_can_follow(here, name, opaque):
     assert is_opaque(Choice(name.replace("PYTHON", sys.executable))) == opaque
 
 
-def test_a_pipe_starts_once_off_the_clock_and_again_after_a_crash(here):
+def test_a_pipe_starts_once_off_the_clock_and_again_after_a_crash(here, no_suspected_caches):
     text = (EXAMPLES / "pipe_solver.py").read_text()
     start = "import os, time\nprint(os.getpid(), file=open('starts', 'a'))\ntime.sleep(2)\n"
     script(

@@ -13,8 +13,6 @@ from fishburn.harness.isolation.worker import Run
 from fishburn.solvers import Result, System
 from fishburn.solvers.registry import Choice
 
-pytestmark = pytest.mark.caches
-
 CHAIN = Call(System([("a", "b", -1), ("b", "c", -1)], range(3)), "greatest")
 
 
@@ -26,10 +24,12 @@ class SimulatedWorker:
 
     solver, is_pipe = Choice("mine.py:solve"), False
 
-    def __init__(self, behave, folder):
+    def __init__(self, behave):
         self.behave, self.now, self.processes, self.calls = behave, 0.0, 0, []
         self._seen = None
-        self._meter = Meter(self._solve, stopwatch.SharedState(folder / "state"))
+        self.queued = 0.0  # the part of `now` that was spent waiting for a core
+        with stopwatch.SharedState.new_file() as file:
+            self._meter = Meter(self._solve, stopwatch.SharedState(file.fileno()))
 
     @property
     def is_fresh(self):
@@ -49,9 +49,9 @@ class SimulatedWorker:
 
     def run(self, call, limits, timed=False, may_compile=True):
         self.start()
-        request = Request(pickle.dumps(call.system), call.goal, 1, timed, may_compile)
-        reply = self._meter.measure(request)
-        return Run(reply.answers[0].result, (), reply.timings, 0, reply.compiled)
+        request = Request(pickle.dumps(call.system), call.goal, limits, timed, may_compile)
+        (reply,) = self._meter.measure([request])
+        return Run(pickle.loads(reply.answers[0]).result, (), reply.timings, 0, reply.compiled)
 
     def _solve(self, system, settings):
         self.calls.append(system)
@@ -67,13 +67,16 @@ class SimulatedWorker:
 
 
 @pytest.fixture
-def timer_of(tmp_path, monkeypatch):
+def timer_of(monkeypatch):
     monkeypatch.setattr(stopwatch.gc, "collect", lambda: 0)
+    monkeypatch.setattr(stopwatch.gc, "freeze", lambda: None)
+    monkeypatch.setattr(stopwatch, "_cpu_time", lambda: 0)
     monkeypatch.setattr(stopwatch.time, "monotonic", lambda: 0)
     monkeypatch.setattr(calibration.Calibration, "job_time", lambda _: calibration.JobTime(1, 1))
 
     def timer_of(behave):
-        worker = SimulatedWorker(behave, tmp_path)
+        worker = SimulatedWorker(behave)
+        monkeypatch.setattr(stopwatch, "_time_queued", lambda: worker.queued)
         monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: worker.now)
         return timing.Timer(worker, Limits())
 
@@ -110,11 +113,26 @@ def test_a_first_call_that_the_machine_held_up_is_not_taken_for_a_cache(
     assert seconds_and_note(timer_of(behave)) == (0.0001, False)
 
 
+@pytest.mark.parametrize(("own_s", "expected"), [(0.002, (0.002, False)), (0.011, (0.031, True))])
+def test_waiting_for_a_core_in_every_first_call_is_not_taken_for_a_cache(timer_of, own_s, expected):
+    def behave(worker, system, is_new):
+        worker.queued += 0.02 * is_new
+        return own_s + 0.02 if is_new else 0.002
+
+    assert seconds_and_note(timer_of(behave)) == expected
+
+
+def test_a_program_that_starts_anew_for_each_call_has_no_cache(timer_of, monkeypatch):
+    monkeypatch.setattr(SimulatedWorker, "solver", Choice("program:./mine"))
+    timer = timer_of(lambda worker, system, is_new: 0.01 if is_new else 0.001)
+    assert seconds_and_note(timer) == (0.001, False)
+
+
 @pytest.mark.parametrize(("seconds", "calls"), [(0.03, 1), (0.015, 3), (0.003, 7), (1e-6, 100)])
 def test_a_short_call_is_repeated_on_the_same_instance(timer_of, seconds, calls):
     timer = timer_of(lambda *_: seconds)
     assert seconds_and_note(timer) == (seconds, False)
-    assert timer.worker.calls == [timing._TINY.system] + [CHAIN.system] * calls
+    assert timer.worker.calls == [timing.TINY.system] + [CHAIN.system] * calls
 
 
 def test_a_process_is_kept_for_other_instances_only(timer_of):
@@ -128,7 +146,7 @@ def test_a_process_is_kept_for_other_instances_only(timer_of):
 def test_the_warm_up_never_decides_a_result(timer_of, status):
     timer = timer_of(lambda worker, system, _: 1 if system == CHAIN.system else Result(status))
     assert [seconds_and_note(timer) for _ in range(2)] == [(1, False)] * 2
-    assert timer.fixed_cost is None and len(timer.worker.calls) == 3
+    assert timer.tiny_run is None and len(timer.worker.calls) == 3
 
 
 @pytest.mark.parametrize(("always", "seconds"), [(False, 1), (True, 101)])

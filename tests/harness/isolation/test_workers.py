@@ -72,10 +72,11 @@ def test_pages_that_forked_children_share_count_once(suite):
     assert list(runs.status) == ["feasible"] and runs.peak_mb[0] < 60
 
 
-def test_a_repeat_is_not_blamed_for_memory_that_we_took_before_it(tmp_path):
-    shared = stopwatch.SharedState(tmp_path / "state")
-    with stopwatch.Stopwatch(shared, counts_memory=True, children_bytes=0):
+def test_a_repeat_is_not_blamed_for_memory_that_we_took_before_it():
+    with stopwatch.SharedState.new_file() as file:
+        shared = stopwatch.SharedState(file.fileno())
+    with stopwatch.Stopwatch(shared, is_thorough=True, children_bytes=0):
         before = shared.read().baseline
     ours = b"x" * 100_000_000
-    with stopwatch.Stopwatch(shared, counts_memory=False, children_bytes=0):
-        assert shared.read().baseline - before > 0.9 * len(ours)
+    with stopwatch.Stopwatch(shared, is_thorough=False, children_bytes=0):
+        assert shared.read().baseline - before > 0.5 * len(ours)

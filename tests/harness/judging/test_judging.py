@@ -4,7 +4,7 @@ import pytest
 
 from fishburn.generators import generate
 from fishburn.harness import judge
-from fishburn.harness.judging.cases import Case
+from fishburn.harness.isolation.messages import Call
 from fishburn.harness.judging.shrinking import shrink
 from fishburn.solvers import Result, System, solve
 
@@ -16,8 +16,8 @@ def test_a_long_chain_shrinks_in_few_failing_runs():
         failing.append(solve(system).status == "infeasible")
         return failing[-1]
 
-    case = Case("", "greatest", generate("chain", 300, feasible=False).system, "crash", "")
-    assert shrink(case, infeasible, 600).system.m == 1
+    call = Call(generate("chain", 300, feasible=False).system, "greatest")
+    assert shrink(call, infeasible, 600).system.m == 1
     assert sum(failing) < 40
 
 

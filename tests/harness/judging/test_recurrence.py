@@ -7,10 +7,11 @@ from random import Random
 
 import pytest
 
+from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.messages import Call
 from fishburn.harness.isolation.worker import Run
 from fishburn.harness.judging import investigation
-from fishburn.harness.judging.cases import Case
+from fishburn.harness.judging.failures import Failure, Fault, Scenario
 from fishburn.harness.judging.recurrence import MANY_TRIES, fails_again, recurring
 from fishburn.solvers import Result, System, solve
 
@@ -42,9 +43,8 @@ class SimulatedWorker:
 def diagnose(fails, history=HISTORY):
     """Return the case as it would be saved, and whether a replay of it fails."""
     worker = SimulatedWorker(fails)
-    case = Case("moody", CALL.goal, CALL.system, "crash", "it crashed", before=tuple(history))
-    saved = recurring(worker, case, 3600)
-    return saved, saved is not None and fails_again(worker, saved, 3600) is not None
+    saved = recurring(worker, Scenario(*CALL, Limits(), tuple(history)), "crash", 3600)
+    return saved, saved is not None and fails_again(worker, saved, "crash", 3600) is not None
 
 
 def after_the_cause(calls):
@@ -93,6 +93,6 @@ def test_one_candidate_does_not_make_shrinking_overrun_its_time(monkeypatch):
     worker = SlowWorker(None)
     worker.run(CALL, None)
     monkeypatch.setattr("time.monotonic", lambda: worker.seconds)
-    case = Case("slow", CALL.goal, CALL.system, "crash", "it crashed", tries=MANY_TRIES)
-    investigation._shrunk(worker, case, 10)
+    scenario = Scenario(*CALL, Limits(), tries=MANY_TRIES)
+    investigation._shrunk(worker, Failure(scenario, Fault("crash", "it crashed")), 10)
     assert 10 < worker.seconds <= 15
