@@ -25,6 +25,7 @@ class Launch(NamedTuple):
 class Setup(NamedTuple):
     """The first message, which tells the worker which solver to load."""
 
+    name: str  # for messages
     data: bytes  # the bytes and the search path of its `Parcel`
     search_path: tuple[str, ...]
 

@@ -5,7 +5,11 @@ global that the caller has set, or run an edit that the caller has not loaded. S
 user's modules that a function reaches, the parcel has all the present globals, with functions and
 classes sent as code. A worker imports the module, and then replaces its globals with those.
 
-The bytes are a series of pickles: the solver, a pair `(name, globals)` for each module, and None.
+The running script is never imported again. Of its globals, only those that the function reaches are
+sent, and they become the globals of the worker's `__main__`.
+
+The bytes are a series of pickles: the solver with its limit on recursion, then pairs of a module's
+name and some of its globals, and then None.
 """
 
 import ctypes
@@ -21,7 +25,8 @@ from dataclasses import dataclass, field
 from enum import EnumType
 from functools import lru_cache
 from importlib import import_module
-from types import CodeType, ModuleType
+from importlib.machinery import ModuleSpec
+from types import BuiltinMethodType, CodeType, MethodType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -32,6 +37,9 @@ from ...solvers.plugins.failures import describe_exception
 from ...solvers.registry import Choice
 from ..versions.user_files import is_user_module
 
+NAME_ITS_FILE = "put the function in a file, and pass it as FILE.py:FUNCTION"
+
+_SCRIPT = "__main__"
 _CACHED_FUNCTION = type(lru_cache(print))  # the type of what `functools.cache` returns
 _registry_lock = threading.Lock()  # cloudpickle has one list of modules to send as code
 
@@ -55,14 +63,14 @@ def pack(choice: Choice) -> Parcel:
     If a module holds something that cannot be sent, such as a loaded library, no module is sent.
     Their other globals may belong with that object, as an address in the library does.
     """
-    packer = _Packer()
+    packer = _Packer(sends_modules=True)
     try:
         data = packer.pack(choice)
     except Exception as error:
-        data = _by_name(choice)
+        data = _without_modules(choice)
         warn(
-            f"solver {choice.name}: the globals of {listed(list(packer.modules))} cannot be sent "
-            f"to a worker ({describe_exception(error)}), so the worker reads the files again, and "
+            f"solver {choice.name}: the globals of {listed(packer.modules)} cannot be sent to a "
+            f"worker ({describe_exception(error)}), so the worker reads the files again, and "
             "misses any change that this process has made to them"
         )
     search_path = map(os.path.abspath, sys.path) if callable(choice.use) else ()
@@ -72,27 +80,32 @@ def pack(choice: Choice) -> Parcel:
 def unpack(data: bytes) -> Choice:
     """Load a parcel's bytes in a worker, and bring the user's modules up to date."""
     unpickler = _Unpacker(io.BytesIO(data))
-    choice = unpickler.load()
+    choice, recursion_limit = unpickler.load()
+    sys.setrecursionlimit(max(recursion_limit, sys.getrecursionlimit()))
     for name, present_globals in iter(unpickler.load, None):
         vars(_module_named(name)).update(present_globals)
     return choice
 
 
 class _Packer(cloudpickle.Pickler):
-    """A pickler that collects the user's modules which it meets."""
+    """A pickler that collects the user's modules which it meets.
 
-    def __init__(self) -> None:
+    Without `sends_modules`, it sends the functions of those modules by name.
+    """
+
+    def __init__(self, sends_modules: bool) -> None:
         self._bytes = io.BytesIO()
         super().__init__(self._bytes)
-        self.modules: dict[str, dict[str, Any]] = {}  # by name, the globals to send
+        self.modules: list[str] = []
+        self._sends_modules = sends_modules
+        self._globals: list[tuple[str, dict[str, Any]]] = []  # to send, with their modules' names
         self._namespaces: dict[int, str] = {}  # the modules' names, by the id of their globals
+        self._share_globals(_SCRIPT)
 
     def pack(self, choice: Choice) -> bytes:
-        self.dump(choice)
-        sent = 0
-        while sent < len(self.modules):  # sending one module may add others
-            self.dump(list(self.modules.items())[sent])
-            sent += 1
+        self.dump((choice, sys.getrecursionlimit() if callable(choice.use) else 0))
+        for pair in self._globals:  # the list grows, since sending one module may add others
+            self.dump(pair)
         self.dump(None)
         return self._bytes.getvalue()
 
@@ -107,9 +120,14 @@ class _Packer(cloudpickle.Pickler):
             self._add_modules_named_in(code)
         if isinstance(obj, ModuleType) and self._add_module(obj.__name__):
             return _module_named, (obj.__name__,)
+        if (place := _place_in_a_library(obj)) is not None:
+            return getattr, place
         home = _home_of(obj)
         is_users = home is not None and self._add_module(home.__name__)
-        if is_users and isinstance(obj, _CACHED_FUNCTION):  # it would pickle itself by name
+        in_script = home is sys.modules[_SCRIPT]
+        if in_script:
+            self._add_to_script(obj.__qualname__.partition(".")[0])
+        if (is_users or in_script) and isinstance(obj, _CACHED_FUNCTION):  # or it would go by name
             return _with_cache, (obj.__wrapped__, obj.cache_parameters())
         # An enumeration goes by name, since cloudpickle's copy loses its members' attributes.
         as_code = is_users and not isinstance(obj, EnumType)
@@ -128,16 +146,32 @@ class _Packer(cloudpickle.Pickler):
     def _add_module(self, name: str) -> bool:
         """Add a module and its package if it is one of the user's, and return whether it is."""
         module = sys.modules.get(name)
-        if module is None or not is_user_module(module):
+        if not self._sends_modules or module is None or not is_user_module(module):
             return False
         if name not in self.modules:
-            namespace = vars(module)
-            self.modules[name] = {x: v for x, v in namespace.items() if not x.startswith("__")}
-            # Its functions must share the globals of the worker's module, and not a copy of them.
-            self.globals_ref[id(namespace)] = namespace
-            self._namespaces[id(namespace)] = name
+            self.modules.append(name)
+            present = {x: value for x, value in vars(module).items() if not x.startswith("__")}
+            self._globals.append((name, present))
+            self._share_globals(name)
             self._add_module(name.rpartition(".")[0])
         return True
+
+    def _add_to_script(self, name: str) -> None:
+        """Add a global of the running script, so that a process pool can find it by its name.
+
+        A pool that spawns runs the script's file in its processes, as it would for the caller.
+        """
+        present = vars(sys.modules[_SCRIPT])
+        origin = {"__file__": present["__file__"]} if "__file__" in present else {}
+        if (spec := present.get("__spec__")) is not None:  # the script was run with `python -m`
+            origin["__spec__"] = ModuleSpec(spec.name, None)
+        self._globals.append((_SCRIPT, {name: present[name], **origin}))
+
+    def _share_globals(self, module_name: str) -> None:
+        """Have a module's functions use the globals of the worker's module, and not a copy."""
+        namespace = vars(sys.modules[module_name])
+        self.globals_ref[id(namespace)] = namespace
+        self._namespaces[id(namespace)] = module_name
 
 
 class _Unpacker(pickle.Unpickler):
@@ -169,6 +203,21 @@ def _home_of(obj: Any) -> ModuleType | None:
     return home if found is obj else None
 
 
+def _place_in_a_library(obj: Any) -> tuple[ModuleType, str] | None:
+    """Return the module and the name under which a library offers a bound method, or None.
+
+    `random.random` is such a method. Pickle would bind it to a copy of the library's generator, on
+    which `random.seed` has no effect.
+    """
+    if not isinstance(obj, BuiltinMethodType | MethodType) or isinstance(obj.__self__, ModuleType):
+        return None
+    module = sys.modules.get(type(obj.__self__).__module__)
+    name = getattr(obj, "__name__", "")
+    if module is None or module.__name__ == _SCRIPT or is_user_module(module):
+        return None
+    return (module, name) if vars(module).get(name) == obj else None
+
+
 def _without_random_id(obj: Any, reduced: Any) -> Any:
     """Drop the id that cloudpickle gives a class, since it differs from process to process."""
     if not isinstance(obj, type) or reduced is NotImplemented or len(reduced[1]) < 2:
@@ -177,13 +226,14 @@ def _without_random_id(obj: Any, reduced: Any) -> Any:
     return make, (*arguments, None, extra), *rest
 
 
-def _by_name(choice: Choice) -> bytes:
-    """Return the bytes of a parcel that has no modules, and sends importable functions by name."""
+def _without_modules(choice: Choice) -> bytes:
     try:
-        return cloudpickle.dumps(choice) + pickle.dumps(None)
+        return _Packer(sends_modules=False).pack(choice)
     except Exception as error:
         cause = describe_exception(error)
-        raise InputError(f"solver {choice.name}: cannot be sent to a worker: {cause}") from None
+        raise InputError(
+            f"solver {choice.name}: cannot be sent to a worker: {cause}; {NAME_ITS_FILE}"
+        ) from None
 
 
 def _module_named(name: str) -> ModuleType:

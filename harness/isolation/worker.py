@@ -189,7 +189,9 @@ class Worker:
         name = f"solver {self.solver.name}"
         wait_s = _HARNESS_WORK_S if self.solver.is_built_in else _IMPORT_S
         try:
-            process.connection.send(Setup(self.parcel.data, self.parcel.search_path))
+            process.connection.send(
+                Setup(self.solver.name, self.parcel.data, self.parcel.search_path)
+            )
             if not process.connection.poll(wait_s):
                 raise InputError(f"{name}: loading it did not finish in {wait_s} s")
             reply: Loaded = process.connection.recv()

@@ -6,6 +6,7 @@ import sys
 import traceback
 from multiprocessing.connection import Connection
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from ...solvers import InputError, registry
 from ...solvers.kernels import jit
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.plugins.failures import describe_exception, guarded
+from ...solvers.plugins.importing import claim_process
 from ..versions.user_files import loaded_paths, user_files
 from .measuring import Meter
 from .messages import Loaded, Mishap, Setup
 from .output import preserve_output_on_crash
-from .parcel import unpack
+from .parcel import NAME_ITS_FILE, unpack
 from .stopwatch import SharedState
 
 
@@ -54,18 +56,22 @@ def _load(setup: Setup) -> tuple[Solver, set[Path]]:
     """Load the solver, and return it with the user's files that it consists of."""
     before = loaded_paths()
     sys.path[:] = dict.fromkeys([*setup.search_path, *sys.path])
+    # A process that the solver spawns would otherwise import our main module.
+    sys.modules["__main__"] = ModuleType("__main__")
+    claim_process()
     try:
         choice = unpack(setup.data)
     except (Exception, SystemExit) as error:
         cause = describe_exception(error)
         raise InputError(
-            f"the function cannot be loaded in a worker: {cause}; "
-            "put it in a file, and name it as FILE.py:FUNCTION"
+            f"solver {setup.name}: cannot be loaded in a worker: {cause}; {NAME_ITS_FILE}"
         ) from None
     named = {path.resolve() for path in registry.named_files(choice)}
     if choice.is_built_in:
         return guarded(load_built_in(choice)), named
     solver = registry.find(choice)
+    # Numba's cache and a spawned process may import the solver's modules later, by their names.
+    sys.path.append(os.getcwd())
     return solver, named | user_files(loaded_paths() - before, named)
 
 

@@ -1,18 +1,35 @@
-"""Finding and importing a user's function, named as `FILE.py:FUNCTION` or `MODULE:FUNCTION`."""
+"""Finding and importing a user's function, named as `FILE.py:FUNCTION` or `MODULE:FUNCTION`.
+
+A file's module needs a name that another process can import. Numba stores that name in its cache,
+and a process pool that spawns looks functions up by it. In a worker, the module gets the name that
+the user would import it by. That name may be taken, and in the user's own process we must not take
+it. The module then gets an *encoded* name, which holds the file's path, and which `_Finder` can
+import wherever fishburn is installed.
+"""
 
 import hashlib
 import importlib.util
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from ..model.errors import InputError
 from .failures import describe_exception
 from .naming import Kind, Name
+
+__path__: list[str] = []  # This makes the module a package, which holds the encoded names.
+_has_own_process = False
+
+
+def claim_process() -> None:
+    """Declare that this process exists for one solver, whose modules may take any free name."""
+    global _has_own_process
+    _has_own_process = True
 
 
 def locate(name: Name) -> Path:
@@ -83,20 +100,57 @@ def _import_file(path: Path) -> ModuleType:
     # The folder stays on the path, since the file may import its neighbours at any later time.
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
-    folder_hash = hashlib.sha256(bytes(path.parent)).hexdigest()[:8]
-    name = f"fishburn_plugin_{path.stem}_{folder_hash}_{content_hash(path)}"
-    if name in sys.modules:
-        return sys.modules[name]
-    spec = importlib.util.spec_from_file_location(name, path)
+    name = path.stem
+    if not _has_own_process or not _leads_to(name, path):
+        name = f"{__name__}.{bytes(path).hex()}_{content_hash(path)}"
+    if name not in sys.modules:
+        module = sys.modules[name] = importlib.util.module_from_spec(_spec(name, path))
+        try:
+            _Loader(name, str(path)).exec_module(module)
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]
+
+
+def _leads_to(name: str, path: Path) -> bool:
+    """Return whether importing this top-level name would load the file at `path` anew."""
+    if "." in name or name in sys.modules:
+        return False
+    spec = importlib.util.find_spec(name)
+    return spec is not None and Path(spec.origin or "").resolve() == path
+
+
+def _spec(name: str, path: Path) -> ModuleSpec:
+    spec = importlib.util.spec_from_file_location(name, path, loader=_Loader(name, str(path)))
     assert spec is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    try:
-        # Compile the source, since Python's bytecode cache can miss an edit in the same second.
-        exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    except BaseException:
-        del sys.modules[name]
-        raise
-    return module
+    return spec
+
+
+class _Loader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        """Compile the source, since Python's bytecode cache can miss an edit in the same second.
+
+        A file that has moved since Numba stored its encoded name gives an empty module. That is
+        enough for Numba, which only needs the name to exist.
+        """
+        path = Path(self.path)
+        return compile(path.read_bytes() if path.is_file() else b"", path, "exec")
+
+
+class _Finder:
+    @staticmethod
+    def find_spec(fullname: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        """Return the spec of a module that has an encoded name, or None for any other name."""
+        package, _, encoded = fullname.rpartition(".")
+        if package != __name__:
+            return None
+        file = Path(os.fsdecode(bytes.fromhex(encoded.partition("_")[0])))
+        sys.path.append(str(file.parent))  # for the neighbours that the file imports
+        return _spec(fullname, file)
+
+
+sys.meta_path.append(_Finder)
 
 
 @contextmanager

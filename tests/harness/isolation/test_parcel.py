@@ -1,6 +1,7 @@
 """A worker runs a function as the caller holds it."""
 
 import importlib
+import multiprocessing
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pytest
 from support import EXAMPLES
 
 from fishburn.harness import bench, fuzz, load
-from fishburn.solvers import InputError, InputWarning, System
+from fishburn.solvers import InputError, InputWarning, System, solve
 
 SYSTEM = System([("x", "y", -1)], [0, 1])
 HEAD = """
@@ -123,7 +124,7 @@ def test_what_cannot_be_sent_is_named(imported, source, named):
 
 def test_a_function_that_cannot_be_sent_at_all_is_refused(here):
     lock = __import__("threading").Lock()
-    with pytest.raises(InputError, match="cannot be sent to a worker: .*lock"):
+    with pytest.raises(InputError, match="cannot be sent to a worker: .*lock.*FILE.py:FUNCTION"):
         bench(SYSTEM, solvers=lambda system: lock)
 
 
@@ -151,6 +152,97 @@ def test_a_scripts_rows_are_reused_until_its_function_changes(here):
     ]
     printed = [subprocess.run(each, capture_output=True, text=True).stdout for each in commands]
     assert printed == ["ok 0\n", "ok 1\n", "wrong 0\n"]
+
+
+DEMANDING = """
+import functools, multiprocessing, random as seeder, sys
+from random import random
+from numpy.random import rand, seed
+from fishburn.harness import fuzz
+from fishburn.solvers import System, solve
+
+@functools.cache
+def depth(n): return n and 1 + depth(n - 1)
+def square(x): return x * x
+def pooled(method):
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        return pool.map(square, [3]) == [9]
+def drawn():
+    seeder.seed(1), seed(1)
+    return random(), rand()
+CHECKS = {
+    "cache": lambda: depth(5) == 5,
+    "recursion": lambda: depth(1500) == 1500,
+    "fork": lambda: pooled("fork"),
+    "spawn": lambda: pooled("spawn"),
+    "seed": lambda: drawn() == drawn(),
+}
+if __name__ == "__main__":
+    sys.setrecursionlimit(10_000)
+    solvers = {name: lambda s, ok=ok: solve(s) if ok() else None for name, ok in CHECKS.items()}
+    system = System([("x", "y", -1)], [0, 1])
+    found = fuzz(solvers, systems=system, examples=0, goals="any", timeout=600)
+    print(found.cases, sorted(found.answered))
+"""
+
+
+def test_a_scripts_function_runs_as_it_would_in_the_script(here):
+    (here / "script.py").write_text(DEMANDING)
+    printed = subprocess.check_output([sys.executable, "-m", "script"], text=True)
+    assert printed == "[] ['cache', 'fork', 'recursion', 'seed', 'spawn']\n"
+
+
+def test_a_script_that_a_pool_runs_again_starts_no_workers(monkeypatch):
+    monkeypatch.setattr(multiprocessing.current_process(), "_inheriting", True, raising=False)
+    with pytest.raises(InputError, match="call fuzz only under `if __name__"):
+        fuzz("naive")
+
+
+def test_a_function_that_a_worker_cannot_load_is_refused_by_name(here):
+    class Fragile:
+        def __reduce__(self):
+            return int, ("no number",)
+
+    def mine(system, setting=Fragile()): ...  # noqa: B008
+
+    with pytest.raises(InputError, match="solver mine: cannot be loaded.*FILE.py:FUNCTION"):
+        bench(SYSTEM, "out", solvers=mine)
+    assert not (here / "out").exists()
+
+
+NEEDS_ITS_NAME = """
+import multiprocessing, numba
+from fishburn.solvers import solve as ours
+def square(x): return x * x
+def spawns(system):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.map(square, [3]) == [9] and ours(system)
+@numba.njit(cache=True)
+def double(x): return 2 * x
+def compiled(system): return double(1) == 2 and ours(system)
+"""
+
+
+@pytest.mark.parametrize("name", ["mine.py:spawns", "mine:spawns", "queue.py:spawns"])
+def test_a_solver_may_spawn_processes(here, name):
+    (here / name.partition(":")[0]).with_suffix(".py").write_text(
+        NEEDS_ITS_NAME.replace(", numba", "").partition("@numba")[0]
+    )
+    found = fuzz(name, systems=SYSTEM, examples=0, goals="any", timeout=600)
+    assert found.passed, found.cases
+
+
+@pytest.mark.parametrize("in_a_worker", [True, False])
+def test_numbas_cache_still_serves_the_users_own_import(here, in_a_worker):
+    (here / "a").mkdir()
+    (here / "a" / "mine.py").write_text(NEEDS_ITS_NAME)
+    if in_a_worker:
+        assert fuzz("a/mine.py:compiled", systems=SYSTEM, examples=0).passed
+    else:
+        assert solve(SYSTEM, "a/mine.py:compiled").status == "feasible"
+    (here / "a").rename(here / "b")
+    own = "import mine; print(mine.double(2), sum(mine.double.stats.cache_hits.values()))"
+    assert subprocess.check_output([sys.executable, "-c", own], cwd="b", text=True) == "4 1\n"
 
 
 def test_the_callers_search_path_stays_as_it_was(here, monkeypatch):
