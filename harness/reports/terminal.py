@@ -75,7 +75,7 @@ def _failures(summary: Summary, folder: Path, names: dict[str, str], room: int) 
         if row.log_file:
             block.append(f"    details: {folder / row.log_file}")
         if row.shrunk_file:
-            block.append(f"    shrunk: {folder / row.shrunk_file} ({row.shrinking})")
+            block.append(f"    {row.shrinking}: {folder / row.shrunk_file}")
         if lines and _height(lines + block) >= room:
             break
         lines += block

@@ -391,7 +391,7 @@ def test_a_mark_in_a_latex_table_is_explained_under_it(here):
 
 
 def test_the_terminal_shows_each_failure_once_with_its_files(run, here):
-    files = {"saved_file": "wrong/a.dc", "shrunk_file": "wrong/b.dc", "shrinking": "from 9"}
+    files = {"saved_file": "wrong/a.dc", "shrunk_file": "wrong/b.dc", "shrinking": "shrunk from 9"}
     rows = [
         row(check="wrong", cause="why", repeat=i, memory_mb=50, threads=2, **files) for i in (0, 1)
     ]
@@ -400,7 +400,7 @@ def test_the_terminal_shows_each_failure_once_with_its_files(run, here):
         "fast on a: why",
         "    reproduce: fishburn bench a/wrong/a.dc --solver fast --goal greatest --timeout=10 "
         "--memory=50 --threads=2",
-        "    shrunk: a/wrong/b.dc (from 9)",
+        "    shrunk from 9: a/wrong/b.dc",
         "",
     ]
 
