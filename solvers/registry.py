@@ -36,7 +36,7 @@ _USER_SOLVERS = {
 
 
 @dataclass(frozen=True)
-class Entry:
+class BuiltIn:
     """A built-in solver.
 
     Its module defines `solve`. If the solver takes options, the module also defines
@@ -49,15 +49,15 @@ class Entry:
 
 
 SOLVERS = {
-    "ordered": Entry("ordered", certifies=True),
-    "worklist": Entry("worklist", certifies=True),
-    "naive": Entry("naive", certifies=True),
-    "tarjan": Entry("tarjan", certifies=True),
-    "two-sat": Entry("two_sat"),
-    "bellman-ford": Entry("bellman_ford"),
-    "cpsat": Entry("cpsat", ("ortools",)),
-    "smt": Entry("smt.z3_session", ("z3-solver",)),
-    "pysmt": Entry("smt.pysmt_session", ("pysmt", "z3-solver")),
+    "ordered": BuiltIn("ordered", certifies=True),
+    "worklist": BuiltIn("worklist", certifies=True),
+    "naive": BuiltIn("naive", certifies=True),
+    "tarjan": BuiltIn("tarjan", certifies=True),
+    "two-sat": BuiltIn("two_sat"),
+    "bellman-ford": BuiltIn("bellman_ford"),
+    "cpsat": BuiltIn("cpsat", ("ortools",)),
+    "smt": BuiltIn("smt.z3_session", ("z3-solver",)),
+    "pysmt": BuiltIn("smt.pysmt_session", ("pysmt", "z3-solver")),
 }
 
 
@@ -103,7 +103,7 @@ class Choice:
         return Name.parse(self.use) if isinstance(self.use, str) else None
 
     @property
-    def entry(self) -> Entry | None:
+    def entry(self) -> BuiltIn | None:
         """The solver's entry in `SOLVERS`, or None if it is not built in."""
         name = self.parsed
         return SOLVERS.get(name.place) if name and name.kind == Kind.BUILT_IN else None

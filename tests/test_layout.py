@@ -1,6 +1,7 @@
 """The order of the folders, which docs/contributing.md draws."""
 
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 
 from support import ROOT
@@ -113,3 +114,10 @@ def test_no_package_touches_the_private_attributes_of_another():
 
 def test_completion_shows_the_names_that_the_harness_imports_late():
     assert set(harness.__all__) <= set(dir(harness)) and not hasattr(harness, "comparison")
+
+
+def test_no_two_classes_have_the_same_name():
+    trees = (ast.parse(path.read_text()) for path in FILES.values())
+    classes = (node for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    counts = Counter(node.name.lstrip("_") for node in classes)
+    assert [name for name, count in counts.items() if count > 1] == []

@@ -32,15 +32,17 @@ _STATUS = Path("/proc/self/status")
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA")  # each has a variable NAME_NUM_THREADS
 
 
-class _Server(NamedTuple):
+class _RunningServer(NamedTuple):
     process: subprocess.Popen[bytes]
     requests: socket.socket  # closing it tells the server to exit after its last worker
     inherited: object  # what the server took over from this process; see `_inherited`
     output: Output
 
 
-_current: dict[object, _Server] = {}  # by the packages that it loads and its number of threads
-_running: list[_Server] = []
+_current: dict[
+    object, _RunningServer
+] = {}  # by the packages that it loads and its number of threads
+_running: list[_RunningServer] = []
 _lock = threading.Lock()
 
 
@@ -112,7 +114,7 @@ def _is_alive(pid: int) -> bool:
         return False
 
 
-def _server_for(preload: str, threads: int) -> _Server:
+def _server_for(preload: str, threads: int) -> _RunningServer:
     """Return a running server that may load the built-in solver `preload`.
 
     Solvers that need different packages get different servers, so that a worker never holds a
@@ -140,13 +142,13 @@ def _server_for(preload: str, threads: int) -> _Server:
             env=environment,
             start_new_session=True,
         )
-    server = _current[key] = _Server(process, requests, inherited, output)
+    server = _current[key] = _RunningServer(process, requests, inherited, output)
     _running.append(server)
     threading.Thread(target=_await_end, args=[server], daemon=True).start()
     return server
 
 
-def _await_end(server: _Server) -> None:
+def _await_end(server: _RunningServer) -> None:
     """Wait for a server to end, which would otherwise stay in the table of processes."""
     server.process.wait()
     _running.remove(server)

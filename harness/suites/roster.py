@@ -13,9 +13,8 @@ from ...solvers import InputError, registry
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.errors import at
 from ...solvers.plugins.naming import Name, with_paths
+from ...solvers.registry import Choice
 from ..labels import public_name, public_path, unique
-
-Choice = registry.Choice
 
 # A solver as a user gives it: a name (as text or a path), a function, or a table with the keys
 # `use`, `options` and `files`. A mapping without the key `use` holds several solvers by label.

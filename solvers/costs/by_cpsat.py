@@ -52,7 +52,7 @@ def cheapest_by_cpsat(
     ]
     # First minimise the cost, and then maximise the sum of the levels at that cost. The cheapest
     # solutions form a lattice, so the one with the greatest sum is greatest in every unknown.
-    search = _Search(model, limit, threads)
+    search = _CpSatSearch(model, limit, threads)
     try:
         if not search.minimise_and_fix(cost):
             return None
@@ -111,7 +111,7 @@ def _soft_terms(
     return terms
 
 
-class _Search:
+class _CpSatSearch:
     """Minimises sums in a model, one after another.
 
     Attributes:

@@ -85,7 +85,7 @@ def minimize(
     limit = Limit(None if timeout is None else positive_limit("timeout", timeout))
     if threads:  # 0 lets CP-SAT choose
         threads = positive_limit("threads", threads, whole=True)
-    job = _Job(system, UserCosts(system, cost, soft), checked_goal(goal) == "least", limit)
+    job = _Minimizing(system, UserCosts(system, cost, soft), checked_goal(goal) == "least", limit)
     try:
         levels = job.by_cpsat(threads) if solver == "cpsat" else job.by_flow_or_cut(solver)
     except Unsolved as unsolved:
@@ -102,7 +102,7 @@ def minimize(
     return Result(Status.FEASIBLE, solution, objective=total, best=solution, lower_bound=total)
 
 
-class _Job:
+class _Minimizing:
     """One call of `minimize`. Each method returns levels, or None if the system is infeasible.
 
     The methods find the greatest of the cheapest solutions. For the least, they get the mirror

@@ -29,14 +29,14 @@ from ..model.system import System, columns_of, number_of, system_of
 from .network import Network
 
 
-class _Bound(NamedTuple):
+class _NewBound(NamedTuple):
     """A change that adds or tightens the constraint `x - y <= bound` at a position."""
 
     position: int
     x: int
     y: int
     bound: Number | None  # None if the bound is infinite
-    earlier: "_Bound | None" = None  # the previous change at this position, which `pop` restores
+    earlier: "_NewBound | None" = None  # the previous change at this position, which `pop` restores
 
 
 class _Unknown(NamedTuple):
@@ -46,7 +46,7 @@ class _Unknown(NamedTuple):
     values: NumberSet
 
 
-_Change = _Bound | _Unknown | None  # an entry of the journal, in which None marks a `push`
+_Change = _NewBound | _Unknown | None  # an entry of the journal, in which None marks a `push`
 
 
 class Incremental:
@@ -80,7 +80,7 @@ class Incremental:
         self._base = system
         self._sign = -1 if checked_goal(goal) == "least" else 1
         self._journal: list[_Change] = []  # the changes that are in force, oldest first
-        self._bounds: dict[int, _Bound] = {}  # the latest change at each position that has one
+        self._bounds: dict[int, _NewBound] = {}  # the latest change at each position that has one
         self._added: dict[Hashable, tuple[int, NumberSet]] = {}  # new unknowns: (number, set)
         self._earlier_work = 0  # the work of networks that have been replaced
         self._pushes = 0  # the pushes that have not been popped
@@ -121,7 +121,7 @@ class Incremental:
         """
         position = self._network.m
         self._apply_and_record(
-            _Bound(position, self._number(x), self._number(y), upper_bound(bound))
+            _NewBound(position, self._number(x), self._number(y), upper_bound(bound))
         )
         return position
 
@@ -179,9 +179,9 @@ class Incremental:
         e, base = int(position), columns_of(self._base)
         with at(f"constraint {e}"):
             number, earlier = upper_bound(bound), self._bounds.get(e)
-            current = earlier or _Bound(e, int(base.left[e]), int(base.right[e]), base.bounds[e])
+            current = earlier or _NewBound(e, int(base.left[e]), int(base.right[e]), base.bounds[e])
             if earlier is None and e in base.unbounded:
-                current = _Bound(e, current.x, base.unbounded[e], None)
+                current = _NewBound(e, current.x, base.unbounded[e], None)
             if current.bound is not None and (number is None or number > current.bound):
                 looser = "inf" if number is None else show(number)
                 raise InputError(

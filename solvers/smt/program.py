@@ -47,9 +47,9 @@ def smtlib_solver(name: Name, options: Mapping[str, Any]) -> Solver:
         opening = "".join([OPENING, *commands, _command("logic", options.get("logic", "QF_IDL"))])
 
         @contextmanager
-        def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+        def opened(encoding: Encoding, deadline: float) -> Iterator[_ProgramSession]:
             with closing(dialogue(words, deadline)) as program:
-                yield _Session(program, encoding, opening + encoding.smtlib())
+                yield _ProgramSession(program, encoding, opening + encoding.smtlib())
 
         # In Yices, each clause of the order encoding has a fixed cost. An arithmetic assertion
         # costs about n / 4 times as much, since Yices keeps the distances between all pairs of
@@ -81,7 +81,7 @@ def _command(key: str, value: object) -> str:
     return f"(set-option :{key.removeprefix(':')} {text})\n"
 
 
-class _Session:
+class _ProgramSession:
     """A `Session` with a program. `script` sets the options and states the system."""
 
     def __init__(

@@ -70,10 +70,10 @@ def solve(
     back_end: str = "z3",
 ) -> Result:
     @contextmanager
-    def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+    def opened(encoding: Encoding, deadline: float) -> Iterator[_PysmtSession]:
         assert isinstance(encoding, Arithmetic)
         with _started(back_end, options or {}, deadline) as solver:
-            yield _Session(solver, encoding, deadline, (options or {}).get("timeout"))
+            yield _PysmtSession(solver, encoding, deadline, (options or {}).get("timeout"))
 
     return solve_in_rounds(system, settings, "arithmetic", opened)
 
@@ -132,7 +132,7 @@ def _release(solver: Any) -> None:
     solver.exit()
 
 
-class _Session:
+class _PysmtSession:
     """A `Session` with a pysmt solver. `user_limit` is the option `timeout`, in milliseconds."""
 
     def __init__(self, solver: Any, encoding: Arithmetic, deadline: float, user_limit: Any) -> None:

@@ -54,9 +54,9 @@ def solve(
     system: System, settings: SolveSettings, options: Mapping[str, Any] | None = None
 ) -> Result:
     @contextmanager
-    def opened(encoding: Encoding, deadline: float) -> Iterator[_Session]:
+    def opened(encoding: Encoding, deadline: float) -> Iterator[_Z3Session]:
         try:
-            yield _Session(encoding, deadline, options or {})
+            yield _Z3Session(encoding, deadline, options or {})
         except z3.Z3Exception as error:  # z3 reached a limit, or refused an option
             raise exception_for(first_line(error)) from None
 
@@ -71,7 +71,7 @@ def _solver(context: z3.Context, options: Mapping[str, Any]) -> z3.Solver:
     return solver
 
 
-class _Session:
+class _Z3Session:
     """A `Session` with its own z3 context, so that threads share nothing and memory is freed."""
 
     def __init__(self, encoding: Encoding, deadline: float, options: Mapping[str, Any]) -> None:
