@@ -6,7 +6,7 @@ from fishburn.generators import generate
 from fishburn.harness import judge
 from fishburn.harness.isolation.messages import Call
 from fishburn.harness.judging.shrinking import shrink
-from fishburn.solvers import Result, System, solve
+from fishburn.solvers import Certificate, Result, System, solve
 
 
 def test_a_long_chain_shrinks_in_few_failing_runs():
@@ -65,3 +65,42 @@ def test_evidence_does_not_trust_the_default_solver(monkeypatch):
 def test_whatever_a_solver_may_return_is_judged(answer, verdict):
     found = judge(System([("x", "y", -1)], [0, 2, 5]), answer)
     assert found is None if verdict is None else re.search(verdict, found)
+
+
+CLASH = System([("x", "y", -1), ("y", "x", 0), ("y", "z", 0)], range(9))
+STEP = System([("x", "y", -1), ("y", "z", 3)], [0, 2, 5])
+
+
+@pytest.mark.parametrize(
+    ("conflict", "is_right"),
+    [
+        ([0, 1], True),
+        ([2, 1, 0], True),
+        ([0], False),
+        ([0, 2], False),
+        ([], False),
+        ([0, 3], False),
+        ([0, -2], False),
+    ],
+)
+def test_a_conflict_must_be_infeasible_by_itself(conflict, is_right):
+    found = judge(CLASH, Result("infeasible", conflict=conflict))
+    assert found == (None if is_right else f"its conflict {conflict} is not infeasible")
+
+
+@pytest.mark.parametrize(
+    ("system", "steps", "kind", "is_right"),
+    [
+        (CLASH, [0, 1], "cycle", True),
+        (CLASH, [0, 2], "cycle", False),
+        (CLASH, [0, 1], "replay", False),
+        (STEP, [0], "replay", True),
+        (STEP, [1], "replay", False),
+        (STEP, [0, 7], "replay", False),
+    ],
+)
+def test_a_right_answer_with_a_false_certificate_is_wrong(system, steps, kind, is_right):
+    right = solve(system)
+    proof = Certificate(right.status, steps, right.solution, kind=kind)
+    found = judge(system, Result(right.status, right.solution, certificate=proof))
+    assert found is None if is_right else found.startswith("its certificate is rejected at step")
