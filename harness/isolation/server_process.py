@@ -10,7 +10,6 @@ kill those *orphans* too.
 The server has only one thread, since a fork would copy the locks that another thread holds.
 """
 
-import ctypes
 import gc
 import os
 import shutil
@@ -27,12 +26,11 @@ from typing import Any, NoReturn
 
 from ...solvers import registry
 from ...solvers.kernels import jit
-from ...solvers.plugins.processes import children, kill_with_descendants
+from ...solvers.plugins.processes import adopt_orphans, children, kill_with_descendants
 from . import worker_process
 from .messages import Launch
 
 _WATCH_S = 0.5  # the interval at which the server checks that the harness is alive
-_PR_SET_CHILD_SUBREAPER = 36  # asks Linux to make this process the parent of orphaned descendants
 _DESCRIPTORS = 4  # a request brings the lease, and the connection, state and output of the worker
 
 
@@ -50,8 +48,7 @@ class Server:
         signal.signal(signal.SIGALRM, self._exit_if_orphaned)
         signal.setitimer(signal.ITIMER_REAL, _WATCH_S, _WATCH_S)
         signal.signal(signal.SIGTERM, self._exit)
-        with suppress(AttributeError):
-            ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, ctypes.c_ulong(1))
+        adopt_orphans()
         listening = [self._requests]
         while listening or self._workers:
             for ready in wait([*listening, *self._workers], _WATCH_S):

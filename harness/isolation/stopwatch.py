@@ -7,12 +7,13 @@ while the solver holds Python's interpreter lock.
 import gc
 import mmap
 import os
+import signal
 import tempfile
 import time
 from contextlib import suppress
 from typing import IO, NamedTuple
 
-from ...solvers.plugins.processes import descendants, has_children, threads
+from ...solvers.plugins.processes import adopt_orphans, descendants, has_children, threads
 from . import memory
 
 _SWITCHES, _STARTED_AT, _BASELINE = range(3)  # the position of each number in the shared memory
@@ -68,21 +69,22 @@ class Stopwatch:
         self._shared = shared
         self._is_thorough = is_thorough
         self._children_bytes = children_bytes
-        self._has_lasting_child = False
+        self._misses_a_child = False
         self._resident = 0  # the bytes that this process held when the call began
         self._pauses = 1  # the depth of nested pauses; the clock runs while it is 0
 
     @property
     def cpu_seconds(self) -> float | None:
-        """The processor time, or None if a child process was there before the call or after it.
+        """The processor time, or None if another process may have used some that we cannot count.
 
-        The operating system gives the exact processor time of a child only when the child ends.
+        The operating system gives a child's processor time only once it has ended and been awaited.
         """
-        return None if self._has_lasting_child else self._cpu_seconds
+        return None if self._misses_a_child else self._cpu_seconds
 
     def __enter__(self) -> None:
-        self._has_lasting_child = has_children()
+        self._misses_a_child = _may_miss_a_child()
         if self._is_thorough:
+            adopt_orphans()  # or they could work for the solver unseen
             # If the solver's own allocations triggered this collection, the solver would pay for
             # examining the objects that we have made.
             gc.collect()
@@ -97,7 +99,7 @@ class Stopwatch:
         if self._is_thorough:
             self.queued_s = max(_time_queued() - self._queued_before, 0)
             self.growth = memory.peak() - self._resident
-        self._has_lasting_child |= has_children()
+        self._misses_a_child |= _may_miss_a_child()
 
     def pause(self) -> None:
         now = time.perf_counter()
@@ -113,6 +115,11 @@ class Stopwatch:
             self._cpu_since = _cpu_time()
             self._shared.publish_start(self.seconds, self._resident + self._children_bytes)
             self._since = time.perf_counter()
+
+
+def _may_miss_a_child() -> bool:
+    """Return whether there is a child that was not awaited, or children vanish when they end."""
+    return has_children() or signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN
 
 
 def _cpu_time() -> float:

@@ -58,6 +58,7 @@ def _load(setup: Setup) -> tuple[Solver, set[Path]]:
     sys.path[:] = dict.fromkeys([*setup.search_path, *sys.path])
     # A process that the solver spawns would otherwise import our main module.
     sys.modules["__main__"] = ModuleType("__main__")
+    del sys.argv[1:]  # a file that parses its arguments must not get ours
     claim_process()
     try:
         choice = unpack(setup.data)

@@ -3,12 +3,20 @@
 Linux lists a process's children in /proc, which is far quicker than asking psutil.
 """
 
+import ctypes
 import os
 import signal
 from contextlib import suppress
 from pathlib import Path
 
 _PROC = Path("/proc")
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+def adopt_orphans() -> None:
+    """Have Linux make this process the parent of each descendant whose own parent ends."""
+    with suppress(AttributeError):
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, ctypes.c_ulong(1))
 
 
 def threads(pid: int) -> list[Path]:

@@ -234,6 +234,24 @@ def test_processor_time_is_unknown_beside_a_child_that_lives_on(keeps_it):
     assert row.check == "ok" and np.isnan(row.cpu_s) == keeps_it
 
 
+@pytest.mark.parametrize("how", ["orphan", "ignored"])
+def test_processor_time_is_unknown_after_a_child_that_is_never_awaited(how):
+    def delegates(system):
+        if how == "ignored":
+            signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        subprocess.run("true &" if how == "orphan" else "true", shell=True)
+        return solve(system)
+
+    row = row_of(delegates)
+    assert row.check == "ok" and np.isnan(row.cpu_s)
+
+
+def test_a_file_that_parses_its_arguments_gets_none(file):
+    source = "import argparse\nargparse.ArgumentParser().parse_args()\n"
+    path = file("mine.py", source + "from fishburn.solvers import solve")
+    assert row_of(f"{path}:solve").check == "ok"
+
+
 def test_a_solver_that_leaks_gets_new_workers_and_a_caution():
     hoard = []
 
