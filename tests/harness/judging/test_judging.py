@@ -6,6 +6,7 @@ from fishburn.generators import generate
 from fishburn.harness import judge
 from fishburn.harness.isolation.messages import Call
 from fishburn.harness.judging.shrinking import shrink
+from fishburn.harness.judging.smallness import is_small
 from fishburn.solvers import Certificate, Result, System, solve
 
 
@@ -104,3 +105,25 @@ def test_a_right_answer_with_a_false_certificate_is_wrong(system, steps, kind, i
     proof = Certificate(right.status, steps, right.solution, kind=kind)
     found = judge(system, Result(right.status, right.solution, certificate=proof))
     assert found is None if is_right else found.startswith("its certificate is rejected at step")
+
+
+def test_a_solution_of_another_system_is_judged_by_its_values():
+    shifted = System([("x", "y", -1), ("y", "z", 3)], [10, 12, 15])
+    assert judge(STEP, solve(shifted)) == "x = 12 is not in its set"
+
+
+@pytest.mark.parametrize(
+    ("n", "m", "values", "small"),
+    [
+        (4, 100, range(10), True),
+        (4, 101, range(10), False),
+        (5, 1, range(10), False),
+        (32, 1, range(4), False),  # 2^64 assignments
+        (50, 1, [0], True),
+        (51, 1, [0], False),
+        (2, 1, [0, 1, 10_000], True),
+        (2, 1, [0, 1, 10_001], False),
+    ],
+)
+def test_what_is_small_enough_for_a_hang(n, m, values, small):
+    assert is_small(System([(0, 1, 0)] * m, values, unknowns=range(n))) == small

@@ -129,6 +129,16 @@ def test_a_time_out_leaves_a_solution_and_a_true_bound(ticking, seed, goal, solv
     assert steps or result.status == "timeout"
 
 
+@pytest.mark.parametrize("steps", [0, 3, 6])
+def test_the_bound_after_a_time_out_scales_with_the_costs(ticking, steps):
+    system, cost, _ = plan(1)
+    whole, small = (
+        minimize(system, {x: w * unit for x, w in cost.items()}, timeout=steps + 0.5)
+        for unit in (1, Fraction(1, 1009))
+    )
+    assert small.lower_bound * 1009 == whole.lower_bound
+
+
 def test_the_time_limit_also_stops_the_calls_of_a_cost_function(ticking):
     asked = []
     system = System([("a", "b", -1)], range(1000))
@@ -210,6 +220,9 @@ PRICES = {0.1: 5, 0.2: 4, 0.3: 1, 0.4: 9}
         lambda v: 100 if v > 0.3 else -v,
         lambda v: 100 if 2 * v > 0.6 else -v,
         lambda v: 0 if v in (0.3, 7) else 1,
+        lambda v: 0 if 1 - v == 0.7 and v - 1 == -0.7 and 1 + v == v + 1 == 1.3 else 1,
+        lambda v: 0 if v * 2 == 0.6 and v / 3 == 0.1 and v and Fraction(3, 100) / v == 0.1 else 1,
+        lambda v: 0 if abs(v) == v % 1 == 0.3 and -v == -0.3 and v**2 == 0.09 else 1,
         lambda v: np.where(v <= np.float32(0.3), -v, 100),
         PRICES,
         pd.Series(PRICES),
