@@ -17,10 +17,11 @@ test: $(READY)
 quick-test: $(READY)
 	FISHBURN_EXAMPLES=10 $(BIN)/pytest -n 2 -q -k "not million and not bench" $(QUICK_TESTS)
 
-# Lists the lines and branches that no test runs, in any process.
+# Lists the lines and branches that no test runs, in any process. It goes on after a failed test,
+# since the recording itself adds to the memory that some tests measure.
 coverage: $(READY)
 	rm -rf build/coverage
-	PYTHONPATH=$(CURDIR)/tests/covering $(BIN)/coverage run -m pytest -n 2 --dist worksteal
+	-PYTHONPATH=$(CURDIR)/tests/covering $(BIN)/coverage run -m pytest -n 2 --dist worksteal
 	$(BIN)/coverage combine --quiet
 	$(BIN)/coverage report
 

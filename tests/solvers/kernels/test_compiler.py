@@ -27,9 +27,11 @@ print(times.pick(True)(7))
 
 def output(here, *words, largest=resource.RLIM_INFINITY, **settings):
     settings |= {"NUMBA_CACHE_DIR": str(here / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    # `make coverage` could not write its record under the limit on a file's size.
+    inherited = {key: value for key, value in os.environ.items() if "COVERAGE" not in key}
     done = subprocess.run(
         words,
-        env=os.environ | settings,
+        env=inherited | settings,
         capture_output=True,
         text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (largest, largest)),
