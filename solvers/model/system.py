@@ -143,6 +143,7 @@ class System:
         """
         if not isinstance(n, int | np.integer) or not 0 <= n <= limits.UNKNOWNS:
             raise InputError(f"n: {excerpt(n)} is not a whole number from 0 to {limits.UNKNOWNS:,}")
+        n = int(n)  # A narrow NumPy integer could overflow.
         names = range(n)
         x, y = unknown_numbers("left", left, n), unknown_numbers("right", right, n)
         with at("bounds"):

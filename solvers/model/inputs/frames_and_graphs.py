@@ -73,8 +73,11 @@ def _upper_bounds(column: Any, sign: int) -> list[Any]:
             row = column[present].index[signs.argmin()]
             raise InputError(f"row {excerpt(row)}: no difference can meet this infinite bound")
         present[present] = signs == 0
-        numbers = iter(Rationals.from_array(cells[signs == 0]).tolist())
-    return [sign * next(numbers) if each else math.inf for each in present.tolist()]
+        # The other cells count as 0, so that a message gives a bad cell's place in the column.
+        filled = np.zeros(len(column), cells.dtype)
+        filled[present] = cells[signs == 0]
+        numbers = zip(Rationals.from_array(filled).tolist(), present.tolist(), strict=True)
+    return [sign * number if is_limit else math.inf for number, is_limit in numbers]
 
 
 def graph_rows(graph: Any, weight: str) -> ConstraintTriples:
@@ -101,7 +104,7 @@ def _refuse_other_relations(column: Any, header: str) -> None:
     Raise InputError if the column clearly holds relations and one is not `<=`. For any other
     column, issue one warning if some cell looks like a relation other than `<=`.
     """
-    if column.dtype.kind not in "OSU":
+    if column.dtype.kind not in "OSU" and header not in RELATION_HEADINGS:
         return
     cells = [cell for cell in column.dropna().astype(str).unique() if cell.strip()]
     relations = [relation_of(cell) for cell in cells]

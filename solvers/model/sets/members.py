@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import total_ordering
 from itertools import accumulate, zip_longest
-from numbers import Real
+from numbers import Rational
 from typing import Any
 
 import numpy as np
@@ -82,6 +82,9 @@ class Members(Sequence[Number]):
     def __add__(self, other: tuple[Any, ...]) -> tuple[Any, ...]:
         return (*self.sets.tolist(), *other)
 
+    def __radd__(self, other: tuple[Any, ...]) -> tuple[Any, ...]:
+        return (*other, *self.sets.tolist())
+
     def __repr__(self) -> str:
         return f"<{self._before[-1]:,} values from {show(self[0])} to {show(self[-1])}>"
 
@@ -92,10 +95,12 @@ class Members(Sequence[Number]):
 
     def _rank(self, value: Any) -> int | None:
         """Return the rank of a value, or None if the value is not in the set."""
-        if not isinstance(value, Real) or not abs(value) < np.inf:  # type: ignore[operator]
+        value = value.item() if isinstance(value, np.generic) else value
+        try:
+            exactly = value if isinstance(value, Rational) else Fraction(*value.as_integer_ratio())
+        except (AttributeError, ValueError, OverflowError):  # It is not a finite number.
             return None
-        exactly = Fraction(value.item() if isinstance(value, np.generic) else value)  # type: ignore
-        level, rest = divmod(exactly - self.sets.origin, self.sets.step)
+        level, rest = divmod(Fraction(exactly) - self.sets.origin, self.sets.step)
         window = bisect_right(self._low, level) - 1
         if rest or window < 0 or level > self._high[window]:
             return None

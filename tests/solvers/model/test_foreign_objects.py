@@ -72,6 +72,12 @@ def test_narrow_floats_are_the_decimals_that_they_print_as(tenths):
         (lambda: System.from_dataframe(dict(FRAME), [0]), "not a pandas DataFrame"),
         (lambda: System.from_dataframe(FRAME.assign(op="ge"), [0]), "would be read as <="),
         (lambda: System.from_dataframe(FRAME.assign(how=["<=", ">="]), [0]), "holds '>='"),
+        (lambda: System.from_dataframe(FRAME.assign(sense=[1, -1]), [0]), "'sense' holds '1'"),
+        (lambda: System.from_dataframe(FRAME.assign(bound=[np.inf, "k"]), [0]), "item 1: 'k'"),
+        (
+            lambda: System.from_dataframe(FRAME.assign(bound=[0, -np.inf]), [0]),
+            "column 'bound': row 1: no difference can meet",
+        ),
         (lambda: System.from_networkx(SimpleNamespace(edges=list), [0]), "not a networkx graph"),
         (lambda: Circuit(FRAME), "a table"),
         (lambda: Circuit(5), "is not a list of"),
@@ -98,3 +104,21 @@ def test_rows_of_arrays_and_frames_are_rows():
     frame = FRAME.assign(op="<=", note="fine")
     assert System.from_dataframe(frame, [0]) == System(FRAME.to_numpy(), [0]) == System(PAIR, [0])
     assert System((row for _, row in FRAME.iterrows()), [0]) == System(PAIR, [0])
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"min": 0, "max": 1}, "min and max are not read, since there is a column bound"),
+        ({"note": ["fine", ">="]}, "'note' is not read, though it holds '>='"),
+    ],
+)
+def test_a_column_that_may_be_meant_as_a_limit_is_named(columns, message):
+    with pytest.warns(InputWarning, match=message):
+        assert System.from_dataframe(FRAME.assign(**columns), [0]) == System(PAIR, [0])
+
+
+def test_an_empty_or_infinite_cell_sets_no_limit():
+    frame = pd.DataFrame({"x": "a", "y": "b", "min": [None, 0.5], "max": ["inf", "3/2"]})
+    rows = [("b", "a", np.inf), ("a", "b", np.inf), ("b", "a", -0.5), ("a", "b", 1.5)]
+    assert System.from_dataframe(frame, [0]) == System(rows, [0])

@@ -107,6 +107,18 @@ def test_a_dataframe_and_a_graph_convert_in_one_call():
             lambda: System.from_dataframe(pd.DataFrame({"x": [None], "y": 1, "bound": 1})),
             "row 0: x is",
         ),
+        (lambda: System([], [0], unknowns=5), "unknowns: 5 is not a list of names"),
+        (lambda: System([("x", "y", -np.inf)], [0]), "constraint 0.*no difference can meet"),
+        (lambda: System.from_arrays(2.0, [], [], [], [0]), "n: 2.0 is not a whole number"),
+        (lambda: System.from_arrays(2, [[0], [0, 1]], [], [], [0]), "left: .*unequal length"),
+        (lambda: System.from_arrays(2, [0, 0], [1, 1], [0, "a"], [0]), "bounds: item 1: 'a' is"),
+        (lambda: System.from_arrays(2, [], [], [], [0], {2: [1]}), "value_sets: 2 is not an"),
+        (
+            lambda: System.from_arrays(1, [], [], [], None, {0: [1]}, windows=([0, 1], [0], [0])),
+            "windows or value_sets, and not both",
+        ),
+        (lambda: solve([("x", "y", 0)]), "is not a System"),
+        (lambda: solve(System([("x", "y", -1)], [0])).to_numpy(), "the status is infeasible"),
         (lambda: System.from_networkx(nx.path_graph(2), [0]), r"edge \(0, 1\) has no 'weight'"),
     ],
 )
@@ -157,3 +169,8 @@ def test_a_set_is_a_tuple_wherever_the_distinct_sets_are_small_enough_to_list():
     assert type(System(chain, range(1000), {0: [1, 2]}).values_of(1)) is tuple
     many = System(chain, value_sets={i: range(i, 10_000) for i in range(1101)})
     assert type(many.values_of(1)) is not tuple and len(many.values_of(1)) == 9999
+
+
+def test_a_solution_has_no_value_for_other_names():
+    solution = solve(System.from_arrays(2, [0], [1], [-1], range(5))).solution
+    assert [solution.get(name) for name in (0, 2, -1, "0", [])] == [3, None, None, None, None]

@@ -3,6 +3,7 @@
 import bisect
 import runpy
 import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -60,6 +61,8 @@ def test_windows_are_their_values(both_modes, monkeypatch, tmp_path, runs, const
             v * unit in listed for v in range(-9, 33)
         ]
         assert [values.index(v) for v in listed] == list(range(len(listed)))
+        assert tuple(reversed(values)) == listed[::-1]
+        assert (values + (1,), (1,) + values) == ((*listed, 1), (1, *listed))  # noqa: RUF005
         assert {end for window in system.windows_of(x) for end in window} <= set(listed)
     for solver in ("ordered", "tarjan", "worklist"):
         result = solve(system, solver, certificate=True)
@@ -138,6 +141,7 @@ def test_no_python_work_for_each_unknown(tmp_path):
     ("windows", "message"),
     [
         (([0, 1], [0]), "expected .start, low, high"),
+        (([0, 1, 2], [0, 1], [5]), "low and high differ in length: 2 and 1"),
         (([0, 1], [0], [5]), "start needs n . 1 = 3 items"),
         (([0, 1, 2], [0, 9], [5, 8]), "window 1 is empty: 9..8"),
         (([0, 0, 1], [0], [5]), "unknown 0 has no windows"),
@@ -176,3 +180,35 @@ def test_the_limit_on_digits_holds_for_a_range_alone_and_in_a_list(ends):
     for values in (range(*ends), [range(5), range(*ends)]):
         with pytest.raises(InputError, match="more than 1000 digits"):
             System([("a", "b", 0)], values)
+
+
+@pytest.fixture
+def unlisted():
+    return System([], f"0..{10**20} step 0.5", unknowns=["x"]).values_of("x")
+
+
+@pytest.mark.parametrize("value", [2.5, Decimal("2.5"), np.float32(2.5), np.longdouble(2.5)])
+def test_an_unlisted_set_finds_a_number_of_any_type(unlisted, value):
+    assert (unlisted.count(value), unlisted.index(value)) == (1, 5)
+
+
+@pytest.mark.parametrize("value", [0.25, -1, "1", None, np.nan, np.inf, Decimal("NaN")])
+def test_an_unlisted_set_holds_nothing_else(unlisted, value):
+    assert unlisted.count(value) == 0
+    with pytest.raises(ValueError, match="is not among the values"):
+        unlisted.index(value)
+
+
+def test_an_unlisted_set_is_true_and_prints_its_ends(unlisted):
+    assert unlisted and repr(unlisted) == f"<{2 * 10**20 + 1:,} values from 0 to {10**20}>"
+
+
+def test_an_unlisted_set_is_ordered_as_a_tuple_is(unlisted):
+    assert (0, 0.5) < unlisted < (0, 1)
+    with pytest.raises(TypeError, match="not supported"):
+        sorted([unlisted, [0]])
+
+
+def test_a_narrow_integer_may_count_the_unknowns():
+    windows = np.arange(256), np.zeros(255), np.ones(255)
+    assert System.from_arrays(np.uint8(255), [], [], [], windows=windows).values_of(254) == (0, 1)
