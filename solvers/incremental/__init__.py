@@ -145,7 +145,7 @@ class Incremental:
         4
         """
         with at(f"unknown {excerpt(name)}"):
-            if not isinstance(name, Hashable):
+            if not _can_be_hashed(name):
                 raise InputError("a name must be hashable")
             if name in self._added or self._in_base(name):
                 raise InputError("it is an unknown already")
@@ -380,7 +380,7 @@ class Incremental:
 
     def _number(self, name: Hashable) -> int:
         """Return the number of an unknown in the network, or raise InputError."""
-        if self._added and isinstance(name, Hashable) and name in self._added:
+        if self._added and _can_be_hashed(name) and name in self._added:
             return self._added[name][0]
         return number_of(self._base, name)
 
@@ -389,3 +389,12 @@ class Incremental:
             return number_of(self._base, name) >= 0
         except InputError:
             return False
+
+
+def _can_be_hashed(name: object) -> bool:
+    """Return whether `hash` works. A tuple that holds a list passes for `Hashable`, but fails."""
+    try:
+        hash(name)
+    except TypeError:
+        return False
+    return True

@@ -109,6 +109,7 @@ def test_mistakes_are_refused_and_change_nothing():
         (lambda: live.tighten(0, 1), "1 is looser than 0"),
         (lambda: live.tighten(1, 0), "no constraint at position 1"),
         (lambda: live.add_unknown("x"), "is an unknown already"),
+        (lambda: live.add_unknown(("job", [1])), "a name must be hashable"),
         (lambda: live.add("x", "q", 0), "'q' is not an unknown"),
         (lambda: live.add("x", "y", float("nan")), "not a finite number"),
     ]:
@@ -166,3 +167,27 @@ def test_a_system_without_values_gives_none_to_a_new_unknown():
     live = Incremental(System([], [3, 4]))
     live.add_unknown("x")
     assert live.value("x") == 4
+
+
+def test_a_name_that_cannot_be_hashed_is_no_added_unknown():
+    live = Incremental(System([], range(5)))
+    live.add_unknown("x")
+    with pytest.raises(InputError, match="is not an unknown"):
+        live.value(("job", [1]))
+
+
+def test_an_infeasible_system_has_no_values():
+    with pytest.raises(InputError, match="there is no solution"):
+        Incremental(System([("x", "y", -5)], range(5))).value("x")
+
+
+def test_a_failure_midway_leaves_no_unknown_waiting(both_modes):
+    # Lowering x lowers a or b, and then fails on z before that one has been followed up.
+    rows = [("a", "x", 0), ("z", "x", 0), ("b", "x", 0), ("c", "a", 0), ("d", "b", 0)]
+    live = Incremental(System(rows, range(10), {"z": [5], "top": [9]}))
+    live.push()
+    live.add("x", "top", -6)
+    assert not live.feasible
+    live.pop()
+    live.add("x", "top", -2)
+    assert (live.value("c"), live.value("d")) == (7, 7)
