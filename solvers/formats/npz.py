@@ -158,12 +158,15 @@ def _from_user_arrays(arrays: dict[str, Array], values: Values | None) -> System
         unknown_numbers(side, arrays[side], limits.UNKNOWNS) for side in ("left", "right")
     )
     windows: Any = [arrays[key] for key in _WINDOWS if key in arrays] or None
+    if windows and len(windows) < len(_WINDOWS):
+        raise InputError("needs all three of the arrays start, low and high, or none of them")
     n: Any = int(max(left.max(initial=0), right.max(initial=0))) + 1
     if "n" in arrays:
         n = arrays["n"][()]
     elif windows:
         n = windows[0].size - 1
-    given = arrays.get("values") if values is None else values
+    # `[()]` turns an array without dimensions into its item, such as the text "0..9".
+    given = arrays["values"][()] if values is None and "values" in arrays else values
     return System.from_arrays(n, left, right, arrays["bounds"], given, windows=windows)
 
 

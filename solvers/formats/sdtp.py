@@ -14,7 +14,7 @@ from ..model.columns import Columns
 from ..model.errors import InputError, at, excerpt
 from ..model.inputs.arrays import sets_of_windows
 from ..model.inputs.set_text import Values
-from ..model.numbers.exact import exact
+from ..model.numbers.exact import exact, show
 from ..model.numbers.rationals import Rationals
 from ..model.result import ANSWERS
 from ..model.system import System, system_of
@@ -70,7 +70,7 @@ def parse(text: str, values: Values | None = None) -> System:
                 if type(a) is not int or type(z) is not int:
                     a, z = exact(a), exact(z)
                 if a > z or a % 1 or z % 1:
-                    raise InputError(f"{a}..{z} is not a range of whole numbers")
+                    raise InputError(f"{show(a)}..{show(z)} is not a range of whole numbers")
                 low.append(int(a))
                 high.append(int(z))
         start.append(len(low))

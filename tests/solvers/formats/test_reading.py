@@ -1,5 +1,6 @@
 """Files as people really write them."""
 
+import csv
 import gzip
 import io
 import subprocess
@@ -47,6 +48,7 @@ def test_a_legacy_code_page_is_read_with_a_warning(file):
     [
         "VALUES:{5,2,0,2}\nx-y<=-1.5\ny-é<=3",
         "values = 5 0 2  # mine\n\n\tx\t−\ty ≤ −1,5 ;\n  y\u00a0–\u00a0é < = +3 # note",
+        'unknowns: {x; "y"}\nvalues: 0 2 5\nx - y <= -1.5\ny - é <= 3',
         'x - "y" <= - 3/2\n"y" - "\\u00e9" <= 3e0\nValues : 0; 2; 5',
     ],
 )
@@ -61,6 +63,7 @@ def test_ways_to_write_dc(file, text):
         "sep=\t\nbound\tnote\ty\tx\n-1.5\t\ty\tx\n\n3\tok\té\ty\n",
         ',"x","y","bound","why"\n0,"x","y","-1,5","two\nlines, here"\n1,y,é,3,\n',
         "# x,y,bound are the columns\nx, y, bound,,\nx, y, −1.5,,\nx,y,bound,,\ny, é, 3,,",
+        "# x,y,bound\nx,y,-1.5\ny,é,3\n",
         "x y bound\nx  y  -1.5\ny  é  3\n",
     ],
 )
@@ -187,6 +190,15 @@ def test_an_archive_of_plain_arrays(file):
         ("a.npz", "text", "not a readable .npz"),
         ("a.npz", npz(left=np.array([{}])), "pickled"),
         ("a.npz", npz(other=[1]), "is not a system"),
+        ("a.sch", "# to do", "is empty"),
+        ("a.sch", "3 1\n5\n0 0 1 2\n1 1 1 3\n0 0 0", "the Patterson format is not read"),
+        ("a.sch", "0 1\n0 1 0\n0 1 0", "line 3.*activity 0 is listed twice"),
+        ("a.sch", "0 1\n0 1 1 1 [0.5]\n1 1 0", "not whole, so the start times need --values"),
+        ("a.json", '{"variables": [{"id": 1, "domains": []}], "constraints": []}', "no domains"),
+        ("a.dc", "values: 0\na + inf <= b + inf", "line 2.*compares two infinities"),
+        ("a.dc", 'values: 0\n"a\\q" - b <= 1', "line 2.*has a bad escape"),
+        ("a.csv", "x,y,min,max,op\na,b,1,2,<=", "line 1: a column of relations needs bound"),
+        ("a.csv", "launch,capture,min_delay,max_delay\na,b,1,2", "is a circuit"),
         ("a.bench", "INPUT(a)", "is a circuit"),
     ],
     ids=lambda value: str(value)[:30],
@@ -233,3 +245,25 @@ def test_names_that_only_look_alike_stay_apart_with_a_warning(file):
 def test_another_code_page_can_be_named(file, monkeypatch):
     monkeypatch.setenv("FISHBURN_ENCODING", "cp1251")
     assert read(file("a.dc", "да - нет <= 1".encode("cp1251")), [0]).unknowns == ("да", "нет")
+
+
+@pytest.mark.parametrize("encoding", ["no-such-page", "ascii"])
+def test_a_code_page_that_does_not_fit_is_named(file, monkeypatch, encoding):
+    monkeypatch.setenv("FISHBURN_ENCODING", encoding)
+    with pytest.raises(InputError, match=f"cannot be read with FISHBURN_ENCODING={encoding}: "):
+        read(file("a.dc", DC.encode("cp1252")))
+
+
+def test_warnings_past_the_fifth_are_counted(file):
+    with pytest.warns(InputWarning) as caught:
+        read(file("a.csv", "x,y,bound\na,b,1\n" + "# a - b <= 2\n" * 7), [0])
+    assert len(caught) == 6
+    assert str(caught[-1].message).endswith("2 more lines may not have been read as meant")
+
+
+def test_a_title_may_be_longer_than_the_csv_module_s_cells(file):
+    before = csv.field_size_limit(100)
+    try:
+        assert read(file("a.csv", "t" * 101 + "\n" + CSV), [0, 2, 5]) == CLEAN
+    finally:
+        csv.field_size_limit(before)

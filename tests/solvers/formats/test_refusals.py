@@ -1,5 +1,7 @@
 """What cannot be read is refused for its true cause, and at a cost that is linear in the text."""
 
+import csv
+import gzip
 import json
 from contextlib import suppress
 
@@ -8,6 +10,7 @@ import pytest
 
 from fishburn.generators import generate
 from fishburn.solvers import InputError, InputWarning, System, read, solve, write
+from fishburn.solvers.model import limits
 
 FRACTIONS = " + ".join(f"1/{10**6 + i}" for i in range(400))
 
@@ -149,3 +152,35 @@ def test_no_changed_bit_in_an_archive_s_directory_is_misread(tmp_path):
             path.write_bytes(whole[:place] + bytes([whole[place] ^ bit]) + whole[place + 1 :])
             with suppress(InputError):
                 assert read(path) == system, place
+
+
+def one_window(file, low, high):
+    variable = f'{{"id": 1, "domains": [{{"l": {low}, "u": {high}}}]}}'
+    return file("a.json", f'{{"variables": [{variable}], "constraints": []}}')
+
+
+def test_an_sdtp_window_may_have_decimals_only_if_they_are_whole(file):
+    assert read(one_window(file, "2.0", "0.4e1")).values_of("1") == (2, 3, 4)
+    with pytest.raises(InputError, match=r"variables\[0\]: 2..4.5 is not a range of whole"):
+        read(one_window(file, 2, 4.5))
+
+
+def test_values_cannot_replace_an_sdtp_s_windows(file):
+    with pytest.raises(InputError, match="their own sets, which other values cannot replace"):
+        read(one_window(file, 2, 4), range(9))
+
+
+def test_a_packed_line_is_refused_before_it_is_all_unpacked(file, monkeypatch):
+    monkeypatch.setattr(limits, "LINE_LENGTH", 100)
+    with pytest.raises(InputError, match="a line is longer than the limit"):
+        read(file("a.dc.gz", gzip.compress(b"x" * 401)))
+
+
+def test_a_cell_of_many_lines_has_the_limit_of_one(file, monkeypatch):
+    monkeypatch.setattr(limits, "LINE_LENGTH", 100)
+    before = csv.field_size_limit(100)
+    try:
+        with pytest.raises(InputError, match="line 2.*larger than field limit"):
+            read(file("a.csv", 'x,y,bound\n"' + "name\n" * 30 + '",b,1\n'), [0])
+    finally:
+        csv.field_size_limit(before)

@@ -86,3 +86,23 @@ def test_a_replaced_file_keeps_its_permissions(tmp_path, name):
     (path := tmp_path / name).touch(0o600)
     write(System([("x", "y", 1)], [0]), path)
     assert path.stat().st_mode & 0o777 == 0o600 and read(path).m == 1
+
+
+def test_a_dash_prints_the_system(run, file):
+    path = file("a.csv", "x,y,bound\na,b,-1.5\n")
+    code, out, _ = run("convert", path, "-", "--values", "0..9")
+    assert (code, out) == (0, "values: 0..9\na - b <= -1.5\n# fishburn format 1\n")
+
+
+def test_a_folder_is_not_replaced(tmp_path):
+    (tmp_path / "a.dc").mkdir()
+    with pytest.raises(InputError, match="cannot be written: it is a folder"):
+        write(System([], [0]), tmp_path / "a.dc")
+
+
+def test_a_long_set_is_written_once_and_cut_by_bounds(file, tmp_path):
+    text = "values: 0..6000 step 3\na - b <= 1\nb >= 30\nb <= 600\nc in {1}\n"
+    system = read(file("a.dc", text))
+    write(system, path := tmp_path / "b.dc")
+    assert path.read_text().startswith("values: 0..6000 step 3\n")
+    assert "\nb >= 30\nb <= 600\n" in path.read_text() and read(path) == system
