@@ -171,7 +171,7 @@ def _as_text(result: Result) -> Iterator[list[str]]:
             verdict += f"; the sum is {show(result.objective)}"
             if result.solution is None:
                 verdict += f" here, and no solution does better than {show(result.lower_bound)}"
-        names = map(as_typed, map(str, solution))
+        names = map(_readable_name, map(str, solution))
         yield [verdict, *map("{} = {}".format, names, map(show, values))]
         return
     yield ["infeasible" + _OVER.get(result.infeasible_over or "", "")]
@@ -184,6 +184,16 @@ def _as_text(result: Result) -> Iterator[list[str]]:
         needed = "bounds" if result.infeasible_over == "reals" else "sets"
         lines += [f"with the {needed} of:", *_first_few(sets)]
     yield [*lines, "because:", *(f"  {line}" for line in result.explanation)]
+
+
+def _readable_name(name: str) -> str:
+    """Write a name so that `check` reads it back, even if the output's encoding lacks a letter."""
+    try:
+        if not name.isascii():
+            name.encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        return json.dumps(name)
+    return as_typed(name)
 
 
 def _first_few(cited: Citations) -> list[str]:

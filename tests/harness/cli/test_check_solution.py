@@ -1,6 +1,7 @@
 import gzip
 import json
 import tempfile
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishburn.generators.strategies import systems
-from fishburn.solvers import read, solve, write
+from fishburn.solvers import System, read, solve, write
 from fishburn.solvers.diagnosis.violations import violations
 from fishburn.solvers.model import limits
 from fishburn.solvers.model.system import columns_of
@@ -113,6 +114,9 @@ def test_what_solve_prints_for_an_infeasible_system_is_verified(run, file):
         ('{"b": 5, "b": 6}', "has a name twice"),
         ('{"b": 1e99999999999999999999}', "the value of 'b'"),
         pytest.param('{"b": %s}' % ("9" * 5000), "the value of 'b'", id="5,000 digits"),
+        ("name,value\nb,5\nc,4,3", "line 3, 'c,4,3': expected 2 cells, as in the header"),
+        ("{'b', 5}", "is not valid JSON"),
+        ("{'b': 5, **rest}", "is not valid JSON"),
         ('{"b": null}', "the value of 'b'"),
     ],
 )
@@ -165,3 +169,28 @@ def test_a_certificate_may_still_follow_an_option(run, file):
     assert run("solve", file("a.dc", PLAN), "--certificate", "proof.json")[0] == 0
     assert run("check", file("a.dc", PLAN), "--values", "0..20", "proof.json")[0] == 0
     assert run("check", file("a.dc", PLAN))[0] == 2
+
+
+def test_lines_on_a_missing_name_are_passed_over(run, file):
+    path = file("a.dc", "values: 0..3\na - b <= -3\nb >= 9\na >= 1\n")
+    assert run("check", path, "--solution", file("b", "b = 2"))[1].splitlines() == [
+        "rejected: 2 violations",
+        "  a has no value",
+        "  line 3: b >= 9: violated by 7 (b = 2)",
+    ]
+
+
+def test_violations_are_listed_for_a_file_without_lines(run, file):
+    write(System([("a", "b", -1)], range(4)), "a.npz")
+    assert run("check", "a.npz", "--solution", file("b", "a = 5\nb = 3"))[1].splitlines() == [
+        "rejected: 2 violations",
+        "  a - b <= -1: violated by 3 (a = 5, b = 3)",
+        "  a = 5 is not in its set, by 2",
+    ]
+
+
+def test_what_solve_prints_in_a_narrow_encoding_is_verified(run, file):
+    path = file("a.dc", 'values: 0..2\nЛев - "Café stop" <= -1\n')
+    with open("b", "w", encoding="ascii") as answer, redirect_stdout(answer):
+        run("solve", path)
+    assert run("check", path, "--solution", "b")[1].endswith("it is the greatest\n")
