@@ -43,3 +43,10 @@ def test_a_real_solution_is_not_called_feasible():
 )
 def test_the_reals_see_constraints_as_written(lines, over):
     assert solve(dc.parse(f"values: 0..9\n{lines}")).infeasible_over == over
+
+
+def test_bounds_without_a_common_denominator_are_unsupported():
+    tiny = [("a", "b", Fraction(1, 10**600 + i)) for i in range(2)]
+    result = solve(System(tiny, [0, 1]), "bellman-ford")
+    assert result.status == "unsupported"
+    assert result.message == "bounds: the common denominator has more than 1000 digits"

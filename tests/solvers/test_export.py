@@ -112,3 +112,8 @@ def test_a_saved_formula_is_read_whatever_the_names(tmp_path, program):
     assert len(set(symbols.values())) == len(names) + 1
     said = subprocess.run([program, tmp_path / "a.smt2"], capture_output=True, text=True)
     assert said.stdout == "sat\n"
+
+
+def test_values_that_pass_64_bits_only_together_are_refused():
+    with pytest.raises(InputError, match="the values are too large for CP-SAT's 64 bits"):
+        to_cpsat(System([], [0, 2**61 - 1], unknowns=range(9)))

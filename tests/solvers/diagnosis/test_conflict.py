@@ -1,4 +1,5 @@
 import json
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from support import CASES
 
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
-from fishburn.solvers import System, solve
+from fishburn.solvers import Result, Status, System, dispatch, solve, write
 from fishburn.solvers.diagnosis import citations, reduction
 from fishburn.solvers.formats import dc
 from fishburn.solvers.model.system import columns_of
@@ -178,3 +179,39 @@ def test_an_explanation_quotes_a_name_that_is_a_number():
         '"8" <= 2, its greatest value',
         'so "7" <= -1 by constraint 0, but its least value is 0',
     ]
+
+
+def test_a_conflict_without_lines_quotes_its_constraints(run):
+    write(System([("a", "b", -1), ("b", "a", 0)], range(3)), "a.npz")
+    assert "conflict:\n  a - b <= -1\n  b - a <= 0\n" in run("solve", "a.npz")[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "quoted"),
+    [
+        ('x,y,bound|a b,c,-1|"# ""a b"" in {9, 10}",,', 'line 3: "a b" in {9, 10}'),
+        ("x;y;bound|a;c;-0,5|# a > 8,500;;", "line 3: a > 8,500"),
+    ],
+)
+def test_a_comment_row_is_quoted_as_it_was_typed(run, file, text, quoted):
+    path = file("a.csv", text.replace("|", "\n"))
+    assert (
+        f"\n  {quoted}\n"
+        in run(
+            "solve",
+            path,
+            "--values",
+            "0..9",
+        )[1]
+    )
+
+
+def test_bounds_without_a_common_denominator_still_get_a_conflict():
+    tiny = [("a", "b", Fraction(1, 10**600 + i)) for i in range(2)]
+    result = solve(System([*tiny, ("c", "d", -2)], [0, 1]))
+    assert (result.conflict, result.minimal, result.infeasible_over) == ([2], True, None)
+
+
+def test_a_false_verdict_gets_no_conflict(run, file, monkeypatch):
+    monkeypatch.setattr(dispatch, "solve_for_goal", lambda *_: Result(Status.INFEASIBLE))
+    assert run("solve", file("a.dc", "values: 0..9\na - b <= -1"))[1] == "infeasible\n"

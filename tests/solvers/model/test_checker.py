@@ -165,3 +165,10 @@ def test_levels_on_another_grid_are_not_taken_for_the_system_s_own():
     result = solve(system, certificate=True)
     halves = Solution(system, result.solution.levels, step=Fraction(1, 2))
     assert not check(system, replace(result.certificate, solution=halves))
+
+
+def test_a_certificate_s_solution_must_name_its_unknowns(run, file):
+    proof = {"format": 1, "status": "feasible", "goal": "any", "kind": "replay", "steps": []}
+    path = file("proof.json", json.dumps(proof | {"solution": [2, 5, 5]}))
+    code, _, errors = run("check", EXAMPLES / "small.dc", path)
+    assert code == 2 and "the solution [2, 5, 5] is not an object" in errors
