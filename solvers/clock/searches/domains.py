@@ -159,10 +159,7 @@ class _DomainSearch:
                     self.finished = False
                     return
                 box = boxes.pop()
-                levels = self.timing.least_schedule(
-                    self.sets_within(box), target, target if exactly else self.timing.floor
-                )
-                if levels is None:
+                if (levels := self._schedule_within(box, target, exactly)) is None:
                     continue
                 used = self.positions_used(levels)
                 if len(used) > domains:
@@ -180,6 +177,17 @@ class _DomainSearch:
                     return
                 target = best[0] - 1
                 boxes.append(box)
+
+    def _schedule_within(self, box: Box, target: int, exactly: bool) -> Array | None:
+        """Return a schedule from the box that meets `target`, or unless `exactly` a shorter period.
+
+        If a longer period makes some check worse, a box may fail at `target` but pass below it.
+        """
+        sets = self.sets_within(box)
+        if exactly or not self.timing.has_upper_limits:
+            return self.timing.least_schedule(sets, target)
+        found = self.timing.smallest_period(sets, target)
+        return None if found is None else found[1]
 
     def sets_within(self, box: Box) -> ValueSets:
         """Return the registers' sets when each free register may take any candidate in the box."""
