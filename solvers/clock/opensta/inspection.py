@@ -34,6 +34,7 @@ def inspect_design(sta: OpenSta, design: Design) -> Clocking:
     _refuse_modes(sta)
     _check_conditional_text(sta)
     _refuse_black_boxes(sta)
+    _refuse_miswired_registers(sta)
     _refuse_cells_defined_twice(sta)
     _forward_warnings(sta.warnings)
     clocking = Clocking(sta, design._clock)
@@ -99,6 +100,14 @@ def _refuse_black_boxes(sta: OpenSta) -> None:
         raise InputError(
             f"no library has the cell {cell}, so the checks of its instance {instance}{others} "
             "would be left out; add its library, or its Verilog if it is a module"
+        )
+
+
+def _refuse_miswired_registers(sta: OpenSta) -> None:
+    if rows := sta.ask("fishburn::miswired_registers"):
+        raise InputError(
+            f"OpenSTA has put a net on an internal pin of {shown(min(rows)[0])}, as early versions "
+            "do if a register's pins are given by position; name the pins, as in .D(net)"
         )
 
 

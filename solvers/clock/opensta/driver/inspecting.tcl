@@ -15,6 +15,17 @@ proc fishburn::black_boxes {} {
     }
 }
 
+# Report each register with a net on an internal pin, such as the IQ of its library's ff group.
+# Early versions count those pins when they connect an instance's pins by position.
+proc fishburn::miswired_registers {} {
+    foreach cell [all_registers] {
+        foreach pin [items [$cell pin_iterator]] {
+            if {[$pin net] eq "NULL" || [get_property $pin direction] ne "internal"} continue
+            if {![is_supply [$pin port_name]]} { say [get_full_name $cell] }
+        }
+    }
+}
+
 # Return whether a net inside a module joins two of the module's ports.
 proc fishburn::is_fed_through {cell} {
     foreach net [items [$cell net_iterator]] {
