@@ -15,6 +15,7 @@ from .skew_failures import (
     before_and_after,
     failures_as_json,
     infeasible_advice,
+    place_of,
     worst_violations,
 )
 
@@ -103,7 +104,7 @@ def _path_lines(found: Schedule, options: Options) -> list[str]:
     """Return the list of the paths that prevent a better answer, and what their delays include."""
     prevented = "a schedule" if found.schedule is None else "a shorter period"
     rows = [
-        f"  {kind:5}  {shown(launch)} -> {shown(capture)}, {_delay_label(kind)} {show(delay)}"
+        f"  {kind:5}  {place_of(launch, capture, kind)}, {_delay_label(kind)} {show(delay)}"
         for launch, capture, kind, delay in found.paths
     ]
     lines = [f"paths that prevent {prevented}:", *cut_short(rows, _SHOWN)]

@@ -59,14 +59,17 @@ def worst_violations(
     """
     lines = []
     for group in (violations[:setup_count], violations[setup_count:]):
-        rows = []
-        for launch, endpoint, kind, slack in group:
-            place = (
-                shown(endpoint) if kind in CLOCK_CHECKS else f"{shown(launch)} -> {shown(endpoint)}"
-            )
-            rows.append(f"  {kind:5}  {place}, slack {show(slack)}")
+        rows = [
+            f"  {kind:5}  {place_of(launch, endpoint, kind)}, slack {show(slack)}"
+            for launch, endpoint, kind, slack in group
+        ]
         lines += cut_short(rows, _SHOWN)
     return lines
+
+
+def place_of(launch: str, end: str, kind: str) -> str:
+    """Return the two ends of a check's path, or the pin of a check that has no path."""
+    return shown(end) if kind in CLOCK_CHECKS else f"{shown(launch)} -> {shown(end)}"
 
 
 def infeasible_advice(found: Schedule, options: Options) -> list[str]:

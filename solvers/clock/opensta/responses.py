@@ -253,4 +253,5 @@ def _response_that_fits(
 def refusal(end: PathEnd, cause: str) -> InputError:
     """Return the error for a check that cannot be scheduled. `cause` completes its sentence."""
     start, stop = shown(end.launch or end.start), shown(end.endpoint)
-    return InputError(f"the {end.role} check from {start} to {stop} {cause}")
+    role = end.role.removeprefix("data check ")
+    return InputError(f"the {role} check from {start} to {stop} {cause}")
