@@ -192,3 +192,25 @@ def test_no_solver_of_systems_can_answer_best_effort():
 def test_a_period_that_is_missed_is_no_gain(run):
     out = run("skew", PIPELINE, "--shifts", "0,1", "--period", "3", "--best-effort", "--json")[1]
     assert json.loads(out)["gain"] is None
+
+
+def test_a_pin_that_breaks_a_hold_check_is_blamed(run):
+    words = ["skew", PIPELINE, "--shifts", "0,1", "--pin", "B=9"]
+    code, out, _ = run(*words)
+    assert code == 1 and "zero skew fails" not in out
+    assert out.endswith("guaranteed only if every --pin set includes 0.\n")
+    code, out, _ = run(*words, "--best-effort")
+    assert code == 1 and out.startswith("infeasible: with the shifts of --pin, a check fails")
+    assert "add --best-effort" not in out
+
+
+def test_the_table_of_slacks_says_that_it_counts_the_margin(run):
+    out = run("skew", PIPELINE, "--shifts=0", "--period=6", "--margin=0.5", "--best-effort")[1]
+    assert "A -> B, slack -0.5" in out and "The margin of 0.5 is subtracted" in out
+
+
+def test_a_ring_that_no_shifts_can_mend_stays_at_zero():
+    """Each register's delay calls for a later shift of the other, until the pruning gives up."""
+    ring = Circuit([("a", "b", 5, 5), ("b", "a", 5, 5)])
+    found = schedule_shifts(ring, "0..100", 4, best_effort=True)
+    assert (found.tns, found.schedule) == (-2, {"a": 0, "b": 0})

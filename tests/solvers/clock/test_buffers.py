@@ -19,7 +19,10 @@ from fishburn.solvers.clock import (
     write_netlist,
     write_sdc,
 )
-from fishburn.solvers.clock.buffers.chains import ClockNets
+from fishburn.solvers.clock.buffers import search
+from fishburn.solvers.clock.buffers.chains import Buffer, Chain, ClockNets, Sink
+from fishburn.solvers.clock.buffers.netlist import NetlistEditor
+from fishburn.solvers.clock.opensta.verilog import Verilog
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*OpenSTA does not time")
 
@@ -174,9 +177,10 @@ def test_an_edited_netlist_can_be_edited_again(built):
     assert built(*BUFFER, "--up-to", "1")["period"] == "1.402"
 
 
-def test_pins_that_are_given_in_order(built, sta):
-    if "version=2." in sta("puts version=[sta::version]"):
-        pytest.skip("OpenSTA 2 does not keep the order of a library cell's pins")
+def test_pins_that_are_given_in_order(built):
+    # OpenSTA 2 counts the ff group's variables as pins, so here they come last.
+    pattern = r"(?s)( +ff \(.*?\n)(.*)(  }\n})"
+    Path("cells.lib").write_text(re.sub(pattern, r"\2\1\3", Path("cells.lib").read_text()))
     text = Path("with_tree.v").read_text()
     Path("with_tree.v").write_text(text.replace("(.CK(leaf), .D(n4), .Q(d))", "(leaf, n4, d)"))
     assert built(*BUFFER, "--up-to", "1")["taps"]["decode"] == 1
@@ -202,6 +206,7 @@ def test_gcd_meets_its_target(built, data, skywater):
         ("", "--buffer CLK*", "no library has the cell"),
         ("", "--buffer CLKBUF --pin decode=1", "whole numbers from 0 to 3, and include 0"),
         ("", "--buffer CLKBUF --pin decode=0,0.5", "whole numbers from 0 to 3"),
+        ("", "--buffer CLKBUF --up-to 101", "a chain may have at most 100 buffers"),
         ("", "--buffer CLKBUF --eco load.tcl", "is also an input"),
         ("", "--shifts 0,1 --eco a.tcl", "go with --buffer"),
         ("unset_propagated_clock [all_clocks]", "--buffer CLKBUF", "set_propagated_clock"),
@@ -221,6 +226,13 @@ def test_only_a_design_has_an_edit():
     for write in (write_eco, write_netlist):
         with pytest.raises(InputError, match="not from schedule_buffers"):
             write(schedule_shifts(circuit, [0]), "a")
+        with pytest.raises(InputError, match="no edit to write: the status is infeasible"):
+            write(schedule_shifts(circuit, [0], 1), "a")
+
+
+def test_a_buffer_is_given_by_its_name():
+    with pytest.raises(InputError, match="buffer: 2 is not the name of a cell"):
+        schedule_buffers(read_design("load.tcl"), 2)
 
 
 def test_the_sdc_of_an_edit_has_no_latency_to_hide_it():
@@ -240,3 +252,51 @@ def test_a_pinned_register_is_not_moved_even_in_a_trial(monkeypatch):
     pinned = {"fetch": 0, "execute": 0}
     found = schedule_buffers(read_design("load.tcl"), "CLKBUF", 2, register_shifts=pinned)
     assert moved == {"decode/CK"} and found.taps["decode"] == 2
+
+
+def test_a_register_whose_clock_pin_is_a_bit_of_a_bus_stays(run):
+    library = Path("cells.lib").read_text()
+    cell = library[library.index("cell (DFF)") : library.rindex("}")]
+    macro = cell.replace("DFF", "MACRO").replace('"CK"', '"CK[0]"')
+    macro = macro.replace("pin (CK) {", "bus (CK) { bus_type : one;")
+    bus = "type (one) { base_type : array; data_type : bit; bit_from : 0; bit_to : 0; }\n"
+    Path("cells.lib").write_text(library.replace(cell, bus + macro + cell))
+    netlist = Path("with_tree.v").read_text()
+    Path("with_tree.v").write_text(netlist.replace("DFF decode", "MACRO decode"))
+    code, out, err = run("skew", "load.tcl", *BUFFER)
+    assert code == 0 and "buffers added: 0" in out
+    assert "1 register, such as decode, cannot be moved to a buffer" in err
+
+
+def test_an_edit_that_keeps_breaking_a_rule_is_built_once_and_not_chosen(monkeypatch):
+    def broken(before, after, *_):
+        return set() if before is after else {"decode/D"}
+
+    monkeypatch.setattr(search, "endpoints_that_break_the_rules", broken)
+    lines = []
+    found = schedule_buffers(read_design("load.tcl", progress=lines.append), "CLKBUF", 1)
+    assert (found.buffers, found.period) == (0, Fraction("1.802"))
+    assert sum(line.startswith("edit ") for line in lines) == 1
+
+
+def test_an_edit_that_does_not_take_effect_gives_no_answer(monkeypatch):
+    monkeypatch.setattr(ClockNets, "script", lambda *_: "")
+    with pytest.raises(InputError, match="does not show skew_buf_1_1/A on its new net"):
+        schedule_buffers(read_design("load.tcl"), "CLKBUF", 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "missing"),
+    [
+        ("module other; DFF r (.CK(c)); endmodule", "the module top"),
+        ("module top; DFF s (.CK(c)); endmodule", "the instance r of the module top"),
+        ("module top; DFF r (.D(c)); endmodule", "the connection of r/CK"),
+        ("module top; DFF r (c, c, q); endmodule", "the connection of r/CK"),
+    ],
+)
+def test_a_netlist_is_not_edited_by_guesswork(text, missing, file):
+    sink = Sink("r/CK", "CK", "c", "c", "", ("r",))
+    chains = [Chain("c", "", ["buffer"], ["tap"], [(sink, "tap")])]
+    editor = NetlistEditor(Verilog([file("a.v", text)]), Buffer("BUF", "A", "Y"), "skew_", chains)
+    with pytest.raises(InputError, match=f"{missing} cannot be found.*use --eco"):
+        editor.edited("top")

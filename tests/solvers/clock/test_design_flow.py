@@ -11,7 +11,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fishburn.solvers import InputError
 from fishburn.solvers.clock import read_design, schedule_shifts
+from fishburn.solvers.clock.opensta import loop, responses, sign_off
+from fishburn.solvers.clock.opensta.clocking import Clocking
+from fishburn.solvers.clock.opensta.process import started
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "design"
 FILES = ["netlist.v", "--liberty", "cells.lib", "--constraints", "design.sdc"]
@@ -44,6 +48,10 @@ def constrain(line):
     Path("design.sdc").write_text(Path("design.sdc").read_text() + line + "\n")
 
 
+def design():
+    return read_design("netlist.v", liberty="cells.lib", constraints="design.sdc")
+
+
 def period(found):
     return Fraction(str(found["period"]))
 
@@ -61,6 +69,11 @@ def period(found):
         "set_multicycle_path 1 -hold -through [get_pins u1/Y]",
         "set_max_delay 1.6 -from [get_pins fetch/CK] -to [get_pins decode/D]",
         "set_min_delay 0.4 -from [get_pins decode/CK]",
+        # The shorter period of a trial hides the first of these paths behind the second.
+        "set_max_delay 0.84 -from [get_pins execute/CK] -to [get_pins fetch/D]\n"
+        "set_input_delay 1.455 -clock core [get_ports in]",
+        "set_multicycle_path 2 -to [get_pins decode/D]",
+        "set_data_check -from u2/B -to u2/A -hold -5",
         "set_clock_latency -source 0.4 [get_clocks core]",
         "set_clock_latency -max 0.3 core\nset_clock_latency -min 0.2 core",
         "set_timing_derate -late 1.1\nset_clock_uncertainty -hold 0.1 [get_clocks core]",
@@ -268,9 +281,7 @@ def test_a_pulse_width_limits_the_period(answer):
 def test_an_error_of_opensta_is_ours(name, old, new, cause, here):
     edit(name, old, new)
     with pytest.raises(ValueError, match=cause):
-        schedule_shifts(
-            read_design("netlist.v", liberty="cells.lib", constraints="design.sdc"), [0]
-        )
+        schedule_shifts(design(), [0])
 
 
 def test_a_constraint_on_a_missing_port_is_pointed_out(run):
@@ -306,3 +317,187 @@ def test_several_modes_are_refused_by_name(run, sta, here):
     (here / "load.tcl").write_text(script)
     code, _, err = run("skew", "load.tcl", *SHIFTS)
     assert code == 2 and "has the modes run and scan" in err
+
+
+SECOND_CLOCK = "create_clock -name test -period 7 -add [get_ports clk]"
+
+
+@pytest.mark.parametrize(
+    ("line", "options", "cause"),
+    [
+        ("", "--period 0", "period: a clock cannot have the period 0"),
+        ("", "--clock cor", "unknown clock 'cor' (did you mean core?)"),
+        ("", "--setup 0.1", "--hold and --no-io do not apply to a design"),
+        ("create_clock -name v -period 2", "--clock v", "v is generated or virtual"),
+        ("create_clock -name core -period 0 clk", "", "the clock core has the period 0"),
+        ("create_clock -name core -period 2 out", "", "the clock core reaches no register"),
+        ("set_false_path -from [get_clocks core]", "", "finds no timed path on the clock core"),
+        (SECOND_CLOCK, "", "has the clocks core, test: name the one to schedule with --clock"),
+        (SECOND_CLOCK, "--clock core", "is timed between the unrelated clocks"),
+        (
+            "set_data_check -from u2/A -to u2/B -setup 0.5",
+            "",
+            "the setup check from fetch/CK to u2/B compares two data paths",
+        ),
+    ],
+)
+def test_what_cannot_be_scheduled_is_refused_with_its_cause(line, options, cause, run):
+    constrain(line)
+    code, out, err = run("skew", *FILES, *SHIFTS, *options.split())
+    assert (code, out) == (2, "") and cause in err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("load.tcl --liberty cells.lib", "load.tcl: is a script, which must read its own"),
+        ("load.tcl --top pipeline", "load.tcl: is a script, which must read its own"),
+        ("netlist.v --liberty cells.lib", "a netlist needs --liberty, and --constraints"),
+        ("netlist.v --constraints design.sdc", "a netlist needs --liberty, and --constraints"),
+        ("load.tcl --constraints no.sdc", "no.sdc: cannot be read: there is no such file"),
+    ],
+)
+def test_files_that_make_no_design_are_refused(words, cause, run):
+    code, _, err = run("skew", *words.split(), *SHIFTS)
+    assert code == 2 and cause in err
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("endmodule", "has no Verilog module"),
+        ("module a; endmodule module b; endmodule", "may be a, b: name it with --top"),
+    ],
+)
+def test_a_netlist_needs_one_top_module(text, cause):
+    Path("netlist.v").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        design()
+
+
+def test_another_clock_on_the_same_port_is_kept(answer, sta):
+    constrain(f"{SECOND_CLOCK}\nset_clock_groups -physically_exclusive -group core -group test")
+    assert period(answer(*SHIFTS, "--clock", "core")) == Fraction("1.202")
+    assert "clocks=2" in sta(LOAD + "read_sdc skew.sdc\nputs clocks=[llength [all_clocks]]")
+
+
+@pytest.mark.parametrize("on_our_paths", [True, False])
+def test_a_virtual_clock_that_fits_two_clocks_scales_only_if_it_times_ours(on_our_paths, answer):
+    edit("netlist.v", "out);\n  input clk,", "out, spare);\n  input spare, clk,")
+    constrain("create_clock -name other -period 2 spare\ncreate_clock -name outside -period 2")
+    constrain("set_output_delay 0.9 -clock outside out" * on_our_paths)
+    found = answer(*SHIFTS, "--clock", "core")
+    assert period(found) == Fraction("1.351" if on_our_paths else "1.202")
+    assert ("{outside}" in Path("skew.sdc").read_text()) == on_our_paths
+
+
+def test_domains_meet_a_hold_check_that_a_longer_period_makes_worse(answer, worst_slacks):
+    constrain("set_multicycle_path 2 -to [get_pins decode/D]")
+    found = answer("--domains", "2", "--step", "0.3")
+    assert period(found) == Fraction("0.901")  # half the delay from fetch to decode
+    assert found["zero_skew_period"] is None and min(worst_slacks(LOAD + "read_sdc skew.sdc")) >= 0
+
+
+def test_best_effort_excuses_no_check_that_passes_at_the_period_found(answer):
+    """The hold check at the output fails at periods above 1.45, such as that of zero skew."""
+    constrain("set_multicycle_path 2 -to out\nset_output_delay 1 -clock core out")
+    found = answer(*SHIFTS, "--best-effort")
+    assert (found["status"], found["period"], found["optimal"]) == ("feasible", "1.202", True)
+
+
+def test_a_pulse_width_is_blamed_for_a_period_that_is_too_short(run):
+    constrain("set_min_pulse_width 0.75 [get_clocks core]")
+    code, out, _ = run("skew", *FILES, *SHIFTS, "--period", "1.3")
+    assert code == 1 and re.search(r"\n  pulse width  \w+/CK, at least 0.75\n", out)
+
+
+def test_a_violated_limit_on_the_skew_between_two_pins_is_refused():
+    limit = 'timing () { related_pin : "CK"; timing_type : skew_rising; '
+    limit += 'rise_constraint (scalar) { values ("0.01"); } }'
+    edit("cells.lib", "pin (D) {", f"pin (K) {{ direction : input; {limit} }} pin (D) {{")
+    edit("netlist.v", "DFF decode (", "wire k; CLKBUF late (.A(clk), .Y(k)); DFF decode (.K(k), ")
+    with pytest.raises(InputError, match="the skew check at decode/K is violated"):
+        schedule_shifts(design(), [0])
+
+
+def test_one_kind_of_register_without_hold_checks_gets_a_warning(run):
+    library = Path("cells.lib").read_text()
+    cell = library[library.index("cell (DFF)") : library.rindex("}")]
+    edit("cells.lib", cell, cell + cell.replace("DFF", "LAX").replace("hold_", "setup_"))
+    edit("netlist.v", "DFF decode", "LAX decode")
+    code, _, err = run("skew", *FILES, *SHIFTS)
+    assert code == 0 and "the library has no hold checks for LAX, so" in err
+
+
+def test_pins_in_order_are_timed_rightly_or_refused(run):
+    """OpenSTA 2 would connect them to IQ, IQN and CK, and so lose the longest path."""
+    edit("netlist.v", "(.CK(clk), .D(n4), .Q(d))", "(clk, n4, d)")
+    _, out, err = run("skew", *FILES, "--shifts", "0")
+    assert "smallest period: 1.802 ns" in out or "an internal pin of decode" in err
+
+
+@pytest.mark.parametrize(
+    ("applied", "cause"),
+    [
+        (lambda shift: 2 * shift, "does not change in step"),
+        (lambda shift: min(shift, Fraction("0.1")), "does not change in step"),
+        (lambda shift: shift + Fraction("0.1"), "the clock latency on the way to .* cannot be"),
+    ],
+    ids=["in the trial", "only after the trial", "before any shift"],
+)
+def test_latencies_that_do_not_act_as_foreseen_give_no_answer(applied, cause, monkeypatch):
+    constrain("set_clock_latency 0 [get_pins decode/CK]\ncreate_clock -name core -period 1.5 clk")
+    sdc = Clocking.sdc
+
+    def distorted(clocking, period, schedule, only=None):
+        shifts = {name: applied(schedule.get(name, 0)) for name in clocking.registers.values()}
+        return sdc(clocking, period, shifts, only)
+
+    monkeypatch.setattr(Clocking, "sdc", distorted)
+    with pytest.raises(InputError, match=cause):
+        schedule_shifts(design(), [0, "0.6"])
+
+
+def test_a_path_that_vanishes_in_a_trial_gives_no_answer(monkeypatch):
+    constrain("create_clock -name core -period 1.5 clk")
+    monkeypatch.setattr(responses, "slacks_by_endpoint", lambda sta: {})
+    monkeypatch.setattr(responses, "worst_paths_between", lambda *_: [])
+    with pytest.raises(InputError, match="from fetch/CK to decode/D does not change in step"):
+        schedule_shifts(design(), [0])
+
+
+def test_a_schedule_that_fails_in_a_new_opensta_is_not_signed_off():
+    def tighten(line):
+        if line == "timing the result in a new OpenSTA":
+            constrain("set_clock_uncertainty -setup 0.1 [get_clocks core]")
+
+    tightened = read_design(
+        "netlist.v", liberty="cells.lib", constraints="design.sdc", progress=tighten
+    )
+    with pytest.raises(RuntimeError, match="with the finished schedule, OpenSTA finds .*decode/D"):
+        schedule_shifts(tightened, [0])
+
+
+def test_a_negative_slack_without_a_path_is_not_signed_off(monkeypatch):
+    monkeypatch.setattr(sign_off, "endpoint_slacks", lambda sta: [[1], [-0.1]])
+    with pytest.raises(RuntimeError, match="a negative slack, but no path"):
+        schedule_shifts(design(), [0])
+
+
+def test_a_search_that_runs_out_of_rounds_claims_nothing(run, monkeypatch):
+    monkeypatch.setattr(loop, "_MOST_ROUNDS", 1)
+    code, out, _ = run("skew", *FILES, *SHIFTS)
+    assert code == 3 and out.startswith("unknown: no schedule was found, and none was ruled out")
+
+
+def test_a_warning_about_our_own_sdc_is_an_error():
+    with started() as sta, pytest.raises(InputError, match="cannot apply the schedule: .*absent"):
+        sta.ask("eval", LOAD.replace("\n", ";"))
+        sta.read_sdc("set_clock_latency 1 [get_pins absent/CK]")
+
+
+def test_an_opensta_that_ends_is_reported_with_its_last_words():
+    with started() as sta, pytest.raises(InputError, match="ended with status 7: out of memory"):
+        sta.ask(
+            "eval", "puts {out of memory}; flush stdout; interp create other; other eval exit 7"
+        )

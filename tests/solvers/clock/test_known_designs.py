@@ -275,3 +275,12 @@ def test_a_table_takes_one_sided_false_paths_and_the_name_of_the_clock(
     else:
         period = schedule_shifts(design(name), "0..1 step 0.25").period
         assert f"smallest period: {float(period)}\n" in out and min(setup, hold) >= 0
+
+
+def test_a_period_that_a_borrowing_latch_rules_out_is_only_unknown(design, script):
+    text, netlist = script("discrete_gate"), Path("netlist.v").read_text()
+    delay = "wire e, f; dlygate4sd3_1 d0 (.A(qc), .X(e)); dlygate4sd3_1 d1 (.A(e), .X(f));\n"
+    netlist = netlist.replace("  dlxtn_1", delay + "  dlxtn_1").replace(".D(qc)", ".D(f)")
+    Path("netlist.v").write_text(netlist)
+    found = schedule_shifts(design("", text=text), SHIFTS, "1.1")
+    assert (found.status, found.proof) == ("unknown", None) and "borrows" in found.notes[0]

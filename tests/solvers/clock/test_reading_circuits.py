@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 
 import pytest
@@ -105,6 +106,9 @@ def test_a_path_of_100000_gates(file):
         ("a.bench", "q = DFF(clk, a)", "takes one input, not 2"),
         ("a.bench", "q = DFF(a", "line 1"),
         ("a.bench", "INPUT(a)\nOUTPUT(a)", "has no flip-flops"),
+        ("a.bench", "<io> = DFF(<io>)", "a register is named <io>"),
+        ("a.blif", ".subckt $_DFF_P_ C=c D=a D=b Q=q", "expected PIN=net, once for each pin"),
+        ("a.blif", ".subckt $_DFF_P_ C=c D Q=q", "expected PIN=net, once for each pin"),
         ("a.bench", "<!DOCTYPE html>\n<html>", "is a web page"),
         (
             "a.blif",
@@ -150,6 +154,7 @@ INVERTERS = ".latch d q 0\n.names q d\n0 1\n.names q u\n0 1\n.names u v\n0 1\n.n
         (INVERTERS, 3),
         (".outputs q\n" + INVERTERS, 1),
         (".outputs q\n.names a b\n0 1\n.names b d\n0 1\n.latch d q re clk 0\n", 2),
+        (".inputs a a\n.latch d q 0\n.conn q a1\n.names a1 b\n0 1\n.barbuf b d\n", 1),
         (".latch lo\\\nng q 0\n.names q long\n0 1\n", 1),  # a backslash adds no space
     ],
 )
@@ -199,3 +204,19 @@ def test_pins_in_place_of_registers_get_a_warning(file, mark):
         read_circuit(file("pins.csv", header + rows))
     registers = "core/a,core/b,0.6,2.8\ncore/b,core/c,0.6,2.8\n"
     assert len(read_circuit(file("registers.csv", header + registers)).registers) == 3
+
+
+TABLE = "launch,capture,min_delay,max_delay\na,<io>,1,2\n<io>,b,3,4\nb,c,inf,6\nc,a,0.5,-inf\n"
+
+
+@pytest.mark.parametrize("io", [True, False])
+def test_a_table_s_rows_for_the_ports_count_only_if_asked_for(file, io):
+    circuit = read_circuit(file("a.csv", TABLE), io=io)
+    ports = [("a", "<io>", 1, 2), ("<io>", "b", 3, 4)]
+    assert [*circuit.pairs] == ports * io + [("b", "c", math.inf, 6), ("c", "a", 0.5, -math.inf)]
+    assert [*circuit.registers] == ["a", "b", "c"] + ["<io>"] * io
+
+
+def test_a_table_takes_no_gate_delays(file):
+    with pytest.raises(InputError, match="is a timing table, which has no gates"):
+        read_circuit(file("a.csv", TABLE), gate_delays={"NAND": 2})

@@ -2,6 +2,7 @@ import csv
 import json
 from fractions import Fraction
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -265,3 +266,56 @@ def test_no_output_replaces_another(run, outputs):
     words = ["skew", EXAMPLES / "paths.csv", "--shifts", "0,1", "--margin", "0.1"]
     code, _, errors = run(*words, *outputs.split())
     assert code == 2 and "is also an input or another output" in errors
+
+
+PAIR = Circuit([("a", "b", 1, 2)])
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: Circuit([]), "a circuit needs at least one pair"),
+        (lambda: Circuit([("a", "b", 1, 2), ("b", "a", 1, "slow")]), "pair 1, .*slow"),
+        (lambda: schedule_shifts("a.bench", [0]), "'a.bench' is not a Circuit"),
+        (lambda: schedule_shifts(PAIR, [0], best_effort="no"), "'no' is neither True nor False"),
+        (lambda: schedule_shifts(PAIR, [0], 2, move_cost=1), "needs --best-effort and --period"),
+        (lambda: schedule_domains(PAIR, 2, step=0), "step: 0 is not positive"),
+    ],
+)
+def test_a_wrong_argument_is_named(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--shifts 0,1 --step 1", "--step goes with --domains"),
+        ("--any-shifts --certificate c", "--certificate goes with --shifts"),
+        ("--shifts 0,1 --pin A", "--pin 'A': expected NAME=VALUE"),
+        ("--shifts 0,1 --pin A=0 --pin A=1", "--pin 'A=1': expected NAME=VALUE, once for each"),
+    ],
+)
+def test_a_wrong_option_is_named(run, options, cause):
+    code, _, errors = run("skew", EXAMPLES / "pipeline.bench", *options.split())
+    assert code == 2 and cause in errors
+
+
+def test_a_period_that_is_met_has_no_certificate(run, here):
+    words = ["--shifts", "0", "--period", "6", "--certificate", "c"]
+    code, _, errors = run("skew", EXAMPLES / "pipeline.bench", *words)
+    assert code == 0 and "so c is not written" in errors and not (here / "c").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "code", "headline"),
+    [
+        ([], 0, "best period before the timeout: 6 (lower bound 4, gap 2)"),
+        (["--period", "5"], 3, "timeout: no schedule was found, and none was ruled out"),
+    ],
+)
+def test_the_command_says_what_a_timeout_leaves_open(run, monkeypatch, options, code, headline):
+    clock = SimpleNamespace(monotonic=iter(range(0, 10**6, 100)).__next__)
+    monkeypatch.setattr("fishburn.solvers.clock.searches.domains.time", clock)
+    said = run("skew", EXAMPLES / "pipeline.bench", "--domains", "3", *options)
+    assert said[0] == code and said[1].startswith(headline)

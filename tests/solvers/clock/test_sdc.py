@@ -9,6 +9,7 @@ from fishburn.solvers.clock import (
     Circuit,
     plot_schedule,
     read_circuit,
+    read_design,
     schedule_any,
     schedule_shifts,
     write_sdc,
@@ -93,3 +94,27 @@ def test_what_is_not_a_schedule_is_refused(here):
 def test_a_name_that_get_pins_would_misread_gets_a_warning(here, name):
     with pytest.warns(InputWarning, match="as a pattern, a list or an option"):
         write_sdc(schedule_shifts(Circuit([(name, name, 1, 1)]), [0]), "a.sdc")
+
+
+def test_an_infeasible_answer_has_nothing_to_write_or_draw(here):
+    circuit = Circuit([("a", "b", 1, 2)])
+    found = schedule_shifts(circuit, [0], 1)
+    with pytest.raises(InputError, match="no schedule to write: the status is infeasible"):
+        write_sdc(found, "a.sdc")
+    with pytest.raises(InputError, match="no schedule to draw: the status is infeasible"):
+        plot_schedule(circuit, found, "a.png")
+
+
+def test_a_circuit_s_schedule_is_not_drawn_for_a_design(here, file):
+    found = schedule_shifts(Circuit([("a", "b", 1, 2)]), [0])
+    with pytest.raises(InputError, match="the schedule was made for a Circuit"):
+        plot_schedule(read_design(file("load.tcl", "")), found, "a.png")
+
+
+def test_the_plot_leaves_out_the_checks_that_a_table_leaves_out(here, file):
+    table = "launch,capture,min_delay,max_delay\na,b,-1,-inf\nc,d,2,-inf\n"
+    circuit = read_circuit(file("a.csv", table))
+    plot_schedule(circuit, schedule_shifts(circuit, range(9), 5), "a.svg")
+    text = (here / "a.svg").read_text()
+    for words in ("zero skew meets no period", "scheduled: no checks", "zero skew: worst -1.000"):
+        assert words in text
