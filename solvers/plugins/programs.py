@@ -91,12 +91,13 @@ class _Pipe:
         return _exchange(child, request, AnswerEnd(n), n, deadline)
 
     def _start(self) -> Child:
-        child = self._child = _started(self._words)
+        child = _started(self._words)
         self._close = weakref.finalize(self, child.close)
         self._first_answer_due = True
         if not child.send_and_await_reading(_FIRST_SYSTEM, time.perf_counter() + _START_UP_S):
             self._close()
             raise InputError(f"it did not begin to read its input within {_START_UP_S} s")
+        self._child = child
         return child
 
 
