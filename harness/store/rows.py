@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import shlex
+import sys
 from dataclasses import MISSING, dataclass, field, fields, replace
 from decimal import Decimal
 from pathlib import Path
@@ -98,6 +99,7 @@ COLUMNS: dict[str, Any] = {f.name: (get_args(f.type) or [f.type])[0] for f in fi
 SINCE: dict[str, int] = {f.name: f.metadata.get("since", VERSION) for f in fields(Row)}
 _REQUIRED = [name for name in COLUMNS if SINCE[name] == 1]  # the columns that every file has
 HEADER = ",".join(COLUMNS) + "\n"
+_LARGEST = {int: 2**63 - 1, float: sys.float_info.max}  # what a column of a DataFrame can hold
 
 # A spreadsheet would evaluate text that starts like a formula, so such text is written with an
 # apostrophe in front. Reading removes one apostrophe, so text that starts with one gets another.
@@ -174,9 +176,8 @@ def read_rows(folder: Path) -> list[Row]:
             first = [
                 cell.strip('" ').lower() for cell in re.split("[,;\t|]", text.partition("\n")[0])
             ]
-            raise InputError(
-                f"line 1 lacks the column {next(c for c in _REQUIRED if c not in first)}"
-            )
+            causes = (f"lacks the column {name}" for name in _REQUIRED if name not in first)
+            raise InputError(f"line 1 {next(causes, 'mixes delimiters')}")
         lines = text.split("\n")[header.line :]
         rows = []
         records = csv.reader((line + "\n" for line in lines), delimiter=header.delimiter)
@@ -224,14 +225,15 @@ def _parse_row(names: list[str], cells: list[str]) -> Row:
 def _parse_number(name: str, cell: str) -> int | float:
     """Parse a cell of the column `name`, allowing a decimal comma or an integer such as 1,000."""
     whole = COLUMNS[name] is int
-    if whole and re.fullmatch(r"[0-9]{1,3}(?:[,.\s'][0-9]{3})+", cell):
-        return int(re.sub(r"\D", "", cell))
+    is_grouped = whole and re.fullmatch(r"[0-9]{1,3}(?:[,.\s'][0-9]{3})+", cell)
     try:
-        number = Decimal(cell.replace(",", "."))
+        number = Decimal(re.sub(r"\D", "", cell) if is_grouped else cell.replace(",", "."))
         if not number.is_finite() or (whole and number != number.to_integral_value()):
             raise ArithmeticError
     except ArithmeticError:
         raise ValueError(
             f"{name} is {cell!r}, which is not a {'whole ' if whole else ''}number"
         ) from None
+    if number.copy_abs() > _LARGEST[COLUMNS[name]]:
+        raise ValueError(f"{name} is {cell!r}, which is too large")
     return int(number) if whole else float(number)
