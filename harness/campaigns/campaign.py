@@ -170,7 +170,7 @@ def _refuse_unmeasurable(plan: Suite, measure: str) -> None:
         if measure == "cpu" and choice.parsed is not None and choice.parsed.kind == Kind.PIPE:
             raise InputError(
                 f"solver {label}: the processor time of a pipe: solver cannot be measured; use the "
-                "measure wall, or run it with cmd:"
+                "measure wall, or run it with program:"
             )
 
 

@@ -1,6 +1,8 @@
 import json
+import os
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 from support import EXAMPLES, FAULTY
@@ -71,6 +73,9 @@ def test_generate_and_convert_keep_the_answer(run):
         (["bench", "quik"], "did you mean quick"),
         (["bench", "--timeout", "nan"], "not a positive number"),
         (["bench", CIRCUIT], "is a circuit"),
+        (["bench", "--jobs", 1025], "from 1 to 1024, not 1,025"),
+        (["bench", SMALL, "--extend"], "--extend needs a result folder"),
+        (["bench", SMALL, "--solver", "pipe:cat", "--measure", "cpu"], "run it with program:"),
         (["report", "."], "not a result folder"),
         (["fuzz", "--replay", "."], "no .dc files"),
         (["skew", CIRCUIT], "one of the arguments"),
@@ -115,3 +120,26 @@ def test_a_small_system_loads_no_heavy_library(file, text):
     )
     assert "feasible" in done.stdout
     assert not {"numba", "pandas", "ortools", "rich", "hypothesis"} & set(done.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "last_line"),
+    [
+        (OSError(24, "Too many open files"), 2, "[Errno 24] Too many open files"),
+        (MemoryError(), 3, "out of memory"),
+        (KeyError("x"), 3, "this is a bug in fishburn, and there is no answer"),
+    ],
+)
+def test_a_failure_of_ours_never_exits_as_infeasible(run, monkeypatch, error, code, last_line):
+    monkeypatch.setattr("fishburn.solvers.registry.find", Mock(side_effect=error))
+    exit_code, out, errors = run("solve", SMALL)
+    assert (exit_code, out, errors.splitlines()[-1]) == (code, "", f"fishburn: {last_line}")
+    assert ("Traceback" in errors) == isinstance(error, KeyError)
+
+
+def test_a_reader_that_stops_early_ends_the_command_quietly(run, monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as pipe, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", pipe)
+        assert run("solve", SMALL) == (141, "", "")
