@@ -1,8 +1,11 @@
+from unittest.mock import Mock
+
 import pytest
+from ortools.sat.python import cp_model
 
 from fishburn.generators import generate
 from fishburn.harness import judge
-from fishburn.solvers import InputError, solve
+from fishburn.solvers import InputError, minimize, solve
 
 SYSTEM = generate("random", 60, 16, spacing="uneven").system
 
@@ -47,3 +50,25 @@ def test_the_smaller_time_limit_holds(own, ours):
 def test_another_limit_is_not_called_a_timeout():
     options = {"stop_after_presolve": True}
     assert solve(SYSTEM, "cpsat", timeout=600, options=options).status == "unknown"
+
+
+@pytest.mark.parametrize(
+    "ask", [lambda: solve(SYSTEM, "cpsat"), lambda: minimize(SYSTEM, {0: 1}, solver="cpsat")]
+)
+def test_a_model_that_cpsat_refuses_is_unsupported(monkeypatch, ask):
+    def solve_with_an_empty_domain(solver, model):
+        model.proto.variables.add()
+        return real(solver, model)
+
+    real = cp_model.CpSolver.solve
+    monkeypatch.setattr(cp_model.CpSolver, "solve", solve_with_an_empty_domain)
+    result = ask()
+    assert result.status == "unsupported"
+    assert result.message.startswith("CP-SAT refuses the model: ") and "domain" in result.message
+
+
+def test_a_model_that_cpsat_cannot_parse_is_never_solved(monkeypatch):
+    model = Mock(**{"proto.parse_text_format.return_value": False})
+    monkeypatch.setattr(cp_model, "CpModel", lambda: model)
+    with pytest.raises(RuntimeError, match="CP-SAT cannot parse its model"):
+        solve(SYSTEM, "cpsat")

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from ortools.graph.python import max_flow, min_cost_flow
 from ortools.sat.python import cp_model
 from support import EXAMPLES
 
@@ -145,6 +146,39 @@ def test_the_time_limit_also_stops_the_calls_of_a_cost_function(ticking):
     result = minimize(system, {"a": lambda v: asked.append(v) or -v}, timeout=5)
     assert len(asked) < 10 and result.status == "timeout" and result.objective == -998
     assert result.lower_bound is None
+
+
+def test_an_infeasible_system_is_called_so_even_after_a_time_out(ticking):
+    system = System([("a", "b", -1), ("b", "a", 0)], range(3))
+    result = minimize(system, {"a": 1}, solver="cpsat", timeout=0.5)
+    assert (result.status, result.conflict) == ("infeasible", [0, 1])
+
+
+def test_an_exception_from_a_cost_function_names_the_unknown_and_the_value():
+    with pytest.raises(ZeroDivisionError) as raised:
+        minimize(System([("a", "b", 0)], range(3)), {"b": lambda v: 1 // (v - 2)})
+    assert raised.value.__notes__ == ["This came from cost['b'] at the value 2."]
+
+
+def test_a_maximum_flow_that_failed_gives_no_answer(monkeypatch):
+    network = max_flow.SimpleMaxFlow
+    monkeypatch.setattr(network, "solve", lambda *_: network.POSSIBLE_OVERFLOW)
+    with pytest.raises(RuntimeError, match="maximum flow ended with .*POSSIBLE_OVERFLOW"):
+        minimize(*plan(1), solver="cut")
+
+
+def test_a_cheapest_flow_that_failed_is_unsupported(monkeypatch):
+    network = min_cost_flow.SimpleMinCostFlow
+    monkeypatch.setattr(network, "solve", lambda _: network.BAD_COST_RANGE)
+    result = minimize(*plan(1), solver="flow")
+    assert result.status == "unsupported" and result.message.endswith("with BAD_COST_RANGE")
+
+
+def test_a_flow_that_is_not_the_cheapest_gives_no_answer(monkeypatch):
+    monkeypatch.setattr(min_cost_flow.SimpleMinCostFlow, "flows", lambda _, arcs: 1 * (arcs < 2))
+    cycle = System([("a", "b", -1), ("b", "a", 3)], range(9))  # any flow around it is a waste
+    with pytest.raises(RuntimeError, match="minimum-cost flow is not optimal"):
+        minimize(cycle, {"a": -1, "b": 2}, solver="flow")
 
 
 def test_a_solution_that_cpsat_has_not_proved_is_not_called_the_best(monkeypatch):

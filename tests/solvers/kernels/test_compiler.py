@@ -141,6 +141,11 @@ def test_a_numba_with_other_private_methods_only_costs_a_compilation(fresh, monk
     assert [fresh().pick(True)(4), fresh().pick(True)(5)] == [8, 10]
 
 
+def test_numba_can_still_ask_our_cache_what_it_asks_its_own(fresh):
+    compiled = fresh().pick(True)
+    assert compiled(4) == 8 and compiled.stats.cache_path is None
+
+
 @pytest.mark.parametrize(("name", "feasible"), [("a.dc", True), ("a.csv", False)])
 def test_a_file_of_middling_size_needs_neither_numba_nor_pandas(here, name, feasible):
     write(generate("clock", 10_000, 16, feasible=feasible).system, name)

@@ -13,6 +13,7 @@ from support import EXAMPLES, c_function, solution_of, with_fewer_examples
 from fishburn.generators import generate
 from fishburn.generators.strategies import systems
 from fishburn.solvers import InputError, System, on_arrays, solve
+from fishburn.solvers.model import limits
 from fishburn.solvers.plugins import protocol
 
 SYSTEM = System([("x", "y", -1)], [0, 2, 5])
@@ -91,6 +92,26 @@ def test_the_form_is_as_documented():
 def test_what_is_no_list_of_integers_is_an_error(values, message):
     result = solve(SYSTEM, on_arrays(lambda a: values))
     assert result.status == "error" and message in result.message
+
+
+@pytest.mark.parametrize("values", [[2.0, 5], np.array([2.0, 5.0])])
+def test_whole_floats_count_as_integers(values):
+    assert solve(SYSTEM, on_arrays(lambda a: values)).solution == {"x": 2, "y": 5}
+
+
+def test_sets_with_too_many_windows_for_the_form_are_unsupported(monkeypatch):
+    system = System([("x", "y", -1)], [0, 2, 5], {"x": [0, 3]})
+    monkeypatch.setattr(limits, "WINDOWS", 4)
+    result = solve(system, on_arrays(lambda a: None))
+    assert (result.status, result.message) == (
+        "unsupported",
+        "5 windows are more than the limit of 4",
+    )
+
+
+def test_a_file_that_is_no_library_is_bad_input(file):
+    with pytest.raises(InputError, match="loading it failed: .*a.so"):
+        solve(SYSTEM, f"{file('a.so', 'no library')}:solve")
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,6 @@ SYSTEM = System([("x", "y", -1)], [0, 2, 5])
         ("", "error"),
         ("(error x)\nunsat", "error"),
         ("sat", "error"),
-        ("sat\n((p1 false) (p2 true) (p3 false) (p4 false))", "error"),  # the same model for ever
     ],
 )
 def test_a_program_that_gives_no_verdict_is_not_believed(file, output, status):
@@ -141,3 +140,19 @@ def test_a_program_gets_the_encoding_that_suits_the_sizes(here, n, k, spacing, f
     (here / "spy.py").write_text("import shutil, sys; shutil.copy(sys.argv[1], 'seen')")
     solve(generate("random", n, k, spacing=spacing).system, f"smtlib:{sys.executable} spy.py")
     assert re.search(r"declare-fun (\w+)", (here / "seen").read_text())[1] == first_variable
+
+
+def test_a_program_that_gives_the_same_model_for_ever_is_not_believed(file):
+    script = file("a.sh", "echo sat; echo '((zero 0) (d0 5) (d1 3))'")
+    result = solve(SYSTEM, f"smtlib:sh {script}", options={"encoding": "arithmetic"})
+    assert result.status == "error" and "its values break an assertion" in result.message
+
+
+@pytest.mark.parametrize(
+    ("value", "written"),
+    [("a.log", "a.log"), ('my "a".log', '"my ""a"".log"'), ('"a b"', '"a b"'), ("(a b)", "(a b)")],
+)
+def test_an_option_is_quoted_only_where_it_must_be(here, value, written):
+    (here / "spy.sh").write_text('[ -f "$1" ] && cp "$1" seen; echo unsat')
+    solve(SYSTEM, "smtlib:sh spy.sh", options={"log": value, "encoding": "order"})
+    assert f"(set-option :log {written})\n" in (here / "seen").read_text()

@@ -1,10 +1,16 @@
+import math
 import subprocess
 
+import numpy as np
 import pytest
 from support import FISHBURN
 
 from fishburn.generators import generate
-from fishburn.solvers import InputError, solve, write
+from fishburn.solvers import InputError, System, solve, write
+from fishburn.solvers.model.sets.grid import Grid
+from fishburn.solvers.model.system import columns_of
+from fishburn.solvers.smt.arithmetic import Arithmetic
+from fishburn.solvers.smt.z3_session import _Z3Session
 
 
 @pytest.mark.parametrize("solver", ["smt", "pysmt"])
@@ -48,3 +54,21 @@ def test_another_logic_works_and_another_limit_is_no_timeout(solver):
     system = generate("chain").system
     assert solve(system, solver, options={"logic": "QF_LIA"}).solution == solve(system).solution
     assert solve(system, solver, options={"rlimit": 1}).status == "unknown"
+
+
+def test_an_unknown_encoding_is_bad_input():
+    with pytest.raises(InputError, match="unknown encoding 'ordre'.*did you mean order"):
+        solve(generate("chain").system, "smt", options={"encoding": "ordre"})
+
+
+def test_an_order_encoding_that_is_too_large_is_not_attempted():
+    system = System([("x", "y", -1)], range(10**9))
+    result = solve(system, "smt", options={"encoding": "order"})
+    assert result.status == "unsupported" and "over 10^8 clauses" in result.message
+
+
+def test_a_rise_that_was_refused_is_not_demanded_in_the_next_round():
+    grid = Grid.of(columns_of(System([("x", "y", -1)], range(10))))
+    session = _Z3Session(Arithmetic(grid), math.inf, {})
+    assert session.solution_above(np.array([7, 9]), 2) is None
+    assert session.solution_above(np.array([7, 9]), 1).tolist() == [8, 9]
