@@ -1,6 +1,8 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from fishburn.harness.campaigns import backends
 
 
@@ -30,3 +32,10 @@ def test_a_runner_created_while_another_job_finishes_is_closed_too(monkeypatch):
         pool.run(None)
     pool.close()
     assert [runner.closed for runner in runners] == [True, True]
+
+
+def test_a_closed_pool_starts_no_runner():
+    pool = backends.Pool({}, None)
+    pool.close()
+    with pytest.raises(RuntimeError, match="the campaign has ended"):
+        pool.run(None)

@@ -1,6 +1,7 @@
 import csv
 import getpass
 import json
+import os
 import shlex
 import socket
 from dataclasses import replace
@@ -11,7 +12,7 @@ from support import EXAMPLES, FAULTY
 
 from fishburn.generators.families import FAMILIES, Spec
 from fishburn.harness import bench, load
-from fishburn.solvers import InputWarning, read
+from fishburn.solvers import InputError, InputWarning, read
 
 
 def test_the_quick_suite_covers_every_family_and_solver(run):
@@ -58,12 +59,55 @@ def test_a_wrong_answer_is_named_saved_shrunk_and_reproduced(run, here, suite):
     assert run(*command)[0] == 1
 
 
-def test_an_answer_is_also_held_against_the_construction(suite, monkeypatch):
+@pytest.mark.parametrize(
+    ("claim", "cause"),
+    [
+        (lambda made: {"greatest": made.greatest + 1}, "with another greatest solution"),
+        (lambda made: {"status": "infeasible"}, "to be infeasible"),
+    ],
+)
+def test_an_answer_is_also_held_against_the_construction(suite, monkeypatch, claim, cause):
     build = Spec.build
-    monkeypatch.setattr(
-        Spec, "build", lambda spec: replace(build(spec), greatest=build(spec).greatest + 1)
-    )
-    assert list(load(bench(suite(["worklist"]), "out")).check) == ["wrong"]
+    monkeypatch.setattr(Spec, "build", lambda spec: replace(build(spec), **claim(build(spec))))
+    (row,) = load(bench(suite(["worklist"]), "out")).itertuples()
+    assert (row.check, row.cause) == ("wrong", f"the instance was built {cause}")
+
+
+def test_an_instance_that_has_changed_is_never_taken_for_the_old_one(suite, monkeypatch):
+    old, build = bench(suite(["ordered"]), "old"), Spec.build
+    monkeypatch.setattr(Spec, "build", lambda spec: build(replace(spec, n=spec.n + 1)))
+    with pytest.warns(InputWarning, match="is not the same as in the result folder"):
+        assert list(load(bench(old, "new")).n) == [8]
+    with pytest.raises(InputError, match="is not the same instance as in earlier rows"):
+        bench(old, extend=True, repeats=2)
+    assert list(load(old).n) == [7]
+
+
+def test_a_solver_that_is_edited_during_a_campaign_stops_it(here, suite):
+    def edit(done, *_):
+        if done:
+            (here / "my_solver.py").write_text("def solve(system): return None")
+            os.utime(here / "my_solver.py", (0, 0))
+
+    with pytest.raises(InputError, match="solver my_solver.py:solve has changed"):
+        bench(suite(["my_solver.py:solve"], repeats=2), "out", progress=edit)
+    assert list(load("out").check) == ["ok"]
+
+
+def test_a_missing_solver_keeps_its_rows_but_cannot_be_added(here, suite):
+    out = bench(suite(["my_solver.py:solve"]), "out")
+    (here / "my_solver.py").unlink()
+    with pytest.warns(InputWarning, match="its existing rows are kept"):
+        assert len(load(bench(out, extend=True))) == 1
+        with pytest.raises(InputError, match="other.py:solve.*there is no such file"):
+            bench(out, extend=True, solvers="other.py:solve")
+
+
+def test_a_smaller_size_that_is_added_later_is_not_skipped(suite):
+    bench(suite(["unruly.py:hangs"], n=[7], skip_larger=True), "out")
+    bench(suite(["unruly.py:hangs"], n=[6, 8], skip_larger=True), "out", extend=True)
+    runs = load("out").sort_values("size")
+    assert list(runs.status) == ["feasible", "timeout", "skipped"]
 
 
 def test_larger_sizes_are_skipped_and_shown_so(run, suite):

@@ -1,5 +1,7 @@
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
+import sys
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from unittest.mock import MagicMock
 
 import psutil
 import pytest
@@ -7,7 +9,7 @@ from support import FISHBURN, is_gone, wait_until
 
 from fishburn.generators import generate
 from fishburn.harness import bench, load
-from fishburn.solvers import InputError, InputWarning
+from fishburn.solvers import InputError, InputWarning, System
 
 distributed = pytest.importorskip("distributed")
 
@@ -106,3 +108,55 @@ def test_an_instance_travels_once_and_a_killed_campaign_leaves_nothing(here, sui
                 campaign.kill()
         wait_until(lambda: not processes_below_workers())
         assert not [x for x in cluster.scheduler.worker_plugins if "fishburn" in x]
+
+
+@pytest.fixture
+def connect(here, monkeypatch):
+    """Stands in for Dask's class `Client`, so that no connection is made."""
+    connect = MagicMock(**{"return_value.nthreads.return_value": {"worker": 1}})
+    monkeypatch.setattr("fishburn.harness.campaigns.cluster.Client", connect)
+    return connect
+
+
+def bench_on_a_mock():
+    bench(System([("x", "y", -1)], [0, 1]), "out", solvers="ordered", scheduler="mock")
+
+
+def test_a_scheduler_that_cannot_be_reached_is_one_line_and_leaves_no_folder(here, connect):
+    connect.side_effect = OSError("Timed out\n  after 10 s")
+    with pytest.raises(InputError, match="^scheduler mock: Timed out after 10 s$"):
+        bench_on_a_mock()
+    assert not (here / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (distributed.KilledWorker("run", None, 3), "a Dask worker died each time"),
+        (CancelledError(), "the connection to scheduler mock was lost"),
+        (distributed.comm.CommClosedError(), "the connection to scheduler mock was lost"),
+    ],
+)
+def test_a_failure_of_the_cluster_gets_no_row_and_says_how_to_resume(connect, error, cause):
+    connect().get_executor().submit.side_effect = error
+    with pytest.raises(InputError, match=f"{cause}.*; run the same command to resume"):
+        bench_on_a_mock()
+    assert load("out").empty
+
+
+def test_a_campaign_does_not_start_on_a_cluster_without_workers(here, connect, monkeypatch):
+    monkeypatch.setattr("fishburn.harness.campaigns.cluster._WAIT_FOR_WORKER_S", 0)
+    connect().nthreads.return_value = {}
+    with (
+        pytest.warns(InputWarning, match="has no worker"),
+        pytest.raises(InputError, match="had no worker for 0 s"),
+    ):
+        bench_on_a_mock()
+    assert not (here / "out").exists()
+
+
+def test_without_dask_a_scheduler_names_the_extra(connect, monkeypatch):
+    monkeypatch.delitem(sys.modules, "fishburn.harness.campaigns.cluster")
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match="needs Dask: install fishburn with its dask extra"):
+        bench_on_a_mock()

@@ -122,6 +122,19 @@ def test_what_cannot_be_sent_is_named(imported, source, named):
         assert check_of(imported(source)["mine"].solve) == "ok"
 
 
+def test_a_module_that_only_the_caller_can_find_still_reaches_the_worker(imported, here):
+    mine = imported("def solve(s): return None if FAST else ours(s)")["mine"]
+    sys.path.remove(str(here))
+    assert check_of(mine.solve) == "ok"
+
+
+def test_a_module_that_lacks_an_import_in_the_worker_is_refused(imported, here):
+    mine = imported("def solve(s): return ours(s)")["mine"]
+    (here / "mine.py").write_text("import no_such_module")
+    with pytest.raises(InputError, match="cannot be loaded in a worker: .*'no_such_module'"):
+        check_of(mine.solve)
+
+
 def test_a_function_that_cannot_be_sent_at_all_is_refused(here):
     lock = __import__("threading").Lock()
     with pytest.raises(InputError, match="cannot be sent to a worker: .*lock.*FILE.py:FUNCTION"):

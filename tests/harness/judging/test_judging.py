@@ -5,6 +5,7 @@ import pytest
 from fishburn.generators import generate
 from fishburn.harness import judge
 from fishburn.harness.isolation.messages import Call
+from fishburn.harness.judging import evidence
 from fishburn.harness.judging.shrinking import shrink
 from fishburn.harness.judging.smallness import is_small
 from fishburn.solvers import Certificate, Result, System, solve
@@ -52,6 +53,22 @@ def test_evidence_does_not_trust_the_default_solver(monkeypatch):
     monkeypatch.setattr(ordered, "descend", lambda *a: honest(*a)._replace(levels=None))
     system = System([("x", "y", -1)], [0, 2, 5])
     assert "says infeasible" in judge(system, solve(system))
+
+
+def test_without_a_valid_certificate_there_is_no_verdict(monkeypatch):
+    false = Result("infeasible", certificate=Certificate("infeasible", [0], kind="cycle"))
+    monkeypatch.setattr(evidence, "solve", lambda *_, **__: false)
+    with pytest.raises(RuntimeError, match="no solver gave a valid certificate"):
+        judge(System([("x", "y", -1)], [0, 2, 5]), None)
+
+
+@pytest.mark.parametrize("is_feasible", [True, False])
+def test_a_solution_that_beats_the_certified_answer_is_not_called_wrong(monkeypatch, is_feasible):
+    system = System([("x", "y", -1)], [0, 2, 5])
+    false = solve(system, goal="least") if is_feasible else Result("infeasible")
+    monkeypatch.setattr(evidence.Evidence, "answer", lambda *_: false)
+    with pytest.raises(RuntimeError, match="a valid solution contradicts a verified certificate"):
+        judge(system, {"x": 2, "y": 5})
 
 
 @pytest.mark.parametrize(

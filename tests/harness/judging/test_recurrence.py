@@ -79,6 +79,13 @@ def test_a_failure_that_never_comes_back_is_not_explained():
     assert diagnose(lambda calls: False) == (None, False)
 
 
+def test_a_crash_that_never_comes_back_is_kept_whole_with_many_tries():
+    seen = Failure(Scenario(*CALL, Limits(), tuple(HISTORY)), Fault("crash", "it crashed"))
+    kept = investigation.investigate(SimulatedWorker(lambda calls: False), seen, 3600)
+    assert (kept.scenario, kept.fault) == (Scenario(*CALL, Limits(), (), MANY_TRIES), seen.fault)
+    assert "it failed once, and we could not make it fail again" in kept.shrinking
+
+
 def test_one_candidate_does_not_make_shrinking_overrun_its_time(monkeypatch):
     class SlowWorker(SimulatedWorker):
         """Crashes on the first call of each new process. Every call takes a simulated second."""

@@ -1,5 +1,8 @@
 """Nothing is lost or repeated, however a campaign stops."""
 
+import errno
+import io
+import json
 import resource
 import signal
 import subprocess
@@ -8,6 +11,8 @@ import pytest
 from support import FISHBURN, is_gone, wait_until
 
 from fishburn.harness import bench, load
+from fishburn.harness.store import folder
+from fishburn.solvers import InputError, InputWarning
 
 
 def calls(here):
@@ -71,3 +76,27 @@ def test_a_folder_is_never_overwritten_or_mixed(run, here, suite):
     assert "holds other files" in run("bench", name, "--out", ".")[2]
     assert "cannot be written" in run("bench", name, "--out", "suite.toml/out")[2]
     assert (here / "out/runs.csv").read_text() == rows and len(calls(here)) == 1
+
+
+def test_a_row_that_is_written_only_in_part_is_taken_back(here, monkeypatch):
+    class FullDisk(io.FileIO):
+        def write(self, data):
+            super().write(data[:3])
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    (here / "runs.csv").write_text("kept\n")
+    monkeypatch.setattr(folder, "open", FullDisk, raising=False)
+    with pytest.raises(InputError, match="No space left on device; run the same command to resume"):
+        folder.Folder(here, []).write("a whole row\n")
+    assert (here / "runs.csv").read_text() == "kept\n"
+
+
+def test_a_folder_from_another_machine_can_only_be_extended_with_a_warning(suite):
+    name = suite(["ordered"])
+    path = bench(name, "out") / "environment.json"
+    other = {"campaign": "other", "processor": "Abacus"}
+    path.write_text(json.dumps(json.loads(path.read_text()) | other))
+    with pytest.raises(InputError, match="holds a different campaign .processor was Abacus"):
+        bench(name, "out")
+    with pytest.warns(InputWarning, match="extending it, though processor was Abacus"):
+        bench("out", extend=True)
