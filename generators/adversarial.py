@@ -1,20 +1,25 @@
-"""The `adversarial` family: the worst cases of Cherkassky, Georgiadis, Goldberg, Tarjan and
-Werneck (2009) for shortest-path algorithms.
+"""The `adversarial` family: worst cases for shortest-path algorithms.
 
-Each variant is a graph that defeats one order of scanning the nodes. An arc `u -> v` of length `w`
+The published variants are those of Cherkassky, Georgiadis, Goldberg, Tarjan and Werneck (2009).
+Each is a graph that defeats one order of scanning the nodes. An arc `u -> v` of length `w`
 is the constraint `v - u <= w`. A graph's size parameter `s` is the largest that n allows, and any
 unknowns left over are not part of the graph. The values are `0..6s`, whatever k is.
 
 A `-padded` variant adds five random arcs for each arc of the graph. Their length is `6s`, so no
 assignment violates them.
+
+The other variants are patterns. They keep their own order, since that is part of what is hard.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..solvers.model.numbers.rationals import Array
+from .patterns.language import Rule
+from .patterns.shapes import SHAPES
 from .recipe import Draft, Recipe, random_pairs, shuffled
 
 # Groups of arcs, each as (tails, heads, lengths). A single number applies to its whole group.
@@ -66,10 +71,30 @@ _SHAPES = {
     "rd": _Shape(_rd, 3, 1, lambda s: 2 * s + 1),
     "dfs": _Shape(_dfs, 2, 0, lambda s: 2 * s - 1),
 }
-VARIANTS = (*_SHAPES, *(f"{name}-padded" for name in _SHAPES))
+PUBLISHED = (*_SHAPES, *(f"{name}-padded" for name in _SHAPES))
+# For each pattern, a constraint from the end of a negative path back to its start.
+_CLOSING_RULES = {
+    "ladder": Rule("b[0]", "b[-1]"),
+    "feedback": Rule("d[0]", "a[-1]"),
+    "exponential": Rule("c[0]", "a[-1]"),
+    "exponential-dfs": Rule("c[0]", "a[-1]"),
+}
+VARIANTS = (*PUBLISHED, *_CLOSING_RULES)
 
 
 def build(recipe: Recipe) -> Draft:
+    return _published(recipe) if recipe.variant in PUBLISHED else _from_pattern(recipe)
+
+
+def _from_pattern(recipe: Recipe) -> Draft:
+    pattern = SHAPES[recipe.variant]
+    if not recipe.feasible:
+        pattern = replace(pattern, rules=(*pattern.rules, _CLOSING_RULES[recipe.variant]))
+    length = (recipe.n - len(pattern.single_columns)) // len(pattern.long_columns)
+    return pattern.draft(length, recipe.draw)._replace(n=recipe.n)
+
+
+def _published(recipe: Recipe) -> Draft:
     shape = _SHAPES[recipe.variant.removesuffix("-padded")]
     s = (recipe.n - shape.extra_nodes) // shape.nodes_per_s
     arcs = shape.arcs(s)

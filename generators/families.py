@@ -168,7 +168,9 @@ class Spec:
             k = _whole_number("k", (kind.fixed_k or kind.default_k) if k is None else k, 2, MAX_K)
             if family == "windows":  # every unknown has windows of its own
                 most = limits.WINDOWS // min(windows.WINDOWS_PER_UNKNOWN, k)
-            least = {"embedded": 6, "ladder": k + 3}.get(variant, kind.min_n)
+            least = {"cycle embedded": 6, "worst-case ladder": k + 3}.get(
+                f"{family} {variant}", kind.min_n
+            )
             n = _whole_number("n", n, least, most)
             m = None if m is None else _whole_number("m", m, 1, MAX_M)
             seed = _whole_number("seed", seed, 0, 2**63 - 1)

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from fishburn.generators import generate
+from fishburn.generators.adversarial import PUBLISHED
 from fishburn.generators.families import FAMILIES, Spec
 from fishburn.solvers import InputError, InputWarning, solve
 from fishburn.solvers.model.system import columns_of
@@ -16,6 +17,11 @@ KINDS = [
     if not (feasible and variant in family.never_feasible)
 ]
 every_kind = pytest.mark.parametrize(("family", "variant", "feasible"), KINDS)
+
+
+def oracle(variant):
+    """The published algorithm lists the values, and the exponential variants have too many."""
+    return "tarjan" if "exponential" in variant else "worklist"
 
 
 @every_kind
@@ -31,7 +37,7 @@ def test_an_instance_has_the_answer_that_it_carries(family, variant, feasible, s
             except InputError as error:
                 assert "n must be" in str(error) and (n < 6 or variant == "ladder")
                 continue
-            result, tried = solve(instance.system, "worklist"), tried + 1
+            result, tried = solve(instance.system, oracle(variant)), tried + 1
             assert result.status == instance.status == ("feasible" if feasible else "infeasible"), (
                 instance
             )
@@ -45,7 +51,7 @@ def test_an_instance_has_the_answer_that_it_carries(family, variant, feasible, s
 def test_no_family_is_trivial(family, variant, feasible):
     for spacing in ("even", "uneven"):
         system = generate(family, 400, variant=variant, feasible=feasible, spacing=spacing).system
-        result = solve(system, "worklist", certificate=True)
+        result = solve(system, oracle(variant), certificate=True)
         if feasible:
             moved = sum(value < system.values_of(x)[-1] for x, value in result.solution.items())
             assert moved > system.n / 2 or (family, moved) == ("two-register", 1)
@@ -80,6 +86,16 @@ def test_instances_are_the_same_on_every_machine():
     ]
     assert hashlib.sha256("".join(digests[:31]).encode()).hexdigest()[:16] == "35d02dfa49a024f5"
     assert generate("random", seed=1).system != generate("random", seed=2).system
+
+
+def test_the_published_adversarial_systems_are_those_of_release_1_3():
+    made = (
+        generate("adversarial", 50, seed=7, variant=v, feasible=f)
+        for v in PUBLISHED
+        for f in (1, 0)
+    )
+    digests = "".join(columns_of(each.system).digest() for each in made)
+    assert hashlib.sha256(digests.encode()).hexdigest()[:16] == "206456d2c344cd65"
 
 
 @pytest.mark.parametrize(
