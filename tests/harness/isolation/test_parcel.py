@@ -59,7 +59,8 @@ MODULES = {
     ),
     "on arrays": ("@on_arrays\ndef solve(a): return None if FAST else [0, 1]", "mine.FAST = True"),
     "a pool of processes": (
-        "def fast(): return FAST\ndef solve(s):\n with multiprocessing.Pool(1) as pool:\n"
+        "def fast(): return FAST\ndef solve(s):\n"
+        " with multiprocessing.get_context('fork').Pool(1) as pool:\n"
         "  return None if pool.apply(fast) else ours(s)",
         "mine.FAST = True",
     ),
