@@ -10,12 +10,15 @@ from ...solvers import InputError, registry
 from ...solvers.formats.table_of_formats import READ
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
+from ..isolation.limits import FUZZING
 
 Options = argparse.Namespace
 
 SYSTEM_HELP = (
     f"the system's file ({', '.join(READ)}), which may be gzipped, or - for standard input"
 )
+# The choices of --without. Each turns off the keyword argument that has its name.
+_FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
 _SOLVER_HELP = ", ".join(registry.known_names())
 
 
@@ -26,8 +29,9 @@ class _SolverArgument(argparse.Action):
     """
 
     def __call__(self, parser: Any, options: Options, word: Any, flag: str | None = None) -> None:
-        if flag == "--solver":
+        if flag in ("--solver", "--against"):
             options.solver = [*(options.solver or ()), {"use": word}]
+            options.flags = [*getattr(options, "flags", ()), flag]  # the flag that named each
             return
         if not options.solver:
             parser.error(f"{flag} belongs after the --solver that it is for")
@@ -75,10 +79,15 @@ class Arguments:
         return Arguments(self._parser.add_mutually_exclusive_group(required=True))
 
 
-def add_solvers(add: Arguments, purpose: str, named: bool = True) -> None:
-    """Declare `--solver` and `--option`, and with `named` also `--name` and `--files`."""
+def add_solvers(add: Arguments, purpose: str, named: bool = True, against: str = "") -> None:
+    """Declare `--solver` and `--option`, and with `named` also `--name` and `--files`.
+
+    `against` is the help for `--against`, if the command has that.
+    """
     add_to_solver = partial(add, action=_SolverArgument, dest="solver")
     add_to_solver("--solver SOLVER", f"{purpose}. It is one of: {_SOLVER_HELP}")
+    if against:
+        add_to_solver("--against SOLVER", against)
     add_to_solver("--option KEY=VALUE", "pass an option to the --solver that stands before it")
     if named:
         add_to_solver("--name NAME", "the name to show for the --solver that stands before it")
@@ -115,6 +124,43 @@ def command(commands: Any, name: str, run: Callable[[Options], int], example: st
     )
     parser.set_defaults(run=run)
     return Arguments(parser)
+
+
+def add_search(add: Arguments, seconds: int, examples: str, over_the_limit: str) -> None:
+    """Declare the options that `fuzz` and `worst` share. `examples` says what is counted."""
+    add(
+        "--seconds S",
+        f"the seconds to search for (default: {seconds}, or no limit with --examples)",
+        type=positive(float),
+    )
+    add("--examples N", f"stop after N {examples}", type=positive(int))
+    add("--seed S", "the random seed (default: 0)", type=int, default=0)
+    add(
+        "--without",
+        "leave out a kind of system that your solver does not support; repeat it for several",
+        choices=_FEATURES,
+        action="append",
+        default=[],
+    )
+    add(
+        "--timeout S",
+        f"the seconds that each call may take; {over_the_limit} (default: 5)",
+        type=positive(float),
+        default=FUZZING.timeout,
+    )
+    add(
+        "--memory MB",
+        "the megabytes that each call may add to its process (default: 2048)",
+        type=positive(int),
+        default=FUZZING.memory,
+    )
+
+
+def search(options: Options, seconds: int) -> dict[str, Any]:
+    """Return the options of `add_search` as keyword arguments for `fuzz` or `worst`."""
+    given = {key: getattr(options, key) for key in ("examples", "seed", "timeout", "memory")}
+    given["seconds"] = options.seconds or (None if options.examples else seconds)
+    return given | {name.replace("-", "_"): name not in options.without for name in _FEATURES}
 
 
 def add_measure(add: Arguments) -> None:

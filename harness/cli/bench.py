@@ -1,11 +1,7 @@
 """The commands `bench` and `report`."""
 
 import json
-import sys
-import time
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +24,7 @@ from .arguments import (
 )
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
+from .progress import progress_line
 
 
 def register(commands: Any) -> None:
@@ -118,7 +115,7 @@ def _bench(options: Options) -> int:
         out = options.extend
     elif options.extend:  # in `--extend SUITE --out DIR`, the word after the flag is the suite
         suite = [options.extend, *suite]
-    with _progress() as progress:
+    with progress_line() as progress:
         folder = bench(
             suite,
             out,
@@ -184,30 +181,3 @@ def _exit_code(summary: Summary, strict: bool) -> int:
     if summary.failures:
         return NO
     return NO_ANSWER if not summary.verified or (strict and summary.silent) else YES
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int, str], None]]:
-    """Yield a function that shows progress: a bar on a terminal, or a line every ten seconds."""
-    if sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
-
-        columns = BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False)
-        with Progress(
-            *columns, console=Console(stderr=True), transient=True, refresh_per_second=2
-        ) as bar:
-            task = bar.add_task("starting", total=None)
-            yield lambda done, total, now: bar.update(
-                task, completed=done, total=total, description=now
-            )
-        return
-    last = -float("inf")
-
-    def log(done: int, total: int, now: str) -> None:
-        nonlocal last
-        if done == total or time.monotonic() - last >= 10:
-            last = time.monotonic()
-            print(f"[{done}/{total}] {now or 'done'}", file=sys.stderr, flush=True)
-
-    yield log

@@ -12,61 +12,33 @@ from ...solvers.model.errors import counted
 from ...solvers.model.result import GOALS
 from ...solvers.model.system import columns_of
 from ..isolation import require_workers
-from ..isolation.limits import FUZZING
-from ..judging.case_text import failure_lines
+from ..judging.case_text import case_as_json, failure_lines
 from ..judging.smallness import is_small
 from ..labels import sizes
-from .arguments import Options, add_solvers, command, goal, positive, solvers
+from .arguments import Options, add_search, add_solvers, command, goal, search, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
 if TYPE_CHECKING:
     from ..fuzzing.findings import Findings
 
-# The choices of --without. Each turns off the keyword argument of `fuzz` that has its name.
-_FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
+_SECONDS = 10
 _FEW = 100  # a search that tried fewer random systems than this advises more time
-# The attributes that --json prints for each case, and for each solver.
-_CASE_KEYS = ("solver", "goal", "kind", "message", "details", "shrinking", "command")
+# The attributes that --json prints for each solver.
 _COUNTS = ("answered", "unsupported", "unknown", "too_slow")
 
 
 def register(commands: Any) -> None:
     add = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
     add_solvers(add, "a solver to test; repeat it for several (default: all the built-in ones)")
-    add(
-        "--seconds S",
-        "the seconds to search for (default: 10, or no limit with --examples)",
-        type=positive(float),
-    )
-    add("--examples N", "stop after N random systems", type=positive(int))
-    add("--seed S", "the random seed (default: 0)", type=int, default=0)
+    hang = "a time-out on a small system counts as a hang if it happens again"
+    add_search(add, _SECONDS, "random systems", hang)
     add(
         "--goal",
         "the solution to ask for: greatest, least or any; repeat it for several (default: all "
         "three). Give any for a solver that returns some solution, which need not be the greatest",
         type=goal,
         action="append",
-    )
-    add(
-        "--without",
-        "leave out a kind of system that your solver does not support; repeat it for several",
-        choices=_FEATURES,
-        action="append",
-        default=[],
-    )
-    add(
-        "--timeout S",
-        "the seconds that each call may take; a time-out on a small system counts as a hang if it "
-        "happens again (default: 5)",
-        type=positive(float),
-        default=FUZZING.timeout,
-    )
-    add(
-        "--memory MB",
-        "the megabytes that each call may add to its process (default: 2048)",
-        type=positive(int),
-        default=FUZZING.memory,
     )
     add(
         "--out DIR",
@@ -102,15 +74,13 @@ def _run(options: Options) -> int:
     require_workers("fuzz")
     from ..fuzzing.search import fuzz
 
-    wanted: Any = {name.replace("-", "_"): name not in options.without for name in _FEATURES}
-    passed_on = ("examples", "seed", "out", "timeout", "memory", "replay")
     try:
         found = fuzz(
             solvers(options) or list(registry.SOLVERS),
-            seconds=options.seconds or (None if options.examples else 10),
             goals=options.goal or GOALS,
-            **{key: getattr(options, key) for key in passed_on},
-            **wanted,
+            out=options.out,
+            replay=options.replay,
+            **search(options, _SECONDS),
         )
     except InputError as error:  # its notes hold any failures that could not be saved
         for note in getattr(error, "__notes__", ()):
@@ -125,10 +95,7 @@ def _run(options: Options) -> int:
 
 
 def _as_json(found: "Findings") -> dict[str, Any]:
-    cases = []
-    for case in found.cases:
-        record = {key: getattr(case, key) for key in _CASE_KEYS}
-        cases.append(record | {"path": case.path and str(case.path)})
+    cases = [case_as_json(case) for case in found.cases]
     solvers = {}
     for solver, largest in found.largest.items():
         counts = {key: getattr(found, key)[solver] for key in _COUNTS}

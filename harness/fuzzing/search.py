@@ -115,18 +115,15 @@ def fuzz(
     asked = {checked_goal(goal) for goal in as_list(goals)}
     in_order = tuple(goal for goal in GOALS if goal in asked)
     if replay is not None:
-        saved = saved_cases([replay] if isinstance(replay, str | os.PathLike) else replay, limits)
-        with trial_of(solvers, limits, in_order, shrinks=False) as trial:
-            return _replay(trial, saved)
-    if seconds is None and examples is None:
-        raise InputError("give seconds or examples, or the search would never end")
-    if seconds or examples is None:
-        seconds = positive_limit("seconds", seconds)
+        cases = saved_cases([replay] if isinstance(replay, str | os.PathLike) else replay, limits)
+        with trial_of(solvers, limits, in_order, "fuzz", shrinks=False) as trial:
+            return _replay(trial, cases)
+    most_s, most_examples = search_limits(seconds, examples)
     if huge is None:
         huge = strategy is None
     plan = Plan(
-        seconds=seconds or math.inf,
-        examples=examples and positive_limit("examples", examples, whole=True),
+        seconds=most_s,
+        examples=None if examples is None else int(most_examples),
         seed=seed,
         strategy=strategy,
         large=strategy is None if large is None else large,
@@ -138,18 +135,28 @@ def fuzz(
         columns_of(system)  # raises InputError for anything but a System
     if out is not None:
         make_folder(Path(out))
-    with trial_of(solvers, limits, in_order) as trial:
+    with trial_of(solvers, limits, in_order, "fuzz") as trial:
         started = trial.clock()
         for system in given:
             trial.try_every_goal(system)
         trial.findings.seconds = trial.clock() - started
         trial.findings.seconds += Search(trial, plan).run()
     if out is not None:
-        trial.findings.cases = _saved(trial.findings.cases, Path(out))
+        trial.findings.cases = saved(trial.findings.cases, Path(out))
     return trial.findings
 
 
-def _saved(cases: list[Case], folder: Path) -> list[Case]:
+def search_limits(seconds: float | None, examples: int | None) -> tuple[float, float]:
+    """Check the limits of a search, and return them with infinity for one that is not set."""
+    if seconds is None and examples is None:
+        raise InputError("give seconds or examples, or the search would never end")
+    most_s = positive_limit("seconds", seconds) if seconds or examples is None else math.inf
+    if examples is None:
+        return most_s, math.inf
+    return most_s, examples and positive_limit("examples", examples, whole=True)
+
+
+def saved(cases: list[Case], folder: Path) -> list[Case]:
     """Save the cases. If that fails, as on a full disk, the error carries them as notes."""
     try:
         return [save(case, folder) for case in cases]
@@ -159,11 +166,11 @@ def _saved(cases: list[Case], folder: Path) -> list[Case]:
         raise
 
 
-def _replay(trial: Trial, saved: list[SavedCase]) -> Findings:
+def _replay(trial: Trial, saved_ones: list[SavedCase]) -> Findings:
     """Try every saved case on every solver, even a solver that has failed an earlier case."""
     cases = []
     started = trial.clock()
-    for each in saved:
+    for each in saved_ones:
         trial.findings.cases = []
         trial.active = list(trial.workers)
         trial.replay(each)

@@ -75,7 +75,7 @@ class Trial:
                 for evidence, goal in judged
                 if self._is_within_reach(solver, evidence.system)
             ]
-            self._ask(solver, tasks)
+            self.ask(solver, tasks)
         if not self._is_warm:  # The first call may compile the solver, so its time is left out.
             self._left_out_s += self.clock() - started
             self._is_warm = True
@@ -85,7 +85,7 @@ class Trial:
         evidence = Evidence(system)
         for goal in self.goals:
             for solver in list(self.active):
-                self._ask(solver, [(evidence, goal, self.limits)])
+                self.ask(solver, [(evidence, goal, self.limits)])
 
     def replay(self, saved: SavedCase) -> None:
         """Repeat the calls of the case's `.replay` file, if any, and then try every goal."""
@@ -130,8 +130,12 @@ class Trial:
         seconds = share * self.limits.timeout + _START_UP_FACTOR * self._small_call_s[solver]
         return replace(self.limits, timeout=min(seconds, self.limits.timeout))
 
-    def _ask(self, solver: str, tasks: list[tuple[Evidence, str, Limits]]) -> None:
-        """Run a solver on each system, for its goal and under its limits, up to a first failure."""
+    def ask(self, solver: str, tasks: list[tuple[Evidence, str, Limits]]) -> Run | None:
+        """Run a solver on each system, for its goal and under its limits, up to a first fault.
+
+        Return the last run, if there is one.
+        """
+        run = None
         calls = [(Call(evidence.system, goal), limits) for evidence, goal, limits in tasks]
         with closing(self.workers[solver].run_each(calls)) as runs:
             for run, (evidence, goal, _) in zip(runs, tasks, strict=True):
@@ -141,7 +145,7 @@ class Trial:
                 if (fault := evidence.first_fault(run.results, goal)) is not None:
                     break
             else:
-                return
+                return run
         scenario = Scenario(evidence.system, goal, self.limits)
         seen = Failure(replace(scenario, before=tuple(run.earlier)), fault)
         if fault.kind in OVER_A_LIMIT:
@@ -150,6 +154,7 @@ class Trial:
             self._investigate(solver, seen)
         else:
             self._record(solver, Failure(scenario, fault))
+        return run
 
     def _count(self, solver: str, run: Run, system: System) -> None:
         findings, status = self.findings, run.result.status
@@ -233,10 +238,11 @@ def trial_of(
     solvers: SolverLike | Sequence[SolverLike],
     limits: Limits,
     goals: tuple[str, ...],
+    command: str,
     shrinks: bool = True,
 ) -> Iterator[Trial]:
     """Start a worker for each solver, yield a `Trial` of them, and stop the workers afterwards."""
-    require_workers("fuzz")
+    require_workers(command)
     roster = Roster(public=False)
     roster.add(solvers)
     for label, choice in roster.solvers.items():

@@ -1,4 +1,4 @@
-"""Describes a case for a person to read."""
+"""Describes a case, for a person to read or as JSON."""
 
 from ...solvers import System
 from ...solvers.formats import dc
@@ -7,6 +7,7 @@ from ...solvers.model.system import columns_of
 from .cases import Case
 
 _SHORT = 40  # a saved system is also printed if n + m is at most this
+_JSON_KEYS = ("solver", "goal", "kind", "message", "details", "shrinking", "command")
 _WIDEST = 200  # a longer line of a saved system is cut off
 
 
@@ -26,6 +27,10 @@ def failure_lines(case: Case) -> list[str]:
     if is_saved:
         lines.append(f"  replay: {case.command}")
     return lines
+
+
+def case_as_json(case: Case) -> dict[str, object]:
+    return {key: getattr(case, key) for key in _JSON_KEYS} | {"path": case.path and str(case.path)}
 
 
 def solution_for(goal: str) -> str:
