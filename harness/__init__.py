@@ -1,8 +1,8 @@
 """Tools for timing solvers and for testing them.
 
 `bench` runs solvers on instances and writes a result folder, which `load`, `report` and `compare`
-read. `fuzz` searches for a system on which a solver fails, and `judge` says what is wrong with one
-answer.
+read. `fuzz` searches for a system on which a solver fails, and `worst` for those on which it is
+slowest. `judge` says what is wrong with one answer.
 
 Each name is imported on first use, so that `fishburn solve` does not have to wait for pandas.
 """
@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .campaigns.campaign import bench
     from .fuzzing.search import fuzz
+    from .hard_cases.command import worst
     from .judging.evidence import judge
     from .regressions.comparison import compare
     from .reports import report
     from .store.rows import load
 
-__all__ = ["bench", "compare", "fuzz", "judge", "load", "report"]
+__all__ = ["bench", "compare", "fuzz", "judge", "load", "report", "worst"]
 
 _MODULES = {
     "bench": "campaigns.campaign",
@@ -27,6 +28,7 @@ _MODULES = {
     "judge": "judging.evidence",
     "load": "store.rows",
     "report": "reports",
+    "worst": "hard_cases.command",
 }
 
 

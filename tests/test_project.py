@@ -21,7 +21,7 @@ from fishburn.solvers.formats import dc
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # The answers for which the manual promises the exit code 1.
-SAYS_NO = re.compile(r'^(infeasible|rejected|FAILED|{"status": "infeasible)', re.M)
+SAYS_NO = re.compile(r'^(infeasible|rejected|FAILED|EXCEEDED|{"status": "infeasible)', re.M)
 
 
 def blocks(page, language):

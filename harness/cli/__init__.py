@@ -24,6 +24,7 @@ _COMMANDS = {
     "bench": ("bench", "report"),
     "compare": ("compare",),
     "fuzz": ("fuzz", "c-header"),
+    "worst": ("worst",),
     "skew": ("skew", "sta-script"),
 }
 

@@ -1,5 +1,7 @@
 """Describes a case, for a person to read or as JSON."""
 
+from typing import Any
+
 from ...solvers import System
 from ...solvers.formats import dc
 from ...solvers.model.errors import counted
@@ -29,7 +31,7 @@ def failure_lines(case: Case) -> list[str]:
     return lines
 
 
-def case_as_json(case: Case) -> dict[str, object]:
+def case_as_json(case: Case) -> dict[str, Any]:
     return {key: getattr(case, key) for key in _JSON_KEYS} | {"path": case.path and str(case.path)}
 
 

@@ -16,6 +16,7 @@ from ...solvers import InputError, System, write
 from ...solvers.formats.io.output import make_folder, replacing, unwritable, write_text
 from ...solvers.model.errors import counted, warn
 from ..labels import slug
+from ..suites.roster import FAMILY_FILE
 from ..suites.suite import Suite
 from ..versions.solver_version import may_be_the_same
 from .environment import differences
@@ -48,15 +49,20 @@ class Folder:
 
 def default_folder(record: dict[str, Any]) -> Path:
     """Return this campaign's unfinished folder under results/, or else the path of a new folder."""
-    for number in count(1):
-        path = Path("results") / f"{slug(record['name'])}-{number}"
-        if not path.exists():
-            return path
-        with suppress(InputError):
+
+    def is_unfinished(path: Path) -> bool:
+        try:
             same = read_record(path)["campaign"] == record["campaign"]
-            if same and len(read_rows(path)) < record["runs"]:
-                return path
-    raise AssertionError
+            return same and len(read_rows(path)) < record["runs"]
+        except InputError:
+            return False
+
+    paths = numbered_folders(record["name"])
+    return next(path for path in paths if not path.exists() or is_unfinished(path))
+
+
+def numbered_folders(name: str) -> Iterator[Path]:
+    return (Path("results") / f"{slug(name)}-{number}" for number in count(1))
 
 
 @contextmanager
@@ -143,7 +149,7 @@ def _start_or_resume(path: Path, suite: Suite, record: dict[str, Any]) -> None:
             )
         for change in changes:
             warn(f"{path}: resuming, though {change}")
-    elif any(not entry.name.endswith(".part") for entry in path.iterdir()):
+    elif any(x.suffix != ".part" and x.name != FAMILY_FILE for x in path.iterdir()):
         # A .part file is only the remains of an interrupted write.
         raise InputError(f"{path}: holds other files; choose a new or empty folder")
     else:

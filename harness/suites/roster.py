@@ -23,6 +23,7 @@ SolverLike = PathLike | Callable[..., object] | Mapping[str, object] | Choice
 # A function or an object that was passed from Python cannot be stored. In a stored suite, a solver
 # that has one gets this as its name.
 IN_MEMORY = "<function>"
+FAMILY_FILE = "family.py"  # the generator that `worst` writes into its result folder
 
 
 class Roster:
@@ -125,11 +126,15 @@ def as_arguments(choice: Choice, public: bool = False) -> list[str]:
 def with_absolute_paths(name: str, base: Path) -> str:
     """Return a solver's or generator's name with the absolute path of each file that it names.
 
-    A worker on a cluster needs absolute paths. Files are looked for in `base` first.
+    A worker on a cluster needs absolute paths. Files are looked for in `base` first. That is also
+    where a result folder's own generator is, if the folder has moved.
     """
 
     def found(word: str) -> str:
-        places = (path for path in (base / word, Path(word)) if os.path.isfile(path))
+        tries = [base / word, Path(word)]
+        if Path(word).name == FAMILY_FILE:
+            tries.append(base / FAMILY_FILE)
+        places = filter(os.path.isfile, tries)
         return next((os.path.abspath(path) for path in places), word)
 
     return with_paths(name, found)
