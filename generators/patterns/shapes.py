@@ -13,6 +13,7 @@ _RETURN = Rule("a[i + 1]", "b[i]", per_layer=1, per_length=-1, per_power=-1)
 
 SHAPES = {
     "path": Pattern((_PATH,)),
+    "level path": Pattern((Rule("a[i + 1]", "a[i]"), Rule("a[0]", "b[0]", -1)), sets="2 values"),
     "pairs": Pattern((Rule("b[i]", "a[i]", -1),), sets="2 values"),
     # The path lowers a hub again and again.
     "hub": Pattern((_PATH, Rule("b[0]", "a[i]", -1), _FOLLOWERS)),

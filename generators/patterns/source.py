@@ -3,7 +3,7 @@
 Its function gives the same systems as `Pattern.system`, except for how it shuffles.
 """
 
-from .language import SHORTEST, Pattern, Rule
+from .language import SHORTEST, WITH_GAPS, Pattern, Rule
 
 _DEPTH = "-sum(bound for _, _, bound in constraints if bound < 0)"
 # For each kind of set, the lines that define `top`, the highest value, and the set `values`.
@@ -58,7 +58,9 @@ def _unknowns(pattern: Pattern) -> list[str]:
     long, single = pattern.long_columns, pattern.single_columns
     parameter, per_layer = size_for(pattern, 1)
     length = parameter if per_layer == 1 else f"{parameter} // {per_layer}"
-    lines = [f"L = max({length}, {SHORTEST})"]
+    in_a_bound = any(rule.per_length or rule.per_power for rule in pattern.rules)
+    uses_length = long or in_a_bound or pattern.sets in WITH_GAPS
+    lines = [f"L = max({length}, {SHORTEST})"] if uses_length else []
     lines += [f'{name} = [f"{name}{{i}}" for i in range(L)]' for name in long]
     lines += [f'{name} = ["{name}"]' for name in single]
     if "layer" in pattern.numbering and len(long) > 1:

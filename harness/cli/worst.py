@@ -4,6 +4,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from ...solvers import InputError, registry
+from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import counted
 from ..hard_cases.bounds import CONSTANT, GROWING_STEPS
 from ..isolation import require_workers
@@ -65,6 +66,9 @@ def _worst(options: Options) -> int:
             **{key: getattr(options, key) for key in ("bound", "measure", "out")},
             **search(options, _SECONDS),
         )
+    lines = [] if found.wrong else _as_text(found, options)
+    if lines and found.family:
+        write_text(found.folder / "worst.txt", [f"{line}\n" for line in lines])
     if options.json:
         print_lines([json.dumps(_as_json(found))])
     elif found.cases:
@@ -72,7 +76,7 @@ def _worst(options: Options) -> int:
     elif found.wrong:
         print_summary(Summary(found.folder), found.folder, [], {})
     else:
-        print_lines(_as_text(found, options))
+        print_lines([*lines, *_where(found)])
     if found.wrong or found.exceeds:
         return NO
     return YES if found.passed else NO_ANSWER
@@ -95,17 +99,32 @@ def _as_text(found: "HardCase", options: Options) -> list[str]:
     lines = [] if options.bound is None else _on_the_bound(found, options.bound)
     if found.stalled:
         limit = f"{options.timeout:g} s" if last.status == "timeout" else f"{options.memory} MB"
-        lines.append(f"No answer within {limit} on {last.n:,} unknowns and {last.m:,} constraints.")
+        size = f"{counted(last.n, 'unknown')} and {counted(last.m, 'constraint')}"
+        lines.append(f"No answer within {limit} on {size}, with {counted(last.k, 'value')}.")
+        if options.bound is None:
+            lines.append(
+                'To look past a cost that grows with k, give --bound "n + k*m" or the like.'
+            )
     elif found.exponent is not None:
         lines.append(f"The {cost} grows like (n + m)^{found.exponent:.2f} on the family below.")
+    if losses := [row.cost / row.against for row in found.rows if row.cost and row.against]:
+        other = options.solver[options.flags.index("--against")]
+        name = other.get("name", other["use"])
+        lines.append(f"The {cost} reaches {_number(losses[-1])} times that of {name}.")
     lines += ["", *_table(found), "", *found.family.read_text().splitlines(), ""]
-    lines.append(f"That is the hardest of {tried}. Finding none harder proves nothing.")
-    lines.append(f"Every answer was verified. Open {found.folder / 'report.html'}")
-    return [*lines, f"A suite can name the family as {found.family}:make"]
+    weight = f"That is the hardest of {tried}, and finding none harder proves nothing."
+    return [*lines, f"{weight} No answer was wrong."]
+
+
+def _where(found: "HardCase") -> list[str]:
+    page = found.folder / "report.html"
+    return [f"Open {page}, or name {found.family}:make in a suite."] if found.family else []
 
 
 def _on_the_bound(found: "HardCase", bound: str) -> list[str]:
-    ratios = [row.to_bound for row in found.rows if row.to_bound is not None] or [0]
+    ratios = [row.to_bound for row in found.rows if row.to_bound is not None]
+    if not ratios:
+        return ["The bound is undecided, since no size of the family got an answer."]
     cost = _COSTS[found.measure]
     if found.measure != "work":
         bound += ", at the solver's speed on an easy system"

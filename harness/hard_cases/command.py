@@ -15,7 +15,7 @@ from ...generators.strategies import ORDINARY_SIZE
 from ...solvers import InputError, registry
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder, write_text
-from ...solvers.model.errors import not_known
+from ...solvers.model.errors import not_known, warn
 from ...solvers.model.limits import ENDLESS
 from ...solvers.model.result import Goal, checked_goal
 from ..campaigns.campaign import bench
@@ -169,7 +169,11 @@ def worst(
         write_text(suite := Path(scratch, "worst.toml"), _suite(best, lengths, folder))
         times = "cpu" if gauge.measure == "cpu" else "wall"
         settings = {"goals": goal, "timeout": timeout, "memory": memory, "progress": progress}
-        bench(suite, folder, solvers=solvers, measure=times, **settings)
+        try:
+            bench(suite, folder, solvers=solvers, measure=times, **settings)
+        except KeyboardInterrupt:
+            warn(f"the search is over, and its family is in {folder / FAMILY_FILE}")
+            raise
     return _hard_case(folder, best, lengths, gauge, breeder.tried)
 
 
@@ -208,7 +212,8 @@ def _lengths(best: Curve, gauge: Gauge) -> list[int]:
 def _suite(best: Curve, lengths: list[int], folder: Path) -> str:
     axis, per_layer = size_for(best.pattern, 1)
     family = f"{(folder / FAMILY_FILE).resolve()}:make"
-    table = {"name": "worst found", "family": family, axis: [per_layer * x for x in lengths]}
+    table = {"name": "worst found", "family": family, "n": len(best.pattern.single_columns)}
+    table[axis] = [per_layer * length for length in lengths]
     return f"skip_larger = true\n[[instances]]\n{as_lines(table)}"
 
 

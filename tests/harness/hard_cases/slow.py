@@ -1,5 +1,7 @@
 """Solvers with a known flaw. Where one would take for ever, it hangs at once."""
 
+from itertools import pairwise
+
 from clocks import hang
 
 from fishburn.solvers import Result, solve
@@ -33,6 +35,13 @@ def with_work(system, work):
 
 def quadratic(system):
     return with_work(system, (system.n + system.m) ** 2)
+
+
+def sweeps(system):
+    """Count a sweep for each step of a path that is listed backwards."""
+    right = solve(system)
+    against = sum(a[1] == b[0] for a, b in pairwise(system.constraints))
+    return with_work(system, system.m * (1 + against * (right.status == "feasible")))
 
 
 def walks_cycles(system):

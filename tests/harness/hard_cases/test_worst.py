@@ -40,6 +40,7 @@ def test_an_exponential_solver_stalls_on_a_small_family_that_a_suite_can_name(ru
     assert code == 0 and out.startswith("No answer within 600 s on ") and "searching" in errors
     family = (here / "results/worst-1/family.py").read_text()
     assert family in out and family.count("constraints.append") <= 4
+    assert out.startswith((here / "results/worst-1/worst.txt").read_text())
     assert "proves nothing" in out and (here / "results/worst-1/report.html").exists()
     runs = load("results/worst-1").query("status != 'skipped'")
     assert list(runs.status)[-1] == "timeout" and runs.n.max() < 100
@@ -75,6 +76,11 @@ def test_the_json_has_the_exponent_and_the_rows(run):
         assert (row["cost"], row["to_bound"], row["against"]) == (size**2, size, None)
 
 
+def test_sweeps_are_shown_to_exceed_the_papers_bound_on_few_values():
+    found = worst("slow.py:sweeps", bound="n + k*m", examples=40, **PLAIN)
+    assert found.exceeds and found.rows[-1].k <= 2
+
+
 def test_a_ratio_that_levels_off_does_not_refute_a_bound(monkeypatch):
     monkeypatch.setattr(command, "_LARGEST_SIZE", 2**14)
     found = worst("slow.py:levels_off", bound="n + m", examples=1, **PLAIN)
@@ -108,7 +114,8 @@ def test_against_finds_where_one_solver_loses_to_another(run):
     code, out, _ = run("worst", *words, "--examples", 40, "--out", "hard", "--timeout", 600)
     last = load("hard").groupby("solver").last()
     assert code == 0 and last.work["tarjan"] > 10 * last.work["ours"] and last.n.max() <= 2100
-    assert out.splitlines()[2].split() == ["n", "m", "k", "status", "work", "against"]
+    assert out.splitlines()[1].endswith("times that of ours.")
+    assert out.splitlines()[3].split() == ["n", "m", "k", "status", "work", "against"]
 
 
 @pytest.mark.parametrize(
