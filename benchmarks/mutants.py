@@ -113,6 +113,7 @@ def main(seed: int, folder: Path) -> None:
         else:
             missed += 1
             outcome = "MISSED" if name in explained else "MISSED, AND NOT EXPLAINED"
+            outcome += ", with a caution on slowness" if found.far_slower else ""
         print(f"{outcome} | {name}", file=sys.stderr, flush=True)
     share = len(seconds) / (len(seconds) + missed)
     counts = [len(seen) - 1, harmless, len(seconds), missed]

@@ -20,11 +20,12 @@ from ..solvers.model.numbers.exact import Number
 from ..solvers.model.numbers.rationals import SAFE, Array, Rationals, affine
 from ..solvers.model.sets.number_set import NumberSet
 from ..solvers.model.sets.value_sets import ValueSets
-from ..solvers.model.system import system_of
+from ..solvers.model.system import columns_of, system_of
 
 # A correct solver may lower an unknown by one value at a time. So that it still finishes soon, a
 # system may need only about this many visits to constraints, and fewer to go round a cycle.
 _MOST_WORK, MOST_CYCLE_WORK = 10**7, 10**5
+_MODEST_SPAN = 2**20
 _NUDGES = (-2, -1, -1, 0, 0, 0, 1, 1, 2)
 # The chances of each trait. They are rough, and only need to make every mixture common.
 _NEAR_A_POWER = 0.4  # a size is a power of two plus one of the nudges
@@ -53,7 +54,6 @@ class Scales(NamedTuple):
     sets: int  # how many different sets there are
     span: int
     seed: int
-    hubs: bool = False  # whether the tree is a star, and the other constraints share a left side
 
 
 class Kinds(NamedTuple):
@@ -65,6 +65,11 @@ class Kinds(NamedTuple):
     gaps: bool
     largest: int
 
+    def allow(self, system: System) -> bool:
+        """Return whether a system keeps to `largest` and `huge`."""
+        is_modest = columns_of(system).sets.span <= _MODEST_SPAN
+        return system.n <= self.largest and (self.huge or is_modest)
+
 
 def build(scales: Scales, kinds: Kinds) -> System:
     """Return the system for these scales. Its span is below 2^61, as the integer form needs."""
@@ -72,7 +77,7 @@ def build(scales: Scales, kinds: Kinds) -> System:
     n = min(_size(rng, scales.unknowns), kinds.largest)
     sets = _value_sets(rng, n, scales, kinds)
     extra = min(_size(rng, scales.constraints), kinds.largest)
-    left, right, longest_path = _pairs(rng, n, extra, scales.hubs)
+    left, right, longest_path = _pairs(rng, n, extra)
 
     drop = sets.span if rng.random() < _WHOLE_DROP else _up_to(rng, sets.span)
     if len(left) * max(longest_path, len(sets.low)) > _MOST_WORK:
@@ -190,19 +195,17 @@ def _regular_windows(rng: Generator, count: int, windows: int, span: int) -> tup
     return low, np.minimum(low + _up_to(rng, period // 2) * (rng.random() < _WIDE), span)
 
 
-def _pairs(rng: Generator, n: int, extra: int, hubs: bool) -> tuple[Array, Array, int]:
+def _pairs(rng: Generator, n: int, extra: int) -> tuple[Array, Array, int]:
     """Return the two sides of each constraint, and roughly the length of the longest path.
 
     Most systems start with a tree, in which each unknown has an earlier one as its right side. The
     tree may be anything from a path to a star. Then come `extra` random constraints, which may
     crowd on a few unknowns, repeat a pair, or have the same unknown on both sides.
-
-    With `hubs`, the tree is always a star, and the extra constraints are drawn with one left side.
     """
-    children = np.arange(1, n if hubs or rng.random() < _TREE else 1)
-    width = 1 if hubs else 1 + _up_to(rng, n)
+    children = np.arange(1, n if rng.random() < _TREE else 1)
+    width = 1 + _up_to(rng, n)
     offsets = rng.integers(0, np.minimum(children, width))
-    is_deep = not hubs and rng.random() < _DEEP
+    is_deep = rng.random() < _DEEP
     parents = children - 1 - offsets if is_deep else offsets
 
     sides = []
@@ -211,8 +214,6 @@ def _pairs(rng: Generator, n: int, extra: int, hubs: bool) -> tuple[Array, Array
         drawn = (rng.integers(0, n) + rng.integers(0, crowd, extra)) % n
         sides.append(np.concatenate([tree_side, drawn]))
     left, right = sides
-    if hubs:
-        left[len(children) :] = rng.integers(0, n)
     repeats, loops = (len(children) + np.flatnonzero(_some_of(rng, extra)) for _ in range(2))
     originals = rng.integers(0, len(left), len(repeats))
     left[repeats], right[repeats] = left[originals], right[originals]

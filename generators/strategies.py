@@ -11,16 +11,28 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
+from random import Random
 
 from hypothesis import strategies as st
 
 from ..solvers import System
 from ..solvers.model.inputs.set_text import number_set
-from ..solvers.model.limits import positive_limit
+from ..solvers.model.limits import ENDLESS, positive_limit
 from ..solvers.model.numbers.exact import Number
+from .patterns import depths
+from .patterns.language import SHORTEST
 from .planted import FAR_BOUNDS, INTEGER_LIMITS, STEPS, Kinds, Scales, build
 
-__all__ = ["chains", "margins", "ratchets", "systems", "tangles", "value_sets", "windows"]
+__all__ = [
+    "chains",
+    "margins",
+    "patterns",
+    "ratchets",
+    "systems",
+    "tangles",
+    "value_sets",
+    "windows",
+]
 
 # A strategy for sets of values in ascending order. A set may be a `range`, which costs the same at
 # any length.
@@ -247,6 +259,40 @@ def systems(
     kinds = Kinds(fractions, huge, own_sets, gaps, positive_limit("largest", largest, whole=True))
     scaled = scales(kinds).map(lambda drawn: build(drawn, kinds))
     return st.sampled_from([tiny, scaled, scaled]).flatmap(lambda kind: kind)
+
+
+def patterns(
+    *, huge: bool = True, own_sets: bool = True, gaps: bool = True, longest: int = ORDINARY_SIZE
+) -> st.SearchStrategy[System]:
+    """Draw deep systems: long paths and cycles, ratchets, hard shapes and random patterns.
+
+    They need many rounds, or lower one unknown many times, so a simple solver can take quadratic
+    time or more on them. That is why `systems` does not draw them.
+
+    Args:
+        huge, own_sets, gaps: What the systems may have, as for `systems`. All are on by default.
+        longest: The greatest depth, 2,100 by default. `fuzz` goes up to 200,000. The depth is
+            uniform in its logarithm, and a system has up to four times as many unknowns.
+
+    Returns:
+        A Hypothesis strategy for `System`s.
+
+    Raises:
+        InputError: `longest` is not a positive whole number.
+
+    >>> from hypothesis import find
+    >>> find(patterns(), lambda drawn: drawn.n > 100).n <= 4 * 2100
+    True
+    """
+    most = max(positive_limit("longest", longest, whole=True), SHORTEST)
+    kinds = Kinds(False, huge, own_sets, gaps, ENDLESS)
+
+    def from_bytes(drawn: bytes) -> System:
+        pattern = depths.drawn(Random(drawn[1:]), kinds)
+        return pattern.system(round(SHORTEST * (most / SHORTEST) ** (drawn[0] / 255)))
+
+    length = 1 + _SEED_BYTES
+    return st.binary(min_size=length, max_size=length).map(from_bytes).filter(kinds.allow)
 
 
 def scales(kinds: Kinds) -> st.SearchStrategy[Scales]:

@@ -18,7 +18,7 @@ PUBLIC = {
     "read_design schedule_any schedule_buffers schedule_domains schedule_shifts write_eco "
     "write_netlist write_sdc",
     "generators": "Instance generate",
-    "generators.strategies": "chains margins ratchets systems tangles value_sets windows",
+    "generators.strategies": "chains margins patterns ratchets systems tangles value_sets windows",
     "harness": "bench compare fuzz judge load report worst",
 }
 

@@ -25,9 +25,12 @@ class Variety:
         gaps = [each for each in WITH_GAPS if kinds.gaps and (kinds.own_sets or each != "parity")]
         self._sets = (*RANGES, *gaps)
 
+    def allows(self, pattern: Pattern) -> bool:
+        return pattern.sets in self._sets
+
     def known(self) -> list[Pattern]:
         """Return the known shapes that are allowed."""
-        return [replace(x, bits=self._bits) for x in SHAPES.values() if x.sets in self._sets]
+        return [replace(x, bits=self._bits) for x in SHAPES.values() if self.allows(x)]
 
     def reordered(self, pattern: Pattern) -> Pattern:
         numbering, listing = self._random.choices(ORDERS, k=2)

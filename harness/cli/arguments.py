@@ -18,7 +18,7 @@ SYSTEM_HELP = (
     f"the system's file ({', '.join(READ)}), which may be gzipped, or - for standard input"
 )
 # The choices of --without. Each turns off the keyword argument that has its name.
-_FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
+FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
 _SOLVER_HELP = ", ".join(registry.known_names())
 
 
@@ -126,7 +126,13 @@ def command(commands: Any, name: str, run: Callable[[Options], int], example: st
     return Arguments(parser)
 
 
-def add_search(add: Arguments, seconds: int, examples: str, over_the_limit: str) -> None:
+def add_search(
+    add: Arguments,
+    seconds: int,
+    examples: str,
+    over_the_limit: str,
+    features: tuple[str, ...] = FEATURES,
+) -> None:
     """Declare the options that `fuzz` and `worst` share. `examples` says what is counted."""
     add(
         "--seconds S",
@@ -138,7 +144,7 @@ def add_search(add: Arguments, seconds: int, examples: str, over_the_limit: str)
     add(
         "--without",
         "leave out a kind of system that your solver does not support; repeat it for several",
-        choices=_FEATURES,
+        choices=features,
         action="append",
         default=[],
     )
@@ -156,11 +162,11 @@ def add_search(add: Arguments, seconds: int, examples: str, over_the_limit: str)
     )
 
 
-def search(options: Options, seconds: int) -> dict[str, Any]:
+def search(options: Options, seconds: int, features: tuple[str, ...] = FEATURES) -> dict[str, Any]:
     """Return the options of `add_search` as keyword arguments for `fuzz` or `worst`."""
     given = {key: getattr(options, key) for key in ("examples", "seed", "timeout", "memory")}
     given["seconds"] = options.seconds or (None if options.examples else seconds)
-    return given | {name.replace("-", "_"): name not in options.without for name in _FEATURES}
+    return given | {name.replace("-", "_"): name not in options.without for name in features}
 
 
 def add_measure(add: Arguments) -> None:

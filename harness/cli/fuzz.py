@@ -15,7 +15,7 @@ from ..isolation import require_workers
 from ..judging.case_text import case_as_json, failure_lines
 from ..judging.smallness import is_small
 from ..labels import sizes
-from .arguments import Options, add_search, add_solvers, command, goal, search, solvers
+from .arguments import FEATURES, Options, add_search, add_solvers, command, goal, search, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ..fuzzing.findings import Findings
 
 _SECONDS = 10
-_FEW = 100  # a search that tried fewer random systems than this advises more time
+_FEATURES = (*FEATURES, "deep")
 # The attributes that --json prints for each solver.
 _COUNTS = ("answered", "unsupported", "unknown", "too_slow")
 
@@ -32,7 +32,7 @@ def register(commands: Any) -> None:
     add = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
     add_solvers(add, "a solver to test; repeat it for several (default: all the built-in ones)")
     hang = "a time-out on a small system counts as a hang if it happens again"
-    add_search(add, _SECONDS, "random systems", hang)
+    add_search(add, _SECONDS, "random systems", hang, _FEATURES)
     add(
         "--goal",
         "the solution to ask for: greatest, least or any; repeat it for several (default: all "
@@ -80,7 +80,7 @@ def _run(options: Options) -> int:
             goals=options.goal or GOALS,
             out=options.out,
             replay=options.replay,
-            **search(options, _SECONDS),
+            **search(options, _SECONDS, _FEATURES),
         )
     except InputError as error:  # its notes hold any failures that could not be saved
         for note in getattr(error, "__notes__", ()):
@@ -99,9 +99,12 @@ def _as_json(found: "Findings") -> dict[str, Any]:
     solvers = {}
     for solver, largest in found.largest.items():
         counts = {key: getattr(found, key)[solver] for key in _COUNTS}
-        cautions = found.cautions.get(solver, [])
-        solvers[solver] = counts | {"largest": largest._asdict(), "cautions": cautions}
-    totals = {key: getattr(found, key) for key in ("systems", "edges", "large", "seconds")}
+        solvers[solver] = counts | {
+            "largest": largest._asdict(),
+            "deepest": found.deepest[solver]._asdict(),
+            "cautions": found.cautions.get(solver, []),
+        }
+    totals = {key: getattr(found, key) for key in ("systems", "edges", "deep", "large", "seconds")}
     return {"passed": found.passed, "cases": cases, "solvers": solvers, **totals}
 
 
@@ -114,14 +117,12 @@ def _as_text(found: "Findings", options: Options) -> list[str]:
         if solver not in failed
         for line in _summary_lines(found, solver)
     ]
-    every = counted(found.systems + found.edges + found.large, "system")
+    every = counted(found.systems + found.edges + found.deep + found.large, "system")
     edges = counted(found.edges, "edge case")
-    kinds = f": {edges}, {found.systems:,} ordinary and {found.large:,} large"
+    kinds = f": {edges}, {found.systems:,} ordinary, {found.deep:,} deep and {found.large:,} large"
     if options.replay:
         kinds = ", each for every goal"
     lines.append(f"{every} in {found.seconds:.1f} s{kinds}")
-    if not (failed or options.replay or options.examples) and found.systems < _FEW:
-        lines.append(f"Only {found.systems} ordinary systems were tried; give it more --seconds.")
     return lines
 
 
@@ -136,6 +137,8 @@ def _summary_lines(found: "Findings", solver: str) -> list[str]:
     if found.answered[solver]:
         lines = [f"ok {solver}: {counted(found.answered[solver], 'answer')} verified"]
         lines.append(f"  largest: {found.largest[solver]}; {unsupported}")
+        if any(found.deepest[solver]):
+            lines.append(f"  deepest: {found.deepest[solver]}")
     if (system := found.too_slow_for.get(solver)) is not None:
         size = sizes(system)
         if (span := columns_of(system).sets.span) > 100 * system.k:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...generators.patterns.depths import Depths
 from ...solvers import System
 from ...solvers.model.system import columns_of
 from ..judging.cases import Case
@@ -52,8 +53,12 @@ class Findings:
             as a failure, or were skipped because they probably would have.
         too_slow_for: By solver, the smallest system that `too_slow` counts, if there is one.
         largest: By solver, the largest `n`, `m`, `k` and `degree` that it answered.
-        cautions: By solver, sentences that say why a pass may hide a fault. They report a time-out
-            on a small system that did not recur, or a saved case that a replay could not settle.
+        cautions: By solver, sentences that say why a pass may hide a fault. They report a system on
+            which it is far slower than `ordered`, a search that tried few systems, a leak, a
+            time-out on a small system that did not recur, or a saved case that is still unsettled.
+        deep: How many deep systems were tried.
+        deepest: By solver, the greatest `rounds`, `lowerings`, `path` and `cycle` that it answered.
+        far_slower: By solver, a system that it did not finish in 1,000 times the time of `ordered`.
     """
 
     cases: list[Case] = field(default_factory=list)
@@ -68,8 +73,24 @@ class Findings:
     too_slow_for: dict[str, System] = field(default_factory=dict, repr=False)
     unknown: Counter[str] = field(default_factory=Counter)
     cautions: dict[str, list[str]] = field(default_factory=dict)
+    deep: int = 0
+    deepest: dict[str, Depths] = field(default_factory=dict)
+    far_slower: dict[str, System] = field(default_factory=dict, repr=False)
 
     @property
     def passed(self) -> bool:
         """Whether no solver failed and every solver gave at least one answer."""
         return not self.cases and all(self.answered[solver] for solver in self.largest)
+
+    def note_depth(self, solver: str, kinds: tuple[str, ...], depth: int) -> None:
+        """Record that a solver has answered a system with this depth in these `Depths`."""
+        deepest = self.deepest[solver]
+        self.deepest[solver] = deepest._replace(
+            **{x: max(getattr(deepest, x), depth) for x in kinds}
+        )
+
+    def caution(self, solver: str, sentence: str) -> None:
+        """Add a caution, unless the solver has it already."""
+        cautions = self.cautions.setdefault(solver, [])
+        if sentence not in cautions:
+            cautions.append(sentence)

@@ -16,11 +16,12 @@ from ...generators.strategies import ORDINARY_SIZE
 from ...solvers import InputError, System, registry
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder
+from ...solvers.model.errors import counted
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import GOALS, Goal, checked_goal
 from ...solvers.model.system import columns_of
 from ..isolation.limits import FUZZING, Limits
-from ..judging.case_files import SavedCase, save, saved_cases
+from ..judging.case_files import SavedCase, save, save_slow, saved_cases
 from ..judging.case_text import failure_lines
 from ..judging.cases import Case
 from ..suites.roster import SolverLike
@@ -29,11 +30,18 @@ from .findings import Findings
 from .streams import Plan, Search
 from .trial import Trial, trial_of
 
+_SECONDS = 10
+_FEW_A_SECOND = 60  # a quick solver on an idle machine gets through several times as many systems
+_WEAK = (
+    "only {} fitted into the time, where thousands are usual in 10 s; the machine may be busy or "
+    "the solver slow, so give it more --seconds"
+)
+
 
 def fuzz(
     solvers: SolverLike | Sequence[SolverLike] = tuple(registry.SOLVERS),
     *,
-    seconds: float | None = 10,
+    seconds: float | None = _SECONDS,
     examples: int | None = None,
     seed: int = 0,
     out: PathLike | None = None,
@@ -49,6 +57,7 @@ def fuzz(
     fractions: bool = True,
     huge: bool | None = None,
     gaps: bool = True,
+    deep: bool | None = None,
 ) -> Findings:
     """Search for a system on which a solver answers wrongly, crashes or hangs.
 
@@ -71,8 +80,10 @@ def fuzz(
         strategy: The Hypothesis strategy that draws the random systems. By default they are those
             of `fishburn.generators.strategies.systems()`.
         systems: Your own systems, which are tried first and for every goal. By default, none.
-        large: Whether to try large systems too. They get about half of the time or, if `examples`
-            is given, one is tried for every 20 examples. It is on unless you give a `strategy`.
+        large: Whether to try large systems too. If `examples` is given, one is tried for every 20
+            examples. It is on unless you give a `strategy`.
+        deep: Whether to try systems that need up to 200,000 rounds, or 2,100 without `large`. One
+            is tried for every 5 `examples`. It is on unless you give a `strategy`.
         edges: Whether to begin with tiny systems whose values reach the limits of machine numbers.
             It is on unless you give a `strategy`, `examples` is 0 or `huge` is False.
         replay: Saved cases, or folders of them, to try in place of a search. Only `solvers`,
@@ -90,11 +101,15 @@ def fuzz(
         - `cases`: the failures. Each has the `solver`, the `goal`, the shrunk `system`, the `kind`
           of failure (such as `"constraint"`, `"crash"` or `"hang"`) and a `message`. A saved case
           has a `path`, and a `command` that replays it. `help(case)` lists the rest.
-        - `edges`, `large`, `systems`: how many edge systems, large systems and others were tried.
-        - `seconds`: how long the search took, without start-up, first calls, compiling or
-          shrinking.
+        - `edges`, `deep`, `large`, `systems`: how many of those systems, and others, were tried.
+        - `seconds`: how long the search took, without start-up, first calls, compiling, shrinking
+          or each solver's first four time-outs.
         - `answered`, `unsupported`, `unknown`, `too_slow`: by solver, how many calls ended so.
         - `largest`: by solver, the largest `n`, `m`, `k` and `degree` that it answered.
+        - `deepest`: by solver, the most `rounds` and `lowerings`, and the longest `path` and
+          negative `cycle`, that it answered.
+        - `far_slower`: by solver, a system that it did not finish in 1,000 times the time of
+          `ordered`, if any. It is saved in `out`, and gets a caution.
         - `too_slow_for`: by solver, the smallest system for which it was too slow, if any.
         - `cautions`: by solver, sentences that say why its pass may hide a fault, if any do.
 
@@ -127,6 +142,7 @@ def fuzz(
         seed=seed,
         strategy=strategy,
         large=strategy is None if large is None else large,
+        deep=strategy is None if deep is None else deep,
         edges=huge and examples != 0 if edges is None else edges,
         kinds=Kinds(fractions, huge, own_sets, gaps, ORDINARY_SIZE),
     )
@@ -141,9 +157,26 @@ def fuzz(
             trial.try_every_goal(system)
         trial.findings.seconds = trial.clock() - started
         trial.findings.seconds += Search(trial, plan).run()
+    findings = trial.findings
     if out is not None:
-        trial.findings.cases = saved(trial.findings.cases, Path(out))
-    return trial.findings
+        findings.cases = saved(findings.cases, Path(out))
+    allowed = {"huge": huge, "own_sets": own_sets, "gaps": gaps, "large": plan.large}
+    _add_cautions(trial, plan, out, [name for name in allowed if not allowed[name]])
+    return findings
+
+
+def _add_cautions(trial: Trial, plan: Plan, out: PathLike | None, left_out: list[str]) -> None:
+    """Say of each solver that has not failed why its pass may be weak."""
+    findings = trial.findings
+    tried = findings.systems + findings.edges + findings.deep + findings.large
+    is_weak = plan.examples is None and tried < _FEW_A_SECOND * min(max(plan.seconds, 1), _SECONDS)
+    for solver in trial.active:
+        if (slow := trial.slow_calls.get(solver)) is not None:
+            findings.far_slower[solver] = slow.call.system
+            path = None if out is None else save_slow(slow.call.system, solver, Path(out))
+            findings.caution(solver, slow.caution(trial.workers[solver].solver, path, left_out))
+        if is_weak:
+            findings.caution(solver, _WEAK.format(counted(tried, "system")))
 
 
 def search_limits(seconds: float | None, examples: int | None) -> tuple[float, float]:

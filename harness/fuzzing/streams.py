@@ -1,9 +1,12 @@
-"""The streams of systems that a search draws, and how they share its time."""
+"""The streams of systems that a search draws, and how they share its time.
+
+A search has three phases: edge cases, ordinary systems, and then deep and large ones. A failure on
+a smaller system is easier to understand, so those come first.
+"""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain, count, cycle, islice
 from random import Random
 from typing import NamedTuple, TypeVar
@@ -14,29 +17,23 @@ from hypothesis import strategies as st
 from ...generators import strategies
 from ...generators.planted import Kinds, Scales, build
 from ...solvers import System
+from ...solvers.model.limits import ENDLESS
 from ...solvers.model.system import columns_of, system_of
-from ..isolation.messages import Call
 from .changes import CHANGES
-from .trial import Trial
+from .climbing import Climber
+from .trial import Trial, call_on
 
 T = TypeVar("T")
 
-LARGEST = 2**17 - 1  # the largest size that is drawn for a large system
 _BATCH = 100  # how many examples Hypothesis draws with one seed
-_EDGE_SYSTEMS, _EDGE_SIZE = 200, 7  # how many edge systems there are, and their largest size
-_EXAMPLES_PER_LARGE_SYSTEM = 20  # applies when the number of examples is given
-_EDGES_END, _ORDINARY_END = 0.1, 0.6  # the shares of the time by which these systems are done
-# The ordinary streams' shares of their time. Each keeps it even if a solver is slow on another.
-_TINY_SHARE, _TOY_SHARE = 0.15, 0.25
-_PLANTED_SHARES = {70: 0.3, strategies.ORDINARY_SIZE: 0.3}  # by the largest size of the stream
-_TOY_SIZE, _TOY_SPAN_BITS = 15, 7  # even a solver that lists every value is quick on toy systems
-# The sizes of large systems, as powers of two, in the order in which they are tried. The first is
-# small enough for a slow solver to finish, and the second is the largest.
-_LARGE_BITS = (13, 16, 12, 15, 11, 14)
-# How the time for large systems is shared. Systems with many unknowns get most, being the slowest.
-_LARGE_SHARES = {"unknowns": 0.4, "degree": 0.3, "constraints": 0.2, "windows": 0.1}
-_TURN_S, _MOST_IN_A_TURN = 0.1, 30  # a stream's turn takes about this long, or this many examples
-_OTHER_GOAL = 0.2  # the share of systems that get a goal other than the first of the goals
+_EDGE_SYSTEMS = 200
+_EDGES_END, _ORDINARY_END = 0.1, 0.45  # the shares of the time by which these phases are over
+_EXAMPLES_PER = {"deep": 5, "large": 20}  # these apply when the number of examples is given
+_DEEP_SHARE = 2.5  # deep systems get this many times the time of large ones
+_TURN_S = 0.1  # a stream's turn takes about this long
+# The largest size that each stream draws. Even a solver that lists every value is quick on toys.
+_EDGE_SIZE, _TOY_SIZE, _MIDDLE_SIZE, _LARGE_SIZE = 7, 15, 70, 2**17 - 1
+_TOY_SPAN_BITS = 7
 
 
 class Plan(NamedTuple):
@@ -47,15 +44,16 @@ class Plan(NamedTuple):
     seed: int
     strategy: st.SearchStrategy[System] | None
     large: bool
+    deep: bool
     edges: bool
     kinds: Kinds  # its `largest` is that of the ordinary systems
 
 
 @dataclass
 class _Stream:
-    examples: Iterator[System]
-    counter: str  # the attribute of `Findings` that counts its systems
-    share: float = 1
+    take: Callable[[int], object]  # tries that many further examples
+    share: float = 1  # of the time; it keeps this even if a solver is slow on another stream
+    most_in_a_turn: int = 30
     taken: int = 0
     spent_s: float = 0.0
 
@@ -68,119 +66,110 @@ class Search:
         self._random = Random(plan.seed)
 
     def run(self) -> float:
-        """Try edge systems, ordinary ones and large ones, and return the seconds that this took.
-
-        A failure on a smaller system is easier to understand, so those come first.
-        """
-        trial, plan = self._trial, self._plan
-        edges = _Stream(self._planted(plan.kinds._replace(huge=True, largest=_EDGE_SIZE)), "edges")
-        ordinary, large = self._ordinary_streams(), self._large_streams()
-        examples, large_examples = math.inf, math.inf
-        if plan.examples is not None:
-            # In turns, the order does not depend on the clock, so a seed repeats its search.
-            ordinary, large = [_in_turns(ordinary)], [_in_turns(large)]
-            examples = plan.examples
-            large_examples = int(examples / _EXAMPLES_PER_LARGE_SYSTEM)
-        started = trial.clock()
-        if plan.edges:
-            self._share_the_time([edges], _EDGE_SYSTEMS, started + _EDGES_END * plan.seconds)
-        ordinary_s = plan.seconds * (_ORDINARY_END if plan.large else 1)
-        self._share_the_time(ordinary, examples, started + ordinary_s)
-        if plan.large:
-            self._share_the_time(large, large_examples, started + plan.seconds)
-        return trial.clock() - started
-
-    def _ordinary_streams(self) -> list[_Stream]:
+        """Go through the phases, and return the seconds that this took."""
         plan = self._plan
-        tiny = strategies.systems(**plan.kinds._replace(largest=0)._asdict())
+        edges = self._planted(plan.kinds._replace(huge=True, largest=_EDGE_SIZE))
+        ordinary = self._ordinary_examples()
+        last = {"deep": self._deep_stream(), "large": self._stream("large", self._large_examples())}
+        last = {name: stream for name, stream in last.items() if getattr(plan, name)}
+        started = self._trial.clock()
+
+        def share(streams: list[_Stream], examples: float, until: float = 1) -> None:
+            self._share_the_time(streams, examples, started + until * plan.seconds)
+
+        if plan.edges:
+            share([self._stream("edges", edges)], _EDGE_SYSTEMS, _EDGES_END)
+        ordinary_end = _ORDINARY_END if last else 1
+        if plan.examples is None:
+            share([self._stream("systems", each) for each in ordinary], math.inf, ordinary_end)
+            share(list(last.values()), math.inf)
+        else:  # In turns, the order does not depend on the clock, so a seed repeats its search.
+            in_turns = map(next, cycle(ordinary))
+            share([self._stream("systems", in_turns)], plan.examples, ordinary_end)
+            for name, stream in last.items():
+                share([stream], int(plan.examples / _EXAMPLES_PER[name]))
+        return self._trial.clock() - started
+
+    def _ordinary_examples(self) -> list[Iterator[System]]:
+        plan, kinds = self._plan, self._plan.kinds
+        tiny = strategies.systems(**kinds._replace(largest=0)._asdict())
         drawn = _draw(tiny if plan.strategy is None else plan.strategy, plan.seed)
         if plan.examples != 0:
             # Hypothesis is slow to start, so its first batch is drawn before the clock starts.
             drawn = chain([next(drawn)], drawn)
         if plan.strategy is not None:
-            return [_Stream(drawn, "systems")]
-        toys = self._planted(plan.kinds._replace(largest=_TOY_SIZE), _as_toy)
-        streams = [_Stream(drawn, "systems", _TINY_SHARE), _Stream(toys, "systems", _TOY_SHARE)]
-        for largest, share in _PLANTED_SHARES.items():
-            planted = self._planted(plan.kinds._replace(largest=largest))
-            streams.append(_Stream(planted, "systems", share))
-        return streams
+            return [drawn]
+        toys = self._planted(kinds._replace(largest=_TOY_SIZE), _as_toy)
+        return [
+            drawn,
+            toys,
+            self._planted(kinds._replace(largest=_MIDDLE_SIZE)),
+            self._planted(kinds),
+        ]
 
-    def _large_streams(self) -> list[_Stream]:
-        """Return a stream for each size that can be large.
+    def _large_examples(self) -> Iterator[System]:
+        """Yield systems with many constraints, unknowns or windows, in turn.
 
-        A limit in a solver shows only beyond some size, and a search has time for few large
-        systems. So each stream takes the sizes in a fixed order, and does not leave the largest to
-        chance. It skips Hypothesis's first example, which is always the same trivial one.
+        Patterns reach such sizes too, but only these have irregular graphs and sets.
         """
-        kinds = self._plan.kinds._replace(largest=LARGEST)
-        streams = []
-        for size, share in _LARGE_SHARES.items():
-            if size != "windows" or kinds.gaps:
-                adjust = partial(_with_large, size, cycle(_LARGE_BITS))
-                streams.append(_Stream(self._planted(kinds, adjust, skip=1), "large", share))
-        return streams
+        kinds = self._plan.kinds._replace(largest=_LARGE_SIZE)
+        sizes = cycle(["constraints", "unknowns", *["windows"] * kinds.gaps])
+        ordinary_bits, most_bits = self._plan.kinds.largest.bit_length(), _LARGE_SIZE.bit_length()
+
+        def enlarged(scales: Scales) -> Scales:
+            size, bits = next(sizes), self._random.randrange(ordinary_bits, most_bits)
+            scales = scales._replace(unknowns=scales.unknowns * ordinary_bits // most_bits)
+            if size == "windows":  # the span must have room for them
+                scales = scales._replace(span=max(scales.span, bits + 3))
+            return scales._replace(**{size: bits})
+
+        return self._planted(kinds, enlarged)
 
     def _planted(
-        self, kinds: Kinds, adjust: Callable[[Scales], Scales] = lambda x: x, skip: int = 0
+        self, kinds: Kinds, adjust: Callable[[Scales], Scales] = lambda x: x
     ) -> Iterator[System]:
         """Yield planted systems. Each is built only when it is needed, since it may be large."""
-        drawn = _draw(strategies.scales(kinds), self._random.getrandbits(64))
-        for scales in islice(drawn, skip, None):
+        for scales in _draw(strategies.scales(kinds), self._random.getrandbits(64)):
             yield build(adjust(scales), kinds)
+
+    def _deep_stream(self) -> _Stream:
+        plan, trial = self._plan, self._trial
+        kinds = plan.kinds._replace(largest=ENDLESS) if plan.large else plan.kinds
+        steps = Climber(trial, kinds, Random(plan.seed)).steps()
+
+        return _Stream(lambda _: next(steps), _DEEP_SHARE, most_in_a_turn=1)
+
+    def _stream(self, counter: str, examples: Iterator[System]) -> _Stream:
+        """Return a stream whose systems count in the attribute `counter` of the findings."""
+        trial, random = self._trial, self._random
+
+        def take(size: int) -> None:
+            calls = []
+            for example in islice(examples, size):
+                changes = random.sample(CHANGES, 2) if counter == "systems" else []
+                changed = [system_of(change(columns_of(example), random)) for change in changes]
+                calls += [call_on(x, trial.goal_for(random)) for x in (example, *changed)]
+            setattr(trial.findings, counter, getattr(trial.findings, counter) + len(calls))
+            trial.try_drawn(calls, stream=take)
+
+        return _Stream(take)
 
     def _share_the_time(self, streams: list[_Stream], examples: float, deadline: float) -> None:
         """Take up to `examples` examples, each turn from the stream furthest behind its share."""
-        while examples and self._trial.active and self._trial.clock() < deadline:
+        while streams and examples and self._trial.active and self._trial.clock() < deadline:
             stream = min(streams, key=lambda each: each.spent_s / each.share)
             fitting = _TURN_S * stream.taken / stream.spent_s if stream.spent_s else 1
             # A turn at most doubles what has been taken, since a solver may soon prove slow.
-            size = max(int(min(fitting, stream.taken, examples, _MOST_IN_A_TURN)), 1)
+            size = max(int(min(fitting, stream.taken, examples, stream.most_in_a_turn)), 1)
             started = self._trial.clock()
-            calls = [call for _ in range(size) for call in self._next_calls(stream)]
-            self._trial.try_drawn(calls)
+            stream.take(size)
             stream.spent_s += self._trial.clock() - started
+            stream.taken += size
             examples -= size
-
-    def _next_calls(self, stream: _Stream) -> list[Call]:
-        """Return the calls on a stream's next example. An ordinary one gets two changed forms."""
-        example = next(stream.examples)
-        stream.taken += 1
-        changes = self._random.sample(CHANGES, 2) if stream.counter == "systems" else []
-        changed = [system_of(change(columns_of(example), self._random)) for change in changes]
-        findings = self._trial.findings
-        setattr(findings, stream.counter, getattr(findings, stream.counter) + 1 + len(changed))
-        return [self._call_on(system) for system in (example, *changed)]
-
-    def _call_on(self, system: System) -> Call:
-        goal, *others = self._trial.goals
-        if others and self._random.random() < _OTHER_GOAL:
-            goal = self._random.choice(others)
-        if goal == "least":  # a drawn system is made to be quick to solve from the top
-            system = system_of(columns_of(system).mirrored())
-        return Call(system, goal)
-
-
-def _with_large(size: str, all_bits: Iterator[int], scales: Scales) -> Scales:
-    """Make the named size large, with the next power of two in `all_bits`.
-
-    A system with many constraints or windows gets only an ordinary number of unknowns.
-    """
-    bits = next(all_bits)
-    if size == "degree":  # among few unknowns, most of a hub's constraints would not matter
-        return scales._replace(unknowns=bits, constraints=bits, hubs=True)
-    scales = scales._replace(unknowns=scales.unknowns * min(_LARGE_BITS) // max(_LARGE_BITS))
-    if size == "windows":  # the span must have room for them
-        scales = scales._replace(span=max(scales.span, bits + 3))
-    return scales._replace(**{size: bits})
 
 
 def _as_toy(scales: Scales) -> Scales:
     return scales._replace(span=scales.span % (_TOY_SPAN_BITS + 1))
-
-
-def _in_turns(streams: list[_Stream]) -> _Stream:
-    return _Stream((next(stream.examples) for stream in cycle(streams)), streams[0].counter)
 
 
 def _draw(strategy: st.SearchStrategy[T], seed: object) -> Iterator[T]:

@@ -1,17 +1,20 @@
 """Running solvers on the systems of a search, judging their answers and recording failures."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from operator import ge
 from pathlib import Path
+from random import Random
 
 from numba.core import event
 
+from ...generators.patterns.depths import Depths
 from ...solvers import Status, System
 from ...solvers.model.result import ANSWERS
-from ...solvers.model.system import columns_of
+from ...solvers.model.system import columns_of, system_of
 from ..isolation import require_workers
 from ..isolation.limits import Limits
 from ..isolation.messages import Call
@@ -27,16 +30,21 @@ from ..judging.smallness import is_small
 from ..labels import sizes
 from ..suites.roster import Roster, SolverLike, refuse_missing
 from .findings import Findings, Sizes
+from .slowness import FAR_SLOWER, SlowCall, time_of_ordered
 
 _SHRINK_S = 30  # the seconds to spend on shrinking each case
 # A time-out on a system that is not small is never a failure, so a search does not wait long. Such
 # a system gets a share of the time limit that grows with n + m, up to about _FULL_SIZE.
 _LEAST_SHARE, _MOST_SHARE, _FULL_SIZE = 0.04, 0.4, 20_000
 _START_UP_FACTOR = 5  # it also gets this many times the solver's time on a small system
-_TIME_OUTS_TO_SPARE = 2  # a solver is spared a system after so many time-outs on smaller ones
+_TIME_OUTS_TO_SPARE = 2  # a solver is spared a system after so many on smaller ones of its stream
+_FREE_TIME_OUTS = 4  # so many time-outs of each solver take no time from the search
+_OTHER_GOAL = 0.2  # the share of drawn systems that get a goal other than the first
 _LEAKS = (
     "it may leak memory: its calls left more than {:,} MB behind, so its process was started anew"
 )
+
+Task = tuple[Evidence, str, Limits]  # a system, the goal, and the limits of the call
 
 
 class Trial:
@@ -51,41 +59,60 @@ class Trial:
     ) -> None:
         self.workers, self.limits, self.goals = workers, limits, goals
         self.active = list(workers)
-        self.findings = Findings(largest=dict.fromkeys(workers, Sizes()))
+        self.findings = Findings(
+            largest=dict.fromkeys(workers, Sizes()), deepest=dict.fromkeys(workers, Depths())
+        )
+        self.slow_calls: dict[str, SlowCall] = {}  # by solver, its first that is far too slow
+        self.deep_limit_s = _MOST_SHARE * limits.timeout
         self.compiling = event.TimingListener()  # times the compiling of our own judge
         self._shrinks = shrinks
         self._small_call_s = dict.fromkeys(workers, 0.0)  # the latest time on a small system
-        # By solver, the `_extent` of each system that was too large for it to finish.
-        self._unfinished: dict[str, list[tuple[int, ...]]] = {solver: [] for solver in workers}
+        # By solver and stream, the `_extent` of each system that was too large for it to finish.
+        self._unfinished: dict[tuple[str, Hashable], list[tuple[int, ...]]] = defaultdict(list)
+        self._time_outs = dict.fromkeys(workers, 0)
         self._left_out_s = 0.0
         self._is_warm = False  # whether the solvers have had their first drawn system
 
     def clock(self) -> float:
-        """Return the seconds, without compiling, first calls and the work on confirmed failures."""
+        """Return the seconds, without compiling, first calls, a few time-outs and shrinking."""
         compiling_s = self.compiling.duration if self.compiling.done else 0
         return time.monotonic() - self._left_out_s - compiling_s
 
-    def try_drawn(self, calls: list[Call]) -> None:
+    def goal_for(self, random: Random) -> str:
+        first, *others = self.goals
+        return random.choice(others) if others and random.random() < _OTHER_GOAL else first
+
+    def try_drawn(self, calls: list[Call], stream: Hashable) -> None:
         """Make some calls of the search. A solver that exceeds a limit is spared the rest."""
         started = self.clock()
         judged = [(Evidence(system), goal) for system, goal in calls]
         for solver in list(self.active):
+            unfinished = self._unfinished[solver, stream]
             tasks = [
                 (evidence, goal, self._limits_for(solver, evidence.system))
                 for evidence, goal in judged
-                if self._is_within_reach(solver, evidence.system)
+                if self._is_within_reach(solver, evidence.system, unfinished)
             ]
-            self.ask(solver, tasks)
+            self._ask_and_note_slowness(solver, tasks, unfinished)
         if not self._is_warm:  # The first call may compile the solver, so its time is left out.
             self._left_out_s += self.clock() - started
             self._is_warm = True
+
+    def try_deep(
+        self, solver: str, evidence: Evidence, goal: str, is_expected_to_end: bool
+    ) -> Run | None:
+        """Make one call on a deep system. One that is expected to end is given time for that."""
+        limits = self._limits_for(solver, evidence.system)
+        if is_expected_to_end:
+            limits = replace(limits, timeout=max(limits.timeout, self.deep_limit_s))
+        return self._ask_and_note_slowness(solver, [(evidence, goal, limits)], [])
 
     def try_every_goal(self, system: System) -> None:
         self.findings.systems += 1
         evidence = Evidence(system)
         for goal in self.goals:
             for solver in list(self.active):
-                self.ask(solver, [(evidence, goal, self.limits)])
+                self._ask_and_note_slowness(solver, [(evidence, goal, self.limits)], [])
 
     def replay(self, saved: SavedCase) -> None:
         """Repeat the calls of the case's `.replay` file, if any, and then try every goal."""
@@ -97,7 +124,9 @@ class Trial:
         self.try_every_goal(saved.system)
         for solver in self.active:
             if self.findings.answered[solver] == answered[solver]:
-                self._caution(solver, f"{saved.path} got no answer, so its fault may remain")
+                self.findings.caution(
+                    solver, f"{saved.path} got no answer, so its fault may remain"
+                )
 
     def _replay_on(self, solver: str, scenario: Scenario, path: Path) -> None:
         """Try the scenario of the case saved at `path`, and record a failure or a caution."""
@@ -114,11 +143,13 @@ class Trial:
                 self._record(solver, Failure(scenario, fault))
             return
         if scenario.tries > 1:
-            self._caution(solver, f"{path} {_passed_tries(passed, scenario.tries)}")
+            self.findings.caution(solver, f"{path} {_passed_tries(passed, scenario.tries)}")
 
-    def _is_within_reach(self, solver: str, system: System) -> bool:
+    def _is_within_reach(
+        self, solver: str, system: System, unfinished: list[tuple[int, ...]]
+    ) -> bool:
         """Return False, and count the system as too slow, if smaller ones were not finished."""
-        smaller = sum(all(map(ge, _extent(system), other)) for other in self._unfinished[solver])
+        smaller = sum(all(map(ge, _extent(system), other)) for other in unfinished)
         if smaller >= _TIME_OUTS_TO_SPARE:
             self._too_slow(solver, system)
         return smaller < _TIME_OUTS_TO_SPARE
@@ -130,22 +161,53 @@ class Trial:
         seconds = share * self.limits.timeout + _START_UP_FACTOR * self._small_call_s[solver]
         return replace(self.limits, timeout=min(seconds, self.limits.timeout))
 
-    def ask(self, solver: str, tasks: list[tuple[Evidence, str, Limits]]) -> Run | None:
-        """Run a solver on each system, for its goal and under its limits, up to a first fault.
+    def _ask_and_note_slowness(
+        self, solver: str, tasks: list[Task], unfinished: list[tuple[int, ...]]
+    ) -> Run | None:
+        """Do as `ask` does. A system that is too large to finish is added to `unfinished`."""
+        runs = self.ask(solver, tasks)
+        if not runs:
+            return None
+        run, (evidence, goal, limits) = runs[-1], tasks[len(runs) - 1]
+        if run.result.status in (Status.TIMEOUT, Status.MEMOUT) and not is_small(evidence.system):
+            unfinished.append(_extent(evidence.system))
+            if run.result.status == Status.TIMEOUT:
+                self._after_a_time_out(solver, (evidence, goal, limits))
+        return run
 
-        Return the last run, if there is one.
-        """
-        run = None
+    def _after_a_time_out(self, solver: str, task: Task) -> None:
+        """Find out whether the solver is far slower than `ordered`, which may take a longer try."""
+        evidence, goal, limits = task
+        self._time_outs[solver] += 1
+        started = self.clock() - limits.timeout
+        if solver in self.active and solver not in self.slow_calls:
+            call = Call(evidence.system, goal)
+            ordered_s = time_of_ordered(call)
+            needed_s = FAR_SLOWER * ordered_s
+            if limits.timeout < needed_s <= self.limits.timeout:
+                longer = replace(limits, timeout=needed_s)
+                if self.ask(solver, [(evidence, goal, longer)])[-1].result.status == Status.TIMEOUT:
+                    self.findings.too_slow[solver] -= 1  # it is the same system
+                    limits = longer
+            if needed_s <= limits.timeout:
+                self.slow_calls[solver] = SlowCall(call, limits.timeout, ordered_s)
+        if self._time_outs[solver] <= _FREE_TIME_OUTS:
+            self._left_out_s += self.clock() - started
+
+    def ask(self, solver: str, tasks: list[Task]) -> list[Run]:
+        """Run a solver on each task, up to a first fault, and return the runs."""
+        made = []
         calls = [(Call(evidence.system, goal), limits) for evidence, goal, limits in tasks]
         with closing(self.workers[solver].run_each(calls)) as runs:
             for run, (evidence, goal, _) in zip(runs, tasks, strict=True):
+                made.append(run)
                 self._count(solver, run, evidence.system)
                 if run.timings and is_small(evidence.system):
                     self._small_call_s[solver] = run.timings[0].seconds
                 if (fault := evidence.first_fault(run.results, goal)) is not None:
                     break
             else:
-                return run
+                return made
         scenario = Scenario(evidence.system, goal, self.limits)
         seen = Failure(replace(scenario, before=tuple(run.earlier)), fault)
         if fault.kind in OVER_A_LIMIT:
@@ -154,12 +216,12 @@ class Trial:
             self._investigate(solver, seen)
         else:
             self._record(solver, Failure(scenario, fault))
-        return run
+        return made
 
     def _count(self, solver: str, run: Run, system: System) -> None:
         findings, status = self.findings, run.result.status
         if run.leaks:
-            self._caution(solver, _LEAKS.format(self.limits.memory))
+            self.findings.caution(solver, _LEAKS.format(self.limits.memory))
         if status == Status.UNSUPPORTED:
             findings.unsupported[solver] += 1
         if status == Status.UNKNOWN:
@@ -174,12 +236,10 @@ class Trial:
         if fault.kind == "hang" and self.workers[solver].is_pipe:
             hint = "does it flush each answer, with a line end?"
             seen = seen._replace(fault=fault._replace(message=f"{fault.message}; {hint}"))
-        if not is_small(system):
-            self._unfinished[solver].append(_extent(system))
-        elif self._investigate(solver, seen):
-            return
-        else:
-            self._caution(solver, _not_repeated(seen))
+        if is_small(system):
+            if self._investigate(solver, seen):
+                return
+            self.findings.caution(solver, _not_repeated(seen))
         self._too_slow(solver, system)
 
     def _investigate(self, solver: str, seen: Failure) -> bool:
@@ -199,16 +259,16 @@ class Trial:
         if sum(_extent(system)[:2]) < sum(_extent(smallest)[:2]):
             self.findings.too_slow_for[solver] = system
 
-    def _caution(self, solver: str, sentence: str) -> None:
-        cautions = self.findings.cautions.setdefault(solver, [])
-        if sentence not in cautions:
-            cautions.append(sentence)
-
     def _record(self, solver: str, failure: Failure) -> None:
         """Record a failure, and give its solver no more systems."""
         self.active.remove(solver)
         case = case_of(failure, solver, self.workers[solver].solver, self.goals)
         self.findings.cases.append(case)
+
+
+def call_on(system: System, goal: str) -> Call:
+    """Return the call on a drawn system, which is mirrored if it is to be solved from below."""
+    return Call(system_of(columns_of(system).mirrored()) if goal == "least" else system, goal)
 
 
 def _passed_tries(made: int, wanted: int) -> str:

@@ -29,7 +29,6 @@ _FASTEST_STEP_S = 2e-10  # no solver does a unit of work in less time
 _HURRIED_S, _START_UPS = 0.25, 5  # a hurried call gets this long, and this many fixed costs
 _FAR_SIZE = 2**20  # a score is the logarithm of the ratio that is to be expected at this size
 _BEHIND = 0.6  # a pattern is given up once its ratio is below this share of its rival's
-_MODEST_SPAN = 2**20
 _NOMINAL_WORK_S, _NOMINAL_SIZE_S = 1e-8, 1e-6  # these stand in for the clock in a repeatable search
 
 
@@ -114,7 +113,7 @@ class Gauge:
         """Measure a pattern at ascending lengths, for as long as that is worth it.
 
         It stops once a length has taken `effort_s` and reached `least_size`. A pattern that falls
-        behind its `rival` gets no samples at all.
+        behind its `rival`, or whose system does not grow, gets no samples at all.
         """
         samples: list[Sample] = []
         to_match = {each.length: each.ratio for each in rival.samples} if rival else {}
@@ -122,10 +121,9 @@ class Gauge:
             sample = self._sample(pattern, length, hurried)
             if not isinstance(sample, Sample):
                 return Curve(pattern, samples, length if sample in STALLED else None)
-            if sample.ratio < _BEHIND * to_match.get(length, 0):
+            has_grown = not samples or sample.size > samples[-1].size
+            if sample.ratio < _BEHIND * to_match.get(length, 0) or not has_grown:
                 return Curve(pattern, [])
-            if samples and sample.size <= samples[-1].size:
-                break
             samples.append(sample)
             if sample.effort_s > effort_s and sample.size >= least_size:
                 break
@@ -133,11 +131,10 @@ class Gauge:
 
     def allows(self, system: System) -> bool:
         """Return whether this size and span are allowed, and a bound could be exceeded in time."""
-        is_modest = columns_of(system).sets.span <= _MODEST_SPAN
         most_steps = self.trial.limits.timeout / _FASTEST_STEP_S / CONSTANT
         if self.bound and self.bound.of(*dimensions(system)) > most_steps:
             return False
-        return system.n <= self.kinds.largest and (self.kinds.huge or is_modest)
+        return self.kinds.allow(system)
 
     def cost(self, timing: Timing) -> float | None:
         return {"work": timing.work, "cpu": timing.cpu_seconds, "wall": timing.seconds}[
@@ -175,8 +172,8 @@ class Gauge:
         if hurried and not is_small(evidence.system):
             seconds = min(_HURRIED_S + _START_UPS * self._fixed_s, limits.timeout)
             limits = replace(limits, timeout=seconds)
-        run = self.trial.ask(solver, [(evidence, self.trial.goals[0], limits)])
-        if self.has_failed or run is None:
+        (run,) = self.trial.ask(solver, [(evidence, self.trial.goals[0], limits)])
+        if self.has_failed:
             return None
         is_answered = run.result.status in (Status.FEASIBLE, Status.INFEASIBLE)
         return run.timings[0] if is_answered else run.result.status

@@ -30,6 +30,7 @@ from .cases import Case
 from .failures import Scenario
 
 VERSION = 1  # the version of the format of `.replay` files
+_NOT_CASES = (".before", ".slow")  # the folders whose systems are not replayed, unless named
 
 
 class SavedCase(NamedTuple):
@@ -66,6 +67,12 @@ def save(case: Case, folder: Path) -> Case:
     return replace(case, path=path)
 
 
+def save_slow(system: System, label: str, folder: Path) -> Path:
+    """Write a system that is no failure into a `.slow` folder, which a replay passes over."""
+    make_folder(place := folder / f"{slug(public_name(label))}.slow")
+    return _write(system, place, columns_of(system).digest()[:8], [])
+
+
 def write_log(path: Path, header: list[str], details: str) -> None:
     """Write `header` and then `details`, with each absolute path in `details` cut to its name."""
     lines = (scrub(line, one_line=False) + "\n" for line in details.splitlines())
@@ -73,14 +80,18 @@ def write_log(path: Path, header: list[str], details: str) -> None:
 
 
 def saved_cases(paths: Iterable[PathLike], limits: Limits) -> list[SavedCase]:
-    """Read the given files, and search the given folders for cases, except in `.before` folders.
+    """Read the given files, and search the given folders for cases.
 
     `limits` are those under which the cases are to be replayed.
     """
     files = []
     for path in map(Path, paths):
         found = sorted([*path.rglob("*.dc"), *path.rglob("*.npz")]) if path.is_dir() else [path]
-        files += [each for each in found if each == path or each.parent.suffix != ".before"]
+        files += [
+            each
+            for each in found
+            if path in (each, each.parent) or each.parent.suffix not in _NOT_CASES
+        ]
     return [_read_case(file, limits) for file in files]
 
 

@@ -8,8 +8,9 @@ import pytest
 from support import EXAMPLES, FAULTY, FISHBURN
 
 from fishburn.generators import generate
+from fishburn.generators.patterns import depths
 from fishburn.harness import fuzz
-from fishburn.harness.fuzzing import streams, trial
+from fishburn.harness.fuzzing import climbing, streams, trial
 from fishburn.solvers import read
 
 TUNING = FAULTY.with_name("faults_of_tuning.cpp")
@@ -36,13 +37,19 @@ def test_the_list_of_faults_is_whole():
 
 def test_every_fault_of_tuning_is_caught(with_fault, no_shrinking):
     solvers = {name: with_fault(name) for name in FAULTS if name not in OF_LARGE_SYSTEMS}
-    found = fuzz(solvers, seconds=None, examples=3000, large=False, timeout=600)
+    found = fuzz(solvers, seconds=None, examples=3000, large=False, deep=False, timeout=600)
     assert {case.solver for case in found.cases} == set(solvers)
     assert {case.kind for case in found.cases} <= {"verdict", "optimum", "constraint", "set"}
 
 
 def test_every_fault_of_large_systems_is_caught(with_fault, no_shrinking, monkeypatch):
-    monkeypatch.setattr(streams, "_EXAMPLES_PER_LARGE_SYSTEM", 1 / 300)
+    # The probes that are linear for a queue, each at its last two lengths, and some large systems.
+    linear = {x: kinds for x, kinds in depths.PROBES.items() if x.listing == "by column"}
+    linear = {x: kinds for x, kinds in linear.items() if "cycle" not in kinds}
+    monkeypatch.setattr(depths, "PROBES", linear)
+    monkeypatch.setattr(climbing, "_LENGTHS", [70_000, 100_000])
+    monkeypatch.setattr(climbing, "_expected", lambda *_: 0)
+    monkeypatch.setattr(streams, "_EXAMPLES_PER", {"deep": 1 / 12, "large": 1 / 30})
     solvers = {name: with_fault(name) for name in OF_LARGE_SYSTEMS}
     found = fuzz(solvers, seconds=None, examples=1, edges=False, timeout=600)
     kinds = {case.solver: case.kind for case in found.cases}
@@ -50,14 +57,10 @@ def test_every_fault_of_large_systems_is_caught(with_fault, no_shrinking, monkey
     assert [name for name in kinds if kinds[name] == "crash"] == ["fixed_buffer"]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_first_large_systems_reach_the_largest_sizes(with_fault, monkeypatch, seed):
-    monkeypatch.setattr(streams, "_EXAMPLES_PER_LARGE_SYSTEM", 1 / 8)
-    once = {"seconds": None, "examples": 1, "edges": False, "timeout": 600}
-    found = fuzz({"right": with_fault("none")}, seed=seed, **once)
-    assert found.passed and found.large == 8
-    n, m, _, degree = found.largest["right"]
-    assert min(n, m, degree) >= 2**16 - 3
+def test_large_systems_are_large_in_each_size_in_turn(with_fault, monkeypatch):
+    monkeypatch.setitem(streams._EXAMPLES_PER, "large", 1 / 15)
+    found = fuzz({"right": with_fault("none")}, seconds=None, examples=1, edges=False, timeout=600)
+    assert found.passed and found.large == 15 and min(found.largest["right"][:3]) > 2**13
 
 
 def test_the_solver_without_a_fault_passes(with_fault):
@@ -66,7 +69,7 @@ def test_the_solver_without_a_fault_passes(with_fault):
 
 @pytest.mark.parametrize("fault", ["sum_in_32_bits_below_2100000000", "skips_300_windows"])
 def test_a_case_with_large_sets_shrinks_to_a_few_constraints(with_fault, fault):
-    (case,) = fuzz([with_fault(fault)], seconds=None, examples=3000, timeout=600).cases
+    (case,) = fuzz([with_fault(fault)], seconds=None, examples=3000, deep=False, timeout=600).cases
     assert case.system.m <= 2
 
 

@@ -56,13 +56,15 @@ def test_a_solver_is_spared_what_is_larger_than_two_systems_that_it_did_not_fini
             asked.append(call.system)
             yield Run(Result("timeout"))
 
+    monkeypatch.setattr("fishburn.harness.fuzzing.trial.time_of_ordered", lambda call: 1)
     wide = [System([("x", "y", -1)], [0, 1, 2**bits]) for bits in (50, 51, 52, 49)]
-    with trial_of("naive", Limits(), ("greatest",)) as trial:
+    with trial_of("naive", Limits(), ("greatest",), "fuzz") as trial:
         monkeypatch.setattr(trial.workers["naive"], "run_each", never_in_time)
         for system in wide:
-            trial.try_drawn([Call(system, "greatest")])
-    assert asked == [wide[0], wide[1], wide[3]]
-    assert trial.findings.too_slow["naive"] == 4 and not trial.findings.cases
+            trial.try_drawn([Call(system, "greatest")], stream="one")
+        trial.try_drawn([Call(wide[2], "greatest")], stream="another")
+    assert asked == [wide[0], wide[1], wide[3], wide[2]]
+    assert trial.findings.too_slow["naive"] == 5 and not trial.findings.cases
 
 
 def test_two_time_outs_on_a_small_system_are_a_hang(monkeypatch):
