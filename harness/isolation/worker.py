@@ -64,6 +64,7 @@ class Worker:
         self.solver = solver = parcel.choice
         self.files: set[Path] = set()  # the user's files that the solver consists of
         self.is_pipe = solver.parsed is not None and solver.parsed.kind == Kind.PIPE
+        self._is_library = solver.parsed is not None and solver.parsed.kind == Kind.LIBRARY
         self._threads = threads
         self._preload = _built_in_to_preload(solver) if preload else ""
         self._process: WorkerProcess | None = None
@@ -155,7 +156,11 @@ class Worker:
                 raise RuntimeError("the worker is closed") from None
             return Run(self._crash_in_call(process))
         if isinstance(reply, Mishap):
+            is_damaged = reply.is_bug and self._is_library and process.shared.read().switches > 0
             self.stop()
+            if is_damaged:  # a stray write can break any object of ours, without a signal
+                message = f"the process broke down after the library had run: {reply.cause}"
+                return Run(Result(Status.ERROR, message=message, details=reply.traceback))
             if reply.is_bug:
                 raise RuntimeError(f"fishburn failed in a worker; {_NOT_BLAMED}\n{reply.traceback}")
             raise InputError(f"cannot run {self.solver.name}: {reply.cause}; {_NOT_BLAMED}")

@@ -252,6 +252,24 @@ def test_a_file_that_parses_its_arguments_gets_none(file):
     assert row_of(f"{path}:solve").check == "ok"
 
 
+STRAY_WRITE = """
+#include <stdint.h>
+extern "C" int PyGILState_Ensure(), PyRun_SimpleString(const char *);
+extern "C" void PyGILState_Release(int);
+extern "C" int solve() {  // this has the effect of a stray write, on every machine
+    int state = PyGILState_Ensure();
+    PyRun_SimpleString("import pickle; pickle.dumps = None");
+    PyGILState_Release(state);
+    return 0;
+}
+"""
+
+
+def test_a_library_that_damages_its_process_has_crashed(compile_cpp):
+    row = row_of(compile_cpp("stray.so", STRAY_WRITE))
+    assert row.status == "error" and "broke down after the library had run" in row.message
+
+
 def test_a_solver_that_leaks_gets_new_workers_and_a_caution():
     hoard = []
 
