@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import median
 from typing import Literal, NamedTuple
 
 from ...generators.patterns.source import size_for, source
@@ -24,16 +25,15 @@ from ..fuzzing.search import saved, search_limits
 from ..fuzzing.trial import trial_of
 from ..isolation.limits import FUZZING, Limits
 from ..judging.cases import Case
-from ..reports.estimates import exponent
-from ..reports.series import ABOVE_FIXED_COST, FEWEST_SIZES
+from ..reports.series import ABOVE_FIXED_COST
 from ..store.folder import numbered_folders
 from ..store.record import read_record
 from ..store.rows import Row, read_rows
 from ..suites.roster import FAMILY_FILE, SolverLike
 from ..suites.toml_text import as_lines
-from .bounds import Formula, is_exceeded
+from .bounds import GROWING_STEPS, Formula, is_exceeded
 from .breeding import Breeder, lengths_up_to_a_stall
-from .gauge import STALLED, Curve, Gauge, dimensions
+from .gauge import STALLED, Curve, Gauge, dimensions, last_slopes
 
 _LARGEST_SIZE = 2**18  # the campaign doubles the length up to this size of the system
 _SHARE_OF_THE_LIMIT = 1 / 4  # or until a run is expected to take this much of the time limit
@@ -253,11 +253,9 @@ def _cost(row: Row, measure: str) -> float | None:
 
 
 def _exponent(rows: list[SizeRow], fixed: float) -> float | None:
-    """Fit the largest sizes, since lower terms hide the growth in the smaller ones."""
+    """Use only the largest sizes, since lower terms hide the growth in the smaller ones."""
     costs = {
         x.n + x.m: x.cost - fixed for x in rows if x.cost and x.cost > ABOVE_FIXED_COST * fixed
     }
-    sizes = list(costs)[-FEWEST_SIZES:]
-    if len(sizes) < FEWEST_SIZES:
-        return None
-    return exponent(sizes, [[costs[size] for size in sizes]]).value
+    slopes = last_slopes(costs)
+    return median(slopes) if len(slopes) == GROWING_STEPS else None

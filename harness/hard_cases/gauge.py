@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from ...generators.patterns.language import Pattern, Rule
@@ -18,7 +19,7 @@ from ..fuzzing.trial import Trial
 from ..isolation.messages import Timing
 from ..judging.evidence import Evidence
 from ..judging.smallness import is_small
-from .bounds import CONSTANT, Formula
+from .bounds import CONSTANT, GROWING_STEPS, Formula
 
 STALLED = (Status.TIMEOUT, Status.MEMOUT)
 
@@ -59,12 +60,8 @@ class Curve(NamedTuple):
     @property
     def slope(self) -> float:
         """The exponent with which the ratio grows in the size, at the last samples."""
-        slopes = [
-            math.log(b.ratio / a.ratio) / math.log(b.size / a.size)
-            for a, b in pairwise(self.samples[-3:])
-        ]
-        # One jump may be a threshold in the solver, and counts only half.
-        return min(slopes[-1], sum(slopes) / len(slopes)) if slopes else 0
+        slopes = last_slopes({sample.size: sample.ratio for sample in self.samples})
+        return min(slopes[-1], median(slopes)) if slopes else 0
 
     @property
     def score(self) -> float:
@@ -191,6 +188,15 @@ class Gauge:
             min((self.cost(x) or 0 for x in calls), default=0) for calls in (tiny, large)
         )
         return Rate(fixed, max((more - fixed) / (2 * _LARGE), _LEAST_STEP_S))
+
+
+def last_slopes(values: dict[int, float]) -> list[float]:
+    """Return the exponent of each of the last steps, given values by ascending size.
+
+    Their median is the measure of growth, since one jump may be only a threshold in the solver.
+    """
+    steps = list(pairwise(values.items()))[-GROWING_STEPS:]
+    return [math.log(b / a, larger / size) for (size, a), (larger, b) in steps]
 
 
 def dimensions(system: System) -> tuple[int, int, int, int]:

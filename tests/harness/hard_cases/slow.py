@@ -56,6 +56,11 @@ def levels_off(system):
     return with_work(system, size * min(size, 2000))
 
 
+def jumps(system):
+    size = system.n + system.m
+    return with_work(system, size * (100 if size > 1500 else 1))
+
+
 def uncounted(system):
     return solve(system).solution
 

@@ -81,6 +81,10 @@ def test_sweeps_are_shown_to_exceed_the_papers_bound_on_few_values():
     assert found.exceeds and found.rows[-1].k <= 2
 
 
+def test_one_jump_in_the_cost_is_no_growth():
+    assert worst("slow.py:jumps", examples=1, **PLAIN).exponent == pytest.approx(1)
+
+
 def test_a_ratio_that_levels_off_does_not_refute_a_bound(monkeypatch):
     monkeypatch.setattr(command, "_LARGEST_SIZE", 2**14)
     found = worst("slow.py:levels_off", bound="n + m", examples=1, **PLAIN)
