@@ -21,7 +21,7 @@ from .trial import Trial, call_on
 
 # The last two pass the limit of 16 bits, and the depth at which a recursion in C overflows.
 _LENGTHS = [*(25_000 >> halvings for halvings in range(11, -1, -1)), 70_000, depths.DEEPEST]
-_TO_THE_DEEPEST = 4  # only this many probes get the last length, which takes the longest
+_TO_THE_DEEPEST = 4  # the probes of the first group, which alone get the last length
 _EXPONENTIAL_LENGTH = 48
 _QUICK_ENOUGH_S = 0.7
 _MOST_WORK_TO_JUDGE = 3_000_000  # a climb ends once the right answer has taken this much work
@@ -35,14 +35,14 @@ class Climber:
         self._allowance_s = min(_QUICK_ENOUGH_S, trial.deep_limit_s / 2)
 
     def steps(self) -> Iterator[System]:
-        """Try one system at each step, and yield it. The probes come first, all level."""
+        """Try one system at each step, and yield it. The probes come first, in two groups."""
         variety, random = Variety(self._random, self._kinds), self._random
-        probes = [
-            self._climb(pattern, _LENGTHS if position < _TO_THE_DEEPEST else _LENGTHS[:-1])
-            for position, pattern in enumerate(filter(variety.allows, depths.PROBES))
-        ]
-        probes += [self._climb(each, [_EXPONENTIAL_LENGTH]) for each in depths.EXPONENTIAL]
-        yield from filter(None, chain.from_iterable(zip_longest(*probes)))
+        probes = list(filter(variety.allows, depths.PROBES))
+        first = [self._climb(each, [_EXPONENTIAL_LENGTH]) for each in depths.EXPONENTIAL]
+        first += [self._climb(each, _LENGTHS) for each in probes[:_TO_THE_DEEPEST]]
+        second = [self._climb(each, _LENGTHS[:-1]) for each in probes[_TO_THE_DEEPEST:]]
+        for group in (first, second):  # the climbs of a group keep level with each other
+            yield from filter(None, chain.from_iterable(zip_longest(*group)))
         while True:
             lengths = _LENGTHS[: random.randint(1, len(_LENGTHS))]
             # Lengths that are not round also vary the remainders in a solver's loops.
