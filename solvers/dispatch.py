@@ -35,9 +35,10 @@ def solve(
             can be, and `"least"` the opposite. With `"any"`, the solver may stop at the first
             solution that it finds.
         certificate: Whether to return a proof that `check` can verify. It is off by default. Only
-            `ordered`, `tarjan`, `worklist` and `naive` prove every answer.
-        timeout: The seconds that CP-SAT, an SMT solver or an outside program may take. By default
-            there is no limit. The other solvers ignore it; `bench` enforces a limit on any solver.
+            `ordered`, `scaling`, `tarjan`, `worklist` and `naive` prove every answer.
+        timeout: The seconds that the solver may take, after which the status is `timeout`. By
+            default there is no limit. Compiling is not interrupted, nor is a function or a library
+            of your own; `bench` enforces a limit on any solver.
         threads: The threads that CP-SAT may use, 1 by default. With 0, CP-SAT chooses.
         options: The solver's own options, by name. By default there are none.
 

@@ -11,9 +11,9 @@ order, and unknown `i` has the value `s[i] = d[p[i]]`. Constraint `e` is
 from functools import partial
 
 from .kernels.adjacency import Constraints
-from .kernels.descent import QUICK_VISITS, Assignment, Descended, run_published, solve_by_descent
+from .kernels.descent import Assignment, Descended, may_be_stopped, run_published, solve_by_descent
 from .kernels.jit import Kernel
-from .model.numbers.rationals import SAFE, Array
+from .model.numbers.rationals import Array
 from .model.result import Result
 from .model.sets.grid import Grid
 from .model.solver import SolveSettings
@@ -28,10 +28,10 @@ def descend(grid: Grid, log: Array) -> Descended:
     most_visits = grid.sets.k * grid.m * grid.n
     algorithm = _algorithm_1.for_job(most_visits, grid.wide)
     top = Assignment.at_the_top(grid)  # lines 1-2
-    bound = grid.bound if most_visits < QUICK_VISITS else grid.bound.copy()  # for `run_published`
+    bound = grid.bound.copy() if may_be_stopped(most_visits) else grid.bound
     constraints = Constraints(grid.left, grid.right, bound)
     run = partial(algorithm, constraints, top, log)
-    feasible, work, steps = run_published(run, most_visits, bound, fatal_bound=SAFE)
+    feasible, work, steps = run_published(run, most_visits, bound, fatal_bound=grid.sets.span)
     return Descended(top.s if feasible else None, work, steps)
 
 

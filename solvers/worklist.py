@@ -15,7 +15,7 @@ import numpy as np
 from .kernels.adjacency import Constraints, Lists, lists_by
 from .kernels.descent import Assignment, Descended, run_published, solve_by_descent
 from .kernels.jit import Kernel
-from .model.numbers.rationals import SAFE, Array
+from .model.numbers.rationals import Array
 from .model.result import Result
 from .model.sets.grid import Grid
 from .model.solver import SolveSettings
@@ -34,7 +34,9 @@ def descend(grid: Grid, log: Array) -> Descended:
     minus = lists_by(grid.right, grid.left, grid.bound, grid.n)  # line 5
     constraints = Constraints(grid.left, grid.right, grid.bound)
     run = partial(algorithm, constraints, plus, minus, top, log)
-    feasible, work, steps = run_published(run, most_visits, plus.bound, fatal_bound=-SAFE)
+    feasible, work, steps = run_published(
+        run, most_visits, plus.bound, fatal_bound=-grid.sets.span - 1
+    )
     work += 2 * grid.m  # building each of the two lists visits every constraint
     return Descended(top.s if feasible else None, work, steps)
 

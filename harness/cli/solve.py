@@ -62,8 +62,8 @@ def register(commands: Any) -> None:
     add("--certificate OUT", "write a proof of the answer to this file, for 'fishburn check'")
     add(
         "--timeout S",
-        "a time limit in seconds for a sum, CP-SAT, an SMT solver or your own; the other built-in "
-        "solvers ignore it",
+        "a time limit in seconds for the solver; reading the file and explaining a conflict do not "
+        "count",
         type=positive(float),
     )
     add("--json", "print the answer as JSON", action="store_true")

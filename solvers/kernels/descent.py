@@ -6,6 +6,8 @@ and the log is an array with the constraint that caused each step. A certificate
 that the answer depends on, for the checker to replay, or a negative cycle.
 """
 
+import math
+import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -21,6 +23,7 @@ from ..model.sets.grid import Grid
 from ..model.solution import Solution
 from ..model.solver import SolveSettings
 from ..model.system import System, columns_of
+from .deadline import OutOfTime, seconds_left, within
 from .jit import Kernel
 from .parent_cycle import negative_parent_cycle
 
@@ -66,18 +69,36 @@ class Assignment(NamedTuple):
 Descent = Callable[[Grid, Array], Descended]
 
 
+def may_be_stopped(most_visits: int) -> bool:
+    """Return whether `run_published` may change the bounds of a job with this much work."""
+    return most_visits >= QUICK_VISITS or seconds_left() < math.inf
+
+
 def run_published(
     kernel: Callable[[], Tally], most_visits: int, bounds: Array, fatal_bound: int
 ) -> Tally:
-    """Run a published algorithm, which never pauses, in such a way that Ctrl-C can end it.
+    """Run a published algorithm, which never pauses, so that Ctrl-C or a time limit can end it.
 
-    Ctrl-C sets all of `bounds`, which must be the kernel's own copy, to a `fatal_bound` that makes
-    the kernel return at its next step. Its answer is then thrown away. A job of under
-    `QUICK_VISITS` is simply run, and needs no copy.
+    Either sets all of `bounds`, which must be the kernel's own copy, to a `fatal_bound` that makes
+    the kernel return at its next step. Its answer is then thrown away.
     """
-    if most_visits < QUICK_VISITS or bounds.dtype == object:
+    if not may_be_stopped(most_visits):
         return kernel()
-    return interruptibly(kernel, lambda: bounds.fill(fatal_bound))
+    stopped = threading.Event()
+
+    def stop() -> None:
+        stopped.set()
+        bounds.fill(fatal_bound)
+
+    alarm = threading.Timer(min(seconds_left(), threading.TIMEOUT_MAX), stop)
+    try:
+        alarm.start()
+        tally = interruptibly(kernel, stop)
+    finally:
+        alarm.cancel()
+    if stopped.is_set():
+        raise OutOfTime
+    return tally
 
 
 def solve_by_descent(
@@ -88,6 +109,10 @@ def solve_by_descent(
     `by_value` says that the descent needs every value of the sets listed. Listing them then counts
     as encoding time, and the status is `unsupported` if there are too many.
     """
+    return within(settings.timeout, lambda: _solved(descent, system, settings, by_value))
+
+
+def _solved(descent: Descent, system: System, settings: SolveSettings, by_value: bool) -> Result:
     started = time.perf_counter()
     columns = columns_of(system)
     grid = Grid.of(columns)

@@ -6,11 +6,12 @@ from ..model.numbers.rationals import Array
 from .jit import helper
 from .rounding import Rounding, round_down
 
-# An ending is the number with which a kernel reports why it stopped. These three are negative,
+# An ending is the number with which a kernel reports why it stopped. These are negative,
 # because an ending of 0 or more names an unknown or a constraint on a negative cycle.
 SETTLED = -1  # every constraint holds
 RAN_OUT = -2  # an unknown has no value left, so the system is infeasible
 UNFINISHED = -3  # the kernel stopped early, and some constraints may still be violated
+OVER_BUDGET = -4  # likewise, and it is another method's turn
 
 
 class State(NamedTuple):

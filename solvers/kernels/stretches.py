@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+from .deadline import check_time
 from .jit import Kernel
 from .lowering import UNFINISHED, State
 
-_COMPILED_STRETCH = 2**25  # after this many visits, Python gets the chance to notice Ctrl-C
+_COMPILED_STRETCH = 2**23  # after this many visits, Python can notice Ctrl-C or a time limit
 _VISIT_COST = 3  # a visit by such a kernel, with its bookkeeping, costs this many plain visits
 
 
@@ -25,6 +26,7 @@ def run_in_stretches(
     """
     ending = UNFINISHED
     while ending == UNFINISHED:
+        check_time()
         kernel.charge(_VISIT_COST * stretch, level_type)
         compiled = level_type is not object and kernel.repays(level_type)
         # The interpreter's arithmetic would overflow in a narrow type.

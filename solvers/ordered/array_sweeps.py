@@ -7,6 +7,7 @@ times faster than an interpreted pass, so the sweeps go on for longer here befor
 
 import numpy as np
 
+from ..kernels.deadline import check_time
 from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State
 from ..kernels.rounding import level_type
 from ..model.numbers.rationals import Array
@@ -37,6 +38,7 @@ def sweep_in_numpy(grid: Grid, state: State, parent: Array) -> tuple[int, int, i
     parent[:] = grid.m
     rounds = len(state.rounding.table) or len(state.rounding.window)
     for sweep in range(1, MAX_SWEEPS + 1):
+        check_time()
         moved[:] = False
         steps_before = steps
         for start in starts:
