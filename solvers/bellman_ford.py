@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import ordered
+from . import ordered, scaling
 from .kernels.adjacency import Constraints
+from .kernels.deadline import within
 from .kernels.descent import NO_LOG
 from .kernels.lowering import State
 from .kernels.rounding import no_rounding
@@ -24,7 +25,7 @@ from .kernels.tight_tree import scan_until_done
 from .model.certificate import Certificate
 from .model.columns import Columns
 from .model.errors import InputError
-from .model.numbers.rationals import SAFE, Array, affine, common_denominator, holding, peak
+from .model.numbers.rationals import Array, affine, common_denominator, holding, peak
 from .model.result import Result, Status
 from .model.sets.grid import Grid
 from .model.solution import Solution
@@ -86,6 +87,10 @@ class Reals(NamedTuple):
 
 
 def solve(system: System, settings: SolveSettings) -> Result:
+    return within(settings.timeout, lambda: _solved(system, settings))
+
+
+def _solved(system: System, settings: SolveSettings) -> Result:
     started = time.perf_counter()
     columns = columns_of(system)
     sets, m = columns.sets, columns.m
@@ -135,14 +140,18 @@ def negative_cycle(columns: Columns) -> Array | None:
     """
     left, right, weight, _ = Reals.of(columns)
     n = columns.n + 1
+    if len(weight) < ordered.NUMPY_FROM:
+        return shortest_paths(left, right, weight, np.zeros(n, np.int64)).cycle
     # `ordered` decides a large system without waiting for the compiler. It gets a range of values
-    # that only a negative cycle can use up.
-    if len(weight) >= ordered.NUMPY_FROM and (top := n * peak(weight) + 1) < SAFE:
-        sets = gather_sets(range(n), range(top + 1), {})
-        outcome = ordered.descend(Grid(n, left, right, holding(weight, top), sets), NO_LOG)
-        if outcome.levels is not None or outcome.cycle is not None:
-            return outcome.cycle
-    return shortest_paths(left, right, weight, np.zeros(n, np.int64)).cycle
+    # that only a negative cycle can use up. If that happens before it has seen the cycle, `scaling`
+    # is asked, which looks for cycles before it lowers anything.
+    top = n * peak(weight) + 1
+    sets = gather_sets(range(n), range(top + 1), {})
+    grid = Grid(n, left, right, holding(weight, top), sets)
+    outcome = ordered.descend(grid, NO_LOG)
+    if outcome.levels is None and outcome.cycle is None:
+        outcome = scaling.descend(grid, NO_LOG)
+    return outcome.cycle
 
 
 def shortest_paths(left: Array, right: Array, weight: Array, top: Array) -> ShortestPaths:

@@ -53,6 +53,7 @@ SOLVERS = {
     "worklist": BuiltIn("worklist", certifies=True),
     "naive": BuiltIn("naive", certifies=True),
     "tarjan": BuiltIn("tarjan", certifies=True),
+    "scaling": BuiltIn("scaling", certifies=True),
     "two-sat": BuiltIn("two_sat"),
     "bellman-ford": BuiltIn("bellman_ford"),
     "cpsat": BuiltIn("cpsat", ("ortools",)),

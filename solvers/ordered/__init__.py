@@ -1,6 +1,6 @@
 """The default solver: Fishburn's algorithm, with the order of the lowerings chosen for speed.
 
-Every order reaches the same greatest solution. This solver has two phases:
+Every order reaches the same greatest solution. This solver has three phases:
 
 1. `sweeps` goes over the constraint arrays again and again, as long as the number of lowerings in a
    sweep shrinks or grows quickly. Most systems are solved here, in less time than building
@@ -10,21 +10,26 @@ Every order reaches the same greatest solution. This solver has two phases:
 2. `passes` builds adjacency lists and scans the unknowns that were lowered. A pass takes them in
    topological order of the tight constraints (after Goldberg and Radzik), and goes on to any other
    unknown that it lowers. Now and then it looks for a negative cycle.
+3. If the passes have done far more work than usual, they take turns with `scaling`, and each turn
+   is twice as long as the one before. Both lower the same unknowns, so either may finish.
 
 The work stays within O(n + km). There are at most `MAX_SWEEPS` sweeps, each with at most one search
 for a cycle, and the queue makes O(m) visits. In phase 2 an unknown is scanned only after it was
 lowered, so the scans make at most km visits. Finding the topological order may cost m visits plus a
 fixed share of the scans' visits; beyond that budget, a pass is first in, first out. Phase 2 looks
-for a cycle each time that the scans' visits have trebled.
+for a cycle each time that the scans' visits have trebled. Phase 3 gives `scaling` a fixed
+multiple of the passes' visits, so `ordered` keeps the bounds of both.
 
 The `kernels` package defines the words level, ceiling, visit and scan, and `passes` defines tight.
 """
+
+import math
 
 import numpy as np
 
 from ..kernels.adjacency import Constraints
 from ..kernels.descent import Descended, solve_by_descent
-from ..kernels.lowering import SETTLED, UNFINISHED, State
+from ..kernels.lowering import OVER_BUDGET, SETTLED, UNFINISHED, State
 from ..kernels.parent_cycle import cycle_through
 from ..kernels.rounding import choose_rounding, level_type
 from ..model.numbers.rationals import Array
@@ -32,6 +37,7 @@ from ..model.result import Result
 from ..model.sets.grid import Grid
 from ..model.solver import SolveSettings
 from ..model.system import System
+from ..scaling import Scaling
 from .array_sweeps import sweep_in_numpy
 from .passes import NEVER_ORDER, propagate
 from .scratch import PARENT, WAITING, scratch_for
@@ -43,6 +49,9 @@ NUMPY_FROM = 3000  # a system is small if it has fewer unknowns and fewer constr
 TYPICAL_VISITS = 10  # what the sweeps usually cost for each unknown and constraint
 LARGE_K = 2**30
 FEW_VALUES = 3  # with at most this many, an unknown is lowered so seldom that order matters little
+MANY_VALUES = 256  # with at most this many, the passes cannot take much longer than `scaling` would
+PASSES_FIRST = 24  # their first turn, in visits for each unknown and constraint
+SCALING_SHARE = 16  # a turn of `scaling` is this many times as long
 
 
 def solve(system: System, settings: SolveSettings) -> Result:
@@ -95,11 +104,24 @@ def _by_numpy(grid: Grid, log: Array) -> Descended | None:
 def _finished(
     grid: Grid, state: State, scratch: Array, ending: int, work: int, steps: int, waiting: int
 ) -> Descended:
-    """Return the outcome after phase 1, running phase 2 first if that is needed."""
-    if ending == UNFINISHED:
-        allowance = NEVER_ORDER if grid.sets.k <= FEW_VALUES else ORDERING_ALLOWANCE * grid.m
-        state, ending, more, steps = propagate(grid, state, scratch, waiting, steps, allowance)
+    """Return the outcome after phase 1, running the other phases first if that is needed."""
+    allowance = NEVER_ORDER if grid.sets.k <= FEW_VALUES else ORDERING_ALLOWANCE * grid.m
+    budget = PASSES_FIRST * (grid.n + grid.m) if grid.sets.k > MANY_VALUES else math.inf
+    scaling = None
+    while ending in (UNFINISHED, OVER_BUDGET):
+        state, ending, more, steps = propagate(
+            grid, state, scratch, waiting, steps, allowance, budget
+        )
         work += more
+        if ending == OVER_BUDGET:
+            scaling = scaling or Scaling(grid, state.levels)
+            work -= scaling.visits
+            state, ending, steps = scaling.take_turn(state, steps, SCALING_SHARE * budget)
+            work += scaling.visits
+            if scaling.cycle is not None:
+                return Descended(None, work, steps, scaling.cycle)
+            # The passes cannot know which unknowns `scaling` has lowered.
+            scratch[WAITING], waiting, budget = np.arange(grid.n), grid.n, 2 * budget
     if ending >= 0:  # the number of an unknown on a negative cycle
         return Descended(None, work, steps, cycle_through(grid, scratch[PARENT], ending))
     return Descended(state.levels if ending == SETTLED else None, work, steps)

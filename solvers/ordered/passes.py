@@ -11,7 +11,7 @@ import numpy as np
 
 from ..kernels.adjacency import Lists, lists_by
 from ..kernels.jit import Kernel, helper
-from ..kernels.lowering import RAN_OUT, SETTLED, UNFINISHED, State, lower
+from ..kernels.lowering import OVER_BUDGET, RAN_OUT, SETTLED, UNFINISHED, State, lower
 from ..kernels.parent_cycle import on_a_negative_cycle
 from ..kernels.prefetch import prefetch
 from ..kernels.rounding import level_type, next_below
@@ -45,22 +45,26 @@ def propagate(
     waiting: int,
     steps: int,
     allowance: int,
+    budget: float,
 ) -> tuple[State, int, int, int]:
-    """Run passes until the system is solved or shown to be infeasible.
+    """Run passes until the system is decided, or their scans have made `budget` visits.
 
     The first pass starts from the first `waiting` unknowns in `scratch[WAITING]`. `steps` is the
     number of lowerings so far. `allowance` is the initial budget of visits for ordering, or
     NEVER_ORDER.
 
     Returns the final state, the ending, the number of visits made here, and the new total of
-    lowerings. The ending is SETTLED, RAN_OUT or the number of an unknown on a negative cycle.
+    lowerings. The ending is SETTLED, RAN_OUT, OVER_BUDGET or an unknown on a negative cycle.
     """
     lists = _live_lists(grid, state.levels)
     counters = np.array([0, 0, 0, steps, waiting, grid.m])
     arcs = (grid.right, grid.bound)
 
     def go_on(passes: Any, state: State, visits: int) -> int:
-        return passes(lists, arcs, state, scratch, counters, allowance, visits)
+        if counters[SCAN_VISITS] >= budget:
+            return OVER_BUDGET
+        more = int(min(visits, budget - counters[SCAN_VISITS] + 1))
+        return passes(lists, arcs, state, scratch, counters, allowance, more)
 
     # Ordering a pass visits about as many constraints as scanning it.
     state, ending = run_in_stretches(_passes, go_on, state, level_type(grid), 2 * grid.m + grid.n)

@@ -15,11 +15,12 @@ from support import solution_of
 
 from fishburn.generators import generate
 from fishburn.generators.families import FAMILIES
-from fishburn.solvers import Incremental, System, check, minimize, naive, ordered, solve
+from fishburn.solvers import Incremental, System, check, minimize, ordered, solve
 from fishburn.solvers.costs import branching, by_cpsat, ranges
 from fishburn.solvers.incremental import network
 from fishburn.solvers.kernels import descent, jit, stretches
 from fishburn.solvers.ordered import array_sweeps, passes, stragglers, sweeps
+from fishburn.solvers.scaling import potentials
 from fishburn.solvers.smt import rounds
 
 NEVER = 10**9
@@ -31,6 +32,9 @@ IN_PYTHON = {
         "ORDERING_ALLOWANCE": [0, 1000],
         "FEW_VALUES": [0, NEVER],
         "LARGE_K": [1],
+        "MANY_VALUES": [0, 0],
+        "PASSES_FIRST": [0.1, 0.1, 1],
+        "SCALING_SHARE": [0.5, 4],
     },
     array_sweeps: {"MAX_SWEEPS": [1, 2, 5], "SWEEPS_PER_SEARCH": [1, 2], "BLOCK": [1, 4, 16]},
     passes: {"MIN_FOR_PRUNING": [1, 1]},
@@ -42,7 +46,7 @@ IN_PYTHON = {
         "_LEAST_LOG": [1, 1, 5],
         "_LOG_GROWTH": [2],
     },
-    naive: {"QUICK_VISITS": [0]},
+    potentials: {"GREEDY": [False]},
     network: {"_LEVEL_LIMIT": [1, 50]},
     branching: {"KEPT_SHARE": [0, 1]},
     ranges: {"_EFFORT": [0, 30], "_EFFORT_PER_ARC": [0, 0]},
@@ -116,7 +120,7 @@ def small_system(draw, k=None):
             if family == "two-value"
             else k or draw.choice([3, 9] if family == "worst-case" else [3, 9, 40, 200])
         )
-        variant = draw.choice(list(FAMILIES[family].variants) or [None])
+        variant = draw.choice(FAMILIES[family].variants)
         shape = {"feasible": draw.choice([None, False]), "spacing": draw.choice(["even", "uneven"])}
         return generate(
             family, draw.randint(12, 24), k, draw.randrange(99), variant=variant, **shape
@@ -158,7 +162,8 @@ def proved(system, solver, goal, expected):
 
 
 @pytest.mark.parametrize(
-    ("solver", "count"), {"ordered": 150, "tarjan": 40, "worklist": 25, "naive": 25}.items()
+    ("solver", "count"),
+    {"ordered": 150, "scaling": 60, "tarjan": 40, "worklist": 25, "naive": 25}.items(),
 )
 def test_a_solve_that_turns_midway_takes_the_steps_of_one_that_does_not(solver, count):
     for draw, system, goal, expected in cases(count):
