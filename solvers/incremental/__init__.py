@@ -52,8 +52,9 @@ _Change = _NewBound | _Unknown | None  # an entry of the journal, in which None 
 class Incremental:
     """A system to which you add constraints one by one, with its solution kept up to date.
 
-    Each change resumes from the last solution, so a whole series of additions and tightenings costs
-    O(n + km), like a single solve. Only `pop` can loosen the system again.
+    Each change resumes from the last solution, so a whole series of additions and tightenings looks
+    at O(n + km) constraints, like a single solve. On ranges, one change looks at each constraint at
+    most once. Only `pop` can loosen the system again.
 
     Args:
         system: The system to start from. It is not changed.

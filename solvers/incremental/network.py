@@ -6,6 +6,7 @@ greatest solution, so each change starts from the current solution. While a `pus
 levels and weights are logged for `pop`.
 """
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -25,9 +26,9 @@ _RIGHT, _LEFT, _NEXT, _WEIGHT = range(4)
 #   _FIRST, _BOTTOM   the first window and the lowest level of its set
 #   _HEAD             the newest constraint that has the unknown as its right side, or -1
 #   _SAVED            the epoch (count of pushes and pops) when its level was last saved for `pop`
-#   _QUEUED           1 while it is in the queue, and 0 otherwise
+#   _FALL             how far the present change has lowered it, which is 0 between changes
 #   _BASE             a level that is used to detect negative cycles; see `_propagate`
-_LEVEL, _WINDOW, _FIRST, _BOTTOM, _HEAD, _SAVED, _QUEUED, _BASE = range(8)
+_LEVEL, _WINDOW, _FIRST, _BOTTOM, _HEAD, _SAVED, _FALL, _BASE = range(8)
 # The tables use int64 only for levels of less than this absolute value.
 _LEVEL_LIMIT = SAFE // 2
 
@@ -39,7 +40,6 @@ class _Tables(NamedTuple):
     nodes: Array  # a row for each unknown
     low: Array  # the lowest level of each window
     high: Array  # the highest level of each window
-    queue: Array  # a ring buffer of lowered unknowns whose constraints must be checked again
     saved: Array  # rows (unknown, earlier level, earlier window) from the last `_propagate`
 
 
@@ -88,9 +88,7 @@ class Network:
         np.maximum.at(head, grid.right, np.arange(grid.m))
         nodes[:, _FIRST], nodes[:, _BOTTOM], nodes[:, _HEAD] = first, bottom, head
         ends = (sets.low.astype(kind), sets.high.astype(kind))
-        self._tables = _Tables(
-            arcs, nodes, *ends, np.empty(grid.n + 1, np.int64), np.empty((grid.n, 3), kind)
-        )
+        self._tables = _Tables(arcs, nodes, *ends, np.empty((grid.n, 3), kind))
 
     @property
     def levels(self) -> Array:
@@ -105,9 +103,7 @@ class Network:
         first = self._windows
         self._windows += len(low)
         self.n += 1
-        self._grow(
-            nodes=self.n, queue=self.n + 1, saved=self.n, low=self._windows, high=self._windows
-        )
+        self._grow(nodes=self.n, saved=self.n, low=self._windows, high=self._windows)
         tables = self._tables
         tables.low[first : self._windows], tables.high[first : self._windows] = low, high
         tables.nodes[self.n - 1] = int(high[-1]), self._windows - 1, first, int(low[0]), -1, 0, 0, 0
@@ -177,6 +173,10 @@ def _propagate(new: int, tables: _Tables, epoch: int) -> tuple[bool, int, int]:
     of rows written to `saved`. An unknown is saved before it is first lowered in each epoch. An
     `epoch` of 0 means that no `push` is open, and then nothing is saved.
 
+    The unknown that has fallen furthest is scanned first, as in Dijkstra's method. The old solution
+    satisfied every other constraint, so none makes its left side fall further than its right side.
+    An unknown is therefore scanned once, unless some unknown falls through a gap.
+
     Going round a negative cycle until a set runs out could take very long, so such cycles are
     detected. The system was feasible before, so any negative cycle passes through `origin`, the
     right side of `new`. Every lowering ends a path of constraints that starts at `origin`. An
@@ -185,17 +185,17 @@ def _propagate(new: int, tables: _Tables, epoch: int) -> tuple[bool, int, int]:
     allowed below the lowest level of `origin`. If a constraint from `y` back to `origin` gives a
     ceiling below the _BASE of `y`, then it closes a negative cycle or leaves `origin` no value.
     """
-    arcs, nodes, low, high, queue, saved = tables
-    n, origin = len(queue) - 1, arcs[new, _RIGHT]
+    arcs, nodes, low, high, saved = tables
+    origin = arcs[new, _RIGHT]
     nodes[origin, _BASE], floor = nodes[origin, _LEVEL], nodes[origin, _BOTTOM]
-    head = tail = work = saves = 0
+    work = saves = 0
     y, e, feasible = origin, new, True
-    while feasible and (e >= 0 or head != tail):
-        if e < 0:  # The constraints of `y` are done, so take the next unknown from the queue.
-            y = queue[head]
-            head = head + 1 if head < n else 0
-            nodes[y, _QUEUED] = 0
-            e = nodes[y, _HEAD]
+    fallen = [origin]
+    heap = [(floor, origin) for _ in range(0)]  # this tells Numba what it will hold
+    while feasible and (e >= 0 or len(heap)):
+        if e < 0:  # The constraints of `y` are done, so take the next unknown.
+            negated_fall, y = heapq.heappop(heap)
+            e = nodes[y, _HEAD] if nodes[y, _FALL] == -negated_fall else -1
             continue
         work += 1
         x = arcs[e, _LEFT]
@@ -214,13 +214,13 @@ def _propagate(new: int, tables: _Tables, epoch: int) -> tuple[bool, int, int]:
             nodes[x, _SAVED] = epoch
         if ceiling < low[nodes[x, _WINDOW]]:
             nodes[x, _WINDOW] = gallop_down(low, nodes[x, _FIRST], nodes[x, _WINDOW], ceiling)
-        level = nodes[x, _LEVEL] = min(ceiling, high[nodes[x, _WINDOW]])
+        level = min(ceiling, high[nodes[x, _WINDOW]])
+        if not nodes[x, _FALL]:
+            fallen.append(x)
+        nodes[x, _FALL] += nodes[x, _LEVEL] - level
+        nodes[x, _LEVEL] = level
         nodes[x, _BASE] = level if x == origin else max(nodes[y, _BASE] - ceiling + level, floor)
-        if not nodes[x, _QUEUED]:
-            nodes[x, _QUEUED] = 1
-            queue[tail] = x
-            tail = tail + 1 if tail < n else 0
-    while head != tail:  # An infeasible system can leave unknowns in the queue.
-        nodes[queue[head], _QUEUED] = 0
-        head = head + 1 if head < n else 0
+        heapq.heappush(heap, (-nodes[x, _FALL], x))
+    for x in fallen:
+        nodes[x, _FALL] = 0
     return feasible, work, saves
