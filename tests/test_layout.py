@@ -27,7 +27,7 @@ ORDER = [
     "solvers.dispatch solvers.registry solvers.incremental solvers.export solvers.costs",
     "solvers.diagnosis",
     "solvers.naive solvers.worklist solvers.ordered solvers.two_sat solvers.bellman_ford "
-    "solvers.tarjan solvers.cpsat solvers.smt",
+    "solvers.tarjan solvers.scaling solvers.cpsat solvers.smt",
     "solvers.plugins",
     "solvers.formats",
     "solvers.kernels",
@@ -53,7 +53,7 @@ HEAVY |= {"harness.judging.verified_answer", "solvers.costs.by_cpsat", "ortools"
 HEAVY |= {"harness.campaigns.cluster", "solvers.formats.bulk"}
 # Windows lacks the first three, and the others need them.
 HEAVY |= {"fcntl", "resource", "termios", "harness.campaigns.campaign", "harness.fuzzing.search"}
-HEAVY |= {"harness.hard_cases.command"}
+HEAVY |= {"harness.hard_cases.command", "solvers.clock"}
 
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

@@ -1,7 +1,6 @@
 """Reads an instance from a file that holds either a system or a circuit."""
 
 from ...solvers import InputError, System, read
-from ...solvers.clock import circuit_system, read_circuit
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.inputs.set_text import Values
 from ...solvers.model.numbers.exact import NumberLike
@@ -26,4 +25,6 @@ def read_instance(
     offered = values if shifts is None else shifts
     if offered is None or period is None:
         raise InputError(f"{path}: a circuit needs both --shifts and --period")
+    from ...solvers.clock import circuit_system, read_circuit  # slow to load, and seldom needed
+
     return circuit_system(read_circuit(path), offered, period)
