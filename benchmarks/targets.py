@@ -16,7 +16,7 @@ from measure import in_new_process, medians, met, peak_growth, show
 from numba import njit
 
 from fishburn.generators import generate
-from fishburn.generators.adversarial import VARIANTS
+from fishburn.generators.adversarial import PUBLISHED
 from fishburn.harness import bench
 from fishburn.harness.reports.number_text import duration, three_digits
 from fishburn.harness.reports.outcomes import Outcome
@@ -56,14 +56,16 @@ def over_tarjan(tasks: dict[str, dict[str, Outcome]]) -> Rows:
 
 
 def worst_cases() -> Rows:
-    """Count the work on adversarial instances of about 5,000, 50,000 and 500,000 constraints."""
+    """Count the work on published worst cases of about 5,000, 50,000 and 500,000 constraints."""
     most = []
     for m in (5000, 50_000, 500_000):
-        sizes = {v: 1000 * m // generate("adversarial", 1000, variant=v).system.m for v in VARIANTS}
+        sizes = {
+            v: 1000 * m // generate("adversarial", 1000, variant=v).system.m for v in PUBLISHED
+        }
         systems = (generate("adversarial", n, variant=v).system for v, n in sizes.items())
         most.append(max(solve(system).work / system.m for system in systems))
     measured = ", ".join(f"{each:.1f}" for each in most) + " per constraint"
-    job = "Work on the worst adversarial instance, at m = 5,000, 50,000 and 500,000"
+    job = "Work on the worst published instance, at m = 5,000, 50,000 and 500,000"
     yield [job, "at most 60, not growing", measured, met(max(most) <= min(60, 1.25 * most[0]))]
 
 

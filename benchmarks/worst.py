@@ -7,7 +7,9 @@ line choose the rows whose names have one of them.
 """
 
 import json
+import math
 import os
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -17,6 +19,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from measure import met, show
+
+from fishburn.solvers import solve
 
 HERE = Path(__file__).parent
 SEARCHES_PER_CORE = 3
@@ -48,6 +52,16 @@ def grows(least: float) -> Callable[[Found], bool]:
     return lambda found: stalls(found) or (found["exponent"] or 0) >= least
 
 
+def is_linear(found: Found) -> bool:
+    """Return whether the work hardly grows, and is modest also at a million constraints."""
+    last = found["rows"][-1]
+    make = runpy.run_path(found["family"])["make"]
+    system = make(n=last["n"] * 10**6 // last["m"], k=8, seed=0)
+    visits = (solve(system, timeout=20).work or math.inf) / (system.n + system.m)
+    print(f"{visits:.0f} visits for each unknown and constraint at a million", file=sys.stderr)
+    return not found["stalled"] and (found["exponent"] or 0) <= 1.2 and visits <= 400
+
+
 TARGETS = [
     *(
         Target(
@@ -63,7 +77,8 @@ TARGETS = [
         for order in ("queue", "slf")
     ),
     Target("tarjan is quadratic on ranges", ["--solver", "tarjan", *RANGES], grows(1.8)),
-    Target("ordered is quadratic on ranges", ["--solver", "ordered", *RANGES], grows(1.8)),
+    Target("ordered is linear on ranges", RANGES, is_linear, searches=10, needed=10),
+    Target("ordered is linear with gaps", [], is_linear, searches=10, needed=10),
     Target("naive exceeds the bound", ["--solver", "naive", *BOUND], lambda x: x["exceeds"]),
     *(
         Target(
@@ -80,7 +95,7 @@ TARGETS = [
 
 
 def search(folder: str, target: Target, seed: int) -> Found:
-    out = f"{TARGETS.index(target)}-{seed}"
+    out = f"{folder}/{TARGETS.index(target)}-{seed}"
     command = [sys.executable, "-m", "fishburn.harness", "worst", *target.arguments, "--json"]
     done = subprocess.run(
         [*command, "--seed", str(seed), "--out", out], cwd=folder, capture_output=True, text=True
@@ -88,6 +103,7 @@ def search(folder: str, target: Target, seed: int) -> Found:
     found = json.loads(done.stdout or sys.exit(done.stderr))
     assert found["rows"] and not found["wrong"], found
     print(target.name, seed, json.dumps(found["rows"][-1]), found["exponent"], file=sys.stderr)
+    print(Path(found["family"]).read_text(), file=sys.stderr)
     return found
 
 
