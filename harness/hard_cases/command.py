@@ -257,5 +257,5 @@ def _exponent(rows: list[SizeRow], fixed: float) -> float | None:
     costs = {
         x.n + x.m: x.cost - fixed for x in rows if x.cost and x.cost > ABOVE_FIXED_COST * fixed
     }
-    slopes = last_slopes(costs)
-    return median(slopes) if len(slopes) == GROWING_STEPS else None
+    slopes = last_slopes({size: cost / size for size, cost in costs.items()})
+    return 1 + median(slopes) if len(slopes) == GROWING_STEPS else None

@@ -190,13 +190,17 @@ class Gauge:
         return Rate(fixed, max((more - fixed) / (2 * _LARGE), _LEAST_STEP_S))
 
 
-def last_slopes(values: dict[int, float]) -> list[float]:
-    """Return the exponent of each of the last steps, given values by ascending size.
+def last_slopes(ratios: dict[int, float]) -> list[float]:
+    """Return the exponent of each of the last steps, given ratios by ascending size.
 
-    Their median is the measure of growth, since one jump may be only a threshold in the solver.
+    Their median is the measure of growth, since one jump may be only a threshold in the solver. A
+    ratio that merely recovers from a lucky size does not count as growing.
     """
-    steps = list(pairwise(values.items()))[-GROWING_STEPS:]
-    return [math.log(b / a, larger / size) for (size, a), (larger, b) in steps]
+    slopes, record = [], 0.0
+    for (size, a), (larger, b) in pairwise(ratios.items()):
+        record = max(record, a)
+        slopes.append(math.log(min(b / a, max(b / record, 1)), larger / size))
+    return slopes[-GROWING_STEPS:]
 
 
 def dimensions(system: System) -> tuple[int, int, int, int]:

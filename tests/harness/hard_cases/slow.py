@@ -61,6 +61,11 @@ def jumps(system):
     return with_work(system, size * (100 if size > 1500 else 1))
 
 
+def recovers(system):
+    size = system.n + system.m
+    return with_work(system, size * (10_000 if size < 100 else size))
+
+
 def uncounted(system):
     return solve(system).solution
 

@@ -81,8 +81,9 @@ def test_sweeps_are_shown_to_exceed_the_papers_bound_on_few_values():
     assert found.exceeds and found.rows[-1].k <= 2
 
 
-def test_one_jump_in_the_cost_is_no_growth():
-    assert worst("slow.py:jumps", examples=1, **PLAIN).exponent == pytest.approx(1)
+@pytest.mark.parametrize("solver", ["jumps", "recovers"])
+def test_one_jump_in_the_cost_is_no_growth_and_nor_is_a_recovery(solver):
+    assert worst(f"slow.py:{solver}", examples=1, **PLAIN).exponent == pytest.approx(1)
 
 
 def test_a_ratio_that_levels_off_does_not_refute_a_bound(monkeypatch):
