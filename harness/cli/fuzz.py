@@ -87,7 +87,9 @@ def _run(options: Options) -> int:
             print_lines(note.splitlines())
         raise
     if options.replay and not found.systems:
-        raise InputError(f"{options.replay[0]}: holds no .dc files to replay")
+        raise InputError(
+            f"{options.replay[0]}: holds no .dc files to replay, outside any .slow folder"
+        )
     print_lines([json.dumps(_as_json(found))] if options.json else _as_text(found, options))
     if found.cases:
         return NO

@@ -26,18 +26,21 @@ class SlowCall(NamedTuple):
         """Describe the call. `left_out` lists the kinds of system that the search was without."""
         system: System = self.call.system
         goal = [] if self.call.goal == "greatest" else [self.call.goal]
+        saved = f" The system is saved as {path}." if path else ""
         if callable(solver.use):
             arguments = [f"goal={x!r}" for x in goal] + [f"{x}=False" for x in left_out]
             command = f"worst({', '.join([solver.name, *arguments])})"
         else:
-            flags = [("--goal", x) for x in goal]
-            flags += [("--without", x.replace("_", "-")) for x in left_out]
-            command = shlex.join(["fishburn", "worst", *as_arguments(solver), *sum(flags, ())])
-        saved = f" The system is saved as {path}." if path else ""
+            words = [*as_arguments(solver), *(word for x in goal for word in ("--goal", x))]
+            if path:
+                again = shlex.join(["fishburn", "solve", str(path), *words, "--timeout", "60"])
+                saved += f" `{again}` gives it a minute."
+            words += [word for x in left_out for word in ("--without", x.replace("_", "-"))]
+            command = shlex.join(["fishburn", "worst", *words])
         return (
             f"it gave no answer in {duration(self.limit_s)} on a system with {sizes(system)}, "
             f"which ordered solves in {duration(self.ordered_s)}, so it is very slow or never ends."
-            f"{saved} To learn more, run: {command}"
+            f"{saved} To see how slow it can get, run: {command}"
         )
 
 

@@ -171,7 +171,7 @@ class Trial:
         run, (evidence, goal, limits) = runs[-1], tasks[len(runs) - 1]
         if run.result.status in (Status.TIMEOUT, Status.MEMOUT) and not is_small(evidence.system):
             unfinished.append(_extent(evidence.system))
-            if run.result.status == Status.TIMEOUT:
+            if run.result.status == Status.TIMEOUT and self._shrinks:  # and not in a replay
                 self._after_a_time_out(solver, (evidence, goal, limits))
         return run
 

@@ -125,6 +125,7 @@ def test_a_solver_that_never_ends_gets_a_caution_and_a_saved_system(run, here, c
     assert caution.endswith("run: fishburn worst --solver mine.py:f --goal any --without gaps")
     (saved,) = Path("results/fuzz").rglob("*.dc")
     assert f"saved as {saved}." in caution and read(saved).n == 97
+    assert f"`fishburn solve {saved} --solver mine.py:f --goal any --timeout 60`" in caution
     assert "holds no .dc files" in run("fuzz", *words, "--replay", "results/fuzz")[2]
     assert "got no answer" in run("fuzz", *words, "--replay", saved.parent)[1]
 
