@@ -90,9 +90,10 @@ def run_published(
         stopped.set()
         bounds.fill(fatal_bound)
 
-    alarm = threading.Timer(min(seconds_left(), threading.TIMEOUT_MAX), stop)
+    alarm = threading.Timer(seconds_left(), stop)
     try:
-        alarm.start()
+        if alarm.interval < math.inf:
+            alarm.start()
         tally = interruptibly(kernel, stop)
     finally:
         alarm.cancel()

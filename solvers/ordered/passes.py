@@ -5,6 +5,7 @@ value. Lowerings spread along tight constraints, so a pass that follows them in 
 settles a whole chain at once, where a first-in-first-out queue can need k passes.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def propagate(
     def go_on(passes: Any, state: State, visits: int) -> int:
         if counters[SCAN_VISITS] >= budget:
             return OVER_BUDGET
-        more = int(min(visits, budget - counters[SCAN_VISITS] + 1))
+        more = math.ceil(min(visits, budget - counters[SCAN_VISITS]))
         return passes(lists, arcs, state, scratch, counters, allowance, more)
 
     # Ordering a pass visits about as many constraints as scanning it.

@@ -9,6 +9,7 @@ the next round. The outer constraints of a component are applied once, after its
 """
 
 import heapq
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ def settle(
     def go_on(rounds: Any, state: State, visits: int) -> int:
         if counters[VISITS] >= budget:
             return OVER_BUDGET
-        more = int(min(visits, budget - counters[VISITS])) + 1
+        more = math.ceil(min(visits, budget - counters[VISITS]))
         return rounds(layout, state, waiting, scanned_in, counters, more)
 
     stretch = n + len(layout.inner.other) + len(layout.outer.other)

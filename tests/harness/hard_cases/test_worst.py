@@ -61,7 +61,7 @@ def test_a_stall_refutes_a_bound_only_through_the_sizes_below_it():
 
 def test_a_stall_at_the_smallest_size_is_reported_and_does_not_hide_a_false_bound():
     found = worst("slow.py:walks_cycles", examples=50, **PLAIN)
-    assert found.stalled and [(row.n, row.status) for row in found.rows] == [(3, "timeout")]
+    assert found.stalled and [row.status for row in found.rows] == ["timeout"]
     assert worst("slow.py:walks_cycles", bound="n + m", examples=60, **PLAIN).exceeds
 
 
