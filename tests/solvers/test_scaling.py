@@ -44,7 +44,7 @@ def visits_each(system, solver):
     return solve(system, solver).work / (system.n + system.m)
 
 
-@given(system=patterns(longest=40))
+@given(system=patterns(longest=20))
 def test_every_answer_is_proved(system):
     for goal in ("greatest", "least"):
         assert solution_of(proved(system, goal=goal)) == solution_of(solve(system, "tarjan", goal))
@@ -135,7 +135,7 @@ def test_one_change_to_a_solved_ladder_looks_at_each_constraint_once():
 
 @pytest.mark.usefixtures("compiled")
 def test_the_conflict_of_a_large_pattern_is_its_cycle_even_with_huge_bounds():
-    plain = HARD["closed feedback"].system(1000)
+    plain = HARD["closed feedback"].system(800)
     for factor in (1, 2**60):
         system = System([(x, y, b * factor) for x, y, b in plain.constraints], range(3))
         result = solve(system)

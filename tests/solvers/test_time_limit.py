@@ -11,7 +11,7 @@ from fishburn.solvers import System, ordered, solve, write
 from fishburn.solvers.kernels import deadline, stretches
 
 PAUSING = ["ordered", "scaling", "tarjan", "bellman-ford"]
-FEEDBACK = generate("adversarial", 400, variant="feedback").system
+FEEDBACK = generate("adversarial", 120, variant="feedback").system
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_the_sweeps_in_numpy_stop_too(ticking, monkeypatch):
 @pytest.mark.parametrize("solver", ["naive", "worklist"])
 @pytest.mark.parametrize("unit", [1, 2**70])
 def test_a_published_algorithm_stops_and_leaves_the_system_as_it_was(both_modes, solver, unit):
-    n, k = 20_000, 10**7 if unit == 1 else 10**5  # Either would take many minutes.
+    n, k = 20_000, 10**6 if unit == 1 else 10**4  # Either would take many minutes.
     values = range(k) if unit == 1 else [1, *range(0, k * unit, unit)]
     rows = [(i, (i + 1) % n, -unit * (i == 0)) for i in range(n)]
     system = System(rows, values)

@@ -14,6 +14,7 @@ from fishburn.generators.patterns import depths
 from fishburn.generators.strategies import patterns
 from fishburn.harness import fuzz
 from fishburn.harness.fuzzing import climbing, streams, trial
+from fishburn.harness.fuzzing.slowness import SlowCall
 from fishburn.harness.fuzzing.trial import trial_of
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.messages import Call
@@ -21,6 +22,7 @@ from fishburn.harness.isolation.worker import Run
 from fishburn.harness.judging.smallness import has_gaps
 from fishburn.solvers import Result, System, read, solve
 from fishburn.solvers.model.system import columns_of
+from fishburn.solvers.registry import Choice
 
 DEPTH = FAULTY.with_name("faults_of_depth.cpp")
 FAULTS = sorted(set(re.findall(r'"(\w+_\w+)"', DEPTH.read_text())))
@@ -200,3 +202,15 @@ def test_the_strategy_reaches_a_cap_on_the_rounds():
     assert (
         find(patterns(), is_deep, settings=settings(phases=["generate"], max_examples=999)).k > 30
     )
+
+
+def test_the_caution_for_a_function_names_the_call_to_make_in_python():
+    slow = SlowCall(Call(System([], [0], unknowns="x"), "least"), 2, 1e-3)
+    caution = slow.caution(Choice(sweep), None, ["own_sets"])
+    assert "saved" not in caution and caution.endswith("worst(sweep, goal='least', own_sets=False)")
+
+
+def test_a_climb_ends_once_judging_takes_too_much_work(climb, monkeypatch):
+    climb([10, 20, 40], 4, probes=1)
+    monkeypatch.setattr(climbing, "_MOST_WORK_TO_JUDGE", 0)
+    assert fuzz("tarjan", **ONLY_DEEP).deepest["tarjan"].rounds == 10

@@ -193,3 +193,27 @@ def test_bad_arguments_from_python_are_refused():
         worst(measure="memory")
     with pytest.raises(InputError, match="give seconds or examples"):
         worst(seconds=None)
+
+
+def test_ctrl_c_in_the_campaign_says_where_the_family_is(run, here, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(command, "bench", interrupted)
+    code, _, errors = run("worst", "--examples", 1, "--out", "hard", "--timeout", 600)
+    assert code == 130 and "its family is in hard/family.py" in errors
+    assert (here / "hard" / "family.py").read_text().count("def make") == 1
+
+
+def test_a_bound_is_undecided_if_the_smallest_size_stalls(run):
+    words = ["--solver", "slow.py:walks_cycles", "--bound", "n * m", "--measure", "cpu"]
+    code, out, _ = run("worst", *words, "--examples", 1, "--without", "gaps", "--timeout", 600)
+    assert code == 0 and out.startswith("The bound is undecided") and "No answer within" in out
+
+
+def test_a_bound_on_times_counts_the_solvers_own_steps(run, monkeypatch):
+    monkeypatch.setattr(breeding, "_DOUBLINGS", [4, 8])
+    monkeypatch.setattr(command, "_LARGEST_SIZE", 1)
+    words = ["--solver", "tarjan", "--bound", "n * m", "--measure", "cpu", "--examples", 1]
+    out = run("worst", *words, "--timeout", 600)[1]
+    assert "times n * m, at the solver's speed on an easy system" in out
