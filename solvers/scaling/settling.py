@@ -52,7 +52,7 @@ def settle(
         more = math.ceil(min(visits, budget - counters[VISITS]))
         return rounds(layout, state, waiting, scanned_in, counters, more)
 
-    stretch = n + len(layout.inner.other) + len(layout.outer.other)
+    stretch = n + len(layout.inner.other) + len(layout.outer.other) + 1
     state, ending = run_in_stretches(_rounds, go_on, state, level_type, stretch)
     return state, ending, int(counters[VISITS]), int(counters[STEPS])
 
