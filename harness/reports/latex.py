@@ -26,9 +26,11 @@ _ESCAPES = {c: rf"\text{name}{{}}" for c, name in _NAMED.items()} | {"µ": r"$\m
 _ESCAPES |= {c: "\\" + c for c in "&%$#_{}"} | {c: f"{{{c}}}" for c in "[]*"}
 
 # This TeX code selects the largest font size, from 9 pt down to 5 pt, at which \body fits the line.
+# If it fits at none, the columns move closer together.
 _FIT = r"""\count255=10 \loop \advance\count255 -1
 \edef\size{\noexpand\fontsize{\the\count255}{\the\numexpr\count255+2}}\size\selectfont
-\tabcolsep=.25em \sbox0{\body}\ifnum\ifdim\wd0>\linewidth\count255\else0\fi>5 \repeat"""
+\tabcolsep=.25em \sbox0{\body}\ifnum\ifdim\wd0>\linewidth\count255\else0\fi>5 \repeat
+\ifdim\wd0>\linewidth \tabcolsep=.08em \fi"""
 _FLOAT = r"""\begin{%(kind)s}[tp] %(caption)s \smallskip\centering
 \def\body{\begin{tabular}{@{}%(spec)s@{}}\toprule %(header)s \midrule
 %(rows)s
