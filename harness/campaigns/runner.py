@@ -15,6 +15,7 @@ from ...generators import Instance
 from ...solvers import InputError, Result, Status, System
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
+from ..isolation.calibration import Calibration, JobTime
 from ..isolation.limits import Limits
 from ..isolation.messages import Call
 from ..isolation.parcel import Parcel
@@ -88,6 +89,7 @@ class Runner:
         # For each label, the solver's version and the modification times of the files behind it.
         self._versions: dict[str, tuple[str, dict[Path, int]]] = {}
         self._instance_name: str | None = None
+        self._calibration = Calibration()
 
     def version(self, label: str) -> str:
         """Return the solver's version, which is computed again whenever one of its files changes.
@@ -174,7 +176,7 @@ class Runner:
             load=round(os.getloadavg()[0], 2),
             message=scrub((fault or result).message)[:400],
         )
-        return _with_times(row, timed) if has_answer else row
+        return _with_times(row, timed, self._calibration.job_time()) if has_answer else row
 
     def _fault(self, result: Result, job: Job) -> Fault | None:
         """Return the fault of a wrong answer or a crash. In a campaign, a limit is no fault."""
@@ -204,7 +206,7 @@ def _modification_times(files: Iterable[Path]) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns if path.exists() else 0 for path in files}
 
 
-def _with_times(row: Row, timed: TimedRun) -> Row:
+def _with_times(row: Row, timed: TimedRun, calibration: JobTime) -> Row:
     """Return the row with its times and its work count filled in.
 
     The total time is always the measured one. A solver may state its own solving time or encoding
@@ -236,7 +238,6 @@ def _with_times(row: Row, timed: TimedRun) -> Row:
     row = replace(row, message=message, time_note=" ".join(notes))
     work = result.work
     work_varies = any(each.work != work for each in timed.run.timings)
-    calibration_s, calibration_cpu_s = timed.run.calibration or (None, None)
     return replace(
         row,
         encode_s=encode,
@@ -246,7 +247,7 @@ def _with_times(row: Row, timed: TimedRun) -> Row:
         work_varies=None if work is None else int(work_varies),
         calls=len(timed.run.timings),
         cpu_s=timing.cpu_seconds,
-        calibration_s=calibration_s,
-        calibration_cpu_s=calibration_cpu_s,
+        calibration_s=calibration.seconds,
+        calibration_cpu_s=calibration.cpu_seconds,
         self_reported=int(stated is not None and not untrue),
     )

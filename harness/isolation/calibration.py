@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_FRESH_S = 0.1  # a measurement is reused for this long
+_FRESH_S = 0.25  # a measurement is reused for this long
 
 
 class JobTime(NamedTuple):

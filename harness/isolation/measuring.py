@@ -20,7 +20,6 @@ from ...solvers.model.system import System
 from ...solvers.plugins.failures import describe_exception
 from ...solvers.plugins.protocol import SelfTimed
 from . import memory
-from .calibration import Calibration
 from .limits import MB
 from .messages import Answer, Reply, Request, Timing
 from .output import reopen_closed_streams
@@ -42,7 +41,6 @@ class Meter:
     def __init__(self, solver: Solver, shared: SharedState) -> None:
         self._solver = solver
         self._shared = shared
-        self._calibration = Calibration()
         self._pausing: Stopwatch | None = None  # the stopwatch to pause if Numba compiles now
         self._compiled = False
         self._modules = 0  # how many modules were loaded at the last `_settle`
@@ -94,8 +92,7 @@ class Meter:
             timings.append(timing)
             if answer != answers[-1]:
                 answers.append(answer)
-        calibration = self._calibration.job_time() if request.timed else None
-        return Reply(answers, timings, first.growth, self._compiled, calibration, leaks=False)
+        return Reply(answers, timings, first.growth, self._compiled, leaks=False)
 
     def _call(self, request: Request, watch: Stopwatch) -> tuple[Status, bytes, Timing]:
         """Call the solver once, and return its status, its pickled `Answer` and the call's timing.

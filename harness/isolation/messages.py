@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from ...solvers import Result, System
 from ...solvers.model.numbers.rationals import Array
-from .calibration import JobTime
 from .limits import Limits
 
 
@@ -93,7 +92,6 @@ class Reply(NamedTuple):
     timings: list[Timing]  # one for each call
     growth: int  # the most resident bytes that the first call added
     compiled: bool  # whether the clock stopped for Numba, in which case the call was not repeated
-    calibration: JobTime | None  # None unless the request was timed
     leaks: bool  # whether the memory that all its calls have left behind exceeds the limit
 
 

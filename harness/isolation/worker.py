@@ -20,7 +20,6 @@ from ...solvers.model.solution import Solution
 from ...solvers.plugins.failures import describe_exception, exit_status, output_tail
 from ...solvers.plugins.naming import Kind
 from . import memory
-from .calibration import JobTime
 from .limits import MB, Limits
 from .messages import Call, Loaded, Mishap, Reply, Request, Setup, Timing
 from .parcel import Parcel
@@ -45,7 +44,6 @@ class Run(NamedTuple):
     timings: Sequence[Timing] = ()  # one for each call; none if the run hit a limit or died
     peak_mb: float | None = None  # the most memory that the solver added
     compiled: bool = False  # whether the clock stopped while Numba compiled
-    calibration: JobTime | None = None
     earlier: Iterable[Call] = ()  # the process's latest calls before this one; it can be read once
     leaks: bool = False  # whether the process was ended for the memory that its calls left behind
 
@@ -263,15 +261,7 @@ class Worker:
                 result = _over_memory(limits) if is_too_large else _over_time(limits)
             return Run(result, answers, peak_mb=peak_mb)
         result.work = reply.timings[0].work
-        return Run(
-            result,
-            others,
-            reply.timings,
-            peak_mb,
-            reply.compiled,
-            reply.calibration,
-            leaks=reply.leaks,
-        )
+        return Run(result, others, reply.timings, peak_mb, reply.compiled, leaks=reply.leaks)
 
     def _crash_in_call(self, process: WorkerProcess) -> Result:
         """Return the result for a worker that died. Raise InputError if the solver did not kill it.

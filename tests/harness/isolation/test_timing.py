@@ -5,7 +5,7 @@ import pickle
 import numba
 import pytest
 
-from fishburn.harness.isolation import calibration, stopwatch, timing
+from fishburn.harness.isolation import stopwatch, timing
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.measuring import Meter
 from fishburn.harness.isolation.messages import Call, Request
@@ -72,7 +72,6 @@ def timer_of(monkeypatch):
     monkeypatch.setattr(stopwatch.gc, "freeze", lambda: None)
     monkeypatch.setattr(stopwatch, "_cpu_time", lambda: 0)
     monkeypatch.setattr(stopwatch.time, "monotonic", lambda: 0)
-    monkeypatch.setattr(calibration.Calibration, "job_time", lambda _: calibration.JobTime(1, 1))
 
     def timer_of(behave):
         worker = SimulatedWorker(behave)
