@@ -27,6 +27,7 @@ from typing import Any, NoReturn
 from ...solvers import registry
 from ...solvers.kernels import jit
 from ...solvers.plugins.processes import adopt_orphans, children, kill_with_descendants
+from ..versions.user_files import library_folders
 from . import worker_process
 from .messages import Launch
 
@@ -123,6 +124,12 @@ def _preload(name: str) -> None:
     """Load a built-in solver and its kernels, so that every later worker has them."""
     with suppress(Exception):  # the worker will meet the same error, and report it
         worker_process.load_built_in(registry.Choice(name))
+    _settle()
+
+
+def _settle() -> None:
+    """Do once what each worker would otherwise do when it starts."""
+    library_folders()
     gc.collect()
     gc.freeze()  # a worker's garbage collection would otherwise copy every page of the server
 
@@ -154,4 +161,5 @@ def _become_worker(
 
 if __name__ == "__main__":
     jit.force_compiling(True)
+    _settle()
     Server(socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2])).serve()

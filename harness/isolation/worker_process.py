@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from types import ModuleType
 
-import numpy as np
+from numpy import random
 
 from ...generators import generate
 from ...solvers import InputError, registry
@@ -32,7 +32,7 @@ def serve(connection_descriptor: int, state_descriptor: int) -> None:
     shared = SharedState(state_descriptor)
     os.close(state_descriptor)
     importlib.invalidate_caches()  # the user's files may be newer than the server
-    np.random.seed()  # or every fork of one server would draw the same numbers
+    random.seed()  # or every fork of one server would draw the same numbers
     # Python would use stale bytecode if the user edited a solver twice within the same second.
     sys.dont_write_bytecode = True
     jit.force_compiling(True)

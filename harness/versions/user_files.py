@@ -65,12 +65,13 @@ def is_user_file(path: Path) -> bool:
     path = path.resolve()
     if any(map(path.is_relative_to, _FISHBURN_FOLDERS)):
         return False
-    in_a_library = any(map(path.is_relative_to, _library_folders()))
+    in_a_library = any(map(path.is_relative_to, library_folders()))
     return not in_a_library or str(path) in _files_installed_from_source()
 
 
 @cache
-def _library_folders() -> set[Path]:
+def library_folders() -> set[Path]:
+    """Return the folders that hold Python's and the system's installed libraries."""
     places = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
     places += [site.getusersitepackages(), *site.getsitepackages(), f"{sys.base_prefix}/lib"]
     return {Path(place).resolve() for place in (*places, "/usr/lib", "/usr/lib64", "/lib")}
