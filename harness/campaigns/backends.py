@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ..isolation.limits import Limits
 from ..isolation.parcel import Parcel
-from .runner import Job, JudgedRun, Runner
+from .runner import JudgedRun, Meeting, Runner
 
 
 class Backend(NamedTuple):
-    submit: Callable[[Job], "Future[JudgedRun]"]
-    slots: int  # how many jobs may run at a time
+    submit: Callable[[Meeting], "Future[list[JudgedRun]]"]
+    slots: int  # how many meetings may run at a time
     # This is called after each second in which no job finished. It may raise to stop the campaign.
     watch: Callable[[], None] = lambda: None
 
@@ -43,9 +43,9 @@ class Pool:
         finally:
             self._idle.append(runner)
 
-    def run(self, job: Job) -> JudgedRun:
+    def run(self, meeting: Meeting) -> list[JudgedRun]:
         with self.runner() as runner:
-            return runner.run(job)
+            return runner.run(meeting)
 
     def close(self) -> None:
         with self._lock:
@@ -59,6 +59,6 @@ def local(pool: Pool, jobs: int) -> Iterator[Backend]:
     """Yield a back end that runs `jobs` jobs at a time on this machine."""
     threads = ThreadPoolExecutor(jobs)
     try:
-        yield Backend(lambda job: threads.submit(pool.run, job), jobs)
+        yield Backend(lambda meeting: threads.submit(pool.run, meeting), jobs)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)

@@ -18,7 +18,7 @@ from ...solvers import InputError, System
 from ...solvers.model.errors import warn
 from ..isolation.server import retire_servers
 from .backends import Backend, Pool
-from .runner import Job, JudgedRun
+from .runner import JudgedRun, Meeting
 
 _WAIT_FOR_WORKER_S = 60  # a campaign stops if the cluster has no worker for this long
 
@@ -64,9 +64,9 @@ class _ClusterCampaign:
         client.register_plugin(_EndsWithClient(self._name, client.id))
         client.register_plugin(_Solvers(self._name, pool))
 
-    def submit(self, job: Job) -> "Future[JudgedRun]":
-        """Submit a job. All the jobs on one system share a future, which a worker fetches once."""
-        source = job.entry.source
+    def submit(self, meeting: Meeting) -> "Future[list[JudgedRun]]":
+        """Submit jobs. All the jobs on one system share a future, which a worker fetches once."""
+        source = meeting[0].entry.source
         if isinstance(source, System):
             if self._sent is None or self._sent[0] is not source:
                 # Unlike scattered data, the result of a task survives the loss of its worker.
@@ -74,7 +74,7 @@ class _ClusterCampaign:
                     future = self._client.submit(pickle.loads, pickle.dumps(source), pure=False)
                 self._sent = source, future
             source = self._sent[1]
-        return self._executor.submit(_run, self._name, _with_source(job, None), source)
+        return self._executor.submit(_run, self._name, _with_source(meeting, None), source)
 
     def watch(self) -> None:
         """Stop a campaign whose cluster has no worker, since Dask itself would wait for ever."""
@@ -120,10 +120,10 @@ class _EndsWithClient(SchedulerPlugin):
             await scheduler.unregister_worker_plugin(None, self.name)
 
 
-def _run(plugin_name: str, job: Job, source: Any) -> JudgedRun:
+def _run(plugin_name: str, meeting: Meeting, source: Any) -> list[JudgedRun]:
     plugin: Any = get_worker().plugins[plugin_name]
-    return plugin.pool.run(_with_source(job, source))
+    return plugin.pool.run(_with_source(meeting, source))
 
 
-def _with_source(job: Job, source: Any) -> Job:
-    return replace(job, entry=replace(job.entry, source=source))
+def _with_source(meeting: Meeting, source: Any) -> Meeting:
+    return [replace(job, entry=replace(job.entry, source=source)) for job in meeting]

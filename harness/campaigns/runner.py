@@ -1,4 +1,4 @@
-"""Runs one job: builds the instance, has a worker solve it, and judges the answer into a row.
+"""Runs jobs: builds the instance, has the workers solve it, and judges each answer into a row.
 
 This code runs in the parent of the solver's process, on this machine or on a Dask worker.
 """
@@ -19,7 +19,7 @@ from ..isolation.calibration import Calibration, JobTime
 from ..isolation.limits import Limits
 from ..isolation.messages import Call
 from ..isolation.parcel import Parcel
-from ..isolation.timing import TINY, TimedRun, Timer, median
+from ..isolation.timing import TINY, TimedRun, Timer, median, time_in_turns
 from ..isolation.worker import Worker
 from ..judging.cases import Case, case_of
 from ..judging.evidence import Evidence
@@ -68,6 +68,9 @@ class Job:
         )
 
 
+Meeting = list[Job]  # jobs of different solvers, with the same instance, goal and repeat
+
+
 class JudgedRun(NamedTuple):
     row: Row
     failure: Failure | None = None  # on the whole instance, after a wrong answer or a crash
@@ -75,10 +78,10 @@ class JudgedRun(NamedTuple):
 
 
 class Runner:
-    """Runs one job at a time.
+    """Runs one meeting at a time.
 
-    `parcels` holds the solvers by label. Between jobs, a runner keeps a worker for each solver, and
-    the latest instance with its certified answers.
+    `parcels` holds the solvers by label. Between meetings, a runner keeps a worker for each solver,
+    and the latest instance with its certified answers.
     """
 
     def __init__(self, parcels: dict[str, Parcel], limits: Limits) -> None:
@@ -108,15 +111,24 @@ class Runner:
         self._versions[label] = version, _modification_times(worker.files)
         return version
 
-    def run(self, job: Job) -> JudgedRun:
-        self._prepare(job.entry)
-        if (version := self.version(job.label)) != job.version:
-            raise InputError(
-                f"solver {job.label} has changed, or differs on this machine: its version is "
-                f"{version}, but the campaign started with {job.version}"
-            )
-        timer = self._timers[job.label]
-        timed = timer.time(Call(self._evidence.system, job.goal), self._digest)
+    def run(self, meeting: Meeting) -> list[JudgedRun]:
+        self._prepare(meeting[0].entry)
+        for job in meeting:
+            if (version := self.version(job.label)) != job.version:
+                raise InputError(
+                    f"solver {job.label} has changed, or differs on this machine: its version is "
+                    f"{version}, but the campaign started with {job.version}"
+                )
+        timers = [self._timers[job.label] for job in meeting]
+        runs = time_in_turns(timers, Call(self._evidence.system, meeting[0].goal), self._digest)
+        return [self._judged(job, timed) for job, timed in zip(meeting, runs, strict=True)]
+
+    def close(self) -> None:
+        for timer in self._timers.values():
+            timer.worker.close()
+
+    def _judged(self, job: Job, timed: TimedRun) -> JudgedRun:
+        worker = self._timers[job.label].worker
         faults = (self._fault(each, job) for each in timed.run.results)
         fault = next(filter(None, faults), None)
         row = self._row(job, timed, fault)
@@ -130,22 +142,18 @@ class Runner:
         # failure cannot be shrunk.
         if job.shrink and fault.kind != "construction":
             seen = Failure(replace(scenario, before=tuple(timed.run.earlier)), fault)
-            shrunk = investigate(timer.worker, seen, _SHRINK_S)
-        case = shrunk and case_of(shrunk, job.label, timer.worker.solver)
+            shrunk = investigate(worker, seen, _SHRINK_S)
+        case = shrunk and case_of(shrunk, job.label, worker.solver)
         return JudgedRun(row, Failure(scenario, fault), case)
-
-    def close(self) -> None:
-        for timer in self._timers.values():
-            timer.worker.close()
 
     def _fixed_cost(self, label: str) -> float | None:
         """Return a solver's seconds on a tiny system, or None unless it solves that rightly."""
-        run = self._timers[label].tiny_run
-        if run is None or run.result.status not in ANSWERS:
+        timed = self._timers[label].tiny_run
+        if timed is None or timed.run.result.status not in ANSWERS:
             return None
-        if _TINY_EVIDENCE.first_fault(run.results, TINY.goal):
+        if _TINY_EVIDENCE.first_fault(timed.run.results, TINY.goal):
             return None
-        return median(run.timings).seconds
+        return median(timed.timings).seconds
 
     def _prepare(self, entry: Entry) -> None:
         """Build the entry's instance, unless the previous job used the same one."""
@@ -212,7 +220,7 @@ def _with_times(row: Row, timed: TimedRun, calibration: JobTime) -> Row:
     The total time is always the measured one. A solver may state its own solving time or encoding
     time, which splits the total in two. A stated time that cannot be true is ignored, with a note.
     """
-    result, timing = timed.run.result, median(timed.run.timings)
+    result, timing = timed.run.result, median(timed.timings)
     total, encode, stated = timing.seconds, timing.encode_s, timing.stated_s
     # Finding a solution takes at least as long as reading the constraints from memory (0.1 ns
     # each), and any answer takes at least as long as reading a clock twice (10 ns).
@@ -236,8 +244,8 @@ def _with_times(row: Row, timed: TimedRun, calibration: JobTime) -> Row:
         )
     message = "; ".join(filter(None, (row.message, *notes.values())))
     row = replace(row, message=message, time_note=" ".join(notes))
-    work = result.work
-    work_varies = any(each.work != work for each in timed.run.timings)
+    work = timed.timings[0].work
+    work_varies = any(each.work != work for each in timed.timings)
     return replace(
         row,
         encode_s=encode,
@@ -245,7 +253,7 @@ def _with_times(row: Row, timed: TimedRun, calibration: JobTime) -> Row:
         total_s=total,
         work=work,
         work_varies=None if work is None else int(work_varies),
-        calls=len(timed.run.timings),
+        calls=len(timed.timings),
         cpu_s=timing.cpu_seconds,
         calibration_s=calibration.seconds,
         calibration_cpu_s=calibration.cpu_seconds,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 from ...solvers import InputError, Status, write
@@ -16,7 +17,7 @@ from ..store.rows import Row
 from ..suites.roster import as_arguments
 from ..suites.suite import Suite
 from . import backends
-from .runner import Job, JudgedRun
+from .runner import Job, JudgedRun, Meeting
 
 # A callback that receives the number of runs done, the total number, and a line on the next run.
 Progress = Callable[[int, int, str], object]
@@ -41,7 +42,7 @@ def jobs_of(suite: Suite, versions: dict[str, str]) -> Iterator[Job]:
 
 
 class Campaign:
-    """Runs the jobs that a result folder lacks, and appends each row as its job finishes.
+    """Runs the jobs that a result folder lacks, and appends the rows as each meeting ends.
 
     If an earlier folder is being run again, `source_digests` has the digest of each of its
     instances by name, so that a changed instance can be reported.
@@ -60,27 +61,38 @@ class Campaign:
             self._track(row)
 
     def run(self, jobs: list[Job], backend: backends.Backend, progress: Progress) -> None:
-        pending = _missing_jobs(jobs, self._folder.rows)[::-1]
-        total = len(self._folder.rows) + len(pending)
-        running: dict[Future[JudgedRun], Job] = {}
+        missing = _missing_jobs(jobs, self._folder.rows)
+        total = len(self._folder.rows) + len(missing)
+        # In parallel, every solver runs alone, so that a slow one keeps no other waiting.
+        pending = _meetings(missing) if backend.slots == 1 else [[job] for job in missing]
+        pending.reverse()
+        running: dict[Future[list[JudgedRun]], Meeting] = {}
         while pending or running:
             while (
                 pending
                 and len(running) < backend.slots
-                and not self._must_wait(pending[-1], running)
+                and not self._must_wait(pending[-1], list(running.values()))
             ):
-                job = pending.pop()
-                progress(len(self._folder.rows), total, f"{job.entry.name}: {job.label}")
-                if (skipped := self._skipped_row(job)) is not None:
-                    self._folder.append(skipped)
-                    continue
-                running[backend.submit(replace(job, shrink=self._may_shrink(job)))] = job
+                if meeting := self._to_submit(pending.pop(), total, progress):
+                    running[backend.submit(meeting)] = meeting
             finished = wait(running, 1, FIRST_COMPLETED).done
             if running and not finished:
                 backend.watch()
             for future in finished:
-                self._store(running.pop(future), future.result())
+                for job, run in zip(running.pop(future), future.result(), strict=True):
+                    self._store(job, run)
         progress(len(self._folder.rows), total, "")
+
+    def _to_submit(self, meeting: Meeting, total: int, progress: Progress) -> Meeting:
+        """Store a row for each job that is skipped, and return the other jobs."""
+        kept = []
+        for job in meeting:
+            progress(len(self._folder.rows), total, f"{job.entry.name}: {job.label}")
+            if (skipped := self._skipped_row(job)) is None:
+                kept.append(replace(job, shrink=self._may_shrink(job)))
+            else:
+                self._folder.append(skipped)
+        return kept
 
     def _may_shrink(self, job: Job) -> bool:
         """Return whether the job's instance should be shrunk if the solver fails on it.
@@ -90,16 +102,14 @@ class Campaign:
         failures = self._failures[job.label]
         return (job.entry.name, job.goal) not in failures and len(failures) < _SHRUNK_PER_SOLVER
 
-    def _must_wait(self, job: Job, running: dict[Future[JudgedRun], Job]) -> bool:
-        """Return whether the job must wait for a running job of the same series, solver and goal.
+    def _must_wait(self, meeting: Meeting, running: list[Meeting]) -> bool:
+        """Return whether a job must wait for a running job of the same series, solver and goal.
 
         With `skip_larger`, the running job may hit a limit and cause this job to be skipped. That
         decision must not depend on timing.
         """
-        series = _series_key(job.row())
-        return self._suite.skip_larger and any(
-            _series_key(j.row()) == series for j in running.values()
-        )
+        busy = {_series_key(job.row()) for each in running for job in each}
+        return self._suite.skip_larger and any(_series_key(job.row()) in busy for job in meeting)
 
     def _skipped_row(self, job: Job) -> Row | None:
         """Return a `skipped` row if `skip_larger` rules the job out, and otherwise None.
@@ -163,6 +173,11 @@ class Campaign:
             self._row_by_instance[row.instance] = row
         if row.failed:
             self._failures[row.solver].add((row.instance, row.goal))
+
+
+def _meetings(jobs: list[Job]) -> list[Meeting]:
+    together = groupby(jobs, lambda job: (job.entry.name, job.goal, job.repeat))
+    return [list(meeting) for _, meeting in together]
 
 
 def _missing_jobs(jobs: list[Job], rows: list[Row]) -> list[Job]:

@@ -70,8 +70,8 @@ class Climber:
             trial.findings.deep += 1
             for solver, seconds in times.items():
                 run = trial.try_deep(solver, evidence, goal, is_expected_to_end=step > 0)
-                if run is not None and run.result.status in ANSWERS:
-                    seconds.append(run.timings[0].seconds)
+                if run is not None and run.timing and run.result.status in ANSWERS:
+                    seconds.append(run.timing.seconds)
                     trial.findings.note_depth(solver, depths.PROBES.get(pattern, ()), length)
             yield system
             is_judged = any(len(seconds) > step for seconds in times.values())

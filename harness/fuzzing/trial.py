@@ -202,8 +202,8 @@ class Trial:
             for run, (evidence, goal, _) in zip(runs, tasks, strict=True):
                 made.append(run)
                 self._count(solver, run, evidence.system)
-                if run.timings and is_small(evidence.system):
-                    self._small_call_s[solver] = run.timings[0].seconds
+                if run.timing and is_small(evidence.system):
+                    self._small_call_s[solver] = run.timing.seconds
                 if (fault := evidence.first_fault(run.results, goal)) is not None:
                     break
             else:

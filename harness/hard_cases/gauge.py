@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ...generators.patterns.language import Pattern, Rule
 from ...generators.planted import Kinds
 from ...solvers import InputError, Status, System
+from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..fuzzing.trial import Trial
 from ..isolation.messages import Timing
@@ -172,8 +173,7 @@ class Gauge:
         (run,) = self.trial.ask(solver, [(evidence, self.trial.goals[0], limits)])
         if self.has_failed:
             return None
-        is_answered = run.result.status in (Status.FEASIBLE, Status.INFEASIBLE)
-        return run.timings[0] if is_answered else run.result.status
+        return run.timing if run.result.status in ANSWERS else run.result.status
 
     def _easy_calls(self, length: int) -> dict[str, list[Timing]]:
         """Return, by solver, the timings of the calls that it answers on an easy system."""

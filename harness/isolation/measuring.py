@@ -4,7 +4,6 @@ import gc
 import math
 import pickle
 import sys
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
@@ -13,7 +12,7 @@ import numpy as np
 
 from ...solvers import Result, Status
 from ...solvers.dispatch import solve_for_goal
-from ...solvers.model.result import ANSWERS, without_diagnosis
+from ...solvers.model.result import without_diagnosis
 from ...solvers.model.solution import Solution
 from ...solvers.model.solver import Solver, SolveSettings
 from ...solvers.model.system import System
@@ -21,18 +20,11 @@ from ...solvers.plugins.failures import describe_exception
 from ...solvers.plugins.protocol import SelfTimed
 from . import memory
 from .limits import MB
-from .messages import Answer, Reply, Request, Timing
+from .messages import REPEATABLE_S, Answer, Reply, Request, Timing
 from .output import reopen_closed_streams
 from .stopwatch import SharedState, Stopwatch
 
-# A call that takes less than this is repeated until the calls together take this long, since a cold
-# start would otherwise decide its time. The number of calls stays within the two bounds below,
-# unless the budget runs out first.
-MEASURABLE_S = 0.02
-FEWEST_CALLS, MOST_CALLS = 3, 100
-# The wall-clock time after which repeating stops, which includes preparing a copy of the system for
-# each call. It is five times as long until there have been FEWEST_CALLS calls.
-_REPEAT_BUDGET_S = 0.2
+_NOTHING = (b"", b"")
 
 
 class Meter:
@@ -43,6 +35,7 @@ class Meter:
         self._shared = shared
         self._pausing: Stopwatch | None = None  # the stopwatch to pause if Numba compiles now
         self._compiled = False
+        self._latest = _NOTHING  # a system that may be asked for again, with its latest answer
         self._modules = 0  # how many modules were loaded at the last `_settle`
         self._idle_bytes = 0  # the memory that was held then, with that of the children
         self._settle()
@@ -58,7 +51,7 @@ class Meter:
             if reply.compiled or len(sys.modules) > self._modules:
                 self._settle()
             allowed = self._idle_bytes + request.limits.memory * MB
-            allowed += our_bytes + sum(map(len, reply.answers)) - children_bytes
+            allowed += our_bytes + len(reply.answer) + sum(map(len, self._latest)) - children_bytes
             yield reply._replace(leaks=memory.exceeds(allowed))
 
     def _settle(self) -> None:
@@ -73,34 +66,29 @@ class Meter:
         self._idle_bytes = memory.own() + memory.of_children()
 
     def _measure(self, request: Request, children_bytes: int) -> Reply:
-        """Solve the request's system, and repeat the call if it is timed and too short.
-
-        `children_bytes` is the memory that this process's children hold already.
-        """
-        first = Stopwatch(self._shared, request.timed, children_bytes)
+        """Call the solver once. `children_bytes` is what this process's children hold already."""
+        is_repeat = not request.pickled_system
+        pickled_system, earlier = self._latest if is_repeat else (request.pickled_system, b"")
+        self._latest = _NOTHING
+        watch = Stopwatch(self._shared, request.timed, children_bytes)
         self._compiled = False
-        self._pausing = first if request.may_compile else None
-        status, answer, timing = self._call(request, first)
+        self._pausing = watch if request.may_compile else None
+        answer, timing = self._call(pickled_system, request, watch)
         self._pausing = None
+        if is_repeat or (request.timed and timing.unhindered_s < REPEATABLE_S):
+            self._latest = pickled_system, answer
+        news = b"" if answer == earlier else answer
+        return Reply(news, timing, watch.growth, self._compiled, leaks=False)
 
-        answers, timings = [answer], [timing]
-        started = time.monotonic()
-        may_repeat = request.timed and not self._compiled
-        while may_repeat and status in ANSWERS and _too_short(timings, started):
-            watch = Stopwatch(self._shared, False, children_bytes)
-            status, answer, timing = self._call(request, watch)
-            timings.append(timing)
-            if answer != answers[-1]:
-                answers.append(answer)
-        return Reply(answers, timings, first.growth, self._compiled, leaks=False)
-
-    def _call(self, request: Request, watch: Stopwatch) -> tuple[Status, bytes, Timing]:
-        """Call the solver once, and return its status, its pickled `Answer` and the call's timing.
+    def _call(
+        self, pickled_system: bytes, request: Request, watch: Stopwatch
+    ) -> tuple[bytes, Timing]:
+        """Return the solver's pickled `Answer`, and the call's timing.
 
         Each call unpickles its own copy of the system, so that no call gains from an index or other
         data that an earlier call attached to the system.
         """
-        system = pickle.loads(request.pickled_system)
+        system = pickle.loads(pickled_system)
         threads = request.limits.threads
         settings = SolveSettings(request.goal == "any", threads=threads, stopwatch=watch)
         result = solve_for_goal(self._solver, system, request.goal, settings)
@@ -113,7 +101,7 @@ class Meter:
             work=_valid_work(result.work),
             queued_s=watch.queued_s,
         )
-        return result.status, _pickled_answer(result, system), timing
+        return _pickled_answer(result, system), timing
 
     def _listen_to_numba(self) -> None:
         """Arrange for the stopwatch `_pausing` to stop while Numba compiles."""
@@ -132,17 +120,6 @@ class Meter:
                     meter._pausing.resume()
 
         event.register("numba:compiler_lock", Listener())
-
-
-def _too_short(timings: list[Timing], started: float) -> bool:
-    """Return whether the calls so far are too short to measure, and there is time for another."""
-    if timings[0].unhindered_s >= MEASURABLE_S:
-        return False
-    spent_s = time.monotonic() - started
-    if len(timings) < FEWEST_CALLS:
-        return spent_s < 5 * _REPEAT_BUDGET_S
-    measured_s = sum(each.unhindered_s for each in timings)
-    return measured_s < MEASURABLE_S and len(timings) < MOST_CALLS and spent_s < _REPEAT_BUDGET_S
 
 
 def _pickled_answer(result: Result, system: System) -> bytes:

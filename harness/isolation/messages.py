@@ -12,6 +12,8 @@ from ...solvers import Result, System
 from ...solvers.model.numbers.rationals import Array
 from .limits import Limits
 
+REPEATABLE_S = 0.06  # a timed call that takes less may be repeated, so its worker keeps the system
+
 
 class Launch(NamedTuple):
     """Asks a fork server for a new worker."""
@@ -46,11 +48,11 @@ class Call(NamedTuple):
 class Request(NamedTuple):
     """A request to solve one system."""
 
-    pickled_system: bytes
+    pickled_system: bytes  # empty, to repeat the timed call before
     goal: str
     limits: Limits
-    timed: bool  # whether to count memory, and to repeat a call that is too short to measure
-    may_compile: bool  # whether the clock of the first call stops while Numba compiles
+    timed: bool  # whether to measure the call's memory and its wait for a core
+    may_compile: bool  # whether the clock stops while Numba compiles
 
 
 class Answer(NamedTuple):
@@ -86,12 +88,12 @@ class Timing(NamedTuple):
 class Reply(NamedTuple):
     """The reply to a `Request`."""
 
-    # The answer of each call, unless it equals the one before. Each is pickled on its own, since
-    # it may hold objects of the user's that the harness cannot load.
-    answers: list[bytes]
-    timings: list[Timing]  # one for each call
-    growth: int  # the most resident bytes that the first call added
-    compiled: bool  # whether the clock stopped for Numba, in which case the call was not repeated
+    # The `Answer` is pickled on its own, since it may hold objects of the user's that the harness
+    # cannot load. It is empty if a repeated call gave the same answer as the call before.
+    answer: bytes
+    timing: Timing
+    growth: int  # the most resident bytes that a timed call added
+    compiled: bool  # whether the clock stopped for Numba
     leaks: bool  # whether the memory that all its calls have left behind exceeds the limit
 
 

@@ -40,8 +40,8 @@ class Run(NamedTuple):
     """The outcome of `Worker.run`."""
 
     result: Result
-    others: Sequence[Result] = ()  # the other results of the run's calls, to be judged too
-    timings: Sequence[Timing] = ()  # one for each call; none if the run hit a limit or died
+    others: Sequence[Result] = ()  # further answers to judge, such as one that came too late
+    timing: Timing | None = None  # None if the call hit a limit or died
     peak_mb: float | None = None  # the most memory that the solver added
     compiled: bool = False  # whether the clock stopped while Numba compiled
     earlier: Iterable[Call] = ()  # the process's latest calls before this one; it can be read once
@@ -68,6 +68,7 @@ class Worker:
         self._process: WorkerProcess | None = None
         self._history: list[Call] = []  # the latest calls of the process
         self._history_size = 0
+        self._latest: Result  # the result of the process's latest reply
         self._lock = threading.Lock()
         self._closed = False
 
@@ -97,12 +98,27 @@ class Worker:
     def run(self, call: Call, limits: Limits, timed: bool = False, may_compile: bool = True) -> Run:
         """Solve a system under the limits. A crash or an exceeded limit becomes the result.
 
-        With `timed`, a call that is too short to measure is repeated. With `may_compile`, the clock
-        of the first call stops while Numba compiles. A failure of our own never becomes a result:
-        it raises InputError if the machine lacks something, and RuntimeError if it is a bug.
+        With `timed`, its memory is measured too, and a short call can then be repeated. With
+        `may_compile`, the clock stops while Numba compiles. A failure of our own never becomes a
+        result: it raises InputError if the machine lacks something, and RuntimeError if it is a
+        bug.
         """
         (run,) = self.run_each([(call, limits)], timed, may_compile)
         return run
+
+    def repeat(self, call: Call, limits: Limits) -> Run:
+        """Make the latest call again. It must have been timed, and shorter than `REPEATABLE_S`.
+
+        If the answer is the same as before, the run's result is the same object as before.
+        """
+        process = self.start()
+        try:
+            with suppress(OSError):  # a dead worker is reported when its reply is awaited
+                process.connection.send([Request(b"", call.goal, limits, False, False)])
+            return self._outcome(process, call.system, limits)
+        except BaseException:  # the next reply would be out of step
+            self.stop()
+            raise
 
     def run_each(
         self, calls: Sequence[tuple[Call, Limits]], timed: bool = False, may_compile: bool = True
@@ -167,8 +183,9 @@ class Worker:
             reply.details = output
             self.stop()
             return Run(reply, peak_mb=growth / MB or None)
-        results = [_result(answer, system, output) for answer in reply.answers]
-        return self._within_limits(results, reply, max(growth, reply.growth) / MB, limits)
+        if reply.answer:
+            self._latest = _result(reply.answer, system, output)
+        return self._within_limits(self._latest, reply, max(growth, reply.growth) / MB, limits)
 
     def stop(self, wait_s: float = 1) -> int | None:
         """Kill the process, so that the next call starts a new one. Return its exit code."""
@@ -243,25 +260,21 @@ class Worker:
                 return _over_memory(limits), growth
         return process.connection.recv(), growth
 
-    def _within_limits(
-        self, results: list[Result], reply: Reply, peak_mb: float, limits: Limits
-    ) -> Run:
+    def _within_limits(self, result: Result, reply: Reply, peak_mb: float, limits: Limits) -> Run:
         """Return the run for a reply, which may show that a limit was exceeded after all."""
-        # If any of the repeated calls failed, that failure comes first and is the run's result.
-        result, *others = sorted(results, key=lambda each: each.status in ANSWERS)
-        is_late = any(timing.seconds > limits.timeout for timing in reply.timings)
+        is_late = reply.timing.seconds > limits.timeout
         is_too_large = peak_mb > limits.memory or result.status == Status.MEMOUT
         has_lost_its_program = self.is_pipe and result.status == Status.ERROR
         if is_too_large or has_lost_its_program or reply.leaks:
             self.stop()
         if is_too_large or is_late:
             # The run gets no time, but a wrong answer is wrong even if it comes late.
-            answers = [each for each in results if each.status in ANSWERS]
+            answers = [result] if result.status in ANSWERS else []
             if result.status != Status.MEMOUT:
                 result = _over_memory(limits) if is_too_large else _over_time(limits)
             return Run(result, answers, peak_mb=peak_mb)
-        result.work = reply.timings[0].work
-        return Run(result, others, reply.timings, peak_mb, reply.compiled, leaks=reply.leaks)
+        result.work = reply.timing.work
+        return Run(result, (), reply.timing, peak_mb, reply.compiled, leaks=reply.leaks)
 
     def _crash_in_call(self, process: WorkerProcess) -> Result:
         """Return the result for a worker that died. Raise InputError if the solver did not kill it.

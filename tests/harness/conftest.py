@@ -30,3 +30,9 @@ def patient_shrinking(monkeypatch):
     """Shrinking is never cut short, on a machine of any speed."""
     monkeypatch.setattr("fishburn.harness.fuzzing.trial._SHRINK_S", 3600)
     monkeypatch.setattr("fishburn.harness.campaigns.runner._SHRINK_S", 3600)
+
+
+@pytest.fixture(autouse=True)
+def patient_repeating(monkeypatch):
+    """The calls' own times decide how often a call is repeated, on a machine of any speed."""
+    monkeypatch.setattr("fishburn.harness.isolation.timing._REPEAT_BUDGET_S", 3600)

@@ -1,6 +1,7 @@
 """No row is stale or flattered, and no call into a user's solver escapes its limits."""
 
 import sys
+from pathlib import Path
 
 import pytest
 from support import EXAMPLES, MOODY, is_gone
@@ -117,3 +118,21 @@ def test_a_wrong_program_is_reproduced_once_and_not_by_its_namesake_on_the_path(
     (here / "a.dc").write_text("values: 0, 1\nx - y <= 0\n")
     code, out, _ = run("bench", "a.dc", "--solver", "program:./true", "--repeats", 2, "--out", "r")
     assert code == 1 and out.count("reproduce:") == 1 and "--solver program:./true" in out
+
+
+@pytest.mark.parametrize(("jobs", "take_turns"), [(1, True), (2, False)])
+def test_short_calls_alternate_between_processes_that_each_repeat_renews(suite, jobs, take_turns):
+    Path("logs.py").write_text(
+        "import os, clocks\n"
+        "from fishburn.solvers import solve\n"
+        "def logged(system, name):\n"
+        "    clocks.spend(0.008)\n"
+        "    if system.n == 7:\n"
+        "        print(name, os.getpid(), file=open('log', 'a'))\n"
+        "    return solve(system)\n"
+    )
+    solvers = {name: {"use": "logs.py:logged", "options": {"name": name}} for name in "ab"}
+    runs = load(bench(suite(["naive"]), "out", solvers=solvers, repeats=2, jobs=jobs))
+    names, processes = zip(*map(str.split, Path("log").read_text().splitlines()), strict=True)
+    assert list(runs.calls) == [3] * 4 and len(set(processes)) == 4
+    assert not take_turns or "".join(names) == "ababab" + "bababa"

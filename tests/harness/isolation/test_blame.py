@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,6 @@ from support import EXAMPLES, FISHBURN, is_gone, wait_until
 
 from fishburn.generators import generate
 from fishburn.harness import bench, fuzz, judge, load
-from fishburn.harness.isolation import measuring
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.messages import Call
 from fishburn.harness.isolation.parcel import pack
@@ -39,8 +39,7 @@ def row_of(solver, **settings):
 
 def stop_the_clock():
     """Make every call in this worker short enough to be repeated 100 times, on any machine."""
-    measuring.time.perf_counter = lambda: 0
-    measuring._REPEAT_BUDGET_S = float("inf")
+    time.perf_counter = lambda: 0
 
 
 @pytest.mark.parametrize("wrong_call", [2, 6, 50, 101])
@@ -74,8 +73,8 @@ def test_a_repeat_that_differs_only_in_its_proof_is_judged(part):
 
 def test_a_wrong_answer_that_comes_too_late_is_still_wrong():
     def late(system):
-        now = measuring.time.perf_counter()
-        measuring.time.perf_counter = lambda: now + 1000 * (system == SYSTEM)
+        now = time.perf_counter()
+        time.perf_counter = lambda: now + 1000 * (system == SYSTEM)
 
     row = row_of(late)
     assert (row.status, row.check) == ("timeout", "wrong")

@@ -8,7 +8,7 @@ import pytest
 from fishburn.harness.isolation import stopwatch, timing
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.measuring import Meter
-from fishburn.harness.isolation.messages import Call, Request
+from fishburn.harness.isolation.messages import Call, Request, Timing
 from fishburn.harness.isolation.worker import Run
 from fishburn.solvers import Result, System
 from fishburn.solvers.registry import Choice
@@ -23,6 +23,8 @@ class SimulatedWorker:
     """
 
     solver, is_pipe = Choice("mine.py:solve"), False
+    running = None  # the worker whose clock is read
+    order = None  # the worker of each call so far
 
     def __init__(self, behave):
         self.behave, self.now, self.processes, self.calls = behave, 0.0, 0, []
@@ -49,12 +51,21 @@ class SimulatedWorker:
 
     def run(self, call, limits, timed=False, may_compile=True):
         self.start()
-        request = Request(pickle.dumps(call.system), call.goal, limits, timed, may_compile)
+        return self._ask(Request(pickle.dumps(call.system), call.goal, limits, timed, may_compile))
+
+    def repeat(self, call, limits):
+        return self._ask(Request(b"", call.goal, limits, False, False))
+
+    def _ask(self, request):
+        SimulatedWorker.running = self
         (reply,) = self._meter.measure([request])
-        return Run(pickle.loads(reply.answers[0]).result, (), reply.timings, 0, reply.compiled)
+        if reply.answer:
+            self._result = pickle.loads(reply.answer).result
+        return Run(self._result, (), reply.timing, 0, reply.compiled)
 
     def _solve(self, system, settings):
         self.calls.append(system)
+        self.order.append(self)
         self.now += 10  # preparing the input
         with settings.stopwatch:
             outcome = self.behave(self, system, system not in self._seen)
@@ -73,18 +84,20 @@ def timer_of(monkeypatch):
     monkeypatch.setattr(stopwatch, "_cpu_time", lambda: 0)
     monkeypatch.setattr(stopwatch.time, "monotonic", lambda: 0)
 
-    def timer_of(behave):
-        worker = SimulatedWorker(behave)
-        monkeypatch.setattr(stopwatch, "_time_queued", lambda: worker.queued)
-        monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: worker.now)
-        return timing.Timer(worker, Limits())
+    monkeypatch.setattr(stopwatch, "_time_queued", lambda: SimulatedWorker.running.queued)
+    monkeypatch.setattr(stopwatch.time, "perf_counter", lambda: SimulatedWorker.running.now)
+    monkeypatch.setattr(SimulatedWorker, "running", SimulatedWorker(None))
+    monkeypatch.setattr(SimulatedWorker, "order", [])
+    return lambda behave: timing.Timer(SimulatedWorker(behave), Limits())
 
-    return timer_of
+
+def timed(timer, digest="chain"):
+    return timing.time_in_turns([timer], CHAIN, digest)[0]
 
 
 def seconds_and_note(timer):
-    run, first_calls_only = timer.time(CHAIN, "chain")
-    return pytest.approx(timing.median(run.timings).seconds), first_calls_only
+    run = timed(timer)
+    return pytest.approx(timing.median(run.timings).seconds), run.first_calls_only
 
 
 @pytest.mark.parametrize(
@@ -137,7 +150,7 @@ def test_a_short_call_is_repeated_on_the_same_instance(timer_of, seconds, calls)
 def test_a_process_is_kept_for_other_instances_only(timer_of):
     timer = timer_of(lambda *_: 1)
     for digest, processes in [("a", 1), ("b", 1), ("a", 2), ("b", 2), ("b", 3)]:
-        timer.time(CHAIN, digest)
+        timed(timer, digest)
         assert timer.worker.processes == processes
 
 
@@ -166,5 +179,47 @@ def test_a_crash_in_a_confirming_worker_is_the_result(timer_of):
             return Result("error")
         return 0.01 if is_new else 0.0001
 
-    run = timer_of(behave).time(CHAIN, "chain").run
+    run = timed(timer_of(behave)).run
     assert [each.status for each in (run.result, *run.others)] == ["error", "infeasible"]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "order"),
+    [
+        ([0.0051, 0.0075], "ab" * 4),  # the slower one stays in for as long as the faster one
+        ([0.019, 0.021], "ab" * 3),  # neither is measured cold while the other is warm
+        ([0.021, 0.05], "ab"),
+        ([0.0041, 0.025, 0.1], "abc" + "ab" * 2 + "aa"),
+    ],
+)
+def test_solvers_that_meet_take_turns_call_by_call(timer_of, seconds, order):
+    timers = [timer_of(lambda *_, each=each: each) for each in seconds]
+    runs = timing.time_in_turns(timers, CHAIN, "chain")
+    names = {timer.worker: name for timer, name in zip(timers, "abc", strict=False)}
+    calls = [names[worker] for worker in SimulatedWorker.order]
+    for name in names.values():
+        calls.remove(name)  # its warm-up
+    assert "".join(calls) == order
+    assert [timing.median(run.timings).seconds for run in runs] == pytest.approx(seconds)
+
+
+def test_a_crash_in_a_turn_ends_only_that_solver_s_calls(timer_of):
+    def crashes(worker, system, is_new):
+        return Result("error") if len(worker.calls) == 3 else 0.0041
+
+    timers = [timer_of(crashes), timer_of(lambda *_: 0.0041)]
+    crashed, sound = timing.time_in_turns(timers, CHAIN, "chain")
+    assert (crashed.run.result.status, len(timers[0].worker.calls)) == ("error", 3)
+    assert (sound.run.result.status, len(sound.timings)) == ("infeasible", 5)
+
+
+def test_slow_preparing_ends_the_repeats(timer_of, monkeypatch):
+    monkeypatch.setattr(timing, "_REPEAT_BUDGET_S", 70)  # each call has 20 s of preparing
+    monkeypatch.setattr(timing.time, "monotonic", lambda: SimulatedWorker.running.now)
+    assert len(timed(timer_of(lambda *_: 1e-6)).timings) == 5
+
+
+def test_the_processor_time_is_the_median_of_the_processor_times():
+    calls = [Timing(wall, cpu, 0, None, None) for wall, cpu in [(1, 1), (5, 4), (9, 2)]]
+    assert timing.median(calls)[:2] == (5, 2)
+    assert timing.median([*calls, Timing(1, None, 0, None, None)]).cpu_seconds is None

@@ -1,5 +1,4 @@
 import gc
-import math
 import os
 import signal
 import time
@@ -9,7 +8,7 @@ from support import EXAMPLES, is_gone
 
 from fishburn.generators import generate
 from fishburn.harness import bench, load
-from fishburn.harness.isolation import measuring, memory, stopwatch
+from fishburn.harness.isolation import memory, stopwatch
 from fishburn.harness.isolation.limits import Limits
 from fishburn.harness.isolation.messages import Call
 from fishburn.harness.isolation.parcel import pack
@@ -52,7 +51,6 @@ def test_a_short_run_is_repeated_and_every_answer_is_judged(here, monkeypatch):
     def tires(system):
         # The warm-up stops the worker's clock, so that every call is short on any machine.
         time.perf_counter = lambda: 0
-        measuring._REPEAT_BUDGET_S = math.inf
         calls.append(system.n)
         return solve(system) if len(calls) != 4 else None
 
