@@ -50,7 +50,7 @@ OVER_TARJAN = {
 def over_tarjan(tasks: dict[str, dict[str, Outcome]]) -> Rows:
     for kind, (pattern, target) in OVER_TARJAN.items():
         chosen = (by for name, by in tasks.items() if re.match(pattern, name))
-        leads = [by["tarjan"].time / by["ordered"].time for by in chosen if by["tarjan"].solved]
+        leads = [by["tarjan"].cost / by["ordered"].cost for by in chosen if by["tarjan"].solved]
         figures = (f"{three_digits(pick(leads))}x" for pick in (min, median, max))
         yield [kind, str(len(leads)), *figures, f"{target}x", met(min(leads) >= target)]
 
@@ -72,7 +72,7 @@ def worst_cases() -> Rows:
 def from_the_suite(tasks: dict[str, dict[str, Outcome]]) -> Rows:
     for peer in ("tarjan", "worklist"):
         ratios = {
-            name: by["ordered"].time / by[peer].time
+            name: by["ordered"].cost / by[peer].cost
             for name, by in tasks.items()
             if peer in by and by[peer].solved
         }

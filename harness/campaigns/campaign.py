@@ -23,7 +23,7 @@ from ..isolation import require_workers
 from ..isolation.parcel import pack
 from ..isolation.worker import Worker
 from ..reports import report
-from ..reports.outcomes import check_measure
+from ..reports.measures import measure_named
 from ..store.environment import differences, environment, solver_commit
 from ..store.folder import default_folder, open_folder
 from ..store.record import RECORD_FILE, read_record, write_record
@@ -165,7 +165,7 @@ def bench(
 
 def _refuse_unmeasurable(plan: Suite, measure: str) -> None:
     """Raise InputError before any run is made if the reports could not use this measure."""
-    check_measure(measure)
+    measure_named(measure)
     for label, choice in plan.solvers.items():
         if measure == "cpu" and choice.parsed is not None and choice.parsed.kind == Kind.PIPE:
             raise InputError(

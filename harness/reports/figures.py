@@ -120,7 +120,7 @@ def _solved_within(summary: Summary, relative: bool) -> Figure:
     """Plot the instances solved within a time or, if `relative`, within a factor of the fastest."""
     costs: dict[str, list[float]] = {solver: [] for solver in summary.solvers}
     for by_solver in summary.tasks.values():
-        times = {solver: outcome.time for solver, outcome in by_solver.items() if outcome.solved}
+        times = {solver: outcome.cost for solver, outcome in by_solver.items() if outcome.solved}
         for solver, time in times.items():
             costs[solver].append(time / min(times.values()) if relative else time)
     every = [cost for each in costs.values() for cost in each]
@@ -186,4 +186,4 @@ def _mark_limits(axes: Any, summary: Summary, series: Series, solver: str) -> No
 
 
 def _seconds(summary: Summary) -> str:
-    return f"{summary.time_name} in seconds"
+    return f"{summary.measure.name} in seconds"

@@ -1,4 +1,4 @@
-"""Formatting times and ratios with three significant digits."""
+"""Formatting costs and ratios with three significant digits."""
 
 from .estimates import Estimate
 
@@ -9,6 +9,10 @@ def duration(seconds: float) -> str:
         if seconds * scale >= 0.9995:  # it rounds to at least 1.00 in this unit
             return f"{three_digits(seconds * scale)} {unit}"
     return f"{three_digits(seconds * 1e6)} µs"
+
+
+def megabytes(size: float) -> str:
+    return f"{three_digits(size)} MB"
 
 
 def three_digits(number: float) -> str:

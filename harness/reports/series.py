@@ -18,7 +18,7 @@ from .outcomes import UNSOLVED, Outcome, Task, task_name
 
 # What can be plotted against size. Each function returns one number for each repeat.
 MEASURES: dict[str, Callable[[Outcome], list[float]]] = {
-    "time": lambda outcome: outcome.times,
+    "time": lambda outcome: outcome.costs,
     "work": lambda outcome: [run.work for run in outcome.runs if run.work],
 }
 FEWEST_SIZES = 4  # fitting an exponent needs this many sizes

@@ -9,8 +9,9 @@ from statistics import median
 from ...solvers.model.errors import at, counted, listed, not_known
 from ..store.record import read_record
 from ..store.rows import CACHED, UNTRUE_TIME, read_rows
+from .measures import WALL, measure_named
 from .number_text import three_digits
-from .outcomes import TIMES, Outcome, Task, check_measure, outcomes
+from .outcomes import Outcome, Task, outcomes
 from .series import series_of
 from .theorem import Theorem
 
@@ -35,7 +36,7 @@ class Summary:
         series: The same outcomes, grouped into series.
         failures: The rows with a wrong answer or a crash.
         verified: How many answers were verified as right.
-        time_name: The words for the measure of time, such as "processor time".
+        measure: The `Measure` of the costs.
         bounds: The proved bounds on the solvers' work.
         theorem: Sentences that set the work beside those bounds, if the campaign is about them.
     """
@@ -47,8 +48,7 @@ class Summary:
         measure: str = "wall",
         size: int | None = None,
     ) -> None:
-        check_measure(measure)
-        self.measure, self.time_name, self.size = measure, TIMES[measure], size
+        self.measure, self.size = measure_named(measure), size
         self.record, self._every_row = read_record(folder), read_rows(folder)
         ran = dict.fromkeys(row.solver for row in self._every_row)
         self.all_solvers = [solver for solver in self.record["solvers"] | ran if solver in ran]
@@ -58,7 +58,7 @@ class Summary:
             for solver in chosen:
                 if solver not in ran:
                     raise not_known("solver", solver, self.all_solvers)
-            self.tasks = outcomes(self.rows, measure)
+            self.tasks = outcomes(self.rows, self.measure)
             self.series = series_of(self.tasks)
         self.bounds = Theorem(self.record, self.solvers)
         self.theorem = self.bounds.sentences(self.series)
@@ -199,5 +199,5 @@ class Summary:
             sign = f"a fixed job took {waited / computed:.1f} times its processor time"
         else:
             return []
-        advice = " Processor times suffer less from that." if self.measure == "wall" else ""
+        advice = " Processor times suffer less from that." if self.measure == WALL else ""
         return [f"The machine was busy: {sign}.{advice}"]

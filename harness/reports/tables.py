@@ -84,7 +84,7 @@ def main_table(summary: Summary) -> Table:
     if summary.size is not None:
         size = f"the size {summary.size:,} or the nearest below it"
     note = f"Each row is a series of instances at {size}, or an instance from a file."
-    title = "Median processor time" if summary.measure == "cpu" else "Median time"
+    title = "Median processor time" if summary.measure.key == "cpu" else "Median time"
     return _time_table(summary, "times", title, note, every_size=False)
 
 
@@ -113,8 +113,8 @@ def solver_table(summary: Summary) -> Table:
     for solver in summary.solvers:
         own = summary.by_task(solver).values()
         counts = len(own), sum(outcome.solved for outcome in own), wins[solver]
-        par_2 = fmean(o.time if o.solved else 2 * o.row.timeout_s for o in own)
-        groups = _ratios_by_series(summary, solver, "time")
+        par_2 = fmean(o.cost if o.solved else 2 * o.row.timeout_s for o in own)
+        groups = _ratios_by_series(summary, solver, "cost")
         ratio = _ratio_cells(mean_ratio(groups), with_interval=solver != first)
         solving = _ratio_cells(mean_ratio(_ratios_by_series(summary, solver, "solving_time")))[0]
         if not {solver, first} <= split:
@@ -125,8 +125,8 @@ def solver_table(summary: Summary) -> Table:
     note = (
         "Given, Solved and Fastest count instances. A solver counts as fastest if its time is "
         "within 10% of the best time, or if one of its repeats is as fast as the best time. Ratio "
-        f"is the solver's {summary.time_name} divided by that of {first}, as a geometric mean in "
-        f"which each series has the same weight. {_PAIRED} Low and High are the ends of its 95% "
+        f"is the solver's {summary.measure.name} divided by that of {first}, as a geometric mean "
+        f"in which each series has the same weight. {_PAIRED} Low and High are the ends of its 95% "
         "confidence interval, which needs at least three series. Without encoding is the same "
         "ratio for the wall-clock time of solving alone, where both solvers state it. PAR-2 is the "
         "mean time, with each unsolved instance counted as twice the time limit. Each size has "
@@ -138,7 +138,7 @@ def solver_table(summary: Summary) -> Table:
         note += " The solvers were given different instances, so their PAR-2 cannot be compared."
     header = ["Solver", "Given", "Solved", "Fastest", "Ratio", "Low", "High", "Series used"]
     header += ["Without encoding", "PAR-2"]
-    caption = f"Instances solved, and {summary.time_name} relative to the first solver's."
+    caption = f"Instances solved, and {summary.measure.name} relative to the first solver's."
     return Table("solvers", "The solvers compared", note, header, rows, f"{caption} {_INTERVAL}")
 
 
@@ -150,22 +150,22 @@ def ratio_table(summary: Summary) -> Table:
         for solver in summary.solvers[1:]:
             seeds: dict[int | None, list[float]] = {}
             for own, base in _pairs(summary, series, solver):
-                seeds.setdefault(own.row.seed, []).append(own.time / base.time)
+                seeds.setdefault(own.row.seed, []).append(own.cost / base.cost)
             if ratio := mean_ratio(list(seeds.values())):
                 rows.append([series.name, solver, *_ratio_cells(ratio), str(len(seeds))])
     note = (
-        f"Ratio is the solver's {summary.time_name} divided by that of {first}, as a geometric "
+        f"Ratio is the solver's {summary.measure.name} divided by that of {first}, as a geometric "
         f"mean over all sizes and seeds. {_PAIRED} Low and High are the ends of its 95% confidence "
         "interval, which treats each seed as one sample and needs at least three seeds."
     )
     header = ["Series", "Solver", "Ratio", "Low", "High", "Seeds"]
-    caption = f"Each solver's {summary.time_name} relative to the first solver's. {_INTERVAL}"
+    caption = f"Each solver's {summary.measure.name} relative to the first solver's. {_INTERVAL}"
     return Table("ratios", "The solvers compared on each series", note, header, rows, caption)
 
 
 def growth_table(summary: Summary, measure: str) -> Table:
     """Return the table of the exponents with which `measure`, "time" or "work", grows."""
-    what = summary.time_name if measure == "time" else measure
+    what = summary.measure.name if measure == "time" else measure
     with_bounds = measure == "work" and bool(summary.theorem)
     rows = []
     for series in summary.series:
@@ -204,7 +204,7 @@ def instance_table(summary: Summary) -> Table:
     def cell(outcome: Outcome | None) -> str | Time:
         if outcome is None or not outcome.solved:
             return "-" if outcome is None else outcome.state
-        return Time(outcome.time, outcome.times)
+        return Time(outcome.cost, outcome.costs)
 
     rows = []
     for task, by_solver in summary.tasks.items():
@@ -212,8 +212,8 @@ def instance_table(summary: Summary) -> Table:
         name = without_an_unused_k(task_name(task), [outcome.row for outcome in by_solver.values()])
         rows.append([name, answer, *(cell(by_solver.get(solver)) for solver in summary.solvers)])
     header = ["Instance", "Answer", *summary.solvers]
-    note = f"Each time is the median {summary.time_name} of the repeats, and includes encoding."
-    caption = f"Median {summary.time_name} on every instance, including encoding."
+    note = f"Each time is the median {summary.measure.name} of the repeats, and includes encoding."
+    caption = f"Median {summary.measure.name} on every instance, including encoding."
     return Table("instances", "Every instance", note, header, rows, caption)
 
 
@@ -229,12 +229,12 @@ def _time_table(summary: Summary, name: str, title: str, note: str, every_size: 
                 time = p and Time(p.value, p.spread if every_size else (), p.value == best)
                 cells.append(time or series.state(solver, size))
             rows.append(cells)
-    note += f" Each {summary.time_name} includes encoding, and the best in each row is bold."
+    note += f" Each {summary.measure.name} includes encoding, and the best in each row is bold."
     note += f" Each size has {_seeds(summary)}."
     if any("skipped" in row for row in rows):
         note += " A run is skipped if the solver has already hit a limit at a smaller size."
     header = ["Series", _size_heading(summary), *summary.solvers]
-    caption = f"Median {summary.time_name}, including encoding. The best in each row is bold."
+    caption = f"Median {summary.measure.name}, including encoding. The best in each row is bold."
     return Table(name, title, note.strip(), header, rows, caption)
 
 
@@ -261,11 +261,11 @@ def _proved_cell(summary: Summary, series: Series, solver: str) -> str:
 def _fastest(by_solver: dict[str, Outcome]) -> list[str]:
     """Return the solver with the best time on one instance, and the solvers that tie with it."""
     solved = {solver: outcome for solver, outcome in by_solver.items() if outcome.solved}
-    best = min((outcome.time for outcome in solved.values()), default=0)
+    best = min((outcome.cost for outcome in solved.values()), default=0)
     return [
         solver
         for solver, outcome in solved.items()
-        if outcome.time <= TIE * best or min(outcome.times) <= best
+        if outcome.cost <= TIE * best or min(outcome.costs) <= best
     ]
 
 

@@ -9,6 +9,7 @@ from scipy import stats
 
 from fishburn.harness.regressions.verdicts import Rules
 from fishburn.harness.reports.estimates import exponent, margin, mean_ratio
+from fishburn.harness.reports.measures import WALL
 
 TRIALS = 400
 TRUE_RATIO = 1.5
@@ -18,7 +19,7 @@ def verdict_on(logarithms, in_turns=True, verdicts=1):
     """The verdict on instances whose repeats have these logarithms of new time over old time."""
 
     def outcome(times):
-        return SimpleNamespace(times=times, calibrations=[])
+        return SimpleNamespace(costs=times, calibrations=[], measure=WALL)
 
     pairs = [(outcome(np.ones(len(each))), outcome(np.exp(each))) for each in logarithms]
     return Rules(0.05, in_turns, verdicts).judge("new", None, pairs)
