@@ -4,7 +4,8 @@ import json
 from typing import Any
 
 from ...solvers.model.errors import counted
-from ..regressions.comparison import Comparison, compare
+from ..regressions.comparison import compare
+from ..regressions.findings import Comparison
 from ..regressions.verdicts import TOO_NOISY
 from .arguments import Options, add_measure, command
 from .exit_codes import NO, NO_ANSWER, YES

@@ -1,18 +1,21 @@
 """What changed on a single instance between its old and its new outcome."""
 
+from enum import Enum, auto
 from statistics import median
 from typing import NamedTuple
 
-from ..reports.number_text import duration
+from ..reports.measures import WALL, Measure
 from ..reports.outcomes import Outcome
 from .verdicts import FASTER, SLOWER, Rules
 
-# A single instance counts as slower when its fastest new repeat takes more than the factor times as
-# long as its slowest old repeat, and more than the floor in seconds longer. Few repeats say little
-# about the noise, so they need a larger difference.
+# A single instance counts as worse when its cheapest new repeat costs more than the factor times
+# its dearest old repeat, and more than the floor in addition. Few repeats say little about the
+# noise, so they need a larger difference. The floors are in seconds and megabytes.
 _ENOUGH_REPEATS = 3
 _FACTOR, _FACTOR_FEW_REPEATS = 2.0, 2.5
-_FLOOR_S, _FLOOR_FEW_REPEATS_S = 0.005, 0.03
+_FLOORS = {"time": 0.005, "memory": 8}
+_FLOORS_FEW_REPEATS = _FLOORS | {"time": 0.03}
+_AT_A_LIMIT = ("timeout", "memout")
 # A new time-out is not a regression if the old median was within this factor of the limit.
 _NEAR_THE_LIMIT = 1.5
 # The columns that hold a run's limits, each with its name and its unit.
@@ -23,9 +26,25 @@ _LIMITS = {
 }
 
 
+class Effect(Enum):
+    """What a change means for the new version."""
+
+    WRONG = auto()  # a wrong answer or a crash
+    LOST = auto()  # an answer is missing, for a reason other than a limit
+    WORSE = auto()  # it costs more, perhaps so much that it hits a limit
+    BETTER = auto()
+    DOUBT = auto()  # a regression may have gone unseen
+    NOTE = auto()
+
+    @property
+    def is_regression(self) -> bool:
+        return self in (Effect.WRONG, Effect.LOST, Effect.WORSE)
+
+
 class Change(NamedTuple):
-    is_regression: bool
+    effect: Effect
     text: str
+    series: str | None = None  # the name of the series that it belongs to, if there is just one
 
 
 def comparable(old: Outcome, new: Outcome) -> bool:
@@ -36,20 +55,23 @@ def comparable(old: Outcome, new: Outcome) -> bool:
 def changed_answer(old: Outcome | None, new: Outcome | None) -> Change | None:
     """Describe a change in what was answered. An outcome is None if there is no such run."""
     if new is None:
-        return Change(old is not None and old.solved, "lost: it is not in the new run")
+        effect = Effect.LOST if old is not None and old.solved else Effect.NOTE
+        return Change(effect, "lost: it is not in the new run")
     if new.state in ("wrong", "error"):
         was = old.state if old else "not run"
-        return Change(True, f"{new.state}, was {was}: {new.row.cause or new.row.message}")
+        return Change(Effect.WRONG, f"{new.state}, was {was}: {new.row.cause or new.row.message}")
     if old is None:
-        return Change(False, "new")
+        return Change(Effect.NOTE, "new")
     if _instance_changed(old, new):
-        return Change(True, "lost: the instance has the same name but different content")
+        return Change(Effect.LOST, "lost: the instance has the same name but different content")
     if not old.solved:
-        return Change(False, f"{new.state}, was {old.state}") if new.state != old.state else None
+        is_cured = new.solved and old.state in _AT_A_LIMIT and not _is_near_the_limit(new, old)
+        effect = Effect.BETTER if is_cured else Effect.NOTE
+        return Change(effect, f"{new.state}, was {old.state}") if new.state != old.state else None
     if not new.solved:
         return _lost(old, new)
     if old.row.status != new.row.status:
-        return Change(True, f"verdict changed from {old.row.status} to {new.row.status}")
+        return Change(Effect.WRONG, f"verdict changed from {old.row.status} to {new.row.status}")
     return None
 
 
@@ -63,36 +85,35 @@ def changed_limits(old: Outcome, new: Outcome) -> list[str]:
     return texts
 
 
-def work_varies(outcome: Outcome) -> bool:
-    """Return whether the same code has done different amounts of work on this instance."""
-    counts = {run.work for run in outcome.runs}
-    return len(counts) > 1 or any(run.work_varies for run in outcome.runs)
-
-
-def changed_work(old: Outcome, new: Outcome) -> Change | None:
+def changed_work(old: Outcome, new: Outcome, rules: Rules) -> Change | None:
     was, now = old.row.work, new.row.work
     if was is not None and now is None:
-        return Change(False, "no longer counts its work")
+        return Change(Effect.NOTE, "no longer counts its work")
     if was is None or now is None or was == now:
         return None
-    return Change(now > was, f"work changed from {was:,} to {now:,}")
+    effect = Effect.WORSE if now > was and not rules.is_gate else Effect.NOTE
+    return Change(effect, f"work changed from {was:,} to {now:,}")
 
 
-def changed_time(old: Outcome, new: Outcome, rules: Rules) -> Change | None:
-    """Describe a change of time that is too large to need other instances as evidence."""
-    slower = new.time > old.time
-    slow, fast = (new, old) if slower else (old, new)
-    few = min(len(old.times), len(new.times)) < _ENOUGH_REPEATS
-    factor = max(_FACTOR_FEW_REPEATS if few else _FACTOR, 1 + rules.threshold)
-    floor_s = _FLOOR_FEW_REPEATS_S if few else _FLOOR_S
-    noise_ends = max(max(fast.times) * factor, max(fast.times) + floor_s)
-    if min(slow.times) <= noise_ends:
+def changed_cost(old: Outcome, new: Outcome, rules: Rules, measure: Measure) -> Change | None:
+    """Describe a change of time or memory that is too large to need other instances as evidence."""
+    was, now = old.costs_by(measure), new.costs_by(measure)
+    if not was or not now or measure.noun not in _FLOORS:
         return None
-    text = f"{slow.time / fast.time:.1f} times {SLOWER if slower else FASTER}: "
-    text += f"{duration(old.time)} to {duration(new.time)}"
-    if slower and min(slow.times) / rules.machine_ratio([(old, new)]) <= noise_ends:
-        return Change(False, f"{text}, but the machine was slower too")
-    return Change(slower, text)
+    is_worse = median(now) > median(was)
+    dear, cheap = (now, was) if is_worse else (was, now)
+    few = min(len(was), len(now)) < _ENOUGH_REPEATS
+    factor = max(_FACTOR_FEW_REPEATS if few else _FACTOR, 1 + rules.threshold)
+    floor = (_FLOORS_FEW_REPEATS if few else _FLOORS)[measure.noun]
+    noise_ends = max(max(cheap) * factor, max(cheap) + floor)
+    if min(dear) <= noise_ends:
+        return None
+    words = (FASTER, SLOWER) if measure.is_time else ("less memory", "more memory")
+    text = f"{median(dear) / median(cheap):.1f} times {words[is_worse]}: "
+    text += f"{measure.text(median(was))} to {measure.text(median(now))}"
+    if is_worse and min(dear) / rules.machine_ratio([(old, new)]) <= noise_ends:
+        return Change(Effect.NOTE, f"{text}, but the machine was slower too")
+    return Change(Effect.WORSE if is_worse else Effect.BETTER, text)
 
 
 def _instance_changed(old: Outcome, new: Outcome) -> bool:
@@ -105,10 +126,17 @@ def _lost(old: Outcome, new: Outcome) -> Change:
     Noise alone can push a run that was near the limit over it. A run is skipped because another run
     hit a limit, and that other run is judged itself. So neither is a regression.
     """
-    text = f"lost: {new.state}, was solved in {duration(old.time)}"
-    usual = median(run.total_s or 0 for run in old.runs)  # the limit is on the wall clock
-    is_near = new.state == "timeout" and usual * _NEAR_THE_LIMIT > new.row.timeout_s
+    preposition = "in" if old.measure.is_time else f"with {old.measure.noun} of"
+    text = f"lost: {new.state}, was solved {preposition} {old.measure.text(old.cost)}"
+    is_near = _is_near_the_limit(old, new)
     if is_near:
         text += ", near the limit"
-    is_excused = is_near or new.state == "skipped"
-    return Change(not is_excused, "; ".join([text, *changed_limits(old, new)]))
+    effect = Effect.WORSE if new.state in _AT_A_LIMIT else Effect.LOST
+    if is_near or new.state == "skipped":
+        effect = Effect.NOTE
+    return Change(effect, "; ".join([text, *changed_limits(old, new)]))
+
+
+def _is_near_the_limit(solved: Outcome, unsolved: Outcome) -> bool:
+    usual = median(solved.costs_by(WALL))  # the limit is on the wall clock
+    return unsolved.state == "timeout" and usual * _NEAR_THE_LIMIT > unsolved.row.timeout_s

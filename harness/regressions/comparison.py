@@ -2,59 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from itertools import groupby
 from numbers import Real
 from pathlib import Path
-from typing import NamedTuple
 
 from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.errors import excerpt, listed
-from ..reports.outcomes import Outcome, Task, task_name
 from ..reports.summary import Summary
 from ..store.environment import differences
-from . import changes
-from .markdown import append_verdicts
-from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, TimeVerdict
-
-
-@dataclass
-class Comparison:
-    """What `compare` found.
-
-    Attributes:
-        compared: How many combinations of instance, goal and solver have an old and a new result.
-        regressions: A line for each regression. If there is one, `fishburn compare` exits with 1.
-        notes: A line for each other change, such as a speed-up or a different machine or limit.
-        overall: A line for each solver, with its new time divided by its old.
-        verdicts: A `TimeVerdict` for each solver, followed by one for each of its series.
-        doubts: A line for each reason why a regression may have gone unseen: a verdict of "too
-            noisy to tell", a solver without any answer, or an unfinished campaign.
-    """
-
-    compared: int = 0
-    regressions: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    overall: list[str] = field(default_factory=list)
-    verdicts: list[TimeVerdict] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-
-
-class _Versions(NamedTuple):
-    """The outcomes of the old and of the new version of one solver."""
-
-    old: dict[Task, Outcome]
-    new: dict[Task, Outcome]
-    # The instances whose times can be compared. A series has none if limits were hit on all of it.
-    by_series: dict[str, list[Pair]]
-
-    @property
-    def is_cure(self) -> bool:
-        """Whether the new version solves every instance, and the old one solved none of them."""
-        if not self.new or self.old.keys() != self.new.keys():
-            return False
-        return all(now.solved and not self.old[task].solved for task, now in self.new.items())
+from .changes import changed_limits
+from .findings import Comparison, enter
+from .markdown import append_markdown, verdicts_as_markdown
+from .verdicts import Rules
+from .versions import Versions
 
 
 def compare(
@@ -114,8 +75,7 @@ def compare(
     >>> compare(old, solvers=["naive", "worklist"], measure="cpu").regressions
     ['small.dc, worklist: work changed from 4 to 11']
     """
-    if not isinstance(threshold, Real) or not 0 <= float(threshold) < math.inf:
-        raise InputError(f"threshold must be a percentage of 0 or more, not {excerpt(threshold)}")
+    share = checked_threshold(threshold)
     chosen = [solvers] if isinstance(solvers, str) else list(solvers)
     before = Summary(Path(old), chosen, measure)
     if not before.rows:
@@ -130,7 +90,7 @@ def compare(
     else:
         after = Summary(Path(new), chosen, measure)
         labels = dict.fromkeys(before.solvers + after.solvers)
-        versions = {label: _versions(before, label, after, label) for label in labels}
+        versions = [Versions(before, label, after, label) for label in labels]
         in_turns = False
         found.notes += _differences(before, after)
     found.notes += _different_limits(versions)
@@ -138,51 +98,29 @@ def compare(
         if summary.unfinished:
             found.doubts.append(f"{folder}: {summary.unfinished}")
 
-    number_of_verdicts = sum(map(_number_of_verdicts, versions.values()))
-    rules = Rules(threshold / 100, in_turns, number_of_verdicts)
-    for solver, each in versions.items():
-        _compare_instances(found, solver, each, rules, all_were_given=new is not None)
-        if each.is_cure:
-            found.notes.append(f"{solver}: the old version solved nothing, so no time is compared")
-        elif each.old and each.new:
-            _compare_times(found, solver, each, rules)
-            if in_turns:
-                found.regressions += _slower_sizes(solver, each, rules)
-        elif not any(outcome.solved for outcome in each.new.values()):
-            found.doubts.append(f"{solver}: gave no answer")
+    rules = Rules(share, in_turns, sum(each.number_of_verdicts for each in versions))
+    for each in versions:
+        enter(found, each, *each.judge(rules))
     if markdown is not None:
-        caption = f"Ratio is the new {after.time_name} divided by the old."
-        caption += f" A change of under {threshold:g}% does not count."
-        lists = {"Regressions": found.regressions, "Doubts": found.doubts, "Notes": found.notes}
-        append_verdicts(Path(markdown), found.verdicts, caption, lists)
+        append_markdown(Path(markdown), verdicts_as_markdown(found, after.measure, threshold))
     return found
 
 
-def _within_one_folder(
-    summary: Summary, folder: PathLike, chosen: list[str]
-) -> dict[str, _Versions]:
+def checked_threshold(percent: float) -> float:
+    """Return a threshold as a share, such as 0.05 for 5. Raise InputError if it is negative."""
+    if not isinstance(percent, Real) or not 0 <= float(percent) < math.inf:
+        raise InputError(f"threshold must be a percentage of 0 or more, not {excerpt(percent)}")
+    return percent / 100
+
+
+def _within_one_folder(summary: Summary, folder: PathLike, chosen: list[str]) -> list[Versions]:
     if len(set(chosen)) < 2:
         raise InputError(
             f"{folder}: give a second folder, or name the old and then the new solver with "
             f"--solver; this folder has {listed(summary.all_solvers)}"
         )
     first, *others = summary.solvers
-    return {label: _versions(summary, first, summary, label) for label in others}
-
-
-def _versions(before: Summary, old_label: str, after: Summary, new_label: str) -> _Versions:
-    old, new = before.by_task(old_label), after.by_task(new_label)
-    by_series: dict[str, list[Pair]] = {}
-    for series in after.series:
-        for now in series.outcomes(new_label):
-            was = old.get((now.row.instance, now.row.goal))
-            if was is None:
-                continue
-            if changes.comparable(was, now):
-                by_series.setdefault(series.name, []).append((was, now))
-            elif not now.solved and {was.state, now.state} & {"timeout", "memout"}:
-                by_series.setdefault(series.name, [])
-    return _Versions(old, new, by_series)
+    return [Versions(summary, first, summary, label) for label in others]
 
 
 def _took_turns(summary: Summary) -> bool:
@@ -209,78 +147,12 @@ def _differences(before: Summary, after: Summary) -> list[str]:
     return notes
 
 
-def _different_limits(versions: dict[str, _Versions]) -> list[str]:
+def _different_limits(versions: list[Versions]) -> list[str]:
     """Return a line for each limit that differs between old and new, naming its solvers."""
     solvers_by_change: dict[str, list[str]] = {}
-    for solver, each in versions.items():
+    for each in versions:
         pairs = ((old, each.new[task]) for task, old in each.old.items() if task in each.new)
-        texts = (text for old, new in pairs for text in changes.changed_limits(old, new))
+        texts = (text for old, new in pairs for text in changed_limits(old, new))
         for text in dict.fromkeys(texts):
-            solvers_by_change.setdefault(text, []).append(solver)
+            solvers_by_change.setdefault(text, []).append(each.label)
     return [f"{listed(solvers)}: {text}" for text, solvers in solvers_by_change.items()]
-
-
-def _compare_instances(
-    found: Comparison, solver: str, versions: _Versions, rules: Rules, all_were_given: bool
-) -> None:
-    """Add what changed on single instances.
-
-    In one folder the suite may give an instance to one version only, which is then no loss.
-    """
-    varies = any(map(changes.work_varies, [*versions.old.values(), *versions.new.values()]))
-    if varies:
-        found.notes.append(f"{solver}: its work varies from call to call, and is not compared")
-    for task in versions.old | versions.new:
-        old, new = versions.old.get(task), versions.new.get(task)
-        if new is None and not all_were_given:
-            found.notes.append(f"{task_name(task)}, {solver}: was not run")
-            continue
-        every = [changes.changed_answer(old, new)]
-        if old is not None and new is not None:
-            found.compared += 1
-            if changes.comparable(old, new):
-                every.append(None if varies else changes.changed_work(old, new))
-                every.append(changes.changed_time(old, new, rules))
-        for change in filter(None, every):
-            lines = found.regressions if change.is_regression else found.notes
-            lines.append(f"{task_name(task)}, {solver}: {change.text}")
-
-
-def _groups(versions: _Versions) -> dict[str | None, list[Pair]]:
-    """Return the sets of instances that get a verdict: all of them under None, and each series."""
-    every = [pair for pairs in versions.by_series.values() for pair in pairs]
-    return {None: every, **versions.by_series}
-
-
-def _number_of_verdicts(versions: _Versions) -> int:
-    """Count the verdicts that can differ. An only series has the same verdict as the whole."""
-    series = len(versions.by_series)
-    return series if series == 1 else series + 1
-
-
-def _compare_times(found: Comparison, solver: str, versions: _Versions, rules: Rules) -> None:
-    for series, pairs in _groups(versions).items():
-        verdict = rules.judge(solver, series, pairs)
-        found.verdicts.append(verdict)
-        if series is None:
-            found.overall.append(str(verdict))
-        elif len(versions.by_series) == 1:
-            continue  # the only series has the same verdict as the whole
-        if verdict.verdict == SLOWER:
-            found.regressions.append(str(verdict))
-        if verdict.verdict == TOO_NOISY:
-            found.doubts.append(str(verdict))
-
-
-def _slower_sizes(solver: str, versions: _Versions, rules: Rules) -> list[str]:
-    """Return a line for each size that is slower, since its series' other sizes may hide that."""
-    by_size: dict[str, list[Pair]] = {}
-    for series, pairs in versions.by_series.items():
-        sizes = {new.row.size for _, new in pairs}
-        if len(sizes) > 1 and rules.judge(solver, series, pairs).verdict != SLOWER:
-            for old, new in pairs:
-                place = f"{series} at {new.row.axis} = {new.row.size or 0:,}"
-                by_size.setdefault(place, []).append((old, new))
-    stricter = replace(rules, verdicts=rules.verdicts + len(by_size))
-    verdicts = (stricter.judge(solver, place, pairs) for place, pairs in by_size.items())
-    return [str(each) for each in verdicts if each.verdict == SLOWER]

@@ -4,25 +4,30 @@ from pathlib import Path
 
 from ...solvers.formats.io.output import unwritable
 from ..reports.markdown import escaped, markdown_table, section
+from ..reports.measures import Measure
 from ..reports.number_text import three_digits
 from ..reports.tables import Table
-from .verdicts import TimeVerdict
+from .findings import Comparison
 
 
-def append_verdicts(
-    path: Path, verdicts: list[TimeVerdict], caption: str, lists: dict[str, list[str]]
-) -> None:
-    """Append the table of verdicts to a file, followed by some lists, each under its title."""
+def verdicts_as_markdown(found: Comparison, measure: Measure, threshold: float) -> list[str]:
+    """Return the paragraphs with the table of verdicts, the regressions, doubts and notes."""
     rows = []
-    for each in verdicts:
+    for each in found.verdicts:
         numbers = ["-" if x is None else three_digits(x) for x in (each.ratio, each.low, each.high)]
         rows.append([each.solver, each.series or "all series", *numbers, each.verdict])
     header = ["Solver", "Series", "Ratio", "Low", "High", "Verdict"]
-    parts = ["## Verdicts", markdown_table(Table("", "", "", header, rows)), escaped(caption)]
-    for title, items in lists.items():
-        parts += section(title, items)
+    caption = f"Ratio is the new {measure.name} divided by the old."
+    caption += f" A change of under {threshold:g}% does not count."
+    table = ["## Verdicts", markdown_table(Table("", "", "", header, rows)), escaped(caption)]
+    parts = table if rows else []
+    parts += section("Regressions", found.regressions)
+    return parts + section("Doubts", found.doubts) + section("Notes", found.notes)
+
+
+def append_markdown(path: Path, paragraphs: list[str]) -> None:
     try:
-        with open(path, "a", encoding="utf-8") as file:
-            file.write("\n" + "\n\n".join(parts) + "\n")
+        with open(path, "a", encoding="utf-8", errors="backslashreplace") as file:
+            file.write("\n" + "\n\n".join(paragraphs) + "\n")
     except OSError as error:
         raise unwritable(path, error) from None

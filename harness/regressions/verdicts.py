@@ -13,12 +13,14 @@ import numpy as np
 
 from ...solvers.model.errors import counted
 from ..reports.estimates import Estimate, margin, ratio_within
+from ..reports.measures import WORK
 from ..reports.number_text import ratio_text
 from ..reports.outcomes import Outcome
 
 Pair = tuple[Outcome, Outcome]  # the old and the new outcome on one instance
 
 SLOWER, FASTER, UNCHANGED, TOO_NOISY = "slower", "faster", "no clear change", "too noisy to tell"
+FIRST_REPEATS = 3  # a gate first looks after this many repeats, and then after each doubling
 
 # "No clear change" must rule out a slow-down that exceeds the threshold by this share of the time.
 _RULED_OUT = 0.25
@@ -63,6 +65,10 @@ class Rules:
     threshold: float  # the least change that counts, as a share of the time: 0.05 for 5%
     in_turns: bool  # whether the old and the new runs took turns, and so met the same machine
     verdicts: int  # how many verdicts the comparison gives; each is a chance of a false alarm
+    # A gate must rule out a slow-down of twice the threshold. It takes more work as only a note,
+    # and much more memory as a regression.
+    is_gate: bool = False
+    seeks_speed_ups: bool = False  # whether "no clear change" must rule out as large a speed-up too
 
     def judge(self, solver: str, series: str | None, pairs: list[Pair]) -> TimeVerdict:
         """Return the verdict on some instances, each of which both versions have solved.
@@ -80,7 +86,8 @@ class Rules:
             (word,) = readings
         else:
             word = UNCHANGED if readings == {FASTER, UNCHANGED} else TOO_NOISY
-        text = f"{ratio_text(ratio)} the time on {counted(len(pairs), 'instance')}"
+        measure = pairs[0][1].measure
+        text = f"{ratio_text(ratio)} the {measure.noun} on {counted(len(pairs), 'instance')}"
         if len(readings) > 1 or max(machine, 1 / machine) > _MACHINE_MENTIONED:
             text += f", on a machine that took {machine:.2f}x as long"
         low, high = (ratio.low, ratio.high) if ratio.bounded else (None, None)
@@ -88,9 +95,11 @@ class Rules:
 
     def _ratio(self, pairs: list[Pair]) -> Estimate:
         """Return the new time divided by the old, with its interval."""
-        samples = [_samples(old.times, new.times) for old, new in pairs]
-        noise = self._noise(samples)
-        if not self.in_turns:
+        samples = [_samples(old.costs, new.costs) for old, new in pairs]
+        measure = pairs[0][1].measure
+        is_exact = measure == WORK and not any(side.work_varies for pair in pairs for side in pair)
+        noise = 0 if is_exact else self._noise(samples)
+        if measure.is_time and not self.in_turns:
             noise = math.hypot(noise, _CAMPAIGN_MARGIN, _INSTANCE_MARGIN / math.sqrt(len(pairs)))
         return ratio_within(fmean(map(fmean, samples)), noise)
 
@@ -106,7 +115,10 @@ class Rules:
             return SLOWER
         if ratio.high < 1 / tolerated:
             return FASTER
-        return UNCHANGED if ratio.high < tolerated + _RULED_OUT else TOO_NOISY
+        ruled_out = tolerated + (self.threshold if self.is_gate else _RULED_OUT)
+        if self.seeks_speed_ups and ratio.low < 1 / ruled_out:
+            return TOO_NOISY
+        return UNCHANGED if ratio.high <= ruled_out else TOO_NOISY
 
     def _noise(self, samples: list[list[float]]) -> float:
         """Return half the width of the interval for the mean, from each instance's samples.
@@ -121,7 +133,17 @@ class Rules:
             groups = samples
         else:
             groups = [[sample for instance in samples for sample in instance]]
-        return margin(groups, self.verdicts) if len(groups[0]) > 1 else math.inf
+        intervals = self.verdicts * self._allowance_for_looks(max(map(len, samples)))
+        return margin(groups, intervals) if len(groups[0]) > 1 else math.inf
+
+    def _allowance_for_looks(self, repeats: int) -> int:
+        """Return the number by which to divide the chance of an error, after so many repeats.
+
+        Each look is another chance of an error. The looks of a gate get the shares 1/2, 1/6, 1/12
+        and so on, which add up to 1 however long it goes on.
+        """
+        look = 1 + max(math.ceil(math.log2(repeats / FIRST_REPEATS)), 0)
+        return look * (look + 1) if self.is_gate else 1
 
 
 def _samples(old: list[float], new: list[float]) -> list[float]:
