@@ -20,7 +20,7 @@ ORDER = [
     "harness.store",
     "harness.suites",
     "harness.isolation",
-    "harness.labels harness.versions",
+    "harness.defaults harness.labels harness.versions",
     "generators",
     "solvers.clock",
     "solvers",

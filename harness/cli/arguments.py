@@ -10,6 +10,7 @@ from ...solvers import InputError, registry
 from ...solvers.formats.table_of_formats import READ
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import checked_goal
+from ..defaults import FEATURES
 from ..isolation.limits import FUZZING
 
 Options = argparse.Namespace
@@ -17,8 +18,6 @@ Options = argparse.Namespace
 SYSTEM_HELP = (
     f"the system's file ({', '.join(READ)}), which may be gzipped, or - for standard input"
 )
-# The choices of --without. Each turns off the keyword argument that has its name.
-FEATURES = ("fractions", "huge", "own-sets", "gaps", "large")
 _SOLVER_HELP = ", ".join(registry.known_names())
 
 
@@ -141,13 +140,7 @@ def add_search(
     )
     add("--examples N", f"stop after N {examples}", type=positive(int))
     add("--seed S", "the random seed (default: 0)", type=int, default=0)
-    add(
-        "--without",
-        "leave out a kind of system that your solver does not support; repeat it for several",
-        choices=features,
-        action="append",
-        default=[],
-    )
+    add_without(add, features)
     add(
         "--timeout S",
         f"the seconds that each call may take; {over_the_limit} (default: 5)",
@@ -159,6 +152,16 @@ def add_search(
         "the megabytes that each call may add to its process (default: 2048)",
         type=positive(int),
         default=FUZZING.memory,
+    )
+
+
+def add_without(add: Arguments, features: tuple[str, ...]) -> None:
+    add(
+        "--without",
+        "leave out a kind of system that your solver does not support; repeat it for several",
+        choices=features,
+        action="append",
+        default=[],
     )
 
 

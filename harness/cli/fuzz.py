@@ -2,6 +2,8 @@
 
 import json
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.resources import files
 from typing import TYPE_CHECKING, Any
 
@@ -11,19 +13,18 @@ from ...solvers import InputError, registry
 from ...solvers.model.errors import counted
 from ...solvers.model.result import GOALS
 from ...solvers.model.system import columns_of
+from ..defaults import FUZZ_FEATURES, FUZZ_SECONDS
 from ..isolation import require_workers
 from ..judging.case_text import case_as_json, failure_lines
 from ..judging.smallness import is_small
 from ..labels import sizes
-from .arguments import FEATURES, Options, add_search, add_solvers, command, goal, search, solvers
+from .arguments import Options, add_search, add_solvers, command, goal, search, solvers
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
 
 if TYPE_CHECKING:
     from ..fuzzing.findings import Findings
 
-_SECONDS = 10
-_FEATURES = (*FEATURES, "deep")
 # The attributes that --json prints for each solver.
 _COUNTS = ("answered", "unsupported", "unknown", "too_slow")
 
@@ -32,7 +33,7 @@ def register(commands: Any) -> None:
     add = command(commands, "fuzz", _fuzz, "--solver mine.py:solve --seconds 30")
     add_solvers(add, "a solver to test; repeat it for several (default: all the built-in ones)")
     hang = "a time-out on a small system counts as a hang if it happens again"
-    add_search(add, _SECONDS, "random systems", hang, _FEATURES)
+    add_search(add, FUZZ_SECONDS, "random systems", hang, FUZZ_FEATURES)
     add(
         "--goal",
         "the solution to ask for: greatest, least or any; repeat it for several (default: all "
@@ -55,22 +56,24 @@ def register(commands: Any) -> None:
     command(commands, "c-header", _c_header, "> fishburn.h")
 
 
+@contextmanager
+def no_hypothesis_files() -> Iterator[None]:
+    """Keep Hypothesis from writing its files into the user's working folder."""
+    usual_folder: Any = storage_directory(intent_to_write=False)
+    with tempfile.TemporaryDirectory() as scratch:
+        set_hypothesis_home_dir(scratch)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(getattr(usual_folder, "path", usual_folder))
+
+
+@no_hypothesis_files()
 def _fuzz(options: Options) -> int:
     """Search for a wrong answer, a crash or a hang.
 
     A failing system is shrunk and saved as a .dc file, with the command that replays it."""
 
-    # Hypothesis would otherwise write its files into the user's working folder.
-    usual_folder: Any = storage_directory(intent_to_write=False)
-    with tempfile.TemporaryDirectory() as scratch:
-        set_hypothesis_home_dir(scratch)
-        try:
-            return _run(options)
-        finally:
-            set_hypothesis_home_dir(getattr(usual_folder, "path", usual_folder))
-
-
-def _run(options: Options) -> int:
     require_workers("fuzz")
     from ..fuzzing.search import fuzz
 
@@ -80,7 +83,7 @@ def _run(options: Options) -> int:
             goals=options.goal or GOALS,
             out=options.out,
             replay=options.replay,
-            **search(options, _SECONDS, _FEATURES),
+            **search(options, FUZZ_SECONDS, FUZZ_FEATURES),
         )
     except InputError as error:  # its notes hold any failures that could not be saved
         for note in getattr(error, "__notes__", ()):
@@ -119,7 +122,7 @@ def _as_text(found: "Findings", options: Options) -> list[str]:
         if solver not in failed
         for line in _summary_lines(found, solver)
     ]
-    every = counted(found.systems + found.edges + found.deep + found.large, "system")
+    every = counted(found.tried, "system")
     edges = counted(found.edges, "edge case")
     kinds = f": {edges}, {found.systems:,} ordinary, {found.deep:,} deep and {found.large:,} large"
     if options.replay:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ...solvers import InputError, registry
 from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import counted
+from ..defaults import WORST_SECONDS
 from ..hard_cases.bounds import CONSTANT, GROWING_STEPS
 from ..isolation import require_workers
 from ..judging.case_text import case_as_json, failure_lines
@@ -20,7 +21,6 @@ from .progress import progress_line
 if TYPE_CHECKING:
     from ..hard_cases.command import HardCase
 
-_SECONDS = 60
 _COSTS = {"work": "work", "cpu": "processor time", "wall": "wall-clock time"}
 _JSON_KEYS = ("passed", "wrong", "exponent", "stalled", "exceeds", "measure", "tried")
 
@@ -39,7 +39,7 @@ def register(commands: Any) -> None:
         "the cost: work (the default if each solver counts it), or cpu for processor time",
         choices=("work", "cpu"),
     )
-    add_search(add, _SECONDS, "patterns", "the search ends if a pattern takes longer")
+    add_search(add, WORST_SECONDS, "patterns", "the search ends if a pattern takes longer")
     add("--goal", "the solution to ask for: greatest (the default), least or any", type=goal)
     add("--out DIR", "the result folder (default: a new one under results/)")
     add("--json", "print the outcome as JSON", action="store_true")
@@ -64,7 +64,7 @@ def _worst(options: Options) -> int:
             goal=options.goal or "greatest",
             progress=progress,
             **{key: getattr(options, key) for key in ("bound", "measure", "out")},
-            **search(options, _SECONDS),
+            **search(options, WORST_SECONDS),
         )
     lines = [] if found.wrong else _as_text(found, options)
     if lines and found.family:

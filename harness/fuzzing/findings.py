@@ -82,6 +82,11 @@ class Findings:
         """Whether no solver failed and every solver gave at least one answer."""
         return not self.cases and all(self.answered[solver] for solver in self.largest)
 
+    @property
+    def tried(self) -> int:
+        """How many systems of all kinds were tried."""
+        return self.systems + self.edges + self.deep + self.large
+
     def note_depth(self, solver: str, kinds: tuple[str, ...], depth: int) -> None:
         """Record that a solver has answered a system with this depth in these `Depths`."""
         deepest = self.deepest[solver]

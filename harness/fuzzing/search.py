@@ -20,6 +20,7 @@ from ...solvers.model.errors import counted
 from ...solvers.model.limits import positive_limit
 from ...solvers.model.result import GOALS, Goal, checked_goal
 from ...solvers.model.system import columns_of
+from ..defaults import FUZZ_SECONDS
 from ..isolation.limits import FUZZING, Limits
 from ..judging.case_files import SavedCase, save, save_slow, saved_cases
 from ..judging.case_text import failure_lines
@@ -30,7 +31,6 @@ from .findings import Findings
 from .streams import Plan, Search
 from .trial import Trial, trial_of
 
-_SECONDS = 10
 _FEW_A_SECOND = 60  # a quick solver on an idle machine gets through several times as many systems
 _WEAK = (
     "only {} fitted into the time, where thousands are usual in 10 s; the machine may be busy or "
@@ -41,7 +41,7 @@ _WEAK = (
 def fuzz(
     solvers: SolverLike | Sequence[SolverLike] = tuple(registry.SOLVERS),
     *,
-    seconds: float | None = _SECONDS,
+    seconds: float | None = FUZZ_SECONDS,
     examples: int | None = None,
     seed: int = 0,
     out: PathLike | None = None,
@@ -168,8 +168,9 @@ def fuzz(
 def _add_cautions(trial: Trial, plan: Plan, out: PathLike | None, left_out: list[str]) -> None:
     """Say of each solver that has not failed why its pass may be weak."""
     findings = trial.findings
-    tried = findings.systems + findings.edges + findings.deep + findings.large
-    is_weak = plan.examples is None and tried < _FEW_A_SECOND * min(max(plan.seconds, 1), _SECONDS)
+    tried = findings.tried
+    usual = _FEW_A_SECOND * min(max(plan.seconds, 1), FUZZ_SECONDS)
+    is_weak = plan.examples is None and tried < usual
     for solver in trial.active:
         if (slow := trial.slow_calls.get(solver)) is not None:
             findings.far_slower[solver] = slow.call.system

@@ -21,12 +21,13 @@ from ...solvers.model.limits import ENDLESS
 from ...solvers.model.result import Goal, checked_goal
 from ..campaigns.campaign import bench
 from ..campaigns.schedule import Progress
+from ..defaults import WORST_SECONDS
 from ..fuzzing.search import saved, search_limits
 from ..fuzzing.trial import trial_of
 from ..isolation.limits import FUZZING, Limits
 from ..judging.cases import Case
 from ..reports.series import ABOVE_FIXED_COST
-from ..store.folder import numbered_folders
+from ..store.folder import new_folder
 from ..store.record import read_record
 from ..store.rows import Row, read_rows
 from ..suites.roster import FAMILY_FILE, SolverLike
@@ -78,7 +79,7 @@ def worst(
     against: SolverLike | None = None,
     bound: str | None = None,
     measure: Literal["work", "cpu"] | None = None,
-    seconds: float | None = 60,
+    seconds: float | None = WORST_SECONDS,
     examples: int | None = None,
     seed: int = 0,
     out: PathLike | None = None,
@@ -140,9 +141,7 @@ def worst(
     formula = None if bound is None else Formula(bound)
     if measure not in (None, "work", "cpu"):
         raise not_known("measure", measure, ["work", "cpu"])
-    folder = Path(out or next(path for path in numbered_folders("worst") if not path.exists()))
-    if folder.is_dir() and any(folder.iterdir()):
-        raise InputError(f"{folder}: holds other files; choose a new or empty folder")
+    folder = new_folder(out, "worst")
     solvers = [solver] if against is None else [solver, against]
     kinds = Kinds(fractions, huge, own_sets, gaps, ENDLESS if large else ORDINARY_SIZE)
     show = _showing(progress, most_s, most_examples)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError, System, write
+from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder, replacing, unwritable, write_text
 from ...solvers.model.errors import counted, warn
 from ..labels import slug
@@ -59,6 +60,14 @@ def default_folder(record: dict[str, Any]) -> Path:
 
     paths = numbered_folders(record["name"])
     return next(path for path in paths if not path.exists() or is_unfinished(path))
+
+
+def new_folder(out: PathLike | None, name: str) -> Path:
+    """Return `out`, which must be new or empty, or else a free path under results/."""
+    path = Path(out or next(path for path in numbered_folders(name) if not path.exists()))
+    if path.is_dir() and any(path.iterdir()):
+        raise InputError(f"{path}: holds other files; choose a new or empty folder")
+    return path
 
 
 def numbered_folders(name: str) -> Iterator[Path]:
