@@ -26,7 +26,7 @@ from ..reports import report
 from ..reports.measures import measure_named
 from ..store.environment import differences, environment, solver_commit
 from ..store.folder import default_folder, open_folder
-from ..store.record import RECORD_FILE, read_record, write_record
+from ..store.record import RECORD_FILE, read_record
 from ..store.rows import read_rows
 from ..suites.reading import SuiteLike, find_suite
 from ..suites.roster import SolverLike, as_arguments, refuse_missing
@@ -137,33 +137,51 @@ def bench(
         suite, settings, _without_none(values=values, shifts=shifts, period=period), old_suite
     )
 
-    _refuse_unmeasurable(plan, measure)
+    refuse_unmeasurable(plan, measure)
+    with open_campaign(
+        plan, out, old_suite=old_suite, source=source, jobs=jobs, scheduler=scheduler
+    ) as campaign:
+        campaign.run(campaign.jobs(plan.repeats), progress)
+        report(campaign.path, measure=measure)
+    return campaign.path
+
+
+@contextmanager
+def open_campaign(
+    plan: Suite,
+    out: PathLike | None,
+    *,
+    old_suite: Suite | None = None,
+    source: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    builds: dict[str, str] | None = None,
+) -> Iterator[Campaign]:
+    """Load the solvers, lock the result folder, and yield the campaign, which is ready to run.
+
+    `old_suite` is the suite of `out` if that is being extended, and `source` is the folder that is
+    being run again, if any. `builds` has the command for each solver that we built ourselves.
+    """
     unavailable = _unavailable(plan, old_suite, Path(out or ""))
     parcels = {x: pack(choice) for x, choice in plan.solvers.items() if x not in unavailable}
     with _restoring_search_path(), closing(Pool(parcels, plan.limits)) as pool:
         versions = _versions(pool)
-        all_jobs = list(jobs_of(plan, versions))
-        record = _record(
-            plan, versions | unavailable, len(all_jobs), "cluster" if scheduler else jobs or 1
-        )
+        runs = sum(1 for _ in jobs_of(plan, versions, plan.repeats))
+        record = _record(plan, versions | unavailable, runs, "cluster" if scheduler else jobs or 1)
         commits = {label: solver_commit(plan.solvers[label]) for label in versions}
         record["solver_commits"] = _without_none(**commits)
+        record |= _without_none(builds=builds)
         digests = _compare_with_source(source, record) if source else {}
         path = Path(out or default_folder(record))
         opaque = {label for label in versions if is_opaque(plan.solvers[label])}
         with (
             _backend(pool, scheduler, jobs) as backend,
-            open_folder(path, plan, record, extend, opaque) as folder,
+            open_folder(path, plan, record, old_suite is not None, opaque) as folder,
         ):
-            reused = len(folder.rows)
-            Campaign(plan, folder, digests).run(all_jobs, backend, progress or (lambda *_: None))
-            counts = {"runs": len(folder.rows), "ran": len(folder.rows) - reused, "reused": reused}
-            write_record(folder.path, read_record(folder.path) | counts)
-            report(folder.path, measure=measure)
-    return folder.path
+            yield Campaign(plan, versions, folder, backend, digests)
 
 
-def _refuse_unmeasurable(plan: Suite, measure: str) -> None:
+def refuse_unmeasurable(plan: Suite, measure: str) -> None:
     """Raise InputError before any run is made if the reports could not use this measure."""
     measure_named(measure)
     for label, choice in plan.solvers.items():

@@ -1,5 +1,7 @@
 """Decides the order of a campaign's jobs and which to skip, and stores their results."""
 
+import math
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -13,6 +15,7 @@ from ...solvers.model.errors import warn
 from ..judging.case_files import save, write_log
 from ..labels import slug
 from ..store.folder import Folder
+from ..store.record import read_record, write_record
 from ..store.rows import Row
 from ..suites.roster import as_arguments
 from ..suites.suite import Suite
@@ -26,7 +29,7 @@ _SHRUNK_PER_SOLVER = 3  # only this many failures of each solver are shrunk
 _LARGEST_TEXT = 100_000  # a failing instance with more constraints or values is saved as .npz
 
 
-def jobs_of(suite: Suite, versions: dict[str, str]) -> Iterator[Job]:
+def jobs_of(suite: Suite, versions: dict[str, str], repeats: int) -> Iterator[Job]:
     """Yield the suite's jobs in running order, for the solvers that have an entry in `versions`.
 
     The solvers take turns, and each repeat starts with the next solver: A B C, then B C A. A
@@ -35,7 +38,7 @@ def jobs_of(suite: Suite, versions: dict[str, str]) -> Iterator[Job]:
     for entry in suite.entries:
         for goal in suite.goals:
             labels = [label for label in entry.solvers if label in versions]
-            for repeat in range(suite.repeats):
+            for repeat in range(repeats):
                 turn = repeat % max(len(labels), 1)
                 for label in labels[turn:] + labels[:turn]:
                     yield Job(entry, label, versions[label], goal, repeat, suite.limits)
@@ -48,9 +51,20 @@ class Campaign:
     instances by name, so that a changed instance can be reported.
     """
 
-    def __init__(self, suite: Suite, folder: Folder, source_digests: dict[str, str]) -> None:
+    def __init__(
+        self,
+        suite: Suite,
+        versions: dict[str, str],
+        folder: Folder,
+        backend: backends.Backend,
+        source_digests: dict[str, str],
+    ) -> None:
+        self.path = folder.path
         self._suite = suite
+        self._versions = versions
         self._folder = folder
+        self._reused = len(folder.rows)
+        self._backend = backend
         self._source_digests = source_digests
         # For each key of `_series_key`, the first row that hit the time or memory limit.
         self._first_at_limit: dict[tuple[str, ...], Row] = {}
@@ -60,7 +74,12 @@ class Campaign:
         for row in folder.rows:
             self._track(row)
 
-    def run(self, jobs: list[Job], backend: backends.Backend, progress: Progress) -> None:
+    def jobs(self, repeats: int) -> list[Job]:
+        return list(jobs_of(self._suite, self._versions, repeats))
+
+    def run(self, jobs: list[Job], progress: Progress | None, deadline: float = math.inf) -> None:
+        """Run those of the jobs that have no row. None starts after the monotonic `deadline`."""
+        backend, progress = self._backend, progress or (lambda *_: None)
         missing = _missing_jobs(jobs, self._folder.rows)
         total = len(self._folder.rows) + len(missing)
         # In parallel, every solver runs alone, so that a slow one keeps no other waiting.
@@ -81,7 +100,12 @@ class Campaign:
             for future in finished:
                 for job, run in zip(running.pop(future), future.result(), strict=True):
                     self._store(job, run)
-        progress(len(self._folder.rows), total, "")
+            if time.monotonic() > deadline:
+                pending = []
+        done, record = len(self._folder.rows), read_record(self.path)
+        progress(done, total, "")
+        counts = {"runs": max(done, record["runs"]), "ran": done - self._reused}
+        write_record(self.path, record | counts | {"reused": self._reused})
 
     def _to_submit(self, meeting: Meeting, total: int, progress: Progress) -> Meeting:
         """Store a row for each job that is skipped, and return the other jobs."""
