@@ -32,6 +32,8 @@ from ..suites.suite import Entry
 from ..versions.solver_version import version_of
 
 _SHRINK_S = 10  # the time allowed for shrinking one failing instance
+_KEPT_SIZE = 4_000_000  # earlier instances are kept up to this sum of n + m + _OVERHEAD
+_OVERHEAD = 1000
 _TINY_EVIDENCE = Evidence(TINY.system)
 
 
@@ -77,11 +79,21 @@ class JudgedRun(NamedTuple):
     shrunk: Case | None = None
 
 
+class _Prepared(NamedTuple):
+    evidence: Evidence
+    digest: str
+    instance: Instance | None  # what its generator knows, if it has one of ours
+
+    @property
+    def size(self) -> int:
+        return self.evidence.system.n + self.evidence.system.m + _OVERHEAD
+
+
 class Runner:
     """Runs one meeting at a time.
 
     `parcels` holds the solvers by label. Between meetings, a runner keeps a worker for each solver,
-    and the latest instance with its certified answers.
+    and the latest instances with their certified answers.
     """
 
     def __init__(self, parcels: dict[str, Parcel], limits: Limits) -> None:
@@ -91,7 +103,7 @@ class Runner:
         }
         # For each label, the solver's version and the modification times of the files behind it.
         self._versions: dict[str, tuple[str, dict[Path, int]]] = {}
-        self._instance_name: str | None = None
+        self._kept: dict[str, _Prepared] = {}  # by the instance's name, with the latest last
         self._calibration = Calibration()
 
     def version(self, label: str) -> str:
@@ -156,14 +168,17 @@ class Runner:
         return median(timed.timings).seconds
 
     def _prepare(self, entry: Entry) -> None:
-        """Build the entry's instance, unless the previous job used the same one."""
-        if entry.name != self._instance_name:
+        """Build the entry's instance unless it is kept, and make it the one to run."""
+        prepared = self._kept.pop(entry.name, None)
+        while sum(each.size for each in self._kept.values()) > _KEPT_SIZE:
+            del self._kept[next(iter(self._kept))]
+        if prepared is None:
             made = entry.source if isinstance(entry.source, System) else entry.source.build()
-            self._instance = made if isinstance(made, Instance) else None
             system = made.system if isinstance(made, Instance) else made
-            self._evidence = Evidence(system)
-            self._instance_name = entry.name
-            self._digest = columns_of(system).digest()
+            instance = made if isinstance(made, Instance) else None
+            prepared = _Prepared(Evidence(system), columns_of(system).digest(), instance)
+        self._kept[entry.name] = prepared
+        self._evidence, self._digest, self._instance = prepared
 
     def _row(self, job: Job, timed: TimedRun, fault: Fault | None) -> Row:
         system, result, peak_mb = self._evidence.system, timed.run.result, timed.run.peak_mb

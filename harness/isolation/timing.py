@@ -26,6 +26,9 @@ FEWEST_CALLS, MOST_CALLS = 3, 100
 # The wall-clock time after which a solver's repeats stop, which includes preparing a copy of the
 # system for each call. It is five times as long until there have been FEWEST_CALLS calls.
 _REPEAT_BUDGET_S = 0.2
+# A `pipe:` program's calls must add up to this many times as much. It has only the noisier wall
+# clock, and its new process costs far more than these calls.
+_MORE_FOR_A_PIPE = 6
 # A first call is far slower than its repeats if it takes this many times as long, and also this
 # many seconds longer. Cold caches and page faults alone stay below that.
 FAR_SLOWER, LEAST_GAIN_S = 5, 0.001
@@ -47,11 +50,12 @@ class TimedRun:
         first_calls_only: Whether the repeats were far faster, so that `timings` leaves them out.
     """
 
-    def __init__(self, first: Run) -> None:
+    def __init__(self, first: Run, is_pipe: bool = False) -> None:
         self.run = first
         self.timings = [first.timing] if first.timing else []
         self.first_calls_only = False
         self._spent_s = 0.0
+        self._factor = _MORE_FOR_A_PIPE if is_pipe else 1
 
     def falls_short_of(self, enough_s: float) -> bool:
         """Return whether the calls so far took less than this, and there is time for another."""
@@ -62,7 +66,8 @@ class TimedRun:
         if len(self.timings) < FEWEST_CALLS:
             return self._spent_s < 5 * _REPEAT_BUDGET_S
         has_time = len(self.timings) < MOST_CALLS and self._spent_s < _REPEAT_BUDGET_S
-        return has_time and sum(each.unhindered_s for each in self.timings) < enough_s
+        measured_s = sum(each.unhindered_s for each in self.timings)
+        return has_time and measured_s < self._factor * enough_s
 
     def repeat(self, worker: Worker, call: Call, limits: Limits) -> None:
         started = time.monotonic()
@@ -87,7 +92,9 @@ def time_in_turns(timers: Sequence["Timer"], call: Call, digest: str) -> list[Ti
     that all of them meet the same state of the machine. A solver that is somewhat slower joins in.
     Otherwise two similar solvers could be measured differently, one cold and the other warm.
     """
-    runs = {timer: TimedRun(timer.first_call(call, digest)) for timer in timers}
+    runs = {
+        timer: TimedRun(timer.first_call(call, digest), timer.worker.is_pipe) for timer in timers
+    }
     _repeat_in_turns(runs, call)
     for timer, timed in runs.items():
         timer.discount_a_cache(timed, call, digest)
