@@ -68,11 +68,13 @@ class Choice:
 
     `use` is its name or a function, and `options` are passed to it. `files` lists further files,
     folders or glob patterns that count as its code, so that editing them changes its version.
+    A solver that was built from a commit runs in its own `folder`, and imports from there first.
     """
 
     use: str | Callable[..., Any]
     options: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[str, ...] = ()
+    folder: str = ""
 
     @staticmethod
     def of(given: Any) -> "Choice":

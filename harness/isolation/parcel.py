@@ -50,7 +50,7 @@ class Parcel:
 
     choice: Choice
     data: bytes = field(repr=False)
-    search_path: tuple[str, ...] = ()  # the caller's `sys.path`, if the solver is a function
+    search_path: tuple[str, ...] = ()  # where its modules are looked for first
 
     @property
     def digest(self) -> str:
@@ -74,6 +74,8 @@ def pack(choice: Choice) -> Parcel:
             "misses any change that this process has made to them"
         )
     search_path = map(os.path.abspath, sys.path) if callable(choice.use) else ()
+    if choice.folder:
+        search_path = (choice.folder, os.path.join(choice.folder, "src"))
     return Parcel(choice, data, tuple(search_path))
 
 

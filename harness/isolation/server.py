@@ -53,7 +53,7 @@ class WorkerProcess:
     The process's `pid` is known once `await_start` has returned.
     """
 
-    def __init__(self, preload: str, threads: int) -> None:
+    def __init__(self, preload: str, threads: int, working_folder: str) -> None:
         self.pid = 0
         with ExitStack() as sent:  # these are closed here once the server has its own copies
             state = sent.enter_context(SharedState.new_file())
@@ -63,7 +63,7 @@ class WorkerProcess:
             self.connection, worker_end = Pipe()
             # The server keeps the worker alive for only as long as this second connection is open.
             self._lease, server_end = Pipe()
-            self._lease.send(Launch(preload, os.getcwd(), FORKING_IS_SAFE))
+            self._lease.send(Launch(preload, working_folder or os.getcwd(), FORKING_IS_SAFE))
             with _lock, worker_end, server_end, suppress(ConnectionError):
                 self._server = _server_for(preload, threads)
                 ends = [server_end.fileno(), worker_end.fileno(), state.fileno(), self.output.inlet]

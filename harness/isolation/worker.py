@@ -84,7 +84,9 @@ class Worker:
                 raise RuntimeError("the worker is closed")
             if self._process is not None:
                 return self._process
-            self._process = process = WorkerProcess(self._preload, self._threads)
+            self._process = process = WorkerProcess(
+                self._preload, self._threads, self.solver.folder
+            )
         self._history = []
         self._history_size = 0
         try:

@@ -6,7 +6,6 @@ The description contains no host name, user name or path, so that it can be publ
 import json
 import os
 import platform
-import subprocess
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -14,7 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from ... import generators
-from ...solvers import registry
+from ...solvers import InputError, registry
+from ..versions.git import git
 from ..versions.hashes import PACKAGES, package_version, source_hash
 from ..versions.user_files import is_user_file
 
@@ -24,6 +24,7 @@ _NOT_COMPARED = ("started", "campaign", "ran", "reused")
 _NAMES = {
     "commit": "the commit of fishburn",
     "solver_commits": "the commit of {}",
+    "builds": "the command that built {}",
     "arguments": "the command line for {}",
     "own_generators": "the generator {}",
 }
@@ -87,6 +88,8 @@ def solver_commit(choice: registry.Choice) -> str | None:
     """
     if choice.is_built_in:
         return None
+    if choice.folder:
+        return _commit(Path(choice.folder))
     files = [path for path in registry.named_files(choice) if is_user_file(path)]
     return _commit(files[-1].resolve().parent if files else Path.cwd())
 
@@ -110,13 +113,8 @@ def _commit(folder: Path, *paths: str) -> str | None:
 
     It ends in "+changes" if a tracked file was edited, among `paths` if any are given.
     """
-
-    def git(*words: str) -> str:
-        done = subprocess.run(["git", *words], cwd=folder, capture_output=True, check=True)
-        return done.stdout.decode(errors="replace").strip()
-
-    with suppress(OSError, subprocess.CalledProcessError):
-        changed = git("status", "--porcelain", "--untracked-files=no", *paths)
-        commit = git("rev-parse", f"--short={_COMMIT_DIGITS}", "HEAD")
+    with suppress(InputError):
+        changed = git(folder, "status", "--porcelain", "--untracked-files=no", *paths)
+        commit = git(folder, "rev-parse", f"--short={_COMMIT_DIGITS}", "HEAD")
         return f"{commit}+changes" if changed else commit
     return None

@@ -67,12 +67,12 @@ class Roster:
 
         A new label is made from the solver's name and its options.
         """
-        choice = _with_files_located(given, base)
+        choice = with_files_located(given, base)
         for label, other in self.solvers.items():
             if other == choice:
                 return label
         # The label keeps the user's spelling if that finds the same files from the working folder.
-        same_from_working_folder = base == Path() or _with_files_located(given, Path()) == choice
+        same_from_working_folder = base == Path() or with_files_located(given, Path()) == choice
         name = given.name
         if isinstance(given.use, str) and self._public:
             name = public_name(given.name if same_from_working_folder else choice.name)
@@ -89,7 +89,8 @@ def refuse_missing(label: str, choice: Choice) -> None:
             f"solver {label} was a function in Python, or had an object as an option; "
             "give it to bench again"
         )
-    registry.named_files(choice)
+    if not choice.folder:  # a solver with a folder was loaded when it was built
+        registry.named_files(choice)
 
 
 def stored_table(choice: Choice) -> dict[str, Any]:
@@ -97,9 +98,8 @@ def stored_table(choice: Choice) -> dict[str, Any]:
 
     The options are stored as JSON text, since TOML has no null.
     """
-    table: dict[str, Any] = {
-        "use": public_name(choice.use) if isinstance(choice.use, str) else IN_MEMORY
-    }
+    name = with_relative_paths(choice.name, choice.folder) if choice.folder else choice.name
+    table: dict[str, Any] = {"use": IN_MEMORY if callable(choice.use) else public_name(name)}
     if choice.options:
         table["options"] = json.dumps(choice.options, default=repr, ensure_ascii=False)
         try:
@@ -116,7 +116,7 @@ def as_arguments(choice: Choice, public: bool = False) -> list[str]:
 
     With `public`, the solver's name contains no absolute path.
     """
-    name = _with_relative_paths(choice.name)
+    name = with_relative_paths(choice.name, choice.folder)
     words = ["--solver", public_name(name) if public else name]
     for key, value in choice.options.items():
         words += ["--option", f"{key}={json.dumps(value, default=repr)}"]
@@ -140,9 +140,9 @@ def with_absolute_paths(name: str, base: Path) -> str:
     return with_paths(name, found)
 
 
-def _with_relative_paths(name: str) -> str:
-    """Return the name with each path below the working folder made relative to that folder."""
-    here = os.path.join(os.getcwd(), "")
+def with_relative_paths(name: str, folder: str = "") -> str:
+    """Return the name with each path below `folder`, or the working folder, made relative to it."""
+    here = os.path.join(folder or os.getcwd(), "")
     # Without "./", a program in the working folder would be looked for on the PATH.
     dot = "./" if Name.parse(name).command else ""
 
@@ -162,10 +162,10 @@ def _labelled_choice(label: object, table: Any, base: Path) -> Choice:
         if isinstance(table, Mapping) and isinstance(table.get("options"), str):
             with suppress(ValueError):  # `Choice.of` refuses any other text
                 table = {**table, "options": json.loads(table["options"])}
-        return _with_files_located(Choice.of(table), base)
+        return with_files_located(Choice.of(table), base)
 
 
-def _with_files_located(choice: Choice, base: Path) -> Choice:
+def with_files_located(choice: Choice, base: Path) -> Choice:
     """Return the choice with absolute paths in its name and in its `files`."""
 
     def found(pattern: str) -> str:

@@ -1,82 +1,22 @@
-"""What a CI job relies on: the example workflow, exit codes, JSON and the recorded commits."""
+"""What a CI job relies on: exit codes, JSON and the recorded commits."""
 
 import json
-import os
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-import yaml
+from repositories import commit
 from support import EXAMPLES
 
 from fishburn.harness import bench, load
 from fishburn.harness.reports.summary import Summary
 from fishburn.harness.reports.tables import solver_table
 
-WORKFLOW = yaml.safe_load((EXAMPLES / "solver-ci.yml").read_text())
 SOURCE = (EXAMPLES / "library.cpp").read_text()
-FIRST_LINE = "    visits = 0;\n"
 SMALL, HASTY = EXAMPLES / "small.dc", f"{EXAMPLES}/my_solver.py:solve_hastily"
 
 
-def git(*words, cwd="."):
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    done = subprocess.run(["git", *identity, *words], cwd=cwd, capture_output=True, check=True)
-    return done.stdout.decode().strip()
-
-
-def commit(folder, files):
-    folder.mkdir(exist_ok=True)
-    for name, text in files.items():
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(text)
-    for words in (["init"], ["add", "."], ["commit", "-m", "A change"]):
-        git(*words, cwd=folder)
-    return git("rev-parse", "--short=12", "HEAD", cwd=folder)
-
-
-@pytest.mark.parametrize(
-    ("old_text", "new_text", "failing_step"),
-    [
-        (FIRST_LINE, FIRST_LINE + "    // A comment.\n", None),
-        ("queued[x] = true;", "queued[x] = true, visits += 9;", "Compare them"),
-        ("ceiling < low[first[x]]", "ceiling <= low[first[x]]", "Replay the saved cases"),
-    ],
-    ids=["harmless", "more work", "wrong"],
-)
-def test_the_workflow_passes_only_a_harmless_commit(tmp_path, old_text, new_text, failing_step):
-    if not shutil.which("g++"):
-        pytest.skip("g++ is not installed")
-    suite = '[[instances]]\nfamily = "chain"\nn = 50\nseed = [1, 2]\n'
-    case = "values: 0..1\nx - y <= -1\n"
-    files = {"solver.cpp": SOURCE, "suite.toml": suite, "cases/a.dc": case}
-    old = commit(tmp_path / "old", files)
-    git("clone", "old", "new", cwd=tmp_path)
-    new = commit(tmp_path / "new", {"solver.cpp": SOURCE.replace(old_text, new_text)})
-    # No change of time passes this threshold, so the machine's speed cannot decide the test.
-    settings = {"FUZZ_SECONDS": 0.5, "REPEATS": 2, "THRESHOLD": 1e12}
-    settings["GITHUB_STEP_SUMMARY"] = "summary.md"
-    settings["PATH"] = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    variables = {
-        key: str(value) for key, value in (os.environ | WORKFLOW["env"] | settings).items()
-    }
-    _install, *steps = (step for step in WORKFLOW["jobs"]["gate"]["steps"] if "run" in step)
-    failed = None
-    for step in steps:
-        if code := subprocess.call(["bash", "-e", "-c", step["run"]], cwd=tmp_path, env=variables):
-            failed = step["name"]
-            break
-    assert (failed, code) == (failing_step, 1 if failing_step else 0)
-    if step is steps[-1]:
-        assert "| new | all series |" in (tmp_path / "summary.md").read_text()
-        commits = Summary(tmp_path / "results" / "run").record["solver_commits"]
-        assert commits == {"old": old, "new": new}
-
-
 def test_the_record_says_that_a_solver_s_repository_was_edited(here):
-    first = commit(here / "mine", {"a.py": "from fishburn.solvers import solve\n"})
+    first = commit({"a.py": "from fishburn.solvers import solve\n"}, folder=here / "mine")[:12]
     (here / "mine" / "a.py").write_text("from fishburn.solvers import solve  # edited\n")
     folder = bench(SMALL, "out", solvers={"a": "mine/a.py:solve", "b": "naive"})
     assert Summary(folder).record["solver_commits"] == {"a": f"{first}+changes"}
