@@ -96,7 +96,7 @@ class Versions:
             old, new = self.old.get(task), self.new.get(task)
             every = [changes.changed_answer(old, new)]
             if new is None and self._is_one_folder:
-                every = [Change(Effect.NOTE, "was not run")]
+                every[0] = Change(Effect.NOTE, "was not run")
             if old is not None and new is not None and changes.comparable(old, new):
                 every.append(None if varies else changes.changed_work(old, new, rules))
                 measures = dict.fromkeys([new.measure, MEMORY] if rules.is_gate else [new.measure])

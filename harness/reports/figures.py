@@ -1,7 +1,9 @@
-"""The plots: time and work against size, the cactus plot and the performance profile."""
+"""The plots: costs against size and over commits, the cactus plot and the performance profile."""
 
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
-from ...solvers.formats.io.output import replacing
+from ...solvers.formats.io.output import make_folder, replacing
+from ..store.history import UNBUILT, WRONG, Step, short
+from .measures import measure_named
 from .series import Series
 from .summary import Summary
 
@@ -32,6 +36,14 @@ _STYLE: Any = {
 _MOST_PANELS = 24  # a figure of time or work against size has a panel for each series, up to this
 # The ticks stand at the measured sizes if those lie at least this share of the axis apart.
 _LEAST_TICK_GAP = 0.17
+_MOST_COMMIT_LABELS = 50
+_CHANGE_STYLES: dict[str, Any] = {
+    "slower": {"marker": "^", "color": "#D55E00", "markersize": 8},
+    "faster": {"marker": "v", "color": "#009E73", "markersize": 8},
+    WRONG: {"marker": "X", "color": "#000000", "markersize": 8},
+    "lost": {"marker": "D", "color": "#CC79A7"},
+    UNBUILT: {"marker": "s", "color": "#999999"},
+}
 _ABOVE = 1.6  # the line of a proved slope starts this factor above the first point, to stay visible
 
 
@@ -39,9 +51,7 @@ def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
     """Save each figure as PDF and PNG, and return its title, caption and SVG for the HTML page."""
     if not any(o.solved for by_solver in summary.tasks.values() for o in by_solver.values()):
         return []
-    # Start from the default style, since the user's matplotlibrc may need LaTeX or missing fonts.
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _our_style():
         figures = {}
         for measure in ("work", "time") if summary.theorem else ("time", "work"):
             measured = (s for s in summary.series if any(s.points(x, measure) for x in s.by_solver))
@@ -72,6 +82,50 @@ def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
             _solved_within(summary, relative=True),
         )
         return [(*text, _save(figure, folder / name)) for name, (*text, figure) in figures.items()]
+
+
+def draw_history(steps: list[Step], folder: Path) -> list[tuple[Any, ...]]:
+    """Save the figure of each series over the commits, and return it as `draw_figures` does."""
+    first = next((step for step in steps if step.code), None)
+    if first is None:
+        return []
+    measure, names = measure_named(first.measure), list(first.costs)[:_MOST_PANELS]
+    with _our_style():
+        figure = Figure(figsize=(9, 1.3 * len(names) + 1.3), layout="constrained")
+        panels = figure.subplots(len(names), sharex=True, squeeze=False)[:, 0]
+        for axes, name in zip(panels, names, strict=True):
+            _history_panel(axes, steps, name)
+            axes.yaxis.set_major_formatter(lambda cost, _: measure.text(cost) if cost else "0")
+        places = range(0, len(steps), -(-len(steps) // _MOST_COMMIT_LABELS))
+        panels[-1].set_xticks(places, [short(steps[i].commit) for i in places], rotation=90)
+        figure.supylabel(measure.name, fontsize=9)
+        marks = [Line2D([], [], linestyle="", **style) for style in _CHANGE_STYLES.values()]
+        figure.legend(marks, _CHANGE_STYLES, frameon=False, loc="outside upper center", ncols=5)
+        make_folder(folder)
+        svg = _save(figure, folder / "history")
+    caption = "A mark shows each commit that changed a series. A commit without a cost has it at 0."
+    return [("Each series over the commits", caption, svg)]
+
+
+def _history_panel(axes: Any, steps: list[Step], series: str) -> None:
+    costs = [step.costs.get(series, UNBUILT) for step in steps]
+    heights = [np.nan if isinstance(cost, str) else cost for cost in costs]
+    axes.plot(heights, color=_COLOURS.split()[0], marker="o", markersize=3)
+    for place, step in enumerate(steps):
+        words = {each.verdict for each in step.changes if each.series in (series, None)}
+        for word in _CHANGE_STYLES.keys() & {*words, costs[place]}:
+            height = np.nan_to_num(heights[place])
+            axes.plot(place, height, clip_on=False, zorder=3, **_CHANGE_STYLES[word])
+    axes.set_title(series[-80:], fontsize=9, loc="left")
+    axes.set_ylim(0, 1.15 * np.nan_to_num(heights).max() or 1)
+
+
+@contextmanager
+def _our_style() -> Iterator[None]:
+    """Start from the default style, since a user's matplotlibrc may need LaTeX or missing fonts."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def _save(figure: Figure, stem: Path) -> bytes:

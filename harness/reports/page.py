@@ -4,7 +4,7 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment
+from jinja2 import Environment, FileSystemLoader
 
 from ..store.environment import facts
 from .number_text import duration
@@ -18,19 +18,27 @@ _RUN_COLUMNS += ("encode_s", "solve_s", "total_s", "peak_mb", "work")
 
 def page(summary: Summary, pictures: list[tuple[Any, ...]]) -> str:
     """Return the page's HTML. Each of `pictures` is a figure's title, caption and SVG."""
-    jinja = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    template = jinja.from_string((Path(__file__).parent / "page.html").read_text("utf-8"))
-    return template.render(
+    return rendered(
+        "page.html",
+        pictures,
+        title=summary.record["name"],
         summary=summary,
         tone="bad" if summary.failures else "good" if summary.verified else "none",
         failures=[describe_failure(row) for row in summary.failures],
         leading=leading_tables(summary),
         details=detail_tables(summary),
-        pictures=[(title, caption, b64encode(svg).decode()) for title, caption, svg in pictures],
         columns=[name.removesuffix("_s") for name in _RUN_COLUMNS],
         runs=[[_cell(name, getattr(row, name)) for name in _RUN_COLUMNS] for row in summary.rows],
         facts=facts(summary.record),
     )
+
+
+def rendered(template: str, pictures: list[tuple[Any, ...]], **values: Any) -> str:
+    """Fill in one of the templates beside this file. Every value is escaped."""
+    loader = FileSystemLoader(Path(__file__).parent)
+    jinja = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    encoded = [(title, caption, b64encode(svg).decode()) for title, caption, svg in pictures]
+    return jinja.get_template(template).render(pictures=encoded, **values)
 
 
 def _cell(name: str, value: object) -> str:

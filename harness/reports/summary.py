@@ -151,17 +151,21 @@ class Summary:
     @property
     def warnings(self) -> list[str]:
         """Sentences on whatever may have distorted the times."""
+        return self.doubtful_times + self._disturbance()
+
+    @property
+    def doubtful_times(self) -> list[str]:
+        """Sentences on the solvers whose stated times or repeated calls were not used."""
         sentences = {
             UNTRUE_TIME: "{} reported a time that cannot be true in {}; the measured time is used.",
             CACHED: "{} seems to cache its answers in {}; only its first calls are timed.",
         }
         notes = Counter((row.solver, note) for row in self.rows for note in row.time_note.split())
-        warnings = [
+        return [
             sentences[note].format(solver, counted(number, "run"))
             for (solver, note), number in notes.items()
             if note in sentences
         ]
-        return warnings + self._disturbance()
 
     def by_task(self, solver: str) -> dict[Task, Outcome]:
         """Return the outcomes of one solver, by instance and goal."""
