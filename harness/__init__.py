@@ -2,7 +2,8 @@
 
 `bench` runs solvers on instances and writes a result folder, which `load`, `report` and `compare`
 read. `fuzz` searches for a system on which a solver fails, and `worst` for those on which it is
-slowest. `judge` says what is wrong with one answer.
+slowest. `gate` and `history` judge the commits of a solver's repository. `judge` says what is wrong
+with one answer.
 
 Each name is imported on first use, so that `fishburn solve` does not have to wait for pandas.
 """
@@ -12,6 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .campaigns.campaign import bench
+    from .commits.gate import gate
+    from .commits.history import history
     from .fuzzing.search import fuzz
     from .hard_cases.command import worst
     from .judging.evidence import judge
@@ -19,12 +22,14 @@ if TYPE_CHECKING:
     from .reports import report
     from .store.rows import load
 
-__all__ = ["bench", "compare", "fuzz", "judge", "load", "report", "worst"]
+__all__ = ["bench", "compare", "fuzz", "gate", "history", "judge", "load", "report", "worst"]
 
 _MODULES = {
     "bench": "campaigns.campaign",
     "compare": "regressions.comparison",
     "fuzz": "fuzzing.search",
+    "gate": "commits.gate",
+    "history": "commits.history",
     "judge": "judging.evidence",
     "load": "store.rows",
     "report": "reports",

@@ -19,7 +19,7 @@ PUBLIC = {
     "write_netlist write_sdc",
     "generators": "Instance generate",
     "generators.strategies": "chains margins patterns ratchets systems tangles value_sets windows",
-    "harness": "bench compare fuzz judge load report worst",
+    "harness": "bench compare fuzz gate history judge load report worst",
 }
 
 

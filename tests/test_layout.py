@@ -13,7 +13,7 @@ ORDER = [
     "harness.__main__",
     "harness.cli",
     "harness",
-    "harness.hard_cases",
+    "harness.commits harness.hard_cases",
     "harness.campaigns harness.fuzzing",
     "harness.regressions",
     "harness.reports harness.judging",
@@ -53,7 +53,12 @@ HEAVY |= {"harness.judging.verified_answer", "solvers.costs.by_cpsat", "ortools"
 HEAVY |= {"harness.campaigns.cluster", "solvers.formats.bulk"}
 # Windows lacks the first three, and the others need them.
 HEAVY |= {"fcntl", "resource", "termios", "harness.campaigns.campaign", "harness.fuzzing.search"}
-HEAVY |= {"harness.hard_cases.command", "solvers.clock"}
+HEAVY |= {
+    "harness.hard_cases.command",
+    "harness.commits.gate",
+    "harness.commits.history",
+    "solvers.clock",
+}
 
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

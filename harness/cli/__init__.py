@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from ...solvers import InputError, InputWarning
 from ...solvers.model.errors import printable
+from ..commits import BuildError
 from ..versions.hashes import PACKAGES, package_version
 from .exit_codes import BAD_INPUT, EXIT_CODES_HELP, NO_ANSWER
 
@@ -23,6 +24,7 @@ _COMMANDS = {
     "convert": ("generate", "convert"),
     "bench": ("bench", "report"),
     "compare": ("compare",),
+    "commits": ("gate", "history"),
     "fuzz": ("fuzz", "c-header"),
     "worst": ("worst",),
     "skew": ("skew", "sta-script"),
@@ -77,6 +79,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             code = options.run(options)
             sys.stdout.flush()
             return code
+        except BuildError as error:
+            for line in f"fishburn: {error}".split("\n"):
+                _print_to_stderr(line)
+            return BAD_INPUT
         except InputError as error:
             _print_to_stderr(f"fishburn: {error}")
             return BAD_INPUT

@@ -58,23 +58,29 @@ def _compare(options: Options) -> int:
         threshold=options.threshold,
         markdown=options.markdown,
     )
-    print_lines([json.dumps(_as_json(found))] if options.json else _as_text(found, options))
+    print_lines(
+        [json.dumps(comparison_as_json(found))] if options.json else _as_text(found, options)
+    )
     if found.regressions:
         return NO
     return NO_ANSWER if options.strict and found.doubts else YES
 
 
-def _as_json(found: Comparison) -> dict[str, Any]:
+def comparison_as_json(found: Comparison) -> dict[str, Any]:
     verdicts = [{key: getattr(each, key) for key in _VERDICT_KEYS} for each in found.verdicts]
     return vars(found) | {"verdicts": verdicts}
 
 
-def _as_text(found: Comparison, options: Options) -> list[str]:
+def comparison_lines(found: Comparison, notes: list[str]) -> list[str]:
+    """Return the lines `notes`, followed by the doubts, the regressions and the verdicts."""
     verdicts = [str(each) for each in found.verdicts]
-    lines = [f"note: {line}" for line in found.notes]
-    lines += [f"doubt: {line}" for line in found.doubts if line not in verdicts]
+    lines = [*notes, *(f"doubt: {line}" for line in found.doubts if line not in verdicts)]
     lines += [f"REGRESSION: {line}" for line in found.regressions]
-    lines += [f"  {each}" if each.series else str(each) for each in found.verdicts]
+    return lines + [f"  {each}" if each.series else str(each) for each in found.verdicts]
+
+
+def _as_text(found: Comparison, options: Options) -> list[str]:
+    lines = comparison_lines(found, [f"note: {line}" for line in found.notes])
     if any(each.verdict == TOO_NOISY and each.ratio for each in found.verdicts):
         remedy = "more repeats" if options.measure == "cpu" else "more repeats or --measure cpu"
         if options.new is not None:

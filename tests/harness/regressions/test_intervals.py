@@ -103,3 +103,21 @@ def test_an_exponent_misses_about_once_in_twenty():
         return exponent(sizes, sizes**2 * draw.lognormal(0, [0.4, 0.2, 0.1, 0.05], (3, 4)))
 
     assert 0.02 <= share_missed(estimate, truth=2) <= 0.08
+
+
+@pytest.mark.parametrize(("true_ratio", "mistake"), [(1.1, "slower"), (1.2, "no clear change")])
+def test_a_gate_that_looks_again_and_again_keeps_its_chance_of_a_mistake(true_ratio, mistake):
+    """Each ratio lies on a border, where one verdict may be given wrongly in 2.5% of the gates."""
+    rules = Rules(0.1, True, 1, is_gate=True)
+    draw = np.random.default_rng(0)
+
+    def decision():
+        costs = true_ratio * np.exp(draw.normal(0, 1, 96))
+        for repeats in (3, 6, 12, 24, 48, 96):
+            sides = (np.ones(repeats), costs[:repeats])
+            pair = [SimpleNamespace(costs=x, calibrations=[], measure=WALL) for x in sides]
+            if (verdict := rules.judge("new", None, [pair]).verdict) != "too noisy to tell":
+                break
+        return verdict
+
+    assert np.mean([decision() == mistake for _ in range(TRIALS)]) <= 0.035
