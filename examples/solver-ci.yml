@@ -6,55 +6,36 @@ permissions:
   contents: read
 
 env:
-  FISHBURN: ${{ vars.FISHBURN }}  # what to give `pip install`: a wheel, or git+ and a repository
-  BUILD: g++ -O2 -shared -fPIC -I ../include solver.cpp -o mine.so  # runs in each checkout
+  # What to give `pip install`: a wheel, or git+ and a repository. Write it here, since a pull
+  # request from a fork does not get the repository's variables.
+  FISHBURN: ./tools/fishburn-1.4.0-py3-none-any.whl
+  BUILD: g++ -O2 -shared -fPIC -I "$FISHBURN_INCLUDE" solver.cpp -o mine.so
   SOLVER: mine.so:solve
   SUITE: suite.toml
-  CASES: cases  # the folder in which you commit the cases that `fuzz` has saved
+  CASES: cases  # the folder in which you commit the cases that fuzzing has saved, once there are any
   FUZZ_SECONDS: 30
-  REPEATS: 7
   THRESHOLD: 10
 
 jobs:
   gate:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
-          path: old
-          ref: ${{ github.event.pull_request.base.sha }}
-      - uses: actions/checkout@v4
-        with:
-          path: new
-      - uses: actions/setup-python@v5
+          fetch-depth: 0  # for the base, and for the trailers of the pull request's commits
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - name: Install fishburn
         run: pip install "$FISHBURN"
-      - name: Build both versions
+      - name: Gate
+        # HEAD merges the pull request into its target, so HEAD^1 is the target as it is now.
         run: |
-          mkdir include
-          fishburn c-header > include/fishburn.h
-          (cd old && eval "$BUILD")
-          (cd new && eval "$BUILD")
-      - name: Replay the saved cases
-        run: |
-          if ls "new/$CASES"/*.dc > /dev/null 2>&1; then
-            fishburn fuzz --solver "new/$SOLVER" --replay "new/$CASES"
-          fi
-      - name: Fuzz
-        run: fishburn fuzz --solver "new/$SOLVER" --seconds "$FUZZ_SECONDS" --out results/cases
-      - name: Run both versions in turns
-        # Exit code 1 means a wrong answer. It may be the old version's, so the next step decides.
-        run: |
-          fishburn bench "new/$SUITE" --repeats "$REPEATS" --measure cpu --out results/run \
-            --solver "old/$SOLVER" --name old --solver "new/$SOLVER" --name new || [ $? = 1 ]
-      - name: Compare them
-        run: |
-          fishburn compare results/run --solver old --solver new --measure cpu \
-            --threshold "$THRESHOLD" --strict --markdown "$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v4
-        if: always()
+          mkdir -p "$CASES"
+          fishburn gate "$SUITE" --solver "$SOLVER" --build "$BUILD" --base HEAD^1 --cases "$CASES" \
+            --fuzz-seconds "$FUZZ_SECONDS" --threshold "$THRESHOLD" --markdown "$GITHUB_STEP_SUMMARY"
+      - uses: actions/upload-artifact@v6
+        if: failure()
         with:
           name: results
           path: results
