@@ -1,6 +1,7 @@
 """Builds a version of the user's solver in a checkout of its own, and identifies its code."""
 
 import hashlib
+import os
 import shutil
 import subprocess
 import tempfile
@@ -136,8 +137,8 @@ def _run(command: str, folder: Path) -> tuple[int, list[str]]:
 def _code(checkout: Path, loaded: set[Path] | None) -> str:
     """Return a hash of the files that a solver loads, or with None of all the checkout's files.
 
-    A solver may read or import more when it is called. So a file also counts if its name occurs in
-    one that counts. That can only make two versions differ, and so have them timed.
+    A solver may read or import more when it is called. So a file also counts if one that counts
+    might ask for it. That can only make two versions differ, and so have them timed.
     """
     every = (path for path in checkout.rglob("*") if path.is_file())
     left = {x for x in every if not {".git", "__pycache__"} & set(x.relative_to(checkout).parts)}
@@ -147,17 +148,22 @@ def _code(checkout: Path, loaded: set[Path] | None) -> str:
     for path in counted:  # the list grows while it is read
         data = _stripped(path).replace(bytes(checkout), b"")
         hashes.append(hashlib.sha256(bytes(path.relative_to(checkout)) + b"\0" + data).digest())
-        named = {other for other in left if bytes(_mention_of(other)) in data}
+        named = {x for x in left if _may_ask_for(x.relative_to(checkout), path, data)}
         counted += named
         left -= named
     return hashlib.sha256(b"".join(sorted(hashes))).hexdigest()
 
 
-def _mention_of(path: Path) -> Path:
-    """Return the word with which code would ask for a file: a module's name, or the file's."""
-    if path.suffix != ".py" and ".cpython-" not in path.name:
-        return Path(path.name)
-    return Path(path.parent.name if path.stem == "__init__" else path.name.partition(".")[0])
+def _may_ask_for(wanted: Path, asking: Path, data: bytes) -> bool:
+    """Return whether the file `asking`, which holds `data`, might import or read `wanted`.
+
+    Python can compute the name of any module. Any other file has to be mentioned: by its name, by
+    the name of a folder around it, or by its ending at the end of a string, as in "*.txt".
+    """
+    if asking.suffix == ".py" and wanted.suffix in (".py", ".so"):
+        return True
+    endings = [wanted.suffix + end for end in "\"'\0"] if wanted.suffix else []
+    return any(os.fsencode(word) in data for word in (*wanted.parts, *endings))
 
 
 def _stripped(path: Path) -> bytes:

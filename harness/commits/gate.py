@@ -36,6 +36,10 @@ from .contest import Contest, Ruling
 from .repository import Commit, hide_from_git
 
 _TRAILER, _ALL = "Accept-Slower", "all"
+_SAME = (
+    "the two versions are the same code, so they were not timed; if the solver reads a file that "
+    "has changed, list it with --files"
+)
 _GOAL = re.compile(r" \((least|any)\)$")  # what reports add to the name of a series
 
 
@@ -154,13 +158,17 @@ def gate(
                 )
                 tested.cases = saved(tested.cases, folder / "cases")
                 _enter_test(found, tested, "fuzzed it with {} in {:.0f} s", "system")
+            if found.cases and builder.command:
+                found.advice.append(
+                    "Build your solver in the working tree before you replay a case"
+                )
             if old.code == new.code:
-                found.steps.append("the two versions are the same code, so they were not timed")
+                found.steps.append(_SAME)
             elif not found.cases:
                 started = time.monotonic()
                 ruling = contest.run(old, new, folder, progress)
                 _enter_ruling(found, ruling, accepted, time.monotonic() - started)
-                report(folder, measure=found.measure)
+                report(folder)
     if markdown is not None:
         head = [f"## fishburn gate: {found.headline}", *section("What was checked", found.steps)]
         verdicts = verdicts_as_markdown(found, measure_named(found.measure), threshold)
@@ -221,9 +229,9 @@ def _built(builder: Builder, commit: Commit | None) -> BuiltSolver:
             "mend it or --build" if commit is None else "mend --build, or choose another --base"
         )
         if not builder.command:
-            remedy = "if it has to be compiled, give --build"
+            remedy = "mend it, or give --build if it has to be compiled"
         remedy += "; --solver and --build work in a fresh copy, which lacks what git ignores"
-        raise BuildError(f"{version} cannot be built: {error}\n{remedy}") from None
+        raise BuildError(f"{version} cannot be built or loaded: {error}\n{remedy}") from None
 
 
 def _enter_test(found: Decision, tested: Findings, step: str, thing: str) -> None:

@@ -12,7 +12,6 @@ from fishburn.harness.commits import BuildError
 from fishburn.harness.commits.building import builder_of
 
 PLAIN = "def solve(system): return None\n"
-LAZY = "def solve(system):\n    import helper\n"
 needs_a_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="g++ is not installed")
 
 
@@ -26,9 +25,10 @@ def are_equal(solver, command=None):
     ("solver", "changed", "equal"),
     [
         ("plain.py:solve", "NEWS", True),
-        ("plain.py:solve", "helper.py", True),
-        ("lazy.py:solve", "helper.py", False),
-        ("lazy.py:solve", "tuning.txt", False),  # which the helper names
+        ("plain.py:solve", "helper.py", False),  # it could be imported by a computed name
+        ("plain.py:solve", "tuning", False),  # the helper names it
+        ("plain.py:solve", "conf/first", False),  # and its folder
+        ("plain.py:solve", "weights.bin", False),  # and its ending
         ({"use": "plain.py:solve", "files": ["NEW*"]}, "NEWS", False),
         ("program:sh plain.py", "NEWS", False),
         ({"use": "program:sh plain.py", "files": "plain.py"}, "NEWS", True),
@@ -36,8 +36,9 @@ def are_equal(solver, command=None):
     ],
 )
 def test_which_files_count_as_a_solver_s_code(here, solver, changed, equal):
-    files = {"plain.py": PLAIN, "lazy.py": LAZY, "helper.py": "open('tuning.txt')\n"}
-    commit(files | {"NEWS": "", "tuning.txt": "", "src/inner/code.py": PLAIN})
+    files = {"plain.py": PLAIN, "helper.py": "open('tuning'), listdir('conf'), glob('*.bin')"}
+    files |= {"conf/first": "", "weights.bin": ""}
+    commit(files | {"NEWS": "", "tuning": "", "src/inner/code.py": PLAIN})
     write({changed: Path(changed).read_text() + "# changed"})
     assert are_equal(solver) == equal
 
