@@ -11,7 +11,7 @@ from typing import Any
 
 from fishburn.harness.isolation import memory
 from fishburn.harness.reports.markdown import markdown_table
-from fishburn.harness.reports.tables import Table
+from fishburn.harness.reports.table import Table
 from fishburn.harness.store.environment import processor
 from fishburn.solvers.kernels import jit
 

@@ -26,7 +26,7 @@ from ..reports import report
 from ..reports.measures import measure_named
 from ..store.environment import differences, environment, solver_commit
 from ..store.folder import default_folder, open_folder
-from ..store.record import RECORD_FILE, read_record
+from ..store.record import RECORD_FILE, read_record, remember_measure
 from ..store.rows import read_rows
 from ..suites.reading import SuiteLike, find_suite
 from ..suites.roster import SolverLike, as_arguments, refuse_missing
@@ -54,7 +54,7 @@ def bench(
     scheduler: str | None = None,
     extend: bool = False,
     progress: Progress | None = None,
-    measure: str = "wall",
+    measure: str | None = None,
 ) -> Path:
     """Run solvers on instances, verify every answer, and write a result folder with its reports.
 
@@ -89,8 +89,9 @@ def bench(
             off by default.
         progress: A function to call before each run and at the end. It receives the number of runs
             done, the total number, and a line that names the next run (empty at the end).
-        measure: The time that the reports show: `"wall"` for wall-clock time, or `"cpu"` for
-            processor time. Both are stored.
+        measure: The cost that the reports lead with: `"wall"` or `"cpu"` for a time, `"work"` or
+            `"memory"`. All are stored. The folder remembers it, and so does a campaign that repeats
+            that folder. The default is `"wall"`.
 
     Returns:
         The path of the result folder. A wrong answer raises no error: it becomes a row whose
@@ -137,12 +138,15 @@ def bench(
         suite, settings, _without_none(values=values, shifts=shifts, period=period), old_suite
     )
 
+    if measure is None and source is not None:
+        measure = read_record(source).get("measure")
     refuse_unmeasurable(plan, measure)
     with open_campaign(
         plan, out, old_suite=old_suite, source=source, jobs=jobs, scheduler=scheduler
     ) as campaign:
         campaign.run(campaign.jobs(plan.repeats), progress)
         report(campaign.path, measure=measure)
+        remember_measure(campaign.path, measure)
     return campaign.path
 
 
@@ -181,9 +185,10 @@ def open_campaign(
             yield Campaign(plan, versions, folder, backend, digests)
 
 
-def refuse_unmeasurable(plan: Suite, measure: str) -> None:
+def refuse_unmeasurable(plan: Suite, measure: str | None) -> None:
     """Raise InputError before any run is made if the reports could not use this measure."""
-    measure_named(measure)
+    if measure is not None:
+        measure_named(measure)
     for label, choice in plan.solvers.items():
         if measure == "cpu" and choice.parsed is not None and choice.parsed.kind == Kind.PIPE:
             raise InputError(

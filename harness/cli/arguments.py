@@ -175,10 +175,10 @@ def search(options: Options, seconds: int, features: tuple[str, ...] = FEATURES)
 def add_measure(add: Arguments) -> None:
     add(
         "--measure",
-        "the time to use: wall for wall-clock time (the default), or cpu for processor time, which "
-        "other programs on the machine disturb far less",
-        choices=("wall", "cpu"),
-        default="wall",
+        "the cost to compare: wall for wall-clock time; cpu for processor time, which other "
+        "programs on the machine disturb far less; work; or memory (default: the result "
+        "folder's, or wall)",
+        choices=("wall", "cpu", "work", "memory"),
     )
 
 

@@ -126,7 +126,7 @@ def _bench(options: Options) -> int:
             **{key: getattr(options, key) for key in passed_on},
             **reading(options),
         )
-    summary = Summary(folder, measure=options.measure)
+    summary = Summary(folder)
     ran = f"Made {counted(summary.record['ran'], 'run')} and reused {summary.record['reused']:,}."
     names = {public_name(each["use"]): each["use"] for each in options.solver or ()}
     if options.json:

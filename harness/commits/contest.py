@@ -23,6 +23,7 @@ from ..regressions.verdicts import FIRST_REPEATS, Rules, TimeVerdict
 from ..regressions.versions import Versions
 from ..reports.outcomes import Task
 from ..reports.summary import Summary
+from ..store.record import remember_measure
 from ..store.rows import read_rows
 from ..suites.reading import SuiteLike, find_suite
 from ..suites.suite import Suite
@@ -63,7 +64,7 @@ class Contest:
     ) -> "Contest":
         """Check a user's arguments, before anything is built."""
         plan = find_suite(suite, {"solvers": {_NEW: builder.solver}}, {})
-        refuse_unmeasurable(plan, measure or "wall")
+        refuse_unmeasurable(plan, measure)
         rules = Rules(checked_threshold(threshold), in_turns=True, verdicts=1, is_gate=True)
         if cases is not None:
             saved_cases([cases], plan.limits)  # raises InputError if they cannot be read
@@ -109,7 +110,9 @@ class Contest:
 
     def _judge(self, folder: Path) -> Ruling:
         has_cpu = all(row.cpu_s is not None for row in read_rows(folder) if row.check == "ok")
-        summary = Summary(folder, measure=self.measure or ("cpu" if has_cpu else "wall"))
+        measure = self.measure or ("cpu" if has_cpu else "wall")
+        summary = Summary(folder, measure=measure, strict=True)
+        remember_measure(folder, measure)
         versions = Versions(summary, _OLD, summary, _NEW)
         verdicts, changes = versions.judge(
             replace(self.rules, verdicts=versions.number_of_verdicts)

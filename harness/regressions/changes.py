@@ -48,8 +48,8 @@ class Change(NamedTuple):
 
 
 def comparable(old: Outcome, new: Outcome) -> bool:
-    """Return whether both outcomes solved the same system, so that their costs can be compared."""
-    return old.solved and new.solved and not _instance_changed(old, new)
+    """Return whether both outcomes have a cost on the same system, which can be compared."""
+    return bool(old.costs and new.costs) and not _instance_changed(old, new)
 
 
 def changed_answer(old: Outcome | None, new: Outcome | None) -> Change | None:
@@ -126,8 +126,8 @@ def _lost(old: Outcome, new: Outcome) -> Change:
     Noise alone can push a run that was near the limit over it. A run is skipped because another run
     hit a limit, and that other run is judged itself. So neither is a regression.
     """
-    preposition = "in" if old.measure.is_time else f"with {old.measure.noun} of"
-    text = f"lost: {new.state}, was solved {preposition} {old.measure.text(old.cost)}"
+    time = old.measure if old.measure.is_time else WALL
+    text = f"lost: {new.state}, was solved in {time.text(median(old.costs_by(time)))}"
     is_near = _is_near_the_limit(old, new)
     if is_near:
         text += ", near the limit"

@@ -23,7 +23,7 @@ def compare(
     new: PathLike | None = None,
     *,
     solvers: Sequence[str] = (),
-    measure: str = "wall",
+    measure: str | None = None,
     threshold: float = 5,
     markdown: PathLike | None = None,
 ) -> Comparison:
@@ -46,9 +46,9 @@ def compare(
         new: The result folder to judge, if there are two.
         solvers: With one folder, the label of the old version and then that of each new one. With
             two folders, the solvers to compare; by default all of them.
-        measure: `"wall"` for wall-clock time, or `"cpu"` for processor time, which other programs
-            on the machine disturb far less.
-        threshold: The least change of time that counts, in percent.
+        measure: `"wall"` or `"cpu"` for a time, `"work"` or `"memory"`. The default is the measure
+            of the folder `old`, or `"wall"`. Other programs disturb processor time far less.
+        threshold: The least change of cost that counts, in percent.
         markdown: A file to append the verdicts and the regressions to, as Markdown.
 
     Returns:
@@ -77,7 +77,7 @@ def compare(
     """
     share = checked_threshold(threshold)
     chosen = [solvers] if isinstance(solvers, str) else list(solvers)
-    before = Summary(Path(old), chosen, measure)
+    before = Summary(Path(old), chosen, measure, strict=True)
     if not before.rows:
         raise InputError(f"{old}: has no runs to compare with")
     found = Comparison()
@@ -88,13 +88,14 @@ def compare(
         if not in_turns:
             found.notes.append("the solvers did not take turns, so the intervals are wider")
     else:
-        after = Summary(Path(new), chosen, measure)
+        after = Summary(Path(new), chosen, before.measure.key, strict=True)
         labels = dict.fromkeys(before.solvers + after.solvers)
         versions = [Versions(before, label, after, label) for label in labels]
         in_turns = False
         found.notes += _differences(before, after)
     found.notes += _different_limits(versions)
     for folder, summary in {old: before, new or old: after}.items():
+        found.doubts += [f"{folder}: {x} has no {summary.measure.name}" for x in summary.uncounted]
         if summary.unfinished:
             found.doubts.append(f"{folder}: {summary.unfinished}")
 

@@ -6,7 +6,7 @@ from ...solvers.formats.io.output import unwritable
 from ..reports.markdown import escaped, markdown_table, section
 from ..reports.measures import Measure
 from ..reports.number_text import three_digits
-from ..reports.tables import Table
+from ..reports.table import Table
 from .findings import Comparison
 
 

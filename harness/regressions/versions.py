@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..reports.measures import MEMORY
-from ..reports.outcomes import Task, task_name
+from ..reports.outcomes import Task, run_name
 from ..reports.summary import Summary
 from . import changes
 from .changes import Change, Effect
@@ -92,7 +92,7 @@ class Versions:
         if varies:
             text = f"{self.label}: its work varies from call to call, and is not compared"
             yield Change(Effect.NOTE, text)
-        for task in self.old | self.new:
+        for task, either in (self.old | self.new).items():
             old, new = self.old.get(task), self.new.get(task)
             every = [changes.changed_answer(old, new)]
             if new is None and self._is_one_folder:
@@ -102,7 +102,7 @@ class Versions:
                 measures = dict.fromkeys([new.measure, MEMORY] if rules.is_gate else [new.measure])
                 every += [changes.changed_cost(old, new, rules, each) for each in measures]
             for effect, text, _ in filter(None, every):
-                place = f"{task_name(task)}, {self.label}"
+                place = f"{run_name(either.row)}, {self.label}"
                 yield Change(effect, f"{place}: {text}", self._series_of.get(task))
 
     def _on_sizes(self, rules: Rules, verdicts: list[TimeVerdict]) -> Iterator[Change]:

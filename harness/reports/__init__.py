@@ -7,18 +7,20 @@ from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder, write_text
 from ...solvers.model.limits import positive_limit
+from ..labels import slug
 from ..store.record import RECORD_FILE
 from . import latex
 from .markdown import markdown
+from .measures import WALL
 from .summary import Summary
 from .tables import detail_tables, leading_tables
 
 # By subfolder, the name of every file that a report may have written. These files are deleted
 # first, so that a table or figure which the new report lacks is not left behind, out of date.
 _GENERATED = {
-    "tables": "times reach solvers ratios families sizes instances exponents-of-time "
-    "exponents-of-work",
-    "figures": "cactus profile head-to-head scaling-time scaling-work",
+    "tables": "times work memory ablation reach solvers extremes ratios families sizes instances "
+    "exponents-of-time exponents-of-work exponents-of-memory",
+    "figures": "cactus profile head-to-head scaling-time scaling-work scaling-memory",
 }
 
 
@@ -27,17 +29,18 @@ def report(
     *,
     solvers: Sequence[str] = (),
     out: PathLike | None = None,
-    measure: str = "wall",
+    measure: str | None = None,
     size: int | None = None,
 ) -> Path:
     """Write the reports of a result folder again, without running any solver.
 
     Args:
         folder: A result folder, as `bench` returns it.
-        solvers: The labels of the solvers to show, in this order. Ratios of times are relative to
+        solvers: The labels of the solvers to show, in this order. Ratios are relative to
             the first. By default all the solvers are shown.
         out: The folder to write to. The default is `folder` itself, whose reports are replaced.
-        measure: The time to show: `"wall"` for wall-clock time, or `"cpu"` for processor time.
+        measure: The cost that leads, and that ratios are of: `"wall"` or `"cpu"` for a time,
+            `"work"` or `"memory"`. The default is the measure that `bench` was given, or `"wall"`.
         size: The size at which the main table stands. By default, each series stands at the largest
             size that nearly all the solvers reach.
 
@@ -46,7 +49,7 @@ def report(
         file for each table in `tables/`, and `tables.tex` with the main tables for a paper.
 
     Raises:
-        InputError: `folder` is not a result folder or lacks one of `solvers` or the times of
+        InputError: `folder` is not a result folder or lacks one of `solvers` or the costs of
             `measure`, or `out` is another result folder or cannot be written.
 
     >>> from fishburn.harness import bench
@@ -81,9 +84,23 @@ def _write_latex(summary: Summary, folder: Path) -> None:
     leading = leading_tables(summary)
     texts = {}
     for table in (*leading, *detail_tables(summary)):
-        # Work is counted, so nothing that distorts times affects it.
-        warnings = alarm if table.name == "exponents-of-work" else alarm + summary.warnings
-        texts[table.name] = latex.latex_table(table, summary.record["name"], warnings)
+        warnings = alarm + summary.warnings_for(table.measure or summary.measure)
+        texts[table.name] = latex.latex_table(table, _label(summary, table.name), warnings)
         write_text(folder / "tables" / f"{table.name}.tex", [head, texts[table.name]])
     main = [*(table.name for table in leading), "solvers"]
     write_text(folder / "tables.tex", [head, "\n".join(texts.get(name, "") for name in main)])
+
+
+def _label(summary: Summary, table: str) -> str:
+    """Return a LaTeX label that differs between any two reports of one folder.
+
+    Solvers that were chosen are given by their positions in the folder, counted from 1.
+    """
+    words = [slug(summary.record["name"]).replace("_", "-"), table]
+    if summary.measure.key != summary.record.get("measure", WALL.key):
+        words.append(summary.measure.key)
+    if summary.solvers != summary.all_solvers:
+        words += ["of", *(str(summary.all_solvers.index(x) + 1) for x in summary.solvers)]
+    if summary.size is not None:
+        words += ["at", str(summary.size)]
+    return f"tab:{'-'.join(words)}"

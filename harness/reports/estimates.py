@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 _TAIL = 0.025  # the chance that the true value lies beyond one end of its interval
-_FEWEST_SAMPLES = 3  # a table shows no interval from fewer series or seeds
+_FEWEST_SAMPLES = 3  # an exponent has no interval from fewer seeds
 
 
 class Estimate(NamedTuple):
@@ -23,18 +23,6 @@ class Estimate(NamedTuple):
     @property
     def bounded(self) -> bool:
         return bool(self.high < math.inf)
-
-
-def mean_ratio(groups: Sequence[Sequence[float]]) -> Estimate | None:
-    """Return the geometric mean of the groups' geometric means, or None if there are no ratios.
-
-    The interval is Student's t interval with each group as one independent sample. It is unbounded
-    with fewer than three groups.
-    """
-    if not (logs := [np.log(group).mean() for group in groups if len(group)]):
-        return None
-    error = margin([logs]) if len(logs) >= _FEWEST_SAMPLES else math.inf
-    return ratio_within(float(np.mean(logs)), error)
 
 
 def exponent(sizes: Sequence[int], curves: Sequence[Sequence[float]]) -> Estimate:

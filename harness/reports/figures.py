@@ -15,12 +15,13 @@ from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from ...solvers.formats.io.output import make_folder, replacing
 from ..store.history import UNBUILT, WRONG, Step, short
-from .measures import measure_named
+from .measures import WORK, Measure, measure_named
 from .series import Series
 from .summary import Summary
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+# Okabe and Ito's colours, which readers with colour blindness can tell apart, and five more.
 _COLOURS = "#0072B2 #E69F00 #009E73 #D55E00 #CC79A7 #56B4E9 #000000 #999999 #882255 #999933"
+_COLOURS += " #332288 #44AA99 #8C510A"
 _MARKERS = "os^Dv<>P*"
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in the name of a solver or a series is not mathematics
@@ -33,9 +34,11 @@ _STYLE: Any = {
     "grid.color": "#e6e6e6",
     "font.size": 9,
 }
-_MOST_PANELS = 24  # a figure of time or work against size has a panel for each series, up to this
+_MOST_PANELS = 24  # a figure of a cost against size has a panel for each series, up to this
 # The ticks stand at the measured sizes if those lie at least this share of the axis apart.
 _LEAST_TICK_GAP = 0.17
+_FEWEST_TICKS = 3
+_LETTERS_AN_INCH, _HANDLE = 14, 9  # in a legend; its line and gaps take as much as 9 letters
 _MOST_COMMIT_LABELS = 50
 _CHANGE_STYLES: dict[str, Any] = {
     "slower": {"marker": "^", "color": "#D55E00", "markersize": 8},
@@ -49,36 +52,38 @@ _ABOVE = 1.6  # the line of a proved slope starts this factor above the first po
 
 def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
     """Save each figure as PDF and PNG, and return its title, caption and SVG for the HTML page."""
-    if not any(o.solved for by_solver in summary.tasks.values() for o in by_solver.values()):
+    if not any(o.costs for by_solver in summary.tasks.values() for o in by_solver.values()):
         return []
     with _our_style():
         figures = {}
-        for measure in ("work", "time") if summary.theorem else ("time", "work"):
-            measured = (s for s in summary.series if any(s.points(x, measure) for x in s.by_solver))
-            growing = [series for series in measured if len(series.sizes) > 1]
+        for measure in dict.fromkeys([WORK] * bool(summary.theorem) + summary.measures):
+            growing = [x for x in summary.series if len(x.sizes) > 1 and x.has(measure)]
             caption = (
                 "Both axes are logarithmic. Each point is a median. Its bar runs from the lowest "
                 "to the highest result among the seeds or, with only one seed, among the repeats."
             )
-            if measure == "time":
+            if measure.is_time:
                 caption += " A cross at the time limit marks a run that ran out of time or memory."
-            elif any(summary.bounds.curve(s, solver) for s in growing for solver in s.by_solver):
+            curves = (summary.bounds.curve(s, solver) for s in growing for solver in s.by_solver)
+            if measure == WORK and any(curves):
                 caption += " A dashed line has the slope of the solver's proved bound."
             if len(growing) > _MOST_PANELS:
                 caption += f" The first {_MOST_PANELS} series are shown."
             if growing:
                 figure = _scaling(summary, growing[:_MOST_PANELS], measure)
-                figures[f"scaling-{measure}"] = f"{measure.title()} against size", caption, figure
+                title = f"{measure.noun.title()} against size"
+                figures[f"scaling-{measure.noun}"] = title, caption, figure
+        noun = summary.measure.noun
         figures["cactus"] = (
-            "Instances solved within a time",
+            f"Instances solved within a {'time' if noun == 'time' else f'limit on {noun}'}",
             "This cactus plot shows how many instances each solver solves if it is allowed the "
-            "given time for each instance. Higher is better.",
+            f"given {noun} for each instance. Higher is better.",
             _solved_within(summary, relative=False),
         )
         figures["profile"] = (
-            "Instances solved within a factor of the fastest",
+            "Instances solved within a factor of the best",
             "This performance profile shows how many instances each solver solves within the "
-            "given factor of the fastest solver's time on the same instance. Higher is better.",
+            f"given factor of the best solver's {noun} on the same instance. Higher is better.",
             _solved_within(summary, relative=True),
         )
         return [(*text, _save(figure, folder / name)) for name, (*text, figure) in figures.items()]
@@ -141,9 +146,10 @@ def _save(figure: Figure, stem: Path) -> bytes:
 
 
 def _line_style(summary: Summary, solver: str) -> dict[str, Any]:
-    i = summary.solvers.index(solver)
+    """Return the style of a solver, which is the same in every report of its folder."""
+    i, colours = summary.all_solvers.index(solver), _COLOURS.split()
     return {
-        "color": _COLOURS.split()[i % 10],
+        "color": colours[i % len(colours)],
         "marker": _MARKERS[i % len(_MARKERS)],
         "markersize": 3.5,
         "label": solver,
@@ -166,17 +172,25 @@ def _logarithmic(*axes: Any) -> None:
         axis.axes.set(**{f"{axis.axis_name}scale": "log"})
         axis.set_major_formatter(lambda value, _: f"{value:,.9f}".rstrip("0").rstrip("."))
         low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1,) if high > 30 * low else (1, 2, 5), numticks=6))
+        # The first of these that puts enough ticks into view is used.
+        for locator in (
+            LogLocator(numticks=6),
+            LogLocator(subs=(1, 2, 5), numticks=9),
+            MaxNLocator(4),
+        ):
+            axis.set_major_locator(locator)
+            if sum(low <= tick <= high for tick in locator()) >= _FEWEST_TICKS:
+                break
         axis.set_minor_locator(NullLocator())
 
 
 def _solved_within(summary: Summary, relative: bool) -> Figure:
-    """Plot the instances solved within a time or, if `relative`, within a factor of the fastest."""
-    costs: dict[str, list[float]] = {solver: [] for solver in summary.solvers}
+    """Plot the instances solved within a cost or, if `relative`, within a factor of the best."""
+    costs: dict[str, list[float]] = {x: [] for x in summary.solvers if x not in summary.uncounted}
     for by_solver in summary.tasks.values():
-        times = {solver: outcome.cost for solver, outcome in by_solver.items() if outcome.solved}
-        for solver, time in times.items():
-            costs[solver].append(time / min(times.values()) if relative else time)
+        known = {solver: outcome.cost for solver, outcome in by_solver.items() if outcome.costs}
+        for solver, cost in known.items():
+            costs[solver].append(cost / min(known.values()) if relative else cost)
     every = [cost for each in costs.values() for cost in each]
     figure = Figure(figsize=(7.5, 4), layout="constrained")
     axes = figure.subplots()
@@ -184,16 +198,17 @@ def _solved_within(summary: Summary, relative: bool) -> Figure:
         x = [min(every), *sorted(each), 2 * max(every)]
         y = [*range(len(each) + 1), len(each)]
         axes.step(x, y, where="post", markevery=0.08, **_line_style(summary, solver))
-    axes.set_xlabel("factor of the fastest solver's time" if relative else _seconds(summary))
+    factor = f"factor of the best solver's {summary.measure.noun}"
+    axes.set_xlabel(factor if relative else _axis_label(summary.measure))
     axes.set_ylabel(f"instances solved, of {len(summary.tasks)}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     _logarithmic(axes.xaxis)
-    _legend(figure, summary, summary.solvers, loc="outside right center")
+    _legend(figure, summary, list(costs), loc="outside right center")
     return figure
 
 
-def _scaling(summary: Summary, shown: list[Series], measure: str) -> Figure:
-    """Plot time or work against size, with one panel for each series."""
+def _scaling(summary: Summary, shown: list[Series], measure: Measure) -> Figure:
+    """Plot a cost against size, with one panel for each series."""
     columns = min(len(shown), 3)
     rows = -(-len(shown) // columns)
     figure = Figure(figsize=(max(3.7 * columns, 6), 2.7 * rows + 0.7), layout="constrained")
@@ -201,26 +216,27 @@ def _scaling(summary: Summary, shown: list[Series], measure: str) -> Figure:
         _panel(figure.add_subplot(rows, columns, i), summary, series, measure)
     drawn = {line.get_label() for axes in figure.axes for line in axes.lines}
     solvers = [solver for solver in summary.solvers if solver in drawn]
-    _legend(figure, summary, solvers, loc="outside upper center", ncols=max(3 * columns, 4))
+    fitting = int(_LETTERS_AN_INCH * figure.get_figwidth() / (max(map(len, solvers)) + _HANDLE))
+    _legend(figure, summary, solvers, loc="outside upper center", ncols=max(fitting, 1))
     return figure
 
 
-def _panel(axes: Any, summary: Summary, series: Series, measure: str) -> None:
+def _panel(axes: Any, summary: Summary, series: Series, measure: Measure) -> None:
     for solver in series.by_solver:
         style = _line_style(summary, solver)
         if points := series.points(solver, measure).values():
-            x, y, spreads, _ = zip(*points, strict=True)
+            x, y, spreads, *_ = zip(*points, strict=True)
             axes.plot(x, y, **style)
             axes.vlines(x, [*map(min, spreads)], [*map(max, spreads)], color=style["color"])
-            if measure == "work" and (bound := summary.bounds.curve(series, solver)):
+            if measure == WORK and (bound := summary.bounds.curve(series, solver)):
                 first = min(bound)
                 scale = _ABOVE * y[x.index(first)] / bound[first]
                 heights = [scale * value for value in bound.values()]
                 axes.plot(list(bound), heights, "--", color=style["color"], linewidth=0.9)
-        if measure == "time":
+        if measure.is_time:
             _mark_limits(axes, summary, series, solver)
     axes.set_xlabel(series.axis)
-    axes.set_ylabel(_seconds(summary) if measure == "time" else "work (constraint visits)")
+    axes.set_ylabel(_axis_label(measure))
     axes.set_title(series.name[-50:], fontsize=9)
     _logarithmic(axes.xaxis, axes.yaxis)
     gaps = np.diff(np.log(np.maximum(series.sizes, 1)))
@@ -239,5 +255,5 @@ def _mark_limits(axes: Any, summary: Summary, series: Series, solver: str) -> No
                 axes.plot(size, outcome.row.timeout_s, zorder=99 - width, **cross)
 
 
-def _seconds(summary: Summary) -> str:
-    return f"{summary.measure.name} in seconds"
+def _axis_label(measure: Measure) -> str:
+    return f"{measure.name} in {'seconds' if measure.is_time else measure.unit}"

@@ -7,7 +7,10 @@ from ...solvers.model.errors import counted
 from ..store.history import UNBUILT, WRONG, Step, short
 from .markdown import escaped, markdown_table, section
 from .measures import measure_named
-from .tables import Table
+from .number_text import three_digits
+from .table import Table
+
+TOTALS = "From the first commit to the last"
 
 
 def headline(steps: list[Step]) -> str:
@@ -27,6 +30,19 @@ def change_lines(steps: list[Step]) -> list[str]:
         for step in steps
         for change in step.changes
     ]
+
+
+def total_lines(steps: list[Step]) -> list[str]:
+    """Describe each series from the first commit to the last, where small changes may add up."""
+    built = [step for step in steps if step.code]
+    lines = []
+    for series in built[0].costs if built else ():
+        measure = measure_named(built[0].measure)
+        was, now = built[0].costs[series], built[-1].costs[series]
+        if not isinstance(was, str) and not isinstance(now, str) and was != now:
+            costs = f"{measure.text(was)} to {measure.text(now)}"
+            lines.append(f"{series}: {three_digits(now / was)}x, from {costs}")
+    return lines
 
 
 def history_table(steps: list[Step]) -> Table:
@@ -56,6 +72,7 @@ def history_as_markdown(steps: list[Step]) -> list[str]:
     table = history_table(steps)
     parts = [f"## fishburn history: {headline(steps)}", *section("Changes", change_lines(steps))]
     parts += section("Doubts", [doubt for step in steps for doubt in step.doubts])
+    parts += section(TOTALS, total_lines(steps))
     return [*parts, f"## {table.title}", markdown_table(table), escaped(table.note)]
 
 
@@ -73,7 +90,7 @@ def report_history(steps: list[Step], folder: Path) -> None:
         title="history",
         tone="bad" if is_bad else "none",
         headline=headline(steps),
-        lists={"Changes": change_lines(steps), "Doubts": doubts},
+        lists={"Changes": change_lines(steps), "Doubts": doubts, TOTALS: total_lines(steps)},
         table=history_table(steps),
     )
     write_text(folder / "report.html", page)

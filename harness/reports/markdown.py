@@ -4,7 +4,8 @@ import re
 
 from .outcomes import describe_failure
 from .summary import Summary
-from .tables import Table, Time, detail_tables, leading_tables
+from .table import Cost, Table
+from .tables import detail_tables, leading_tables
 
 
 def markdown(summary: Summary) -> str:
@@ -13,7 +14,7 @@ def markdown(summary: Summary) -> str:
     parts += map(escaped, filter(None, sentences))
     parts += section("Failures", [describe_failure(row) for row in summary.failures])
     for table in (*leading_tables(summary), *detail_tables(summary)):
-        parts += [f"## {table.title}", markdown_table(table), escaped(table.note_with_ranges)]
+        parts += [f"## {table.title}", markdown_table(table), escaped(table.full_note)]
     return "\n\n".join(parts) + "\n"
 
 
@@ -27,8 +28,8 @@ def markdown_table(table: Table) -> str:
     return "\n".join([header, "|---" + "|--:" * (len(table.header) - 1) + "|", *rows])
 
 
-def _cell(cell: str | Time) -> str:
-    if not isinstance(cell, Time):
+def _cell(cell: str | Cost) -> str:
+    if not isinstance(cell, Cost):
         return escaped(cell)
     return (f"**{cell}**" if cell.best else str(cell)) + (cell.range and f" ({cell.range})")
 

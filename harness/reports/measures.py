@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...solvers.model.errors import not_known
 from ..store.rows import Row
-from .number_text import duration, megabytes
+from .number_text import duration, three_digits
 
 
 class Measure(NamedTuple):
@@ -17,6 +17,8 @@ class Measure(NamedTuple):
     column: str  # its column in `runs.csv`
     least: float  # no cost counts as less, so that ratios and logarithms exist
     text: Callable[[float], str]  # formats a cost, with its unit
+    bare: Callable[[float], str]  # formats a cost for a paper, whose tables state `unit` once
+    unit: str
     unknown_for: str = ""  # the runs that lack it
     calibration: str = ""  # the column with the same cost of the calibration job, if it is a time
 
@@ -30,8 +32,20 @@ class Measure(NamedTuple):
         return None if cost is None else max(cost, self.least)
 
 
+def _megabytes(size: float) -> str:
+    return three_digits(size) if size > MEMORY.least else f"<{MEMORY.least}"
+
+
 WALL = Measure(
-    "wall", "wall-clock time", "time", "total_s", 1e-9, duration, calibration="calibration_s"
+    key="wall",
+    name="wall-clock time",
+    noun="time",
+    column="total_s",
+    least=1e-9,
+    text=duration,
+    bare=lambda seconds: three_digits(seconds * 1e3),
+    unit="milliseconds",
+    calibration="calibration_s",
 )
 CPU = WALL._replace(
     key="cpu",
@@ -41,9 +55,27 @@ CPU = WALL._replace(
     "release 1.0",
     calibration="calibration_cpu_s",
 )
-WORK = Measure("work", "work", "work", "work", 1, "{:,.0f}".format, "a solver that counts none")
-# Less than a megabyte is mostly the noise of the allocator and of the interpreter.
-MEMORY = Measure("memory", "peak memory", "memory", "peak_mb", 1, megabytes, "a run that lacks it")
+WORK = Measure(
+    key="work",
+    name="work",
+    noun="work",
+    column="work",
+    least=1,
+    text="{:,.0f}".format,
+    bare="{:,.0f}".format,
+    unit="constraint visits",
+    unknown_for="a solver that does not count it",
+)
+MEMORY = Measure(
+    key="memory",
+    name="peak memory",
+    noun="memory",
+    column="peak_mb",
+    least=1,  # less than a megabyte is mostly the noise of the allocator and of the interpreter
+    text=lambda size: f"{_megabytes(size)} MB",
+    bare=_megabytes,
+    unit="megabytes",
+)
 MEASURES = {each.key: each for each in (WALL, CPU, WORK, MEMORY)}
 
 

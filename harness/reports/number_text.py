@@ -11,10 +11,6 @@ def duration(seconds: float) -> str:
     return f"{three_digits(seconds * 1e6)} µs"
 
 
-def megabytes(size: float) -> str:
-    return f"{three_digits(size)} MB"
-
-
 def three_digits(number: float) -> str:
     """Round to three significant digits: 1.5 gives "1.50", and 12345 gives "12,300"."""
     return f"{float(f'{number:.3g}'):,.0f}" if number >= 99.95 else f"{number:#.3g}"

@@ -1,5 +1,6 @@
 """Combining the repeats of a run into one outcome for each instance, goal and solver."""
 
+import re
 from dataclasses import dataclass
 from statistics import median
 
@@ -9,8 +10,7 @@ from .measures import WALL, Measure
 
 Task = tuple[str, str]  # instance and goal
 
-# The states other than "solved", worst first. The worst repeat decides an outcome's state, so a
-# time-out is never averaged in as if it were a time.
+# The states other than "solved", worst first. The worst repeat decides an outcome's state.
 UNSOLVED = ("wrong", "error", "memout", "timeout", "unknown", "unsupported", "skipped")
 
 
@@ -20,8 +20,9 @@ class Outcome:
 
     row: Row  # the row of the worst repeat, or of the first repeat if all were solved
     state: str  # "solved", or one of UNSOLVED
-    runs: list[Row]  # the rows of all the repeats if the state is "solved", and otherwise empty
+    runs: list[Row]  # the rows of the solved repeats if the state is "solved", and otherwise empty
     measure: Measure = WALL
+    missed: int = 0  # the repeats that timed out or were then skipped, which are fewer than half
 
     @property
     def task(self) -> Task:
@@ -33,8 +34,14 @@ class Outcome:
         return self.costs_by(self.measure)
 
     def costs_by(self, measure: Measure) -> list[float]:
-        """Return the cost of each repeat for which it is known."""
-        return [cost for run in self.runs if (cost := measure.of(run)) is not None]
+        """Return the cost of each repeat, or [] unless every solved one has it.
+
+        A missed repeat has the time limit as its time, which does not reach the median.
+        """
+        costs = [cost for run in self.runs if (cost := measure.of(run)) is not None]
+        if len(costs) < len(self.runs):
+            return []
+        return costs + [self.row.timeout_s] * (self.missed if measure.is_time else 0)
 
     @property
     def calibrations(self) -> list[float]:
@@ -42,10 +49,9 @@ class Outcome:
         column = self.measure.calibration
         return [seconds for run in self.runs if (seconds := getattr(run, column, None))]
 
-    @property
-    def solving_time(self) -> float:
-        """The median wall-clock time without encoding."""
-        return max(median(run.solve_s or 0 for run in self.runs), WALL.least)
+    def solving_times(self) -> list[float]:
+        """Return each repeat's wall-clock time without encoding."""
+        return [max(run.solve_s or 0, WALL.least) for run in self.runs]
 
     @property
     def work_varies(self) -> bool:
@@ -63,16 +69,17 @@ class Outcome:
         return median(self.costs)
 
 
-def outcomes(rows: list[Row], measure: Measure = WALL) -> dict[Task, dict[str, Outcome]]:
+def outcomes(rows: list[Row], measure: Measure, strict: bool) -> dict[Task, dict[str, Outcome]]:
     """Return the outcomes by instance and goal, and then by solver.
 
-    Raise InputError if a solved instance lacks a cost by this measure, in any of its repeats.
+    Unless `strict`, an instance counts as solved if most of its repeats were, and the others only
+    timed out. Raise InputError if the measure is a time, and a solved repeat lacks it.
     """
     repeats: dict[Task, dict[str, list[Row]]] = {}
     for row in rows:
         repeats.setdefault((row.instance, row.goal), {}).setdefault(row.solver, []).append(row)
     return {
-        task: {solver: _outcome(runs, measure) for solver, runs in by_solver.items()}
+        task: {solver: _outcome(runs, measure, strict) for solver, runs in by_solver.items()}
         for task, by_solver in repeats.items()
     }
 
@@ -82,21 +89,38 @@ def task_name(task: Task) -> str:
     return task[0] if task[1] == "greatest" else f"{task[0]} ({task[1]})"
 
 
+def run_name(row: Row) -> str:
+    """Return the name under which a run's instance and goal are shown."""
+    return task_name((without_an_unused_k(row.instance, [row]), row.goal))
+
+
+def without_an_unused_k(name: str, rows: list[Row]) -> str:
+    """Remove a part such as "-k8" from a generated name if none of `rows` really has that k.
+
+    A generator may ignore the k that it is given, and the name would then mislead. The stored name
+    keeps it, since that is how two result folders are matched.
+    """
+    real = {str(row.k) for row in rows if row.k and row.series}
+    return re.sub(r"-k(\d+)\b", lambda k: k[0] if not real or k[1] in real else "", name)
+
+
 def describe_failure(row: Row) -> str:
-    return f"{row.solver} on {task_name((row.instance, row.goal))}: {row.cause or row.message}"
+    return f"{row.solver} on {run_name(row)}: {row.cause or row.message}"
 
 
-def _outcome(runs: list[Row], measure: Measure) -> Outcome:
+def _outcome(every: list[Row], measure: Measure, strict: bool) -> Outcome:
+    runs = [row for row in every if row.failed or row.status not in ("timeout", "skipped")]
+    if strict or 2 * len(runs) <= len(every):
+        runs = every
     for state in UNSOLVED:
         for row in runs:
             if state in (row.check, row.status):
                 return Outcome(row, state, [])
     if any(row.total_s is None or row.check != "ok" for row in runs):
         return Outcome(runs[0], Status.UNKNOWN.value, [])
-    if any(measure.of(row) is None for row in runs):
+    if measure.is_time and any(measure.of(row) is None for row in runs):
         raise InputError(
             f"the runs of {runs[0].solver} have no {measure.name} for a repeat on "
-            f"{task_name((runs[0].instance, runs[0].goal))}; it is unknown for "
-            f"{measure.unknown_for}; use the measure wall"
+            f"{run_name(runs[0])}; it is unknown for {measure.unknown_for}; use the measure wall"
         )
-    return Outcome(runs[0], "solved", runs, measure)
+    return Outcome(runs[0], "solved", runs, measure, missed=len(every) - len(runs))

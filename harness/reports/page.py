@@ -1,14 +1,16 @@
 """The report as one self-contained HTML page, `report.html`, made from the template page.html."""
 
 from base64 import b64encode
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader
 
 from ..store.environment import facts
+from ..store.rows import Row
 from .number_text import duration
-from .outcomes import describe_failure
+from .outcomes import describe_failure, without_an_unused_k
 from .summary import Summary
 from .tables import detail_tables, leading_tables
 
@@ -28,7 +30,7 @@ def page(summary: Summary, pictures: list[tuple[Any, ...]]) -> str:
         leading=leading_tables(summary),
         details=detail_tables(summary),
         columns=[name.removesuffix("_s") for name in _RUN_COLUMNS],
-        runs=[[_cell(name, getattr(row, name)) for name in _RUN_COLUMNS] for row in summary.rows],
+        runs=list(map(_cells, summary.rows)),
         facts=facts(summary.record),
     )
 
@@ -39,6 +41,11 @@ def rendered(template: str, pictures: list[tuple[Any, ...]], **values: Any) -> s
     jinja = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     encoded = [(title, caption, b64encode(svg).decode()) for title, caption, svg in pictures]
     return jinja.get_template(template).render(pictures=encoded, **values)
+
+
+def _cells(row: Row) -> list[str]:
+    shown = replace(row, instance=without_an_unused_k(row.instance, [row]))
+    return [_cell(name, getattr(shown, name)) for name in _RUN_COLUMNS]
 
 
 def _cell(name: str, value: object) -> str:

@@ -1,26 +1,19 @@
-"""Series of instances, and how a solver's time or work grows with the size along a series.
+"""Series of instances, and how a solver's cost grows with the size along a series.
 
 The instances of a series differ only in size and seed. A solver's *fixed cost* is its time on a
 tiny system. It is subtracted before an exponent is fitted, since it does not grow with the size.
 """
 
-import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
-from ..store.rows import Row
 from .estimates import Estimate, exponent
-from .outcomes import UNSOLVED, Outcome, Task, task_name
+from .measures import WALL, Measure
+from .outcomes import UNSOLVED, Outcome, Task, task_name, without_an_unused_k
 
-# What can be plotted against size. Each function returns one number for each repeat.
-MEASURES: dict[str, Callable[[Outcome], list[float]]] = {
-    "time": lambda outcome: outcome.costs,
-    "work": lambda outcome: [run.work for run in outcome.runs if run.work],
-}
 FEWEST_SIZES = 4  # fitting an exponent needs this many sizes
 ABOVE_FIXED_COST = 3  # a time is fitted only if it exceeds this many times the fixed cost
 _COLD_START_S = 3e-4  # the fixed cost to assume if none is recorded, as in folders of format 1
@@ -29,12 +22,13 @@ _NEARLY_ALL = Fraction(5, 6)  # this share of the solvers that reach any size at
 
 
 class Point(NamedTuple):
-    """One solver's time or work at one size of a series."""
+    """One solver's cost at one size of a series."""
 
     size: int
     value: float  # the median of the seeds' medians
     spread: list[float]  # the seeds' medians or, if there is only one seed, its repeats
     seeds: dict[int | None, float]  # by seed, the median of its repeats
+    is_marked: bool  # whether some repeat timed out
 
 
 class Fit(NamedTuple):
@@ -63,19 +57,25 @@ class Series:
     def outcomes(self, solver: str) -> list[Outcome]:
         return [each for seeds in self.by_solver.get(solver, {}).values() for each in seeds]
 
-    def points(self, solver: str, measure: str = "time") -> dict[int, Point]:
+    def points(self, solver: str, measure: Measure) -> dict[int, Point]:
         """Return a point for each size at which the solver solved every seed.
 
         Other sizes are left out, since a median of only the solved seeds would favour the solver.
         """
         points = {}
         for size, outcomes in sorted(self.by_solver.get(solver, {}).items()):
-            if all(repeats := [MEASURES[measure](outcome) for outcome in outcomes]):
+            if all(repeats := [outcome.costs_by(measure) for outcome in outcomes]):
                 medians = [median(each) for each in repeats]
                 seeds = {o.row.seed: value for o, value in zip(outcomes, medians, strict=True)}
                 spread = medians if len(medians) > 1 else repeats[0]
-                points[size] = Point(size, median(medians), spread, seeds)
+                is_marked = any(outcome.missed for outcome in outcomes)
+                points[size] = Point(size, median(medians), spread, seeds, is_marked)
         return points
+
+    def has(self, measure: Measure) -> bool:
+        """Return whether some solver's cost is known here, and more than the least that counts."""
+        every = (self.points(solver, measure).values() for solver in self.by_solver)
+        return any(point.value > measure.least for points in every for point in points)
 
     def state(self, solver: str, size: int) -> str:
         """Return the worst outcome of the seeds at a size, or "-" if the solver was not run."""
@@ -84,7 +84,7 @@ class Series:
 
     def reach(self, solver: str) -> int | None:
         """Return the largest size at which the solver solved every seed, if there is one."""
-        return max(self.points(solver), default=None)
+        return max(self.points(solver, WALL), default=None)
 
     def size_to_show(self, wanted: int | None) -> int:
         """Return the size at which the main table shows this series.
@@ -102,12 +102,13 @@ class Series:
         enough = _NEARLY_ALL * max(reached.values())
         return max(size for size, solvers in reached.items() if solvers >= enough)
 
-    def fit(self, solver: str, measure: str) -> Fit | None:
+    def fit(self, solver: str, measure: Measure) -> Fit | None:
         """Fit the exponent with which `measure` grows, or return None if too few sizes qualify."""
         costs = [run.fixed_s or _COLD_START_S for o in self.outcomes(solver) for run in o.runs]
-        fixed = median(costs) if measure == "time" and costs else 0
+        fixed = median(costs) if measure.is_time and costs else 0
+        least = ABOVE_FIXED_COST * max(fixed, measure.least)
         every = self.points(solver, measure).values()
-        points = [p for p in every if p.size and min(p.seeds.values()) > ABOVE_FIXED_COST * fixed]
+        points = [p for p in every if p.size and min(p.seeds.values()) > least]
         if len(points) < FEWEST_SIZES:
             return None
         sizes = [point.size for point in points]
@@ -144,12 +145,3 @@ def series_of(tasks: dict[Task, dict[str, Outcome]]) -> list[Series]:
         replace(series, name=name) if counts[name] == 1 else series
         for series, name in zip(found.values(), names, strict=True)
     ]
-
-
-def without_an_unused_k(name: str, rows: list[Row]) -> str:
-    """Remove a part such as "-k8" from a generated name if none of `rows` really has that k.
-
-    A generator may ignore the k that it is given, and the name would then mislead.
-    """
-    real = {str(row.k) for row in rows if row.k and row.series}
-    return re.sub(r"-k(\d+)\b", lambda k: k[0] if not real or k[1] in real else "", name)

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
+from ...solvers import InputError
 from ...solvers.model.errors import at, counted, listed, not_known
+from ...solvers.plugins.naming import Name
 from ..store.record import read_record
 from ..store.rows import CACHED, UNTRUE_TIME, read_rows
-from .measures import WALL, measure_named
+from .measures import MEMORY, WALL, WORK, Measure, measure_named
 from .number_text import three_digits
 from .outcomes import Outcome, Task, outcomes
 from .series import series_of
@@ -25,7 +27,8 @@ class Summary:
     """The results in a result folder, arranged for the reports.
 
     A summary covers the `chosen` solvers in the given order, or all the solvers if none are chosen.
-    Its times are by `measure`, and its main table stands at `size` if that is given.
+    Its costs are by `measure`, or else by the folder's own, and its main table stands at `size` if
+    that is given. With `strict`, an instance on which any repeat timed out is not solved.
 
     Attributes:
         record: The contents of `environment.json`.
@@ -36,7 +39,8 @@ class Summary:
         series: The same outcomes, grouped into series.
         failures: The rows with a wrong answer or a crash.
         verified: How many answers were verified as right.
-        measure: The `Measure` of the costs.
+        measure: The `Measure` by which the solvers are compared.
+        measures: That and the others that have a table and a figure, with the leading one first.
         bounds: The proved bounds on the solvers' work.
         theorem: Sentences that set the work beside those bounds, if the campaign is about them.
     """
@@ -45,11 +49,13 @@ class Summary:
         self,
         folder: Path,
         chosen: Sequence[str] = (),
-        measure: str = "wall",
+        measure: str | None = None,
         size: int | None = None,
+        strict: bool = False,
     ) -> None:
-        self.measure, self.size = measure_named(measure), size
         self.record, self._every_row = read_record(folder), read_rows(folder)
+        measure = self.record.get("measure") if measure is None else measure
+        self.measure, self.size = measure_named(WALL.key if measure is None else measure), size
         ran = dict.fromkeys(row.solver for row in self._every_row)
         self.all_solvers = [solver for solver in self.record["solvers"] | ran if solver in ran]
         self.solvers = list(dict.fromkeys(chosen)) or self.all_solvers
@@ -58,10 +64,16 @@ class Summary:
             for solver in chosen:
                 if solver not in ran:
                     raise not_known("solver", solver, self.all_solvers)
-            self.tasks = outcomes(self.rows, self.measure)
+            self.tasks = outcomes(self.rows, self.measure, strict)
+            if self.uncounted and self.uncounted == self._that_solve():
+                raise InputError(
+                    f"no {self.measure.name} was recorded for {listed(self.uncounted)}; the runs "
+                    "are kept, so choose another --measure, such as wall"
+                )
             self.series = series_of(self.tasks)
-        self.bounds = Theorem(self.record, self.solvers)
+        self.bounds = Theorem({solver: self.name_of(solver) for solver in self.solvers})
         self.theorem = self.bounds.sentences(self.series)
+        self.measures = self._measures(leads_with_work=measure is None and bool(self.theorem))
         self.failures = [row for row in self.rows if row.failed]
         self.verified = sum(row.check == "ok" for row in self.rows)
 
@@ -98,14 +110,20 @@ class Summary:
         return [solver for solver in self.solvers if solver not in answered]
 
     @property
+    def uncounted(self) -> list[str]:
+        """The solvers that solved something, but have no cost by the measure on any instance."""
+        return [x for x in self._that_solve() if not any(o.costs for o in self.by_task(x).values())]
+
+    @property
     def growth(self) -> str:
-        """A sentence on how the solvers' times grow along one series, or "" if none has two sizes.
+        """A sentence on how the solvers' costs grow along one series, or "" if none has two sizes.
 
         The sentence uses the series in which some solver solved the most sizes, and the first such
         series if there is a tie. It compares the smallest and the largest of those sizes.
         """
+        measure = self.measures[0]
         curves = [
-            (series, list(series.points(solver)))
+            (series, list(series.points(solver, measure)))
             for series in self.series
             for solver in self.solvers
         ]
@@ -115,11 +133,11 @@ class Summary:
         low, high = sizes[0], sizes[-1]
         factors = []
         for solver in self.solvers:
-            points = series.points(solver)
+            points = series.points(solver, measure)
             if low in points and high in points:
                 factors.append((points[high].value / points[low].value, solver))
         (largest, steepest), *others = sorted(factors[:_MOST_IN_GROWTH], reverse=True)
-        parts = [f"the time of {steepest} grows {three_digits(largest)}-fold"]
+        parts = [f"the {measure.noun} of {steepest} grows {three_digits(largest)}-fold"]
         parts += [f"that of {solver} {three_digits(factor)}-fold" for factor, solver in others]
         sizes_text = f"{series.axis} goes from {low:,} to {high:,}"
         return f"As {sizes_text} on {series.name}, {listed(parts)}."
@@ -128,25 +146,45 @@ class Summary:
     def setting(self) -> str:
         """Sentences on the size of the campaign, its limits and its processor."""
 
-        def all_of(column: str, unit: str = "") -> str:
+        def all_of(column: str) -> str:
             values = dict.fromkeys(filter(None, (getattr(row, column) for row in self.rows)))
-            return ", ".join(f"{v:g}{unit}" if unit else str(v) for v in values) or "none"
+            return ", ".join(map(str, values)) or "none"
 
+        # A folder whose limits were raised keeps the rows that stayed within the lower ones.
+        timeout = max((row.timeout_s for row in self.rows), default=0)
+        memory = max((row.memory_mb or 0 for row in self.rows), default=0)
         calls = max((row.calls or 1 for row in self.rows), default=1)
         instances = len({task[0] for task in self.tasks})
         repeats = max((row.repeat + 1 for row in self.rows), default=0)
         return (
             f"{counted(instances, 'instance')}, {counted(repeats, 'repeat')}. "
-            f"Limits: {all_of('timeout_s', ' s')}, {all_of('memory_mb', ' MB')}. "
+            f"Limits: {timeout:g} s, {memory} MB. "
             f"Threads: {all_of('threads')}. Processor: {all_of('processor')}."
             + (f" A short run's time is the median of up to {calls} calls." if calls > 1 else "")
         )
 
     @property
+    def variants(self) -> dict[str, dict[str, dict[str, str]]]:
+        """For each solver that has `vary`, the varied options of its variants, by their labels."""
+        groups = self.record.get("variants", {})
+        chosen = {x: {y: each[y] for y in each if y in self.solvers} for x, each in groups.items()}
+        return {name: variants for name, variants in chosen.items() if variants}
+
+    @property
+    def seeds(self) -> str:
+        """How many seeds the sizes have, such as "3 seeds" or "1 to 3 seeds"."""
+        sizes = (each for series in self.series for each in series.by_solver.values())
+        counts = [len(seeds) for each in sizes for seeds in each.values()] or [1]
+        most = counted(max(counts), "seed")
+        return most if min(counts) == max(counts) else f"{min(counts)} to {most}"
+
+    @property
     def remarks(self) -> list[str]:
         """The warnings, and a sentence on any solvers that the summary leaves out."""
         left_out = [solver for solver in self.all_solvers if solver not in self.solvers]
-        return self.warnings + ([f"This report leaves out {listed(left_out)}."] if left_out else [])
+        return self.warnings_for(self.measures[0]) + (
+            [f"This report leaves out {listed(left_out)}."] if left_out else []
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -167,9 +205,33 @@ class Summary:
             if note in sentences
         ]
 
+    def warnings_for(self, measure: Measure) -> list[str]:
+        """Return sentences on whatever may have distorted the costs by a measure."""
+        if measure != MEMORY:
+            return self.warnings if measure.is_time else []
+        programs = [x for x in self.solvers if Name.parse(self.name_of(x)).command]
+        sampled = "is only sampled every 20 ms, so a short run shows too little"
+        return [f"The memory of {listed(programs)} {sampled}."] if programs else []
+
+    def name_of(self, solver: str) -> str:
+        """Return what followed `--solver` for the solver with this label."""
+        return self.record.get("arguments", {}).get(solver, ["--solver", solver])[1]
+
     def by_task(self, solver: str) -> dict[Task, Outcome]:
         """Return the outcomes of one solver, by instance and goal."""
         return {task: each[solver] for task, each in self.tasks.items() if solver in each}
+
+    def _that_solve(self) -> list[str]:
+        return [x for x in self.solvers if any(each.solved for each in self.by_task(x).values())]
+
+    def _measures(self, leads_with_work: bool) -> list[Measure]:
+        def is_known(measure: Measure) -> bool:
+            return any(series.has(measure) for series in self.series)
+
+        counting = {row.solver for row in self.rows if row.work is not None}
+        first = [WORK] if leads_with_work and counting >= set(self._that_solve()) else []
+        time = self.measure if self.measure.is_time else WALL
+        return list(dict.fromkeys([*first, self.measure, time, *filter(is_known, (WORK, MEMORY))]))
 
     def _agreement(self) -> str:
         """Return a sentence on what the solvers agree on, or "" if no two solved the same instance.

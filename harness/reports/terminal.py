@@ -9,21 +9,27 @@ import sys
 import textwrap
 from pathlib import Path
 
+from ...solvers import registry
 from ...solvers.model.errors import counted, listed, printable
 from ..store.rows import Row
+from .number_text import three_digits
 from .outcomes import describe_failure
+from .ratio_tables import ablation_table
+from .ratios import Extreme, average, extremes
 from .summary import Summary
-from .tables import Time, main_table, reach_table, solver_table
+from .table import MISSED, Cost
+from .tables import main_table, reach_table
 
 _LINES, _COLUMNS = 30, 100
 _LEAST_TABLE_LINES = 4
 _BLANK_LINES = 2  # one above the table and one below it
 _MOST_FAILURES = 3  # further failures are only counted
 _MOST_REMARKS = 2  # further remarks are only counted
+_MOST_EXTREMES = 2  # how many solvers get a sentence on their best and their worst instance
 _WIDEST_COLUMN = 36  # a longer name has its middle replaced by "…"
 _GAP = "  "  # stands between two columns
 
-Column = tuple[str | Time, ...]  # a heading, followed by the cells under it
+Column = tuple[str | Cost, ...]  # a heading, followed by the cells under it
 
 
 def print_summary(summary: Summary, folder: Path, last: list[str], names: dict[str, str]) -> None:
@@ -31,7 +37,7 @@ def print_summary(summary: Summary, folder: Path, last: list[str], names: dict[s
 
     `names` is for `reproduce_command`.
     """
-    head = [*map(_bold, _wrapped(summary.verdict, 4)), *_wrapped(summary.theorem, 3)]
+    head = [*map(_bold, _wrapped(summary.verdict, 4)), *_wrapped(summary.theorem, 4)]
     tail = [*_remarks(summary), *map(printable, last)]
     room = _LINES - len(head) - _height(tail) - _BLANK_LINES
     failures = _failures(summary, folder, names, room - _LEAST_TABLE_LINES)
@@ -49,13 +55,36 @@ def reproduce_command(summary: Summary, row: Row, folder: Path, names: dict[str,
 
 
 def _remarks(summary: Summary) -> list[str]:
-    sentences = [] if summary.theorem else [summary.growth]
+    sentences = [] if summary.theorem else [summary.growth, *_extremes(summary)]
+    if any(cell.is_marked for cell in main_table(summary, summary.measures[0]).costs):
+        sentences.append(f"{MISSED} marks a median of repeats of which some timed out.")
+    if ablation_table(summary).rows:
+        sentences.append("The report shows the effect of each option.")
     if reach_table(summary).rows:
         sentences.append("Not every solver solved every size; the report shows how far each got.")
     sentences += summary.remarks[:_MOST_REMARKS]
     if others := summary.remarks[_MOST_REMARKS:]:
         sentences.append(f"The report has {counted(len(others), 'more remark')} on these results.")
-    return [line for sentence in sentences for line in _wrapped(sentence, 2)]
+    return [line for sentence in sentences for line in _wrapped(sentence, 3)]
+
+
+def _extremes(summary: Summary) -> list[str]:
+    """Name the best and the worst instance of a few solvers, preferring the user's own."""
+    every = {solver: extremes(summary, solver) for solver in summary.solvers[1:]}
+
+    def order(solver: str) -> tuple[bool, float]:
+        least, *_, most = every[solver]
+        return summary.name_of(solver) in registry.SOLVERS, least.ratio / most.ratio
+
+    def text(each: Extreme) -> str:
+        return f"{each.sign}{three_digits(each.ratio)}x on {each.instance}"
+
+    chosen = sorted((solver for solver in every if every[solver][1:]), key=order)[:_MOST_EXTREMES]
+    against = f"{summary.measure.noun} of {summary.solvers[0]}" if chosen else ""
+    return [
+        f"Relative to the {against}, {x} has from {text(every[x][0])} to {text(every[x][-1])}."
+        for x in chosen
+    ]
 
 
 def _failures(summary: Summary, folder: Path, names: dict[str, str], room: int) -> list[str]:
@@ -87,7 +116,7 @@ def _failures(summary: Summary, folder: Path, names: dict[str, str], room: int) 
 
 def _table(summary: Summary, room: int) -> list[str]:
     """Return the main table in at most `room` lines, with a note on what was left out."""
-    table = main_table(summary)
+    table = main_table(summary, summary.measures[0])
     rows = table.rows
     # The heading takes a line, and so does each of the two notes below.
     if len(rows) + 2 > room:
@@ -107,18 +136,18 @@ def _table(summary: Summary, room: int) -> list[str]:
 
 
 def _drop_until_it_fits(columns: list[Column]) -> list[str]:
-    """Remove the solvers with the fewest times until the table fits, and return their names."""
+    """Remove the solvers with the fewest costs until the table fits, and return their names."""
     dropped = []
     while sum(map(_width, columns)) + len(_GAP) * (len(columns) - 1) > _COLUMNS:
         of_solvers = columns[2:]  # the series and its size always stay
-        emptiest = min(reversed(of_solvers), key=_number_of_times)
+        emptiest = min(reversed(of_solvers), key=_number_of_costs)
         columns.remove(emptiest)
         dropped.append(str(emptiest[0]))
     return dropped
 
 
-def _number_of_times(column: Column) -> int:
-    return sum(isinstance(cell, Time) for cell in column)
+def _number_of_costs(column: Column) -> int:
+    return sum(isinstance(cell, Cost) for cell in column)
 
 
 def _width(column: Column) -> int:
@@ -126,7 +155,7 @@ def _width(column: Column) -> int:
 
 
 def _padded(column: Column, to_the_left: bool) -> list[str]:
-    """Return the cells of a column as texts of the same width, with the best times in bold."""
+    """Return the cells of a column as texts of the same width, with the best costs in bold."""
     width = _width(column)
     texts = []
     for cell in column:
@@ -134,16 +163,18 @@ def _padded(column: Column, to_the_left: bool) -> list[str]:
         if len(text) > width:
             text = f"{text[: width // 2 - 1]}…{text[-width // 2 :]}"
         text = text.ljust(width) if to_the_left else text.rjust(width)
-        texts.append(_bold(text) if isinstance(cell, Time) and cell.best else text)
+        texts.append(_bold(text) if isinstance(cell, Cost) and cell.best else text)
     return texts
 
 
 def _overall_ratios(summary: Summary) -> str:
-    """Return a sentence on each solver's time relative to the first's, or "" for one solver."""
-    table = solver_table(summary)
-    column = table.header.index("Ratio")
-    ratios = [f"{row[0]} {row[column]}" for row in table.rows[1:]]
-    return f"Overall time relative to {summary.solvers[0]}: {listed(ratios)}." if ratios else ""
+    """Return a sentence on each solver's cost relative to the first's, or "" for one solver."""
+    first, *others = summary.solvers
+    found = {solver: average(summary.series, [(solver, first)]) for solver in others}
+    ratios = [f"{x} {three_digits(each.ratio.value)}" for x, each in found.items() if each]
+    return (
+        f"Overall {summary.measure.noun} relative to {first}: {listed(ratios)}." if ratios else ""
+    )
 
 
 def _wrapped(text: str, most: int) -> list[str]:

@@ -5,10 +5,11 @@ The paper proves that the work of `naive` is O(kmn), and that of `worklist` O(n 
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...solvers.model.errors import listed
 from .estimates import exponent
+from .measures import WORK
 from .series import Series
 
 
@@ -25,12 +26,10 @@ _BOUNDS = {
 
 
 class Theorem:
-    """The proved bounds of the solvers in the campaign with this record."""
+    """The proved bounds of some solvers. `names` has each one's name, by its label."""
 
-    def __init__(self, record: dict[str, Any], solvers: list[str]) -> None:
-        # A label need not be the solver's name. The name follows `--solver` in its arguments.
-        arguments = record.get("arguments", {})
-        names = {x: arguments[x][1] if x in arguments else x for x in solvers}
+    def __init__(self, names: dict[str, str]) -> None:
+        self._solvers = list(names)
         self._bounds = {label: _BOUNDS[name] for label, name in names.items() if name in _BOUNDS}
 
     def curve(self, series: Series, solver: str) -> dict[int, int]:
@@ -38,7 +37,7 @@ class Theorem:
         if solver not in self._bounds:
             return {}
         curve = {}
-        for size in series.points(solver, "work"):
+        for size in series.points(solver, WORK):
             row = series.by_solver[solver][size][0].row
             if row.family == _FAMILY and row.n and row.m and row.k:
                 curve[size] = self._bounds[solver].of(row.n, row.m, row.k)
@@ -50,16 +49,18 @@ class Theorem:
         return exponent(list(curve), [list(curve.values())]).value if len(curve) > 1 else None
 
     def sentences(self, every_series: list[Series]) -> str:
-        """Say how the work grows, for each solver whose bound applies to every series."""
+        """Say how each solver's work grows, if every series is of the family for these bounds."""
+        outcomes = (
+            x for each in every_series for solver in self._solvers for x in each.outcomes(solver)
+        )
+        if any(outcome.row.family != _FAMILY for outcome in outcomes):
+            return ""
         sentences = []
-        for solver, bound in self._bounds.items():
-            powers = []
-            for series in every_series:
-                if (fit := series.fit(solver, "work")) and self.curve(series, solver):
-                    powers.append(f"{series.axis}^{fit.exponent.value:z.2f}")
-            if powers and len(powers) == len(every_series):
-                sentences.append(
-                    f"The work of {solver} is proved to be {bound.formula}, and grows here as "
-                    f"{listed(powers)}."
-                )
+        for solver in self._solvers:
+            fits = [(each.axis, fit) for each in every_series if (fit := each.fit(solver, WORK))]
+            if fits and len(fits) == len(every_series):
+                powers = listed([f"{axis}^{fit.exponent.value:z.2f}" for axis, fit in fits])
+                bound = self._bounds.get(solver)
+                proved = f" is proved to be {bound.formula}, and" if bound else ""
+                sentences.append(f"The work of {solver}{proved} grows here as {powers}.")
         return " ".join(sentences)

@@ -19,7 +19,7 @@ from ..versions.hashes import PACKAGES, package_version, source_hash
 from ..versions.user_files import is_user_file
 
 # These keys of a record describe one invocation or are derived from other keys.
-_NOT_COMPARED = ("started", "campaign", "ran", "reused")
+_NOT_COMPARED = ("started", "campaign", "ran", "reused", "measure")
 # The names to show for some keys of a record. In those of a table, {} stands for an entry's key.
 _NAMES = {
     "commit": "the commit of fishburn",

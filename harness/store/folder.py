@@ -109,7 +109,8 @@ def open_folder(
         if extend or not (path / "suite.toml").exists():
             _store_suite(path, suite)
         if extend:
-            write_record(path, record)
+            kept = {key: value for key, value in read_record(path).items() if key == "measure"}
+            write_record(path, kept | record)
         folder = Folder(path, rows)
         folder.write("")  # gives a new file its header
         yield folder

@@ -19,6 +19,12 @@ def write_record(folder: Path, record: dict[str, Any]) -> None:
     write_text(folder / RECORD_FILE, json.dumps({"format": VERSION, **record}, indent=2) + "\n")
 
 
+def remember_measure(folder: Path, measure: str | None) -> None:
+    """Make a measure the default of a folder's reports and comparisons. None changes nothing."""
+    if measure is not None:
+        write_record(folder, read_record(folder) | {"measure": measure})
+
+
 def read_record(folder: Path) -> dict[str, Any]:
     if not (folder / RECORD_FILE).is_file():
         raise InputError(f"{folder}: is not a result folder: it has no {RECORD_FILE}")

@@ -8,8 +8,8 @@ from repositories import commit
 from support import EXAMPLES
 
 from fishburn.harness import bench, load
+from fishburn.harness.reports.ratio_tables import solver_table
 from fishburn.harness.reports.summary import Summary
-from fishburn.harness.reports.tables import solver_table
 
 SOURCE = (EXAMPLES / "library.cpp").read_text()
 SMALL, HASTY = EXAMPLES / "small.dc", f"{EXAMPLES}/my_solver.py:solve_hastily"

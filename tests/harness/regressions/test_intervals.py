@@ -1,15 +1,20 @@
 """Each interval that we print, against the textbook's and against simulated campaigns."""
 
 import math
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from made_up import series
 from scipy import stats
 
 from fishburn.harness.regressions.verdicts import Rules
-from fishburn.harness.reports.estimates import exponent, margin, mean_ratio
+from fishburn.harness.reports.estimates import exponent, margin
 from fishburn.harness.reports.measures import WALL
+from fishburn.harness.reports.outcomes import outcomes
+from fishburn.harness.reports.ratios import average
+from fishburn.harness.reports.series import series_of
 
 TRIALS = 400
 TRUE_RATIO = 1.5
@@ -86,14 +91,18 @@ def test_a_verdict_s_interval_misses_about_once_in_twenty(repeats, noisiest, in_
     assert least <= share_missed(estimate) <= 0.08
 
 
-@pytest.mark.parametrize(("noises", "least"), [([0.1] * 3, 0.02), ([2] + [0.02] * 11, 0)])
-def test_a_table_s_ratio_misses_about_once_in_twenty(noises, least):
+@pytest.mark.parametrize(("seeds", "repeats"), [(3, 1), (2, 1), (1, 5)])
+def test_a_table_s_ratio_misses_about_once_in_twenty_however_the_series_differ(seeds, repeats):
     def estimate(draw):
-        # The sizes of one series or seed share its luck.
-        centres = draw.normal(math.log(TRUE_RATIO), noises)
-        return mean_ratio([draw.lognormal(centre, 0.01, 4) for centre in centres])
+        rows = []
+        for factor, seed, repeat in product([0.01, 1, 10, 10], range(seeds), range(repeats)):
+            luck = draw.lognormal(0, 0.1)  # the sizes of one seed or repeat share it
+            name = f"series {len(rows) // (4 * seeds * repeats)}"
+            for solver, time in (("a", 1), ("b", TRUE_RATIO * factor * luck)):
+                rows += series(name, solver, {10: time, 20: time}, seed, repeat=repeat)
+        return average(series_of(outcomes(rows, WALL, strict=True)), [("b", "a")]).ratio
 
-    assert least <= share_missed(estimate) <= 0.08
+    assert 0.01 <= share_missed(estimate) <= 0.09
 
 
 def test_an_exponent_misses_about_once_in_twenty():

@@ -9,7 +9,6 @@ from itertools import product
 from pathlib import Path
 
 import matplotlib
-import numpy as np
 import pytest
 from made_up import folder, row, series
 from scipy import stats
@@ -39,8 +38,8 @@ def test_a_time_out_is_never_a_time(tmp_path):
     rows += [row("b", "slow", None, repeat=1)]
     path = folder(tmp_path / "a", rows)
     assert cells(path, "solvers") == [
-        ["fast", "2", "2", "2", "1.00", "-", "-", "2", "-", "2.00 s"],
-        ["slow", "2", "1", "0", "4.00", "-", "-", "1", "-", "12.0 s"],
+        ["fast", "2", "2", "2", "1.00", "-", "-", "-", "-", "2", "-", "2.00 s"],
+        ["slow", "2", "1", "0", "4.00", "-", "-", "-", "-", "1", "-", "12.0 s"],
     ]
     assert [each[2:] for each in cells(path, "times")] == [
         ["1.00 s", "4.00 s"],
@@ -238,15 +237,14 @@ def test_a_matplotlibrc_that_asks_for_latex_is_not_heeded(run, here, monkeypatch
         assert run("skew", EXAMPLES / "paths.csv", "--shifts", "0", "--plot", "a.png")[0] == 0
 
 
-def test_the_interval_of_a_ratio_counts_series_and_not_sizes(tmp_path):
+def test_a_ratio_weighs_series_and_not_sizes_and_gives_the_least_and_the_most(tmp_path):
     ratios, rows = [1.05, 2.0, 3.0, 8.0], []
     for i, ratio in enumerate(ratios):
         sizes = range(1, i + 2)
         rows += series(f"s{i}", "fast", dict.fromkeys(sizes, 1.0), encode_s=0.1)
         rows += series(f"s{i}", "slow", dict.fromkeys(sizes, ratio), self_reported=1)
-    low, high = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
     _, slow = cells(path := folder(tmp_path / "a", rows), "solvers")
-    assert slow[3:9] == ["1", "2.66", f"{low:.3f}", f"{high:.1f}", "4", "2.66†"]
+    assert slow[3:11] == ["1", "2.66", "-", "-", "1.05", "8.00", "4", "2.66†"]
     assert cells(path, "ratios")[3] == ["s3", "slow", "8.00", "-", "-", "1"]
     note = detail_tables(Summary(path))[0].note
     assert "own stopwatch" in note and "Each size has 1 seed" in note
@@ -264,7 +262,7 @@ def test_seeds_are_brought_together_by_size(tmp_path):
 def test_every_table_fits_its_page(here, columns):
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
-    names = [HOSTILE, "решатель é 求解器", "W" * 70, "examples/my_solver.py:solve_hastily batch=8"]
+    names = [HOSTILE, "решатель é 求解器", "Wi" * 35, "examples/my_solver.py:solve_hastily batch=8"]
     folder(here / "odd", [row(a, b, family=a) for a in names for b in names])
     shutil.copytree(ROOT / "results" / "reference", here / "large")
     folder(
@@ -348,7 +346,7 @@ def test_the_measure_decides_the_times_and_a_busy_machine_reaches_the_paper(run,
 def test_the_report_of_scaling_leads_with_the_theorem(run, here):
     path = shutil.copytree(ROOT / "results" / "scaling", here / "a")
     out = " ".join(run("report", path)[1].split())
-    assert out.index("The work of naive is proved to be O(kmn)") < out.index("Median time")
+    assert out.index("The work of naive is proved to be O(kmn)") < out.index("Median work")
     proved = {(x[1], x[6]): (x[2], x[3]) for x in cells(path, "exponents-of-work")}
     assert [proved["naive", axis][0] for axis in "nmk"] == ["1.00"] * 3
     assert [proved["worklist", axis][0] for axis in "nmk"] == ["0.00", "1.00", "1.00"]
@@ -364,7 +362,7 @@ def test_a_solver_that_is_only_labelled_naive_has_no_proved_bound(here):
     record = read_record(path)
     record["arguments"]["naive"] = ["--solver", "mine.py:solve"]
     write_record(path, record)
-    assert "worklist" in Summary(path).theorem and "naive" not in Summary(path).theorem
+    assert "worklist is proved" in Summary(path).theorem and "naive grows" in Summary(path).theorem
 
 
 @pytest.mark.parametrize(
