@@ -11,7 +11,7 @@ from ...solvers import InputError
 from ..defaults import CONTEST_SECONDS, CONTEST_THRESHOLD, FUZZ_FEATURES, GATE_FUZZ_SECONDS
 from ..isolation import require_workers
 from ..judging.case_text import case_as_json, failure_lines
-from ..reports.history import change_lines, headline
+from ..reports.history import TOTALS, change_lines, headline, total_lines
 from ..reports.measures import MEASURES
 from ..store.history import WRONG
 from .arguments import Arguments, Options, add_solvers, add_without, command, positive, solvers
@@ -130,6 +130,8 @@ def _history(options: Options) -> int:
             for x in change.replace("\n", "\n  ").split("\n")
         ]
         lines += [f"doubt: {line}" for line in found.doubts]
+        if totals := total_lines(found.commits):
+            lines += [f"{TOTALS}:", *cut_short([f"  {line}" for line in totals], _NOTES_SHOWN)]
         where = f"Results are in {found.folder}; open {found.folder / 'report.html'}"
         print_lines([*lines, headline(found.commits), where])
     if any(change.verdict == WRONG for change in found.changes):

@@ -101,11 +101,10 @@ class Walk:
         else:
             series = next((each for each in ruling.summary.series if each.name == name), None)
             step.costs[name] = _own_cost(series, ruling.versions.label)
-        doubts = (
-            x for x in ruling.changes if x.effect == Effect.DOUBT and x.series in (name, None)
-        )
-        lines = (f"{short(step.commit)}: {each.text}" for each in doubts)
-        step.doubts = list(dict.fromkeys([*step.doubts, *lines]))
+        for effect, text, series in ruling.changes if Effect.WRONG not in texts else ():
+            line = f"{short(step.commit)}: {text}"
+            if effect == Effect.DOUBT and series in (name, None) and line not in step.doubts:
+                step.doubts.append(line)
         effect = next((each for each in _VERDICTS if each in texts), None)
         if effect is None or step.costs[name] == before.costs.get(name) == WRONG:
             return
@@ -124,6 +123,6 @@ def _anchor(built: list[Step], series: str) -> Step:
 def _own_cost(series: Series | None, label: str) -> float | str:
     """Return a version's geometric mean on a series, or the state of its first instance."""
     outcomes = series.outcomes(label) if series else []
-    if costs := [outcome.cost for outcome in outcomes if outcome.solved]:
+    if costs := [outcome.cost for outcome in outcomes if outcome.costs]:
         return geometric_mean(costs)
     return outcomes[0].state if outcomes else NOT_RUN

@@ -32,6 +32,7 @@ def test_just_the_commits_that_changed_something_are_named(run, here):
     before = snapshot()
     code, out, _ = run("history", *TIMED, "--revisions", f"{first}..HEAD", "--out", "out")
     assert code == 0 and "7 commits, of which 3 changed something." in out
+    assert f"{SHORT}: 1.53x, from 100 ms to 153 ms" in out
     assert "SyntaxError" in out and "\x1b" not in out and snapshot() == before
     assert len(os.listdir("out/runs")) == 4  # the first commit alone, and three contests
     found = past(first, out="out")
@@ -53,6 +54,7 @@ def test_a_wrong_series_is_named_once_and_the_others_are_still_timed(run, here):
     mended = commit(solver(2, 3))
     code, out, _ = run("history", *TIMED, "--revisions", f"{first}..HEAD", "--json")
     changes = json.loads(out)["changes"]
+    assert json.loads(out)["doubts"] == []
     assert code == 1 and [(x["commit"], x["series"], x["verdict"]) for x in changes] == [
         (wrong, LONG, "wrong"),
         (slower, SHORT, "slower"),
