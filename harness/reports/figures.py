@@ -115,6 +115,8 @@ def draw_history(steps: list[Step], folder: Path) -> list[tuple[Any, ...]]:
 def _history_panel(axes: Any, steps: list[Step], series: str) -> None:
     costs = [step.costs.get(series, UNBUILT) for step in steps]
     heights = [np.nan if isinstance(cost, str) else cost for cost in costs]
+    known = np.flatnonzero(~np.isnan(heights))
+    axes.plot(known, np.take(heights, known), ":", color=_COLOURS.split()[0])  # across the gaps
     axes.plot(heights, color=_COLOURS.split()[0], marker="o", markersize=3)
     for place, step in enumerate(steps):
         words = {each.verdict for each in step.changes if each.series in (series, None)}
