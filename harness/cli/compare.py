@@ -7,6 +7,7 @@ from ...solvers.model.errors import counted
 from ..regressions.comparison import compare
 from ..regressions.findings import Comparison
 from ..regressions.verdicts import TOO_NOISY
+from ..reports.measures import measure_named
 from .arguments import Options, add_measure, command
 from .exit_codes import NO, NO_ANSWER, YES
 from .listing import print_lines
@@ -28,7 +29,7 @@ def register(commands: Any) -> None:
     add_measure(add)
     add(
         "--threshold PERCENT",
-        "the least change of time that counts (default: 5)",
+        "the least change of cost that counts (default: 5)",
         type=float,
         default=5,
     )
@@ -81,8 +82,11 @@ def comparison_lines(found: Comparison, notes: list[str]) -> list[str]:
 
 def _as_text(found: Comparison, options: Options) -> list[str]:
     lines = comparison_lines(found, [f"note: {line}" for line in found.notes])
+    lines[:0] = filter(None, [found.reproduction])
+    if found.verdicts:
+        lines.append(f"Each ratio is a geometric mean, of the {measure_named(found.measure).name}.")
     if any(each.verdict == TOO_NOISY and each.ratio for each in found.verdicts):
-        remedy = "more repeats" if options.measure == "cpu" else "more repeats or --measure cpu"
+        remedy = "more repeats or --measure cpu" if found.measure == "wall" else "more repeats"
         if options.new is not None:
             remedy = "both versions in one campaign"
         lines.append(f"Some times are too noisy to tell; try {remedy}.")

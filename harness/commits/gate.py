@@ -50,7 +50,6 @@ class Decision(Comparison):
     accepted: list[str] = field(default_factory=list)
     cases: list[Case] = field(default_factory=list)
     folder: Path | None = None
-    measure: str = "cpu"
     seconds: float = 0
     steps: list[str] = field(default_factory=list)
     advice: list[str] = field(default_factory=list)
@@ -121,8 +120,8 @@ def gate(
         - `accepted`: the names of the series whose slow-down was accepted.
         - `cases`: the failures of the replay or of the fuzzing, as for `fuzz`.
         - `steps`, `advice`: lines that say what was checked, and what can be done next.
-        - `folder`, `measure`, `seconds`: the result folder, or None if nothing was stored; the
-          measure that was used; and how long the timing took.
+        - `folder`, `seconds`: the result folder, or None if nothing was stored; and how long the
+        timing took.
 
     Raises:
         InputError: The working folder is in no repository; the revision, a series or the cases do

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
-from ...solvers.model.errors import excerpt, listed
+from ...solvers.model.errors import counted, excerpt, listed
 from ..reports.summary import Summary
 from ..store.environment import differences
+from ..store.rows import Row
 from .changes import changed_limits
 from .findings import Comparison, enter
 from .markdown import append_markdown, verdicts_as_markdown
@@ -61,6 +62,8 @@ def compare(
           all of them), `ratio` (new time divided by old), the ends `low` and `high` of its
           interval, and `verdict`: "slower", "faster", "no clear change" or "too noisy to tell".
         - `overall`: a line for each solver, with its verdict over all the series.
+        - `reproduction`: a sentence if two folders have the same answers and work, or else "".
+        - `measure`: the cost that was compared.
         - `compared`: how many combinations of instance, goal and solver have both results.
 
     Raises:
@@ -80,7 +83,7 @@ def compare(
     before = Summary(Path(old), chosen, measure, strict=True)
     if not before.rows:
         raise InputError(f"{old}: has no runs to compare with")
-    found = Comparison()
+    found = Comparison(measure=before.measure.key)
     if new is None:
         after = before
         versions = _within_one_folder(before, old, chosen)
@@ -92,6 +95,7 @@ def compare(
         labels = dict.fromkeys(before.solvers + after.solvers)
         versions = [Versions(before, label, after, label) for label in labels]
         in_turns = False
+        found.reproduction = _reproduction(versions)
         found.notes += _differences(before, after)
     found.notes += _different_limits(versions)
     for folder, summary in {old: before, new or old: after}.items():
@@ -132,6 +136,28 @@ def _took_turns(summary: Summary) -> bool:
     repeats = [(row.instance, row.goal, row.repeat) for row in summary.rows]
     stretches = [repeat for repeat, _ in groupby(repeats)]
     return summary.record.get("jobs", 1) == 1 and len(stretches) == len(set(repeats))
+
+
+def _reproduction(versions: list[Versions]) -> str:
+    """Say that the answers and the work are the same in two campaigns, or return "" if not."""
+    pairs = [(x.old[task], now) for x in versions for task, now in x.new.items() if task in x.old]
+    if any(each.row.failed for pair in pairs for each in pair):
+        return ""
+    both = [(old.row, new.row) for old, new in pairs if old.solved and new.solved]
+    if not both or any(_essentials(old) != _essentials(new) for old, new in both):
+        return ""
+    counting = sum(old.work is not None for old, _ in both)
+    text = f"The answers were reproduced, for {counted(len(both), 'result')}"
+    if counting:
+        text = f"The answers and the work were reproduced, for {counted(len(both), 'result')}"
+        text += f", of which {counting:,} count their work" if counting < len(both) else ""
+    answered = sum(each.solved for x in versions for each in (*x.old.values(), *x.new.values()))
+    once = answered - 2 * len(both)
+    return f"{text}; {once:,} more got an answer in only one campaign." if once else f"{text}."
+
+
+def _essentials(row: Row) -> tuple[object, ...]:
+    return row.digest, row.status, row.work
 
 
 def _differences(before: Summary, after: Summary) -> list[str]:

@@ -19,6 +19,8 @@ class Comparison:
         verdicts: A `TimeVerdict` for each solver, followed by one for each of its series.
         doubts: A line for each reason why a regression may have gone unseen: a verdict of "too
             noisy to tell", a solver without any answer, or an unfinished campaign.
+        reproduction: A sentence if two folders have the same answers and work, and otherwise "".
+        measure: The cost that was compared: "wall", "cpu", "work" or "memory".
     """
 
     compared: int = 0
@@ -27,6 +29,8 @@ class Comparison:
     overall: list[str] = field(default_factory=list)
     verdicts: list[TimeVerdict] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    reproduction: str = ""
+    measure: str = "wall"
 
 
 def enter(

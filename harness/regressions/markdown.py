@@ -15,12 +15,12 @@ def verdicts_as_markdown(found: Comparison, measure: Measure, threshold: float) 
     rows = []
     for each in found.verdicts:
         numbers = ["-" if x is None else three_digits(x) for x in (each.ratio, each.low, each.high)]
-        rows.append([each.solver, each.series or "all series", *numbers, each.verdict])
+        rows.append([each.solver, each.series or "all series", *numbers, each.words])
     header = ["Solver", "Series", "Ratio", "Low", "High", "Verdict"]
     caption = f"Ratio is the new {measure.name} divided by the old."
     caption += f" A change of under {threshold:g}% does not count."
     table = ["## Verdicts", markdown_table(Table("", "", "", header, rows)), escaped(caption)]
-    parts = table if rows else []
+    parts = [*filter(None, [found.reproduction]), *(table if rows else [])]
     parts += section("Regressions", found.regressions)
     return parts + section("Doubts", found.doubts) + section("Notes", found.notes)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...solvers.model.errors import counted
 from ..reports.estimates import Estimate, margin, ratio_within
-from ..reports.measures import WORK
+from ..reports.measures import WORK, Measure
 from ..reports.number_text import ratio_text
 from ..reports.outcomes import Outcome
 
@@ -43,6 +43,7 @@ class TimeVerdict:
         low: The lower end of the ratio's interval, or None if there are too few runs for one.
         high: The upper end of that interval, or None.
         verdict: "slower", "faster", "no clear change" or "too noisy to tell".
+        words: The verdict as it is printed. It also tells of a change that is within the threshold.
     """
 
     solver: str
@@ -51,6 +52,7 @@ class TimeVerdict:
     low: float | None = None
     high: float | None = None
     verdict: str = TOO_NOISY
+    words: str = field(default=TOO_NOISY, kw_only=True)
     _text: str = field(default="no instance was solved both times", repr=False)
 
     def __str__(self) -> str:
@@ -91,7 +93,22 @@ class Rules:
         if len(readings) > 1 or max(machine, 1 / machine) > _MACHINE_MENTIONED:
             text += f", on a machine that took {machine:.2f}x as long"
         low, high = (ratio.low, ratio.high) if ratio.bounded else (None, None)
-        return TimeVerdict(solver, series, ratio.value, low, high, word, f"{text}: {word}")
+        words = self._in_words(word, ratio, corrected, measure)
+        return TimeVerdict(
+            solver, series, ratio.value, low, high, word, f"{text}: {words}", words=words
+        )
+
+    def _in_words(self, word: str, ratio: Estimate, corrected: Estimate, measure: Measure) -> str:
+        """Return a verdict's words, which must not deny a change that the interval shows."""
+        worse, better = (SLOWER, FASTER) if measure.is_time else ("worse", "better")
+        if word != UNCHANGED:
+            return {SLOWER: worse, FASTER: better}.get(word, word)
+        if ratio.low <= 1 <= ratio.high:
+            return word
+        direction = worse if ratio.low > 1 else better
+        if corrected.low <= 1 <= corrected.high or (corrected.low > 1) != (ratio.low > 1):
+            return f"{direction}, but perhaps only because of the machine"
+        return f"{direction}, but not clearly by more than {100 * self.threshold:g}%"
 
     def _ratio(self, pairs: list[Pair]) -> Estimate:
         """Return the new time divided by the old, with its interval."""

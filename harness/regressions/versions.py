@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import median
 
 from ..reports.measures import MEMORY
+from ..reports.number_text import three_digits
 from ..reports.outcomes import Task, run_name
 from ..reports.summary import Summary
 from . import changes
 from .changes import Change, Effect
 from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, TimeVerdict
 
+_UNLIKE = 1.15  # a note explains a verdict that differs from the report's table by this factor
 _EFFECTS = {SLOWER: Effect.WORSE, TOO_NOISY: Effect.DOUBT}
 
 
@@ -28,6 +31,7 @@ class Versions:
         self.by_series: dict[str, list[Pair]] = {}
         self._is_one_folder = before is after
         self._series_of: dict[Task, str] = {}
+        self._shown_sizes = {series.name: series.size_to_show(None) for series in after.series}
         for series in after.series:
             for now in series.outcomes(label):
                 self._series_of[now.task] = series.name
@@ -63,6 +67,8 @@ class Versions:
                 found.append(Change(_EFFECTS[each.verdict], str(each), each.series))
         if rules.in_turns:
             found += self._on_sizes(rules, verdicts[1:])
+        if not rules.is_gate:
+            found += self._unlike_the_report(verdicts[1:])
         return verdicts, found
 
     def _deciding(self, verdicts: list[TimeVerdict], rules: Rules) -> list[TimeVerdict]:
@@ -117,3 +123,21 @@ class Versions:
         for (series, place), pairs in by_size.items():
             if (verdict := stricter.judge(self.label, place, pairs)).verdict == SLOWER:
                 yield Change(Effect.WORSE, str(verdict), series)
+
+    def _unlike_the_report(self, verdicts: list[TimeVerdict]) -> Iterator[Change]:
+        """Yield a note for each series on which the report's main table suggests another ratio."""
+        for (series, pairs), verdict in zip(self.by_series.items(), verdicts, strict=True):
+            shown = [x for x in pairs if x[1].row.size in (self._shown_sizes[series], None)]
+            if not shown or verdict.ratio is None:
+                continue
+            was, now = (median(each.cost for each in side) for side in zip(*shown, strict=True))
+            if not 1 / _UNLIKE < now / was / verdict.ratio < _UNLIKE:
+                text = shown[0][0].measure.text
+                sizes = " at one size" if len(shown) < len(pairs) else ""
+                yield Change(
+                    Effect.NOTE,
+                    f"{self.label} on {series}: the report shows the medians {text(was)} and "
+                    f"{text(now)}{sizes}, whereas {three_digits(verdict.ratio)}x is the geometric "
+                    "mean of the ratios of all its runs, pair by pair",
+                    series,
+                )

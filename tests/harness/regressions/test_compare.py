@@ -273,3 +273,57 @@ def test_strict_passes_the_cure_of_a_version_that_solved_nothing(run, here, old,
     result, out, _ = run("compare", folder(here / "a", rows), *PAIR, "--strict")
     assert result == code
     assert ("the old version solved nothing" in out) == (code == 0)
+
+
+def test_a_repeated_campaign_first_says_what_was_reproduced(run, here):
+    run("bench", EXAMPLES / "small.dc", "--solver", "naive", "--solver", "two-sat", "--out", "a")
+    said = "The answers and the work were reproduced, for 1 result."
+    assert said in run("bench", "a", "--out", "b")[1]
+    assert run("compare", "a", "b")[1].splitlines()[0] == said
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"work": 6}, ""),
+        ({"digest": "e"}, ""),
+        ({"check": "wrong"}, ""),
+        ({"total_s": None}, "for 1 result; 1 more got an answer in only one campaign."),
+    ],
+)
+def test_only_equal_answers_and_work_count_as_reproduced(here, change, said):
+    old = folder(here / "old", [row("a"), row("b")])
+    new = folder(here / "new", [row("a"), row("b", **change)])
+    assert compare(old, new).reproduction.partition("reproduced, ")[2] == said
+
+
+def in_turns(old, new, **columns):
+    pairs = enumerate(zip(old, new, strict=True))
+    return [
+        row("a", x, t, repeat=i, **columns)
+        for i, pair in pairs
+        for x, t in zip("ab", pair, strict=True)
+    ]
+
+
+def test_the_words_do_not_deny_a_change_that_the_interval_shows(run, here):
+    path = folder(here / "a", in_turns([1] * 4, [0.81, 0.88, 0.82, 0.88]))
+    words = ["compare", path, "--solver", "a", "--solver", "b", "--threshold", 15]
+    out = run(*words, "--markdown", "a.md")[1] + (here / "a.md").read_text()
+    assert out.count("faster, but not clearly by more than 15%") == 3 + 1 and "no clear" not in out
+    assert json.loads(run(*words, "--json")[1])["verdicts"][0]["verdict"] == "no clear change"
+
+
+def test_a_verdict_that_differs_from_the_report_s_medians_says_why(here):
+    path = folder(here / "a", in_turns([2.85, 2.85, 9.5], [4.54, 4.54, 4.54]))
+    (note,) = compare(path, solvers=["a", "b"]).notes
+    assert "the medians 2.85 s and 4.54 s, whereas 1.07x is the geometric mean" in note
+
+
+@pytest.mark.parametrize(("measure", "column"), [("work", "work"), ("memory", "peak_mb")])
+def test_work_and_memory_get_verdicts_by_the_folder_s_measure(here, measure, column):
+    old = folder(here / "old", [row(repeat=i, **{column: 20}) for i in range(2)], measure=measure)
+    new = folder(here / "new", [row(repeat=i, **{column: 22}) for i in range(2)])
+    (verdict, _) = compare(old, new).verdicts
+    assert (verdict.low, verdict.high) == pytest.approx((1.1, 1.1)) and verdict.verdict == "slower"
+    assert str(verdict).endswith(f"the {measure} on 1 instance: worse")

@@ -270,9 +270,9 @@ def about_a(lines):
 def test_how_far_a_single_instance_must_change(apart, fast, slow, threshold, counts):
     worse = apart(repeats(*fast), repeats(*slow), threshold=threshold)
     assert ["times slower" in line for line in about_a(worse.regressions)] == [True] * counts
-    assert not worse.notes
+    assert not about_a(worse.notes)
     better = apart(repeats(*slow), repeats(*fast), threshold=threshold)
-    assert ["times faster" in line for line in better.notes] == [True] * counts
+    assert ["times faster" in line for line in about_a(better.notes)] == [True] * counts
     assert not better.regressions
 
 
