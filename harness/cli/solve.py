@@ -17,7 +17,7 @@ from ...solvers import (
 )
 from ...solvers.formats.io.output import ensure_writable
 from ...solvers.formats.syntax.names import as_typed
-from ...solvers.formats.syntax.weighted_sum import weighted_sum
+from ...solvers.formats.syntax.weighted_sum import read_sum
 from ...solvers.model.errors import at, printable
 from ...solvers.model.numbers.exact import show, to_json
 from ...solvers.model.result import Citations, citations
@@ -56,7 +56,8 @@ def register(commands: Any) -> None:
     add(
         "--minimize SUM",
         "find the solution in which a weighted sum, such as 'back - leave + 2*shop', is least; "
-        "--solver is then auto, flow, cut or cpsat, and --goal breaks ties",
+        "@FILE reads the sum from a file; --solver is then auto, flow, cut or cpsat, and "
+        "--goal breaks ties",
     )
     add("--maximize SUM", "find the solution in which a weighted sum is greatest")
     add("--certificate OUT", "write a proof of the answer to this file, for 'fishburn check'")
@@ -97,7 +98,7 @@ def _best_for_a_sum(options: Options) -> Result:
             raise InputError(f"{other} cannot be used with {flag}")
     system = read_instance(options.file, **reading(options))
     with at(flag):
-        weights = weighted_sum(options.maximize or options.minimize or "", system.unknowns)
+        weights = read_sum(options.maximize or options.minimize or "", system.unknowns)
     sign = 1 if flag == "--minimize" else -1
     cost = {name: sign * weight for name, weight in weights.items()}
     result = minimize(

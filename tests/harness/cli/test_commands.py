@@ -143,3 +143,20 @@ def test_a_reader_that_stops_early_ends_the_command_quietly(run, monkeypatch):
     with open(writer, "w") as pipe, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", pipe)
         assert run("solve", SMALL) == (141, "", "")
+
+
+@pytest.mark.parametrize(
+    ("given", "text", "answer"),
+    [
+        ("@costs.txt", '# The costs.\r\n2*a\r\n - "b#1"  # a comment\r\n', "the sum is -9"),
+        ("@costs.txt", "a\n\n + c\n", "costs.txt: line 3: 'c' is not an unknown"),
+        ("@costs.txt", "a\n\n2*a\n", "costs.txt: line 3: cannot read '2*a'"),
+        ("@missing.txt", "", "missing.txt: "),
+        ("@c", "", "the sum is 0"),  # the name of an unknown
+    ],
+)
+def test_a_sum_can_come_from_a_file(run, file, given, text, answer):
+    file("costs.txt", text)
+    system = file("a.dc", 'values: 0..9\na - "b#1" <= 0\n@c - a <= 0\n')
+    code, out, errors = run("solve", system, "--minimize", given)
+    assert answer in out + errors and code == (0 if "sum is" in answer else 2)
