@@ -75,6 +75,7 @@ class Choice:
     options: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[str, ...] = ()
     folder: str = ""
+    variant_of: str = ""  # the name of the solver whose `vary` table gave this one
 
     @staticmethod
     def of(given: Any) -> "Choice":
@@ -83,7 +84,7 @@ class Choice:
             return given
         table = given if isinstance(given, Mapping) else {"use": given}
         for key in set(table) - {"use", "options", "files"}:
-            raise not_known("key", key, ["use", "options", "files"])
+            raise not_known("key", key, ["use", "options", "vary", "files"])
         use, options, files = table.get("use"), table.get("options") or {}, table.get("files", [])
         if not isinstance(use, str | PathLike) and not callable(use):
             raise InputError(f"use must be the name of a solver or a function, not {excerpt(use)}")

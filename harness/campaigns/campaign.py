@@ -29,12 +29,15 @@ from ..store.folder import default_folder, open_folder
 from ..store.record import RECORD_FILE, read_record, remember_measure
 from ..store.rows import read_rows
 from ..suites.reading import SuiteLike, find_suite
-from ..suites.roster import SolverLike, as_arguments, refuse_missing
+from ..suites.roster import SolverLike, as_arguments, refuse_missing, varied_options
 from ..suites.suite import Suite
 from ..versions.hashes import source_hash
 from ..versions.solver_version import is_opaque
 from .backends import Backend, Pool, local
 from .schedule import Campaign, Progress, jobs_of
+
+_BUILT_BY_US = "the commits that fishburn built"
+_NOT_BUILT_BY_US = "the commits of the solvers' folders; a solver may have been built from another"
 
 
 def bench(
@@ -70,9 +73,9 @@ def bench(
         out: The result folder. The default is this campaign's unfinished folder under `results/`,
             or else a new folder there.
         solvers: A solver, a list of solvers, or a mapping from label to solver. A solver is a name,
-            a function, or a dict with the key `use` and optionally `options` and `files`. Reports
-            compare each solver with the first. The default is `ordered`, `worklist`, `naive`,
-            `cpsat` and `smt`.
+            a function, or a dict with the key `use` and optionally `options`, `vary` and `files`.
+            Reports compare each solver with the first. The default is `ordered`, `worklist`,
+            `naive`, `cpsat` and `smt`.
         goals: One or more of `"greatest"` (the default), `"least"` and `"any"`.
         timeout: The seconds that each run may take, 60 by default.
         memory: The megabytes that each run may add to its worker process, 8,192 by default.
@@ -85,7 +88,8 @@ def bench(
             accurate times; on a cluster, it is the cluster's number of threads.
         scheduler: The address of a Dask cluster to run on. By default, runs are local.
         extend: Add solvers, instances, goals or repeats to the result folder `out`, and make only
-            the runs that it lacks. The folder's settings then replace the defaults above. This is
+            the runs that it lacks. With a higher `timeout` or `memory`, the runs that hit the lower
+            one are made again. The folder's settings then replace the defaults above. This is
             off by default.
         progress: A function to call before each run and at the end. It receives the number of runs
             done, the total number, and a line that names the next run (empty at the end).
@@ -174,13 +178,17 @@ def open_campaign(
         record = _record(plan, versions | unavailable, runs, "cluster" if scheduler else jobs or 1)
         commits = {label: solver_commit(plan.solvers[label]) for label in versions}
         record["solver_commits"] = _without_none(**commits)
-        record |= _without_none(builds=builds)
+        record["solver_commits_are"] = _BUILT_BY_US if builds else _NOT_BUILT_BY_US
+        record |= _without_none(builds=builds, variants=varied_options(plan.solvers) or None)
         digests = _compare_with_source(source, record) if source else {}
         path = Path(out or default_folder(record))
+        record |= _way_back(path)
         opaque = {label for label in versions if is_opaque(plan.solvers[label])}
         with (
             _backend(pool, scheduler, jobs) as backend,
-            open_folder(path, plan, record, old_suite is not None, opaque) as folder,
+            open_folder(
+                path, plan, record, old_suite is not None, opaque, set(unavailable)
+            ) as folder,
         ):
             yield Campaign(plan, versions, folder, backend, digests)
 
@@ -281,6 +289,16 @@ def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -
         },
         **machine,
     }
+
+
+def _way_back(folder: Path) -> dict[str, str]:
+    """Return the record's path from a result folder up to the working folder, if it lies inside.
+
+    With that, a repeat finds the solvers from anywhere. The path names no folder, so it is public.
+    """
+    if not folder.resolve().is_relative_to(Path.cwd()):
+        return {}
+    return {"working_folder": os.path.relpath(Path.cwd(), folder.resolve())}
 
 
 def _without_none(**options: Any) -> dict[str, Any]:

@@ -2,15 +2,19 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ...solvers import InputError
 from ...solvers.model.errors import counted
 from ..isolation import require_workers
 from ..labels import public_name
+from ..regressions.comparison import compare
 from ..reports import report
 from ..reports.summary import Summary
 from ..reports.terminal import print_summary, reproduce_command
+from ..store.record import RECORD_FILE
 from .arguments import (
     Options,
     add_measure,
@@ -31,9 +35,9 @@ def register(commands: Any) -> None:
     add = command(commands, "bench", _bench, "quick --solver worklist --solver mine.py:solve")
     add(
         "suite WHAT",
-        "what to run: a shipped suite (quick, the default, or reference, scaling or targets), "
-        "your own .toml suite, an earlier result folder, or files of systems, which may be given "
-        "as folders or patterns",
+        "what to run: a shipped suite (quick, the default, or families, reference, scaling or "
+        "targets), your own .toml suite, an earlier result folder, or files of systems, which "
+        "may be given as folders or patterns",
         nargs="*",
     )
     add_solvers(add, "a solver to run; repeat it for several")
@@ -80,7 +84,8 @@ def register(commands: Any) -> None:
     add(
         "--extend DIR",
         "add the given solvers, instances, goals or repeats to an existing result folder, and "
-        "make only the runs that it lacks; without DIR, the folder is that of --out",
+        "make only the runs that it lacks; a higher --timeout or --memory makes again those that "
+        "hit the lower one; without DIR, the folder is that of --out",
         nargs="?",
         const="",
     )
@@ -132,8 +137,19 @@ def _bench(options: Options) -> int:
     if options.json:
         print_lines([json.dumps(_as_json(summary, folder, names))])
     else:
-        print_summary(summary, folder, [ran, _where(folder)], names)
+        print_summary(summary, folder, [*_reproduction(suite, folder), ran, _where(folder)], names)
     return _exit_code(summary, options.strict)
+
+
+def _reproduction(suite: list[str], folder: Path) -> list[str]:
+    """Say whether a campaign that repeats another has the same answers and work."""
+    if len(suite) != 1 or not Path(suite[0], RECORD_FILE).is_file() or folder.samefile(suite[0]):
+        return []
+    with suppress(InputError):  # the other campaign may have no runs
+        differs = f"The answers or the work differ; see: fishburn compare {suite[0]} {folder}"
+        found = compare(suite[0], folder, measure="wall")
+        return [found.reproduction or differs] if found.compared else []
+    return []
 
 
 def _report(options: Options) -> int:

@@ -10,7 +10,7 @@ from ..defaults import WORST_SECONDS
 from ..hard_cases.bounds import CONSTANT, GROWING_STEPS
 from ..isolation import require_workers
 from ..judging.case_text import case_as_json, failure_lines
-from ..reports.number_text import duration
+from ..reports.measures import measure_named
 from ..reports.summary import Summary
 from ..reports.terminal import print_summary
 from .arguments import Options, add_search, add_solvers, command, goal, search, solvers
@@ -21,7 +21,6 @@ from .progress import progress_line
 if TYPE_CHECKING:
     from ..hard_cases.command import HardCase
 
-_COSTS = {"work": "work", "cpu": "processor time", "wall": "wall-clock time"}
 _JSON_KEYS = ("passed", "wrong", "exponent", "stalled", "exceeds", "measure", "tried")
 
 
@@ -95,7 +94,7 @@ def _as_text(found: "HardCase", options: Options) -> list[str]:
     tried = counted(found.tried, "pattern")
     if found.family is None:
         return [f"no answer: none of {tried} could be measured; the solver may have declined them"]
-    cost, last = _COSTS[found.measure], found.rows[-1]
+    cost, last = measure_named(found.measure).name, found.rows[-1]
     lines = [] if options.bound is None else _on_the_bound(found, options.bound)
     if found.stalled:
         limit = f"{options.timeout:g} s" if last.status == "timeout" else f"{options.memory} MB"
@@ -125,7 +124,7 @@ def _on_the_bound(found: "HardCase", bound: str) -> list[str]:
     ratios = [row.to_bound for row in found.rows if row.to_bound is not None]
     if not ratios:
         return ["The bound is undecided, since no size of the family got an answer."]
-    cost = _COSTS[found.measure]
+    cost = measure_named(found.measure).name
     if found.measure != "work":
         bound += ", at the solver's speed on an easy system"
     reached = f"the {cost} reaches {_number(ratios[-1])} times {bound}"
@@ -137,12 +136,12 @@ def _on_the_bound(found: "HardCase", bound: str) -> list[str]:
 
 def _table(found: "HardCase") -> list[str]:
     """Return the rows as lines, without the columns that are empty."""
-    show = "{:,}".format if found.measure == "work" else duration
+    show = measure_named(found.measure).text
     rows = found.rows
     columns = {name: [f"{getattr(row, name):,}" for row in rows] for name in "nmk"}
     columns["status"] = [row.status for row in rows]
     for title, name, as_text in [
-        (_COSTS[found.measure], "cost", show),
+        (measure_named(found.measure).name, "cost", show),
         ("against", "against", show),
         ("/ bound", "to_bound", _number),
     ]:

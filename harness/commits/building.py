@@ -19,7 +19,7 @@ from ...solvers.plugins.processes import kill_with_descendants
 from ...solvers.registry import Choice
 from ..isolation.parcel import pack
 from ..isolation.worker import Worker
-from ..suites.roster import Roster, SolverLike, with_files_located, with_relative_paths
+from ..suites.roster import Places, Roster, SolverLike, with_files_located, with_relative_paths
 from ..versions.git import unbound_environment
 from ..versions.solver_version import is_opaque
 from ..versions.user_files import library_folders
@@ -63,7 +63,7 @@ class Builder:
         try:
             if code:
                 raise InputError(f"{excerpt(self.command)} failed: {exit_status(code)}")
-            solver = replace(with_files_located(self.solver, folder), folder=str(folder))
+            solver = replace(with_files_located(self.solver, Places(folder)), folder=str(folder))
             loaded = self._loaded_files(solver, checkout)
         except InputError as error:
             lines = [str(error), *(f"  | {line}" for line in output)]

@@ -3,7 +3,6 @@
 The search only proposes. Everything that is reported comes from the campaign's new, verified runs.
 """
 
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,19 +18,21 @@ from ...solvers.formats.io.output import make_folder, write_text
 from ...solvers.model.errors import not_known, warn
 from ...solvers.model.limits import ENDLESS
 from ...solvers.model.result import Goal, checked_goal
-from ..campaigns.campaign import bench
+from ..campaigns.campaign import open_campaign
 from ..campaigns.schedule import Progress
 from ..defaults import WORST_SECONDS
 from ..fuzzing.search import saved, search_limits
 from ..fuzzing.trial import trial_of
 from ..isolation.limits import FUZZING, Limits
 from ..judging.cases import Case
+from ..reports import report
+from ..reports.measures import measure_named
 from ..reports.series import ABOVE_FIXED_COST
-from ..store.folder import new_folder
-from ..store.record import read_record
+from ..store.folder import FAMILY_FILE, new_folder
+from ..store.record import read_record, remember_measure
 from ..store.rows import Row, read_rows
-from ..suites.roster import FAMILY_FILE, SolverLike
-from ..suites.toml_text import as_lines
+from ..suites.building import Outline, build
+from ..suites.roster import Places, SolverLike
 from .bounds import GROWING_STEPS, Formula, is_exceeded
 from .breeding import Breeder, lengths_up_to_a_stall
 from .gauge import STALLED, Curve, Gauge, dimensions, last_slopes
@@ -69,7 +70,7 @@ class HardCase:
 
     @property
     def passed(self) -> bool:
-        """Whether the solver gave answers, none was wrong, and the bound was not exceeded."""
+        """Whether a family was measured, no answer was wrong, and the bound was not exceeded."""
         return bool(self.rows) and not self.wrong and not self.exceeds
 
 
@@ -121,11 +122,12 @@ def worst(
           if the search met a wrong answer, or got no answer at all.
         - `rows`: for each size, `n`, `m`, `k`, `status`, `cost`, `against` and `to_bound`.
         - `measure`: `"work"`, or `"cpu"` or `"wall"` for costs in seconds.
-        - `exponent`: that of the cost in n + m over the four largest sizes, or None.
+        - `exponent`: that of the cost in n + m over the last three steps in size, or None.
         - `stalled`: whether a size got no answer within the limits.
         - `exceeds`: whether the bound is refuted, or None if there is none.
         - `wrong`, `cases`: whether a solver failed, and the failures of the search, as for `fuzz`.
-        - `passed`, `tried`: whether there are answers, but no fault and no refuted bound; and how
+        - `passed`, `tried`: whether a family was measured, with no fault and no refuted bound; and
+        how
           many patterns were tried.
 
     Raises:
@@ -164,15 +166,16 @@ def worst(
 
     write_text(folder / FAMILY_FILE, source(best.pattern))
     lengths = _lengths(best, gauge)
-    with tempfile.TemporaryDirectory() as scratch:
-        write_text(suite := Path(scratch, "worst.toml"), _suite(best, lengths, folder))
-        times = "cpu" if gauge.measure == "cpu" else "wall"
-        settings = {"goals": goal, "timeout": timeout, "memory": memory, "progress": progress}
-        try:
-            bench(suite, folder, solvers=solvers, measure=times, **settings)
-        except KeyboardInterrupt:
-            warn(f"the search is over, and its family is in {folder / FAMILY_FILE}")
-            raise
+    settings = {"solvers": solvers, "goals": goal, "timeout": timeout, "memory": memory}
+    plan = build(_outline(best, lengths, folder), settings, None)
+    try:
+        with open_campaign(plan, folder) as campaign:
+            campaign.run(campaign.jobs(plan.repeats), progress)
+    except KeyboardInterrupt:
+        warn(f"the search is over, and its family is in {folder / FAMILY_FILE}")
+        raise
+    remember_measure(folder, gauge.measure)
+    report(folder)
     return _hard_case(folder, best, lengths, gauge, breeder.tried)
 
 
@@ -208,12 +211,13 @@ def _lengths(best: Curve, gauge: Gauge) -> list[int]:
     return lengths
 
 
-def _suite(best: Curve, lengths: list[int], folder: Path) -> str:
+def _outline(best: Curve, lengths: list[int], folder: Path) -> Outline:
+    """Return the campaign's suite, which names the family by its place in the result folder."""
     axis, per_layer = size_for(best.pattern, 1)
-    family = f"{(folder / FAMILY_FILE).resolve()}:make"
+    family = f"{FAMILY_FILE}:make"
     table = {"name": "worst found", "family": family, "n": len(best.pattern.single_columns)}
     table[axis] = [per_layer * length for length in lengths]
-    return f"skip_larger = true\n[[instances]]\n{as_lines(table)}"
+    return Outline("worst", [table], {"skip_larger": True}, places=Places(folder, home=folder))
 
 
 def _hard_case(folder: Path, best: Curve, lengths: list[int], gauge: Gauge, tried: int) -> HardCase:
@@ -247,8 +251,7 @@ def _hard_case(folder: Path, best: Curve, lengths: list[int], gauge: Gauge, trie
 
 
 def _cost(row: Row, measure: str) -> float | None:
-    costs = {"work": row.work, "cpu": row.cpu_s, "wall": row.total_s}
-    return costs[measure] if row.check == "ok" else None
+    return getattr(row, measure_named(measure).column) if row.check == "ok" else None
 
 
 def _exponent(rows: list[SizeRow], fixed: float) -> float | None:

@@ -58,6 +58,10 @@ class Summary:
         self.measure, self.size = measure_named(WALL.key if measure is None else measure), size
         ran = dict.fromkeys(row.solver for row in self._every_row)
         self.all_solvers = [solver for solver in self.record["solvers"] | ran if solver in ran]
+        groups = self.record.get("variants", {})
+        chosen = [
+            x for name in chosen for x in ([name] if name in ran else groups.get(name, [name]))
+        ]
         self.solvers = list(dict.fromkeys(chosen)) or self.all_solvers
         self.rows = [row for row in self._every_row if row.solver in self.solvers]
         with at(str(folder)):
@@ -165,7 +169,7 @@ class Summary:
 
     @property
     def variants(self) -> dict[str, dict[str, dict[str, str]]]:
-        """For each solver that has `vary`, the varied options of its variants, by their labels."""
+        """For each solver that has `vary`, the options of its variants, by their labels."""
         groups = self.record.get("variants", {})
         chosen = {x: {y: each[y] for y in each if y in self.solvers} for x, each in groups.items()}
         return {name: variants for name, variants in chosen.items() if variants}

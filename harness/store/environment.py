@@ -20,10 +20,11 @@ from ..versions.user_files import is_user_file
 
 # These keys of a record describe one invocation or are derived from other keys.
 _NOT_COMPARED = ("started", "campaign", "ran", "reused", "measure")
+_NOT_SHOWN = ("variants", "working_folder", "solver_commits_are")
 # The names to show for some keys of a record. In those of a table, {} stands for an entry's key.
 _NAMES = {
     "commit": "the commit of fishburn",
-    "solver_commits": "the commit of {}",
+    "solver_commits": "the commit of the folder of {} (not necessarily of its build)",
     "builds": "the command that built {}",
     "arguments": "the command line for {}",
     "own_generators": "the generator {}",
@@ -52,11 +53,14 @@ def environment() -> dict[str, Any]:
 def facts(record: dict[str, Any]) -> dict[str, Any]:
     """Return the values of a record in one flat table, each under a name that says what it is."""
     flat = {}
+    names = _NAMES | ({"solver_commits": "the commit of {}"} if "builds" in record else {})
     for key, value in record.items():
+        if key in _NOT_SHOWN:
+            continue
         if isinstance(value, dict):
-            flat |= {_NAMES.get(key, "{}").format(name): each for name, each in value.items()}
+            flat |= {names.get(key, "{}").format(name): each for name, each in value.items()}
         else:
-            flat[_NAMES.get(key, key)] = value
+            flat[names.get(key, key)] = value
     return flat
 
 

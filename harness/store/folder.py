@@ -12,17 +12,19 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ...solvers import InputError, System, write
+from ...solvers import InputError, Status, System, write
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.formats.io.output import make_folder, replacing, unwritable, write_text
 from ...solvers.model.errors import counted, warn
+from ..isolation.limits import Limits
 from ..labels import slug
-from ..suites.roster import FAMILY_FILE
 from ..suites.suite import Suite
 from ..versions.solver_version import may_be_the_same
 from .environment import differences
 from .record import RECORD_FILE, VERSION, read_record, write_record
 from .rows import HEADER, Row, format_row, read_rows
+
+FAMILY_FILE = "family.py"  # the generator that `worst` writes into its result folder
 
 
 class Folder:
@@ -76,13 +78,19 @@ def numbered_folders(name: str) -> Iterator[Path]:
 
 @contextmanager
 def open_folder(
-    path: Path, suite: Suite, record: dict[str, Any], extend: bool, opaque: set[str]
+    path: Path,
+    suite: Suite,
+    record: dict[str, Any],
+    extend: bool,
+    opaque: set[str],
+    missing: set[str],
 ) -> Iterator[Folder]:
     """Lock a result folder, and yield it with the rows that can be reused.
 
     The campaign starts in an empty folder, resumes in its own folder, or with `extend` adds to the
     folder of an earlier campaign. `opaque` holds the labels of the solvers whose code may change
-    without a change of version. Their rows are never reused.
+    without a change of version. Their rows are never reused. Those of the `missing` solvers
+    are kept, since they cannot be made again.
     """
     import fcntl
 
@@ -99,6 +107,7 @@ def open_folder(
         rows = read_rows(path)
         if extend:
             rows = _still_valid(path, rows, record)
+            rows = [x for x in rows if x.solver in missing or not _hit_a_lower(x, suite.limits)]
         for label, number in Counter(row.solver for row in rows if row.solver in opaque).items():
             warn(
                 f"{path}: fishburn cannot tell which files {label} runs, so its "
@@ -197,6 +206,21 @@ def _still_valid(path: Path, rows: list[Row], record: dict[str, Any]) -> list[Ro
     for name, number in Counter(filter(None, map(changed, rows))).items():
         warn(f"{path}: {name} has changed, so its {counted(number, 'row')} will be run again")
     return [row for row in rows if changed(row) is None]
+
+
+def _hit_a_lower(row: Row, limits: Limits) -> bool:
+    """Return whether a run hit a limit that is now higher, or was skipped for one that did."""
+    is_raised = {
+        Status.TIMEOUT: row.timeout_s < float(f"{limits.timeout:.6g}"),  # as `runs.csv` rounds it
+        Status.MEMOUT: (row.memory_mb or limits.memory) < limits.memory,
+    }
+    for status in (status for status in is_raised if is_raised[status]):
+        is_skipped_for_it = row.status == Status.SKIPPED and row.message.startswith(
+            f"after {status}"
+        )
+        if is_skipped_for_it or (row.status == status and not row.failed):
+            return True
+    return False
 
 
 def _store_suite(path: Path, suite: Suite) -> None:

@@ -9,7 +9,7 @@ from ...solvers.formats.io.decoding import check_version, read_text
 from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import at
 
-VERSION = 4  # the format version of the whole result folder
+VERSION = 5  # the format version of the whole result folder
 RECORD_FILE = "environment.json"
 
 _REQUIRED = {"campaign": str, "name": str, "runs": int, "solvers": dict}

@@ -5,7 +5,6 @@ folder that is being extended, and `DEFAULTS`.
 """
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError
@@ -15,7 +14,7 @@ from ...solvers.model.result import checked_goal
 from ..isolation.limits import Limits
 from .extending import extended
 from .instances import MOST_INSTANCES, blocks_of
-from .roster import Roster
+from .roster import HERE, Places, Roster
 from .suite import Block, Suite
 from .toml_text import as_list
 
@@ -37,7 +36,7 @@ class Outline:
     instances: list[dict[str, Any] | Block]  # `[[instances]]` tables, and blocks of given systems
     settings: dict[str, Any] = field(default_factory=dict)  # some of the keys of `DEFAULTS`
     solver_tables: dict[str, Any] = field(default_factory=dict)  # each `[solver.NAME]`, by name
-    base: Path = Path()  # the folder that relative paths start from
+    places: Places = HERE
 
 
 def build(outline: Outline, overrides: dict[str, Any], earlier: Suite | None) -> Suite:
@@ -46,7 +45,7 @@ def build(outline: Outline, overrides: dict[str, Any], earlier: Suite | None) ->
     `overrides` are the caller's settings. `earlier` is the suite of the folder that is being
     extended, if there is one, and the result then includes everything in it.
     """
-    roster = Roster(outline.solver_tables, outline.base)
+    roster = Roster(outline.solver_tables, outline.places)
     if earlier is None:
         defaults = DEFAULTS | {"solvers": list(roster.named) or DEFAULTS["solvers"]}
     else:
@@ -62,7 +61,7 @@ def build(outline: Outline, overrides: dict[str, Any], earlier: Suite | None) ->
 
     # The caller's solvers run on every instance, and their paths start from the working folder.
     caller_chose = "solvers" in overrides
-    default_solvers = roster.add(settings["solvers"], Path() if caller_chose else outline.base)
+    default_solvers = roster.add(settings["solvers"], HERE if caller_chose else outline.places)
     blocks = _blocks(outline, roster, caller_chose)
     if repeats * sum(len(block.entries) for block in blocks) > _MOST_REPEATS:
         raise InputError(f"repeats times instances is more than the limit of {_MOST_REPEATS:,}")
@@ -100,8 +99,8 @@ def _blocks(outline: Outline, roster: Roster, caller_chose: bool) -> list[Block]
         with at("" if "file" in table else f"instances table {number}"):
             labels = None
             if own_solvers is not None and not caller_chose:
-                labels = roster.add(own_solvers, outline.base)
-            for block in blocks_of(table, outline.base):
+                labels = roster.add(own_solvers, outline.places)
+            for block in blocks_of(table, outline.places):
                 blocks.append(replace(block, solvers=labels, merge=merge))
                 instances += len(block.entries)
         if instances > MOST_INSTANCES:

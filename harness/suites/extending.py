@@ -10,10 +10,11 @@ def extended(old: Suite, new: Suite, everywhere: list[str]) -> Suite:
     """Return a suite with everything that either `old` or `new` asks for.
 
     The solvers in `everywhere` are also added to each old table that lists its own solvers.
-    Raise InputError if the two suites have different limits.
+    Raise InputError if `new` has a lower limit, or another number of threads.
     """
     for key, was in vars(old.limits).items():
-        if (now := getattr(new.limits, key)) != was:
+        now = getattr(new.limits, key)
+        if now < was or (now != was and key == "threads"):
             raise InputError(
                 f"{key} is {now:g}, but the folder to extend was run with {was:g}, "
                 "so old and new rows could not be compared"
@@ -26,6 +27,7 @@ def extended(old: Suite, new: Suite, everywhere: list[str]) -> Suite:
         old,
         solvers=old.solvers | new.solvers,
         default_solvers=_united(old.default_solvers, new.default_solvers),
+        limits=new.limits,
         goals=_united(old.goals, new.goals),
         repeats=max(old.repeats, new.repeats),
         blocks=blocks,

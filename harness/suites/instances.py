@@ -7,23 +7,23 @@ import glob
 import hashlib
 import math
 import os
-from itertools import product
+from itertools import filterfalse, product
 from pathlib import Path
 from typing import Any
 
 from ...generators import Instance
-from ...generators.families import Spec
+from ...generators.families import FAMILIES, Spec
 from ...solvers import InputError, Status, System
 from ...solvers.formats.circuit_kinds import CIRCUIT_KINDS
 from ...solvers.formats.table_of_formats import READ
-from ...solvers.model.errors import at, excerpt
+from ...solvers.model.errors import at, excerpt, warn
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ...solvers.plugins.importing import locate
 from ...solvers.plugins.naming import Kind, Name
 from ..labels import public_name
 from .instance_files import READ_OPTIONS, read_instance
-from .roster import with_absolute_paths
+from .roster import Places, with_absolute_paths
 from .suite import Block, Entry
 from .toml_text import as_list, refuse_other_keys
 
@@ -33,12 +33,9 @@ _PARAMETERS = ("family", "variant", "feasible", "spacing", "seed", "k", "m", "n"
 _NOT_OPTIONS = (*_PARAMETERS, "generator")  # `Spec.of_user_generator` takes these names itself
 
 
-def blocks_of(table: dict[str, Any], base: Path) -> list[Block]:
-    """Return one block for a generator's table, or one block for each file of a table of files.
-
-    `base` is the folder that relative paths start from.
-    """
-    return _from_files(table, base) if "file" in table else [_from_family(table, base)]
+def blocks_of(table: dict[str, Any], places: Places) -> list[Block]:
+    """Return one block for a generator's table, or one for each file of a table of files."""
+    return _from_files(table, places.base) if "file" in table else [_from_family(table, places)]
 
 
 def block_of_system(name: str, given: System | Instance, expected: Status | None = None) -> Block:
@@ -107,7 +104,7 @@ def _find_files(base: Path, pattern: str, kinds: tuple[str, ...]) -> list[tuple[
     return [(each, str(each.relative_to(top))) for each in paths]
 
 
-def _from_family(table: dict[str, Any], base: Path) -> Block:
+def _from_family(table: dict[str, Any], places: Places) -> Block:
     """Return a block with an instance for each combination of the table's listed values.
 
     The first of `n`, `m` and `k` that has several values is the axis. Instances that differ only
@@ -123,12 +120,12 @@ def _from_family(table: dict[str, Any], base: Path) -> Block:
             f"and may not set {', '.join(_NOT_OPTIONS)}"
         )
     choices = {key: as_list(table[key]) for key in _PARAMETERS if key in table}
-    choices["family"] = families = [
-        with_absolute_paths(str(name), base) for name in choices["family"]
-    ]
-    for family in families:
+    located = {str(name): with_absolute_paths(str(name), places) for name in choices["family"]}
+    public = {x: public_name(x) if places.home is None else name for name, x in located.items()}
+    choices["family"] = list(public)
+    for family in public:
         if _is_user_generator(family):
-            with at(f"generator {public_name(family)}"):
+            with at(f"generator {public[family]}"):
                 locate(Name.parse(family))
         elif options:
             raise InputError(f"options are only for your own generators, not for {family}")
@@ -136,13 +133,16 @@ def _from_family(table: dict[str, Any], base: Path) -> Block:
     if math.prod(map(len, choices.values())) > MOST_INSTANCES:
         raise InputError(f"more than the limit of {MOST_INSTANCES:,} instances")
     rows = [dict(zip(choices, row, strict=True)) for row in product(*choices.values())]
-    specs = [_spec(**row) for row in rows]
+    rows = _possible(rows)
+    specs = [_spec(public[row["family"]], **row) for row in rows]
     axis = next((key for key in "nmk" if len(choices.get(key, ())) > 1), "n")
     series = {spec: spec.series(axis) for spec in specs}
     if "name" in table:
         varied = [key for key in choices if len(choices[key]) > 1 and key not in (axis, "seed")]
         series = {
-            spec: _series_name(table["name"], {key: row[key] for key in varied})
+            spec: _series_name(
+                table["name"], {x: (row | {"family": spec.family})[x] for x in varied}
+            )
             for spec, row in zip(specs, rows, strict=True)
         }
     order = {name: i for i, name in enumerate(series.values())}
@@ -150,10 +150,28 @@ def _from_family(table: dict[str, Any], base: Path) -> Block:
         Entry(spec.name(), spec, (), series[spec], axis, getattr(spec, axis))
         for spec in sorted(series, key=lambda spec: (order[series[spec]], getattr(spec, axis)))
     ]
-    public = [*map(public_name, families)]
+    stored = list(public.values())
     return Block(
-        table | {"family": public if isinstance(table["family"], list) else public[0]}, entries
+        table | {"family": stored if isinstance(table["family"], list) else stored[0]}, entries
     )
+
+
+def _possible(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Leave out each combination that asks for a feasible system of a variant that has none.
+
+    If nothing else is asked for, they stay, and are refused later.
+    """
+
+    def is_impossible(row: dict[str, Any]) -> bool:
+        family = FAMILIES.get(row["family"])
+        return bool(family and row.get("feasible") and row.get("variant") in family.never_feasible)
+
+    impossible = list(filter(is_impossible, rows))
+    if len(impossible) == len(rows):
+        return rows
+    for family, variant in dict.fromkeys((row["family"], row["variant"]) for row in impossible):
+        warn(f"the {variant} variant of {family} is never feasible, so that pair is left out")
+    return list(filterfalse(is_impossible, rows))
 
 
 def _series_name(name: object, varied: dict[str, Any]) -> str:
@@ -169,15 +187,15 @@ def _series_name(name: object, varied: dict[str, Any]) -> str:
             if not value:
                 words.append("infeasible")
         elif key in ("family", "variant", "spacing"):
-            words.append(public_name(str(value)))
+            words.append(str(value))
         else:
             words.append(f"{key}={value}")
     return ", ".join(words)
 
 
-def _spec(family: str, **parameters: Any) -> Spec:
+def _spec(public: str, /, family: str, **parameters: Any) -> Spec:
     if _is_user_generator(family):
-        return Spec.of_user_generator(public_name(family), family, **parameters)
+        return Spec.of_user_generator(public, family, **parameters)
     return Spec.of(family, **parameters)
 
 

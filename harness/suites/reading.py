@@ -18,6 +18,7 @@ from ...solvers.formats.io.decoding import PathLike, check_version, read_text
 from ...solvers.model.errors import at, excerpt, not_known
 from .building import DEFAULTS, Outline, build
 from .instances import block_of_system
+from .roster import Places
 from .suite import VERSION, Block, Suite
 from .toml_text import refuse_other_keys
 
@@ -125,22 +126,32 @@ def _outline_of_file(path: Path) -> Outline:
     instances = contents.get("instances", [])
     if not isinstance(instances, list) or not all(isinstance(each, dict) for each in instances):
         raise InputError("a suite needs at least one [[instances]] table")
-    if path.name == "suite.toml" and version < _FIRST_FORMAT_WITH_NULL:
-        _restore_null_options(solver_tables, path.with_name("environment.json"))
+    places = Places(path.parent)
+    if (record := _record_beside(path)) is not None:
+        places = Places(path.parent, home=path.parent / str(record.get("working_folder", "")))
+        if version < _FIRST_FORMAT_WITH_NULL:
+            _restore_null_options(solver_tables, record)
 
     name = str(contents.get("name", path.stem))
     settings = {key: contents[key] for key in DEFAULTS if key in contents}
-    return Outline(name, instances, settings, solver_tables, path.parent)
+    return Outline(name, instances, settings, solver_tables, places)
 
 
-def _restore_null_options(solver_tables: dict[str, Any], record_file: Path) -> None:
+def _record_beside(suite: Path) -> dict[str, Any] | None:
+    """Return the record of the result folder that holds a suite, or None if none does."""
+    with suppress(OSError, ValueError, TypeError):
+        if suite.name == "suite.toml":
+            return dict(json.loads(suite.with_name("environment.json").read_bytes()))
+    return None
+
+
+def _restore_null_options(solver_tables: dict[str, Any], record: dict[str, Any]) -> None:
     """Mend the suite of an older result folder, which has the text "None" for the option None.
 
     The record beside that suite has the true values, among each solver's arguments. Those look like
-    `["--solver", "mine.py:solve", "--option", "limit=null"]`. Without a record, nothing is changed.
+    `["--solver", "mine.py:solve", "--option", "limit=null"]`.
     """
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        record = json.loads(record_file.read_bytes())
+    with suppress(ValueError, LookupError, TypeError):
         for label, arguments in record["arguments"].items():
             for option in arguments[3::2]:
                 key, _, text = option.partition("=")

@@ -12,7 +12,7 @@ from ..labels import unique
 from .roster import stored_table
 from .toml_text import as_key, as_lines
 
-VERSION = 4  # the format version of a suite's TOML file
+VERSION = 5  # the format version of a suite's TOML file
 
 
 @dataclass(frozen=True)

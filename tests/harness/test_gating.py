@@ -20,7 +20,10 @@ def test_the_record_says_that_a_solver_s_repository_was_edited(here):
     (here / "mine" / "a.py").write_text("from fishburn.solvers import solve  # edited\n")
     folder = bench(SMALL, "out", solvers={"a": "mine/a.py:solve", "b": "naive"})
     assert Summary(folder).record["solver_commits"] == {"a": f"{first}+changes"}
-    assert f'the commit of a<td class="long">{first}' in (folder / "report.html").read_text()
+    assert (
+        f'folder of a (not necessarily of its build)<td class="long">{first}'
+        in (folder / "report.html").read_text()
+    )
 
 
 def test_bench_answers_in_json_and_strict_wants_an_answer_from_every_solver(run):

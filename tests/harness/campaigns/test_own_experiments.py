@@ -187,7 +187,7 @@ def test_the_option_none_is_none_again_when_a_folder_is_extended(run, here, old_
         stored = here / "out" / "suite.toml"
         as_text = 'options = { limit = "None", more = ["None"] }'
         text = re.sub("options = .*", as_text, stored.read_text())
-        stored.write_text(text.replace("format = 4", "format = 3"))
+        stored.write_text(text.replace("format = 5", "format = 3"))
     code, out, _ = run("bench", "--extend", "out", "--repeats", 2)
     assert code == 0 and "Made 1 run and reused 1." in out
 

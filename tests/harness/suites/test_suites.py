@@ -144,8 +144,8 @@ def test_a_setting_comes_from_the_caller_then_the_file_then_the_folder_to_extend
     assert read(CHAIN).limits.timeout == 60
     assert read("timeout = 7\n" + CHAIN, timeout=9).limits.timeout == 9
     assert read(CHAIN, earlier).settings == earlier.settings
-    with pytest.raises(InputError, match="timeout is 8, but the folder to extend was run with 7"):
-        read("timeout = 8\n" + CHAIN, earlier)
+    with pytest.raises(InputError, match="timeout is 6, but the folder to extend was run with 7"):
+        read("timeout = 6\n" + CHAIN, earlier)
 
 
 def test_a_table_s_own_solvers_yield_only_to_the_caller_s(read):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from support import EXAMPLES, ROOT
 
 from fishburn.harness.suites.instances import blocks_of
+from fishburn.harness.suites.roster import Places
 from fishburn.solvers import (
     InputError,
     check,
@@ -126,6 +127,6 @@ def test_every_format_that_is_read_has_a_sample_that_bench_finds_in_a_folder(her
         if name.startswith("a") and name.endswith(READ):
             (here / "in" / name).write_text(text)
     write(read("in/a.dc"), "in/a.npz")
-    found = [block.table["name"] for block in blocks_of({"file": "in"}, here)]
+    found = [block.table["name"] for block in blocks_of({"file": "in"}, Places(here))]
     assert found == sorted(f"a{extension}" for extension in READ)
     assert all(f"`{each}`" in (ROOT / "docs" / "formats.md").read_text() for each in FORMATS)
