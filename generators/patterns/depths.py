@@ -50,8 +50,9 @@ PROBES = {
     # A cycle whose bounds add up to 0, and one whose bounds add up to -1.
     Pattern((*_PATH, Rule("a[0]", "a[-1]", -1, per_length=1), _FROM_A_SOURCE)): ("path",),
     Pattern((*SHAPES["negative cycle"].rules, _ROOM_FOR_LAPS)): ("cycle",),
-    # Positive bounds pass a change on only once it has arrived. One hub lowers all the others.
+    # With positive bounds, no constraint of the path is violated until the change reaches it.
     Pattern((Rule("a[i + 1]", "a[i]", 1), _FROM_A_SOURCE), listing="shuffled"): ("path",),
+    # One unknown lowers all the others.
     Pattern((Rule("a[i]", "b[0]", -1), Rule("b[0]", "c[0]", -1)), sets="8 values"): (),
 }
 EXPONENTIAL = (SHAPES["exponential"], SHAPES["exponential-dfs"])

@@ -82,7 +82,7 @@ class Pattern:
         return max(0, *(PLACES[side[1:]][0] for side in self.sides))
 
     def draft(self, length: int, draw: Draw) -> Draft:
-        """Return the constraints, with the range from the lowest value to the highest as set."""
+        """Return the system's draft for a length. Its set is one range, with any gaps filled in."""
         return self._draft(length, self._numbers(length, draw), draw)
 
     def system(self, length: int, seed: int = 0) -> System:

@@ -23,7 +23,7 @@ from .trial import Trial, call_on
 _LENGTHS = [*(25_000 >> halvings for halvings in range(11, -1, -1)), 70_000, depths.DEEPEST]
 _TO_THE_DEEPEST = 4  # the probes of the first group, which alone get the last length
 _EXPONENTIAL_LENGTH = 48
-_QUICK_ENOUGH_S = 0.7
+_QUICK_ENOUGH_S = 0.7  # a solver gets the next length if it is expected to take at most this long
 _MOST_WORK_TO_JUDGE = 3_000_000  # a climb ends once the right answer has taken this much work
 
 

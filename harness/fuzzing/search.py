@@ -131,7 +131,7 @@ def fuzz(
     in_order = tuple(goal for goal in GOALS if goal in asked)
     if replay is not None:
         cases = saved_cases([replay] if isinstance(replay, str | os.PathLike) else replay, limits)
-        with trial_of(solvers, limits, in_order, "fuzz", shrinks=False) as trial:
+        with trial_of(solvers, limits, in_order, "fuzz", is_search=False) as trial:
             return _replay(trial, cases)
     most_s, most_examples = search_limits(seconds, examples)
     if huge is None:

@@ -1,4 +1,4 @@
-"""Slowness that is said aloud. It is never a failure, but it may be a solver that never ends."""
+"""The caution for a call that takes far longer than `ordered`. Such a solver may never end."""
 
 import shlex
 from pathlib import Path

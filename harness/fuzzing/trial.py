@@ -51,11 +51,12 @@ class Trial:
     """The state of one search: a worker for each solver, and the findings so far.
 
     `goals` are those that the solvers claim to meet. `active` lists the solvers that have not
-    failed. With `shrinks`, a failure is investigated and shrunk; a replay has no need of that.
+    failed. With `is_search`, failures and slow calls are investigated. A replay has no need of
+    that.
     """
 
     def __init__(
-        self, workers: dict[str, Worker], limits: Limits, goals: tuple[str, ...], shrinks: bool
+        self, workers: dict[str, Worker], limits: Limits, goals: tuple[str, ...], is_search: bool
     ) -> None:
         self.workers, self.limits, self.goals = workers, limits, goals
         self.active = list(workers)
@@ -65,7 +66,7 @@ class Trial:
         self.slow_calls: dict[str, SlowCall] = {}  # by solver, its first that is far too slow
         self.deep_limit_s = _MOST_SHARE * limits.timeout
         self.compiling = event.TimingListener()  # times the compiling of our own judge
-        self._shrinks = shrinks
+        self._is_search = is_search
         self._small_call_s = dict.fromkeys(workers, 0.0)  # the latest time on a small system
         # By solver and stream, the `_extent` of each system that was too large for it to finish.
         self._unfinished: dict[tuple[str, Hashable], list[tuple[int, ...]]] = defaultdict(list)
@@ -171,7 +172,7 @@ class Trial:
         run, (evidence, goal, limits) = runs[-1], tasks[len(runs) - 1]
         if run.result.status in (Status.TIMEOUT, Status.MEMOUT) and not is_small(evidence.system):
             unfinished.append(_extent(evidence.system))
-            if run.result.status == Status.TIMEOUT and self._shrinks:  # and not in a replay
+            if run.result.status == Status.TIMEOUT and self._is_search:
                 self._after_a_time_out(solver, (evidence, goal, limits))
         return run
 
@@ -212,7 +213,7 @@ class Trial:
         seen = Failure(replace(scenario, before=tuple(run.earlier)), fault)
         if fault.kind in OVER_A_LIMIT:
             self._over_a_limit(solver, seen)
-        elif self._shrinks:
+        elif self._is_search:
             self._investigate(solver, seen)
         else:
             self._record(solver, Failure(scenario, fault))
@@ -245,7 +246,7 @@ class Trial:
     def _investigate(self, solver: str, seen: Failure) -> bool:
         """Investigate what was seen, record it if it is a failure, and return whether it is."""
         started = self.clock()  # It leaves out compiling, which must not be subtracted twice.
-        confirmed = investigate(self.workers[solver], seen, _SHRINK_S, self._shrinks)
+        confirmed = investigate(self.workers[solver], seen, _SHRINK_S, self._is_search)
         # The other tries count as search time, or time-outs that never recur could prolong it.
         if confirmed is not None:
             self._left_out_s += self.clock() - started
@@ -299,7 +300,7 @@ def trial_of(
     limits: Limits,
     goals: tuple[str, ...],
     command: str,
-    shrinks: bool = True,
+    is_search: bool = True,
 ) -> Iterator[Trial]:
     """Start a worker for each solver, yield a `Trial` of them, and stop the workers afterwards."""
     require_workers(command)
@@ -311,6 +312,6 @@ def trial_of(
         workers = {x: stack.enter_context(Worker(pack(each))) for x, each in roster.solvers.items()}
         for worker in workers.values():
             worker.start()
-        trial = Trial(workers, limits, goals, shrinks)
+        trial = Trial(workers, limits, goals, is_search)
         with event.install_listener("numba:compiler_lock", trial.compiling):
             yield trial

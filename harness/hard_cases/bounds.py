@@ -39,7 +39,6 @@ class Formula:
     """A formula in n, m, k and w. It is parsed, and never run as code."""
 
     def __init__(self, text: str) -> None:
-        self.text = text
         with at(f"bound {excerpt(text)}"):
             if not isinstance(text, str) or len(text) > _LONGEST:
                 raise InputError(f"must be text of at most {_LONGEST} characters")

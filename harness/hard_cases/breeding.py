@@ -24,11 +24,14 @@ _DOUBLINGS = [2**bits for bits in range(3, 15)]
 _QUICK_S, _THOROUGH_S = 0.015, 0.15  # a length that takes this long is the last to be measured
 _SMALL = 1000  # but an assessment goes on up to this size, to see whether the solver stalls
 _STEPS_TO_A_STALL = 12
-_MARGIN_FOR_TIMES = 2  # the campaign's new times must still exceed a bound that the search did
+# Times are noisy. So the search goes on until a time exceeds the bound by this further factor, to
+# make it likely that the campaign's new runs exceed the bound too.
+_MARGIN_FOR_TIMES = 2
 _WITH_GAPS_EVERY = 3  # a ratchet is slow for every solver, and would take over every round
 _POPULATION, _RANDOM_STARTERS, _ORDERS_OF_A_SHAPE = 10, 60, 3
 _PATIENCE, _GAIN = 150, 0.1  # a round ends after this many tries without such a gain in the score
-_SLOPE_LOSS, _SCORE_LOSS = 0.15, 0.1  # simplifying may lose this much, and this share
+_SLOPE_LOSS = 0.15  # a simpler pattern is kept if its exponent is at most this much lower,
+_SCORE_LOSS = 0.1  # and its score is lower by at most this share
 _SIMPLIFYING_S = 20
 
 

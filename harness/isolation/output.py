@@ -16,9 +16,8 @@ from multiprocessing.connection import wait
 from ...solvers.plugins.failures import TAIL_BYTES
 
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
-_PAUSE_S = (
-    0.001  # between two reads, so that a chatty solver does not wake the thread for each line
-)
+# The thread waits this long between two reads, so that it does not wake for each printed line.
+_PAUSE_S = 0.001
 _LINE_BUFFERED = 1  # both for Python's `open` and, as _IOLBF, for C's `setvbuf`
 
 

@@ -39,9 +39,8 @@ class _RunningServer(NamedTuple):
     output: Output
 
 
-_current: dict[
-    object, _RunningServer
-] = {}  # by the packages that it loads and its number of threads
+# The server for new workers, by the packages that it loads and its number of threads.
+_current: dict[object, _RunningServer] = {}
 _running: list[_RunningServer] = []
 _lock = threading.Lock()
 
