@@ -53,14 +53,14 @@ class Builder:
     def build(self, commit: Commit | None) -> BuiltSolver:
         """Build a commit, or with None the working tree. Raise BuildError if that fails."""
         checkout = Path(tempfile.mkdtemp(dir=self._scratch))
-        if commit is None:
-            copy_working_tree(self.repository.top, checkout)
-        else:
-            copy_commit(self.repository.top, commit.id, checkout)
-        folder = checkout / self.repository.prefix
-        folder.mkdir(parents=True, exist_ok=True)
-        code, output = _run(self.command, folder)
+        folder, output = checkout / self.repository.prefix, []
         try:
+            if commit is None:
+                copy_working_tree(self.repository.top, checkout)
+            else:
+                copy_commit(self.repository.top, commit.id, checkout)
+            folder.mkdir(parents=True, exist_ok=True)
+            code, output = _run(self.command, folder)
             if code:
                 raise InputError(f"{excerpt(self.command)} failed: {exit_status(code)}")
             solver = replace(with_files_located(self.solver, Places(folder)), folder=str(folder))

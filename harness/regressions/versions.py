@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
-from ..reports.measures import MEMORY
+from ..reports.measures import MEMORY, WALL
 from ..reports.number_text import three_digits
 from ..reports.outcomes import Task, run_name
 from ..reports.summary import Summary
@@ -13,6 +13,7 @@ from .changes import Change, Effect
 from .verdicts import SLOWER, TOO_NOISY, Pair, Rules, TimeVerdict
 
 _UNLIKE = 1.15  # a note explains a verdict that differs from the report's table by this factor
+_WELL_SAMPLED_S = 0.2  # a program's memory is sampled, which may miss the peak of a shorter run
 _EFFECTS = {SLOWER: Effect.WORSE, TOO_NOISY: Effect.DOUBT}
 
 
@@ -29,6 +30,7 @@ class Versions:
         self.label = label
         self.old, self.new = before.by_task(old_label), after.by_task(label)
         self.by_series: dict[str, list[Pair]] = {}
+        self._is_program = after.is_program(label)
         self._is_one_folder = before is after
         self._series_of: dict[Task, str] = {}
         self._shown_sizes = {series.name: series.size_to_show(None) for series in after.series}
@@ -105,7 +107,9 @@ class Versions:
                 every[0] = Change(Effect.NOTE, "was not run")
             if old is not None and new is not None and changes.comparable(old, new):
                 every.append(None if varies else changes.changed_work(old, new, rules))
-                measures = dict.fromkeys([new.measure, MEMORY] if rules.is_gate else [new.measure])
+                is_unsure = self._is_program and min(old.costs_by(WALL)) < _WELL_SAMPLED_S
+                memory = [MEMORY] if rules.is_gate and not is_unsure else []
+                measures = dict.fromkeys([new.measure, *memory])
                 every += [changes.changed_cost(old, new, rules, each) for each in measures]
             for effect, text, _ in filter(None, every):
                 place = f"{run_name(either.row)}, {self.label}"

@@ -213,9 +213,12 @@ class Summary:
         """Return sentences on whatever may have distorted the costs by a measure."""
         if measure != MEMORY:
             return self.warnings if measure.is_time else []
-        programs = [x for x in self.solvers if Name.parse(self.name_of(x)).command]
+        programs = [x for x in self.solvers if self.is_program(x)]
         sampled = "is only sampled every 20 ms, so a short run shows too little"
         return [f"The memory of {listed(programs)} {sampled}."] if programs else []
+
+    def is_program(self, solver: str) -> bool:
+        return bool(Name.parse(self.name_of(solver)).command)
 
     def name_of(self, solver: str) -> str:
         """Return what followed `--solver` for the solver with this label."""

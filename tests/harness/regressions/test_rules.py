@@ -10,6 +10,9 @@ from made_up import folder, row
 from scipy import stats
 
 from fishburn.harness import compare
+from fishburn.harness.regressions.verdicts import Rules
+from fishburn.harness.regressions.versions import Versions
+from fishburn.harness.reports.summary import Summary
 from fishburn.solvers import InputError
 
 ONE = {"series": "s", "axis": "n"}  # puts rows into one series
@@ -471,3 +474,14 @@ def test_a_regression_outranks_a_doubt_and_the_last_lines_count_both(run, made):
         "Some times are too noisy to tell; try both versions in one campaign.",
         "1 result compared; regressions: 1; doubts: 1",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds", "is_judged"),
+    [("a.so:solve", 0.02, True), ("program:./a", 0.02, False), ("program:./a", 1, True)],
+)
+def test_a_gate_judges_memory_only_where_it_was_not_missed(here, name, seconds, is_judged):
+    rows = [row("a", label, seconds, peak_mb=size) for label, size in (("old", 0), ("new", 50))]
+    summary = Summary(folder(here / "a", rows, arguments={"new": ["--solver", name]}))
+    _, changes = Versions(summary, "old", summary, "new").judge(Rules(0.1, True, 1, is_gate=True))
+    assert any("more memory" in each.text for each in changes) == is_judged
