@@ -25,8 +25,10 @@ _LEAST_TABLE_LINES = 4
 _BLANK_LINES = 2  # one above the table and one below it
 _MOST_FAILURES = 3  # further failures are only counted
 _MOST_REMARKS = 2  # further remarks are only counted
+_MOST_EFFECTS = 6  # a table of the options' effects is printed if it has at most this many rows
 _MOST_EXTREMES = 2  # how many solvers get a sentence on their best and their worst instance
 _WIDEST_COLUMN = 36  # a longer name has its middle replaced by "…"
+_HEADING_LINES = 3
 _GAP = "  "  # stands between two columns
 
 Column = tuple[str | Cost, ...]  # a heading, followed by the cells under it
@@ -38,7 +40,7 @@ def print_summary(summary: Summary, folder: Path, last: list[str], names: dict[s
     `names` is for `reproduce_command`.
     """
     head = [*map(_bold, _wrapped(summary.verdict, 4)), *_wrapped(summary.theorem, 4)]
-    tail = [*_remarks(summary), *map(printable, last)]
+    tail = [*_effects(summary), *_remarks(summary), *map(printable, last)]
     room = _LINES - len(head) - _height(tail) - _BLANK_LINES
     failures = _failures(summary, folder, names, room - _LEAST_TABLE_LINES)
     table = _table(summary, room - _height(failures))
@@ -54,12 +56,19 @@ def reproduce_command(summary: Summary, row: Row, folder: Path, names: dict[str,
     return row.reproduce_command([names.get(word) or word for word in stored], folder)
 
 
+def _effects(summary: Summary) -> list[str]:
+    """Return the table of each varied option's effect, or a sentence if it is too long."""
+    table = ablation_table(summary)
+    if len(table.rows) > _MOST_EFFECTS:
+        return ["The report shows the effect of each option."]
+    return [*_aligned(list(zip(table.header, *table.rows, strict=True))), ""] if table.rows else []
+
+
 def _remarks(summary: Summary) -> list[str]:
-    sentences = [] if summary.theorem else [summary.growth, *_extremes(summary)]
+    sentences = [] if summary.theorem or summary.variants else [summary.growth]
+    sentences += [] if summary.theorem else _extremes(summary)
     if any(cell.is_marked for cell in main_table(summary, summary.measures[0]).costs):
         sentences.append(f"{MISSED} marks a median of repeats of which some timed out.")
-    if ablation_table(summary).rows:
-        sentences.append("The report shows the effect of each option.")
     if reach_table(summary).rows:
         sentences.append("Not every solver solved every size; the report shows how far each got.")
     sentences += summary.remarks[:_MOST_REMARKS]
@@ -118,13 +127,18 @@ def _table(summary: Summary, room: int) -> list[str]:
     """Return the main table in at most `room` lines, with a note on what was left out."""
     table = main_table(summary, summary.measures[0])
     rows = table.rows
-    # The heading takes a line, and so does each of the two notes below.
-    if len(rows) + 2 > room:
-        rows = rows[: max(room - 3, 1)]
-    columns = list(zip([table.title, *table.header[1:]], *rows, strict=True))
-    dropped = _drop_until_it_fits(columns)
-    padded = [_padded(column, to_the_left=i == 0) for i, column in enumerate(columns)]
-    lines = [_GAP.join(cells) for cells in zip(*padded, strict=True)]
+    # The variants of a solver have a line of their heading for each option.
+    headings = [[table.title], *([each] for each in table.header[1:])]
+    if summary.variants:
+        headings[2:] = [each.rsplit(" ", _HEADING_LINES - 1) for each in table.header[2:]]
+    height = max(map(len, headings))
+    # Each of the two notes below takes a line.
+    if height + len(rows) + 1 > room:
+        rows = rows[: max(room - height - 2, 1)]
+    above = zip(*([""] * (height - len(each)) + each for each in headings), strict=True)
+    columns = list(zip(*above, *rows, strict=True))
+    dropped = _drop_until_it_fits(columns, table.header)
+    lines = _aligned(columns)
 
     left_out = [name for name in summary.solvers if name in dropped]
     if len(rows) < len(table.rows):
@@ -135,14 +149,19 @@ def _table(summary: Summary, room: int) -> list[str]:
     return lines
 
 
-def _drop_until_it_fits(columns: list[Column]) -> list[str]:
+def _aligned(columns: list[Column]) -> list[str]:
+    padded = [_padded(column, to_the_left=i == 0) for i, column in enumerate(columns)]
+    return [_GAP.join(cells) for cells in zip(*padded, strict=True)]
+
+
+def _drop_until_it_fits(columns: list[Column], names: list[str]) -> list[str]:
     """Remove the solvers with the fewest costs until the table fits, and return their names."""
-    dropped = []
+    names, dropped = list(names), []
     while sum(map(_width, columns)) + len(_GAP) * (len(columns) - 1) > _COLUMNS:
-        of_solvers = columns[2:]  # the series and its size always stay
-        emptiest = min(reversed(of_solvers), key=_number_of_costs)
-        columns.remove(emptiest)
-        dropped.append(str(emptiest[0]))
+        of_solvers = range(len(columns) - 1, 1, -1)  # the series and its size always stay
+        emptiest = min(of_solvers, key=lambda place: _number_of_costs(columns[place]))
+        del columns[emptiest]
+        dropped.append(names.pop(emptiest))
     return dropped
 
 

@@ -1,5 +1,6 @@
 """An ablation, every family, raised limits, and a repeat from another folder."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -59,6 +60,9 @@ def test_an_ablation_is_repeated_whole_from_another_folder(run, here, monkeypatc
         Summary(first, ["mine"]).solvers == labels
         and "ablation" in (first / "tables.tex").read_text()
     )
+    out = run("report", first)[1]
+    assert re.search(r"sweeps=0 +sweeps=3 +sweeps=0 +sweeps=3 +naive\n", out)
+    assert re.search(r"\norder +fifo +4/4 +3.00 ", out)
     (here / "elsewhere").mkdir()
     monkeypatch.chdir(here / "elsewhere")
     again = bench(first, "again")
