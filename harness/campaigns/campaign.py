@@ -24,6 +24,7 @@ from ..isolation.parcel import pack
 from ..isolation.worker import Worker
 from ..reports import report
 from ..reports.measures import measure_named
+from ..reports.summary import Summary
 from ..store.environment import differences, environment, solver_commit
 from ..store.folder import default_folder, open_folder
 from ..store.record import RECORD_FILE, read_record, remember_measure
@@ -149,8 +150,9 @@ def bench(
         plan, out, old_suite=old_suite, source=source, jobs=jobs, scheduler=scheduler
     ) as campaign:
         campaign.run(campaign.jobs(plan.repeats), progress)
-        report(campaign.path, measure=measure)
+        Summary(campaign.path, measure=measure)  # raises InputError if the runs lack that measure
         remember_measure(campaign.path, measure)
+        report(campaign.path)
     return campaign.path
 
 

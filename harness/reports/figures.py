@@ -213,7 +213,7 @@ def _scaling(summary: Summary, shown: list[Series], measure: Measure) -> Figure:
     """Plot a cost against size, with one panel for each series."""
     columns = min(len(shown), 3)
     rows = -(-len(shown) // columns)
-    figure = Figure(figsize=(max(3.7 * columns, 6), 2.7 * rows + 0.7), layout="constrained")
+    figure = Figure(figsize=(max(3.7 * columns, 4.4), 2.7 * rows + 0.7), layout="constrained")
     for i, series in enumerate(shown, 1):
         _panel(figure.add_subplot(rows, columns, i), summary, series, measure)
     drawn = {line.get_label() for axes in figure.axes for line in axes.lines}

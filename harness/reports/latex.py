@@ -12,8 +12,9 @@ HEAD = "% Needs \\usepackage{booktabs}, and \\usepackage{longtable} for a long l
 
 _MOST_LINES = 36  # a table with more lines becomes a longtable instead of a float
 _MOST_SOLVERS = 7  # further solvers continue in a second block of rows, under their own heading
-_ONE_COLUMN = 64  # a table of more characters spans both columns of a paper
+_ONE_COLUMN = 72  # a table of more characters spans both columns of a paper
 _ROW_WIDTH, _HEADING_WIDTH = 24, 9  # a cell of more characters is broken into lines
+_OVERHANG = 3
 _BREAK = r"}\hbox{"  # separates the lines within a cell
 _TEXT_COLUMNS = ("Solver", "Value")  # these stand to the left, as the first column does
 _SHORT = {
@@ -36,7 +37,7 @@ _FIT = r"""\count255=10 \loop \advance\count255 -1
 \edef\size{\noexpand\fontsize{\the\count255}{\the\numexpr\count255+2}}\size\selectfont
 \tabcolsep=.4em \sbox0{\body}\ifnum\ifdim\wd0>\linewidth\count255\else0\fi>5 \repeat
 \ifdim\wd0>\linewidth \tabcolsep=.25em \fi"""
-_FLOAT = r"""\begin{%(kind)s}[tp] %(caption)s \smallskip\centering
+_FLOAT = r"""\begin{%(kind)s}[!tbp] %(caption)s \smallskip\centering
 \def\body{\begin{tabular}{@{}%(spec)s@{}}\toprule %(header)s \midrule
 %(rows)s
 \bottomrule\end{tabular}}
@@ -52,6 +53,7 @@ _LONG = r"""\csname if@twocolumn\endcsname\onecolumn\let\resume\twocolumn\else\l
 \rows\bottomrule\end{longtable}%(notes)s\endgroup\resume
 """
 _NOTES = "\n" + r"\par\smallskip{\footnotesize\centering %s\par}"  # the small print under a table
+_HEADINGS = {"Low": "Low to High is a 95% interval.", "Least": "Least to Most spans the series."}
 # What each mark in a cell means.
 _MARKS = {"†": "by the solver's own stopwatch", "*": "a larger size was not solved"}
 _MARKS[MISSED] = "some repeats timed out"
@@ -63,7 +65,8 @@ def latex_table(table: Table, label: str, warnings: list[str]) -> str:
     The caption is short. Units, abbreviations and `warnings` are printed under the table, and the
     full explanation stands before it as a comment, for the author to draw on.
     """
-    notes = " ".join([*_legend(table), *warnings])
+    table, left_out = _trimmed(table)
+    notes = " ".join([*left_out, *_legend(table), *warnings])
     (header, *rows), *further = _blocks(table)
     lines = list(map(_body_row, rows))
     for heading, *more in further:
@@ -86,6 +89,24 @@ def latex_table(table: Table, label: str, warnings: list[str]) -> str:
     }
 
 
+def _trimmed(table: Table) -> tuple[Table, list[str]]:
+    """Leave out the columns that are empty, and a column of solvers that has just one.
+
+    Also return the sentence that names that solver.
+    """
+    columns = list(zip(table.header, *table.rows, strict=True))
+    kept, sentences = columns[:1], []
+    for heading, *cells in columns[1:]:
+        if table.labels or not cells:
+            kept.append((heading, *cells))
+        elif heading == "Solver" and len(set(cells)) == 1:
+            sentences.append(f"The solver is {cells[0]}.")
+        elif any(cell != "-" for cell in cells):
+            kept.append((heading, *cells))
+    header, *rows = zip(*kept, strict=True)
+    return table._replace(header=list(header), rows=rows), sentences
+
+
 def _blocks(table: Table) -> list[list[list[str | Cost]]]:
     """Return the heading and the rows, in blocks of equal width if there are too many solvers."""
     lines = [list(line) for line in (table.header, *table.rows)]
@@ -100,7 +121,9 @@ def _blocks(table: Table) -> list[list[list[str | Cost]]]:
 def _legend(table: Table) -> list[str]:
     """Return a sentence for the unit, and for each abbreviation and mark that the table uses."""
     texts = [str(cell) for row in table.rows for cell in row[1:]]
-    sentences = []
+    sentences = [f"Ratios are relative to {table.base}."] if table.base else []
+    if not table.labels:
+        sentences += [text for heading, text in _HEADINGS.items() if heading in table.header]
     for measure in {cell.measure for cell in table.costs}:
         subject = "Times are" if measure.is_time else f"{measure.noun.title()} is"
         sentences.append(f"{subject} in {measure.unit}.")
@@ -145,10 +168,10 @@ def _row(cells: Sequence[str | Cost], width: int, stack: str, line_break: str) -
             parts.append(rf"\textbf{{{number}}}" if cell.best else number)
             continue
         whole = _for_pdflatex(_SHORT.get(cell, cell) if i else cell)
-        # Break after - / : _ or a space where possible, and otherwise early, since the letters may
-        # be wide.
-        pattern = rf".{{1,{width}}}(?:(?<=[-/:_ ])|$)|.{{1,{_HEADING_WIDTH}}}"
-        lines = re.findall(pattern, whole)
+        # Break between words, even if one is a little too long. Within a word, break after one of
+        # - / : _ = where possible, and otherwise early, since its letters may be wide.
+        words = rf".{{1,{width}}}(?: |$)|\S{{1,{width + _OVERHANG}}}(?: |$)"
+        lines = re.findall(rf"{words}|.{{1,{width}}}(?<=[-/:_=])|.{{1,{_HEADING_WIDTH}}}", whole)
         text = line_break.join(map(escaped, lines))
         parts.append(stack % text if len(lines) > 1 else text)
     return " & ".join(parts) + r" \\"

@@ -1,14 +1,15 @@
 """The tables of ratios: to the first solver, and between the values of a solver's options."""
 
 from collections import Counter
+from collections.abc import Iterable
 from statistics import fmean
 
 from .number_text import three_digits
 from .outcomes import Outcome
-from .ratios import Average, Match, average, extremes, pairs
+from .ratios import Average, Extreme, Match, average, extremes, pairs
 from .series import Series
 from .summary import Summary
-from .table import INTERVAL, Cost, Table
+from .table import Cost, Table
 
 TIE = 1.1  # costs within this factor of the best are tied with it
 
@@ -21,7 +22,6 @@ _PAIRED = (
     "a 95% interval for the noise on these series, which needs two seeds or two repeats in each."
 )
 _SPREAD_NOTE = "Least and Most are the ratios of the best and of the worst series."
-_SPREAD_CAPTION = f"{INTERVAL} Least to Most spans the series."
 
 
 def solver_table(summary: Summary) -> Table:
@@ -57,10 +57,11 @@ def solver_table(summary: Summary) -> Table:
             note += (
                 " The solvers were given different instances, so their PAR-2 cannot be compared."
             )
-    caption = (
-        f"Instances solved, and {measure.name} relative to the first solver. {_SPREAD_CAPTION}"
+    caption = f"Instances solved, and relative {measure.name}."
+
+    return Table(
+        "solvers", "The solvers compared", note, header, rows, caption, measure, base=first
     )
-    return Table("solvers", "The solvers compared", note, header, rows, caption, measure)
 
 
 def ratio_table(summary: Summary) -> Table:
@@ -78,9 +79,9 @@ def ratio_table(summary: Summary) -> Table:
                 )
     note = f"Ratio is the solver's {measure.name} divided by that of {first}. {_PAIRED}"
     header = ["Series", "Solver", *_RATIO, "Seeds"]
-    caption = f"Each solver's {measure.name} relative to the first solver's. {INTERVAL}"
+    caption = f"Relative {measure.name} on each series."
     title = "The solvers compared on each series"
-    return Table("ratios", title, note, header, rows, caption, measure)
+    return Table("ratios", title, note, header, rows, caption, measure, base=first)
 
 
 def family_table(summary: Summary) -> Table:
@@ -100,9 +101,9 @@ def family_table(summary: Summary) -> Table:
         f"Ratio is the solver's {measure.name} divided by that of {first}. {_PAIRED} {_SPREAD_NOTE}"
     )
     header = ["Family", "Solver", "Solved", *_RATIO, *_SPREAD]
-    caption = f"The {measure.name} relative to the first solver's, by family. {_SPREAD_CAPTION}"
+    caption = f"Relative {measure.name} on each family."
     title = "The solvers compared on each family"
-    return Table("families", title, note, header, rows, caption, measure)
+    return Table("families", title, note, header, rows, caption, measure, base=first)
 
 
 def extremes_table(summary: Summary) -> Table:
@@ -111,18 +112,21 @@ def extremes_table(summary: Summary) -> Table:
     rows = []
     for solver in summary.solvers[1:]:
         every = extremes(summary, solver)
-        losses = [each for each in reversed(every) if each.ratio > 1][:_EXTREMES]
-        wins = [each for each in every if each.ratio < 1][:_EXTREMES]
+        losses = _one_a_series(each for each in reversed(every) if each.ratio > 1)
+        wins = _one_a_series(each for each in every if each.ratio < 1)
         for each in (*losses, *reversed(wins)):
             costs = (Cost(x.cost, measure) if x.solved else x.state for x in (each.own, each.base))
             rows.append([each.instance, solver, each.sign + three_digits(each.ratio), *costs])
     note = (
         f"Ratio is the solver's {measure.name} divided by that of {first}, on the instances where "
-        "it loses most and where it wins most. A time-out gives a bound, from the time limit."
+        "it loses most and where it wins most, each from another series. A time-out gives a bound, "
+        "from the time limit."
     )
     header = ["Instance", "Solver", "Ratio", f"Its {measure.noun}", first]
-    caption = f"The largest losses and wins in {measure.name}, against the first solver."
-    return Table("extremes", "The largest losses and wins", note, header, rows, caption, measure)
+    caption = f"The largest losses and wins in {measure.name}."
+    return Table(
+        "extremes", "The largest losses and wins", note, header, rows, caption, measure, base=first
+    )
 
 
 def ablation_table(summary: Summary) -> Table:
@@ -150,12 +154,19 @@ def ablation_table(summary: Summary) -> Table:
     )
     header = ["Option", "Value", "Solved", *_RATIO, *_SPREAD]
     caption = f"The effect of each option on {measure.name}, relative to its first value."
-    caption += f" {_SPREAD_CAPTION}"
     return Table("ablation", "The effect of each option", note, header, rows, caption, measure)
 
 
 def _first(summary: Summary) -> str:
     return summary.solvers[0] if summary.solvers else ""
+
+
+def _one_a_series(ranked: Iterable[Extreme]) -> list[Extreme]:
+    """Return the first few, without a second one from any series."""
+    firsts: dict[str, Extreme] = {}
+    for each in ranked:
+        firsts.setdefault(each.own.row.series or each.instance, each)
+    return list(firsts.values())[:_EXTREMES]
 
 
 def _solved(every: list[Series], solvers: list[str]) -> str:

@@ -7,7 +7,6 @@ from .measures import Measure
 from .number_text import between
 
 MISSED = "‡"  # marks a median of repeats of which some timed out
-INTERVAL = "Low to High is a 95% interval."
 _SCALES = {"ms": 1e3, "µs": 1e6}
 
 
@@ -41,6 +40,7 @@ class Table(NamedTuple):
     caption: str = ""  # stands for the title and the note in a paper, in at most three lines
     measure: Measure | None = None  # what its numbers come from, if they are costs or their ratios
     labels: int = 0  # how many columns come before those of the solvers, if each solver has one
+    base: str = ""  # the solver that its ratios are relative to, if there is one
 
     @property
     def costs(self) -> list[Cost]:

@@ -5,7 +5,7 @@ from .outcomes import Outcome, run_name
 from .ratio_tables import ablation_table, extremes_table, family_table, ratio_table, solver_table
 from .series import ABOVE_FIXED_COST, FEWEST_SIZES, Series
 from .summary import Summary
-from .table import INTERVAL, Cost, Table
+from .table import Cost, Table
 
 _UNCOUNTED = "uncounted"  # the cell of a solver that solved an instance without counting its work
 _MEANINGS = {
@@ -93,7 +93,7 @@ def growth_table(summary: Summary, measure: Measure) -> Table:
     if with_bounds:
         header.insert(2, "Proved")
         note += " Proved is the exponent of the paper's bound, O(kmn) or O(n + km), at these sizes."
-    caption = f"The exponent with which {what} grows with the size. {INTERVAL}"
+    caption = f"The exponent with which {what} grows with the size."
     name, title = f"exponents-of-{measure.noun}", f"How fast {what} grows"
     return Table(name, title, note, header, rows, caption, measure)
 

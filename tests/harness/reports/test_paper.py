@@ -164,3 +164,16 @@ def test_many_solvers_continue_in_a_second_block_of_a_latex_table(here):
     path = folder(here / "a", [row(solver=f"s{i}") for i in range(11)])
     tex = report(path).with_name("tables").joinpath("times.tex").read_text()
     assert r"s4 & s5 \\" in tex and r"\midrule Series & n & s6 & s7 & s8 & s9 & s10 & " in tex
+
+
+def test_a_latex_table_has_no_empty_column_and_names_its_only_solver_once(here):
+    rows = series("s", "old", {9: 1}) + series("s", "new", {9: 2})
+    tex = report(folder(here / "a", rows)).with_name("tables").joinpath("ratios.tex").read_text()
+    assert r"Series & Ratio & Seeds \\" in tex and "Low to High is" not in tex
+    assert "The solver is new. Ratios are relative to old." in tex
+
+
+def test_a_label_stays_when_the_report_is_written_again(here):
+    path = bench(EXAMPLES / "small.dc", "a", solvers="naive", measure="work")
+    first = (path / "tables.tex").read_text()
+    assert "{tab:files-work}" in first and report(path).with_name("tables.tex").read_text() == first
