@@ -6,6 +6,8 @@ import pytest
 from support import MOODY, ROOT
 
 from fishburn.harness import bench, compare, fuzz, load, report
+from fishburn.harness.reports.history import history_table
+from fishburn.harness.store.history import read_history
 from fishburn.solvers import check, read, read_certificate, solve
 
 STORED = ROOT / "tests" / "stored" / "1"
@@ -20,7 +22,7 @@ def test_stored_systems_and_certificates_open(name):
 
 
 @pytest.mark.filterwarnings("ignore:differs from")
-@pytest.mark.parametrize("version", ["1", "2", "3", "4"])
+@pytest.mark.parametrize("version", ["1", "2", "3", "4", "5"])
 def test_a_stored_result_folder_opens_and_runs_again(here, version):
     old = shutil.copytree(STORED.with_name(version) / "results", here / "old")
     assert report(old).exists()
@@ -70,3 +72,19 @@ def test_a_stored_suite_of_format_4_keeps_the_option_none(here):
         "solve = lambda s, limit, sizes: ours(s) if (limit, sizes) == (None, [1, 2]) else None"
     )
     assert list(load(bench(STORED.with_name("4") / "suite.toml", "new")).check) == ["ok"]
+
+
+def test_a_stored_folder_of_format_5_keeps_its_ablation_and_its_measure(here):
+    page = report(STORED.with_name("5") / "results", out="paper")
+    assert "each option on processor time" in page.with_name("tables.tex").read_text()
+
+
+def test_a_stored_history_opens():
+    _, steps = read_history(STORED.with_name("5") / "history")
+    assert [x.verdict for step in steps for x in step.changes] == [
+        "slower",
+        "unbuilt",
+        "faster",
+        "wrong",
+    ]
+    assert history_table(steps).rows[3][1:] == ["Finish the rewrite", "150 ms", "50.0 ms, faster"]

@@ -119,7 +119,7 @@ def _settings(contest: Contest) -> dict[str, Any]:
     """Return all that must stay the same for a history to be resumed."""
     cases = saved_cases([contest.cases] if contest.cases else [], contest.plan.limits)
     return {
-        "suite or solver": text_hash(contest.plan.text),
+        "suite or solver": text_hash(*contest.plan.text.splitlines()[1:]),  # without its format
         "build command": scrub(contest.builder.command),
         "set of cases": text_hash(*(columns_of(each.system).digest() for each in cases)),
         "threshold": contest.rules.threshold,

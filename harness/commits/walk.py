@@ -92,7 +92,8 @@ class Walk:
         texts = {x.effect: x.text for x in reversed(ruling.changes) if x.series == name}
         verdict = next((each for each in ruling.verdicts if each.series == name), None)
         if verdict is not None and verdict.verdict in (SLOWER, FASTER):
-            texts[Effect.WORSE if verdict.verdict == SLOWER else Effect.BETTER] = str(verdict)
+            text = str(verdict).removeprefix(f"{verdict.solver} on ").rpartition(": ")[0]
+            texts[Effect.WORSE if verdict.verdict == SLOWER else Effect.BETTER] = text
         ratio = None if verdict is None or Effect.WRONG in texts else verdict.ratio
         if Effect.WRONG in texts:
             step.costs[name] = WRONG

@@ -108,7 +108,9 @@ def draw_history(steps: list[Step], folder: Path) -> list[tuple[Any, ...]]:
         figure.legend(marks, _CHANGE_STYLES, frameon=False, loc="outside upper center", ncols=5)
         make_folder(folder)
         svg = _save(figure, folder / "history")
-    caption = "A mark shows each commit that changed a series. A commit without a cost has it at 0."
+    caption = (
+        "A mark shows each commit that changed a series. It stands on the axis if there is no cost."
+    )
     return [("Each series over the commits", caption, svg)]
 
 

@@ -134,3 +134,13 @@ def test_a_bad_range_is_refused(run, here, revisions, message):
     commit({})
     code, _, errors = run("history", *TIMED, "--revisions", revisions)
     assert code == 2 and message in errors
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[1]", '{"format": 1}', '{"format": 1, "steps": [{}]}', '{"format": 2}']
+)
+def test_a_damaged_history_is_refused_and_kept(here, text):
+    first = start({"out/history.json": text})
+    with pytest.raises(InputError, match="out/history.json: (is damaged|has format 2)"):
+        past(first, out="out")
+    assert Path("out/history.json").read_text() == text

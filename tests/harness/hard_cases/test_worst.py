@@ -199,7 +199,7 @@ def test_ctrl_c_in_the_campaign_says_where_the_family_is(run, here, monkeypatch)
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(command, "bench", interrupted)
+    monkeypatch.setattr(command, "open_campaign", interrupted)
     code, _, errors = run("worst", "--examples", 1, "--out", "hard", "--timeout", 600)
     assert code == 130 and "its family is in hard/family.py" in errors
     assert (here / "hard" / "family.py").read_text().count("def make") == 1
