@@ -9,6 +9,7 @@ from pathlib import Path
 from ...solvers import InputError
 from ...solvers.formats.io.decoding import PathLike
 from ...solvers.model.errors import counted, excerpt, listed
+from ..reports.outcomes import Outcome
 from ..reports.summary import Summary
 from ..store.environment import differences
 from ..store.rows import Row
@@ -178,8 +179,14 @@ def _different_limits(versions: list[Versions]) -> list[str]:
     """Return a line for each limit that differs between old and new, naming its solvers."""
     solvers_by_change: dict[str, list[str]] = {}
     for each in versions:
-        pairs = ((old, each.new[task]) for task, old in each.old.items() if task in each.new)
-        texts = (text for old, new in pairs for text in changed_limits(old, new))
-        for text in dict.fromkeys(texts):
+        if not each.old or not each.new:
+            continue
+        # A folder whose limits were raised keeps the runs that stayed within the lower ones.
+        old, new = (max(side.values(), key=_limits_of) for side in (each.old, each.new))
+        for text in changed_limits(old, new):
             solvers_by_change.setdefault(text, []).append(each.label)
     return [f"{listed(solvers)}: {text}" for text, solvers in solvers_by_change.items()]
+
+
+def _limits_of(outcome: Outcome) -> tuple[float, int]:
+    return outcome.row.timeout_s, outcome.row.memory_mb or 0

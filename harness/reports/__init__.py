@@ -87,7 +87,7 @@ def _write_latex(summary: Summary, folder: Path) -> None:
         warnings = alarm + summary.warnings_for(table.measure or summary.measure)
         texts[table.name] = latex.latex_table(table, _label(summary, table.name), warnings)
         write_text(folder / "tables" / f"{table.name}.tex", [head, texts[table.name]])
-    main = [*(table.name for table in leading), "solvers"]
+    main = [*(table.name for table in leading), "solvers", "families"]
     write_text(folder / "tables.tex", [head, "\n".join(texts.get(name, "") for name in main)])
 
 

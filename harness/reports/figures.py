@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
+from ...solvers import registry
 from ...solvers.formats.io.output import make_folder, replacing
 from ..store.history import UNBUILT, WRONG, Step, short
 from .measures import WORK, Measure, measure_named
@@ -22,6 +23,8 @@ from .summary import Summary
 # Okabe and Ito's colours, which readers with colour blindness can tell apart, and five more.
 _COLOURS = "#0072B2 #E69F00 #009E73 #D55E00 #CC79A7 #56B4E9 #000000 #999999 #882255 #999933"
 _COLOURS += " #332288 #44AA99 #8C510A"
+_FIRST_FREE = (3, 11, 12)  # the places of the colours that are kept for users' solvers
+_OUR_PLACES = dict(zip(registry.SOLVERS, (0, 1, 2, 4, 5, 6, 7, 8, 9, 10), strict=False))
 _MARKERS = "os^Dv<>P*"
 _STYLE: Any = {
     "text.parse_math": False,  # a $ in the name of a solver or a series is not mathematics
@@ -67,10 +70,13 @@ def draw_figures(summary: Summary, folder: Path) -> list[tuple[Any, ...]]:
             curves = (summary.bounds.curve(s, solver) for s in growing for solver in s.by_solver)
             if measure == WORK and any(curves):
                 caption += " A dashed line has the slope of the solver's proved bound."
-            if len(growing) > _MOST_PANELS:
-                caption += f" The first {_MOST_PANELS} series are shown."
             if growing:
-                figure = _scaling(summary, growing[:_MOST_PANELS], measure)
+                figure = _scaling(summary, _most_telling(growing, measure), measure)
+                if len(growing) > _MOST_PANELS:
+                    part = f"The {_MOST_PANELS} of {len(growing)} series"
+                    part += " on which the solvers differ most"
+                    figure.supxlabel(part, fontsize=9)
+                    caption += f" {part} are shown."
                 title = f"{measure.noun.title()} against size"
                 figures[f"scaling-{measure.noun}"] = title, caption, figure
         noun = summary.measure.noun
@@ -150,8 +156,19 @@ def _save(figure: Figure, stem: Path) -> bytes:
 
 
 def _line_style(summary: Summary, solver: str) -> dict[str, Any]:
-    """Return the style of a solver, which is the same in every report of its folder."""
-    i, colours = summary.all_solvers.index(solver), _COLOURS.split()
+    """Return the style of a solver, which is the same in every report of its folder.
+
+    Each of our solvers has a place among the colours, so it looks the same in other folders too.
+    """
+    colours = _COLOURS.split()
+    taken = {_OUR_PLACES[x] for x in summary.all_solvers if x in _OUR_PLACES}
+    free = [i for i in dict.fromkeys([*_FIRST_FREE, *range(len(colours))]) if i not in taken]
+    others = [x for x in summary.all_solvers if x not in _OUR_PLACES]
+    if solver in _OUR_PLACES:
+        i = _OUR_PLACES[solver]
+    else:
+        lap, turn = divmod(others.index(solver), len(free))
+        i = free[turn] + lap * len(colours)
     return {
         "color": colours[i % len(colours)],
         "marker": _MARKERS[i % len(_MARKERS)],
@@ -196,7 +213,10 @@ def _solved_within(summary: Summary, relative: bool) -> Figure:
         for solver, cost in known.items():
             costs[solver].append(cost / min(known.values()) if relative else cost)
     every = [cost for each in costs.values() for cost in each]
-    figure = Figure(figsize=(7.5, 4), layout="constrained")
+    legend_inches = (min(max(map(len, costs)), 40) + _HANDLE) / _LETTERS_AN_INCH
+    figure = Figure(
+        figsize=(3.5 + legend_inches, max(2.8, 0.22 * len(costs))), layout="constrained"
+    )
     axes = figure.subplots()
     for solver, each in costs.items():
         x = [min(every), *sorted(each), 2 * max(every)]
@@ -209,6 +229,23 @@ def _solved_within(summary: Summary, relative: bool) -> Figure:
     _logarithmic(axes.xaxis)
     _legend(figure, summary, list(costs), loc="outside right center")
     return figure
+
+
+def _most_telling(every: list[Series], measure: Measure) -> list[Series]:
+    """Return the series that fit into a figure, preferring those where the solvers differ most."""
+
+    def gap(place: int) -> float:
+        series = every[place]
+        points = [
+            series.points(solver, measure).get(series.sizes[-1]) for solver in series.by_solver
+        ]
+        if any(series.reach(solver) != series.sizes[-1] for solver in series.by_solver):
+            return np.inf
+        costs = [point.value for point in points if point] or [1]
+        return max(costs) / min(costs)
+
+    places = sorted(range(len(every)), key=gap, reverse=True)[:_MOST_PANELS]
+    return [every[place] for place in sorted(places)]
 
 
 def _scaling(summary: Summary, shown: list[Series], measure: Measure) -> Figure:

@@ -53,7 +53,11 @@ _LONG = r"""\csname if@twocolumn\endcsname\onecolumn\let\resume\twocolumn\else\l
 \rows\bottomrule\end{longtable}%(notes)s\endgroup\resume
 """
 _NOTES = "\n" + r"\par\smallskip{\footnotesize\centering %s\par}"  # the small print under a table
-_HEADINGS = {"Low": "Low to High is a 95% interval.", "Least": "Least to Most spans the series."}
+_HEADINGS = {
+    "Low": "Low to High is a 95% interval for the noise.",
+    "Least": "Least and Most are the best and the worst series.",
+    "Largest size": "Largest size is the ratio at the largest size that both solved.",
+}
 # What each mark in a cell means.
 _MARKS = {"†": "by the solver's own stopwatch", "*": "a larger size was not solved"}
 _MARKS[MISSED] = "some repeats timed out"
@@ -121,7 +125,7 @@ def _blocks(table: Table) -> list[list[list[str | Cost]]]:
 def _legend(table: Table) -> list[str]:
     """Return a sentence for the unit, and for each abbreviation and mark that the table uses."""
     texts = [str(cell) for row in table.rows for cell in row[1:]]
-    sentences = [f"Ratios are relative to {table.base}."] if table.base else []
+    sentences = list(table.footnotes)
     if not table.labels:
         sentences += [text for heading, text in _HEADINGS.items() if heading in table.header]
     for measure in {cell.measure for cell in table.costs}:

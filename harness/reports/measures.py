@@ -7,6 +7,8 @@ from ...solvers.model.errors import not_known
 from ..store.rows import Row
 from .number_text import duration, three_digits
 
+_WHOLE_MB = 100  # from this size on, memory is shown without a decimal place
+
 
 class Measure(NamedTuple):
     """One kind of cost."""
@@ -33,7 +35,9 @@ class Measure(NamedTuple):
 
 
 def _megabytes(size: float) -> str:
-    return three_digits(size) if size > MEMORY.least else f"<{MEMORY.least}"
+    if size <= MEMORY.least:
+        return f"<{MEMORY.least}"
+    return f"{size:.1f}" if size < _WHOLE_MB else three_digits(size)
 
 
 WALL = Measure(

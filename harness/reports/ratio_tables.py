@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from statistics import fmean
+from statistics import fmean, median
 
-from .number_text import three_digits
+from ...solvers.model.errors import listed
+from .number_text import duration, three_digits
 from .outcomes import Outcome
-from .ratios import Average, Extreme, Match, average, extremes, pairs
-from .series import Series
+from .ratios import Average, Extreme, Match, at_its_largest, average, extremes, pairs
+from .series import ABOVE_FIXED_COST, Series
 from .summary import Summary
 from .table import Cost, Table
 
 TIE = 1.1  # costs within this factor of the best are tied with it
 
 _EXTREMES = 3  # how many wins and how many losses of each solver are named
+_OFTEN = 0.1  # the share of a solver's runs from which their fixed cost is mentioned
 _RATIO = ["Ratio", "Low", "High"]
 _SPREAD = ["Least", "Most"]
 _PAIRED = (
@@ -60,7 +62,14 @@ def solver_table(summary: Summary) -> Table:
     caption = f"Instances solved, and relative {measure.name}."
 
     return Table(
-        "solvers", "The solvers compared", note, header, rows, caption, measure, base=first
+        "solvers",
+        "The solvers compared",
+        note,
+        header,
+        rows,
+        caption,
+        measure,
+        footnotes=_footnotes(summary),
     )
 
 
@@ -81,7 +90,9 @@ def ratio_table(summary: Summary) -> Table:
     header = ["Series", "Solver", *_RATIO, "Seeds"]
     caption = f"Relative {measure.name} on each series."
     title = "The solvers compared on each series"
-    return Table("ratios", title, note, header, rows, caption, measure, base=first)
+    return Table(
+        "ratios", title, note, header, rows, caption, measure, footnotes=_footnotes(summary)
+    )
 
 
 def family_table(summary: Summary) -> Table:
@@ -95,15 +106,21 @@ def family_table(summary: Summary) -> Table:
     for family, every in families.items() if 1 < len(families) < len(summary.series) else ():
         for solver in summary.solvers[1:]:
             if any(solver in series.by_solver for series in every):
-                cells = _ratio_cells(average(every, [(solver, first)]))
-                rows.append([family, solver, _solved(every, [solver]), *cells])
+                match = solver, first
+                cells = _ratio_cells(average(every, [match]))
+                at_largest = average((at_its_largest(x, match) for x in every), [match])
+                largest = _ratio_cells(at_largest)[0]
+                rows.append([family, solver, _solved(every, [solver]), *cells, largest])
     note = (
         f"Ratio is the solver's {measure.name} divided by that of {first}. {_PAIRED} {_SPREAD_NOTE}"
     )
-    header = ["Family", "Solver", "Solved", *_RATIO, *_SPREAD]
+    note += " Largest size is the ratio at the largest size of each series that both solved."
+    header = ["Family", "Solver", "Solved", *_RATIO, *_SPREAD, "Largest size"]
     caption = f"Relative {measure.name} on each family."
     title = "The solvers compared on each family"
-    return Table("families", title, note, header, rows, caption, measure, base=first)
+    return Table(
+        "families", title, note, header, rows, caption, measure, footnotes=_footnotes(summary)
+    )
 
 
 def extremes_table(summary: Summary) -> Table:
@@ -125,7 +142,14 @@ def extremes_table(summary: Summary) -> Table:
     header = ["Instance", "Solver", "Ratio", f"Its {measure.noun}", first]
     caption = f"The largest losses and wins in {measure.name}."
     return Table(
-        "extremes", "The largest losses and wins", note, header, rows, caption, measure, base=first
+        "extremes",
+        "The largest losses and wins",
+        note,
+        header,
+        rows,
+        caption,
+        measure,
+        footnotes=[*_footnotes(summary)[:1], summary.time_limit],
     )
 
 
@@ -154,7 +178,16 @@ def ablation_table(summary: Summary) -> Table:
     )
     header = ["Option", "Value", "Solved", *_RATIO, *_SPREAD]
     caption = f"The effect of each option on {measure.name}, relative to its first value."
-    return Table("ablation", "The effect of each option", note, header, rows, caption, measure)
+    return Table(
+        "ablation",
+        "The effect of each option",
+        note,
+        header,
+        rows,
+        caption,
+        measure,
+        footnotes=_footnotes(summary)[1:],
+    )
 
 
 def _first(summary: Summary) -> str:
@@ -167,6 +200,27 @@ def _one_a_series(ranked: Iterable[Extreme]) -> list[Extreme]:
     for each in ranked:
         firsts.setdefault(each.own.row.series or each.instance, each)
     return list(firsts.values())[:_EXTREMES]
+
+
+def _footnotes(summary: Summary) -> list[str]:
+    """Return what a mean ratio rests on. The first sentence names the solver that it divides by."""
+    sentences = [f"Ratios are relative to {_first(summary)}."]
+    if any(len(series.sizes) > 1 for series in summary.series):
+        sentences.append("Means are over all sizes.")
+    if not all(each.solved for task in summary.tasks.values() for each in task.values()):
+        sentences += ["They leave out unsolved instances.", summary.time_limit]
+    return sentences + _fixed_costs(summary)
+
+
+def _fixed_costs(summary: Summary) -> list[str]:
+    """Return a sentence on the solvers whose times are often mostly the fixed cost of a call."""
+    costs = []
+    for solver in summary.solvers if summary.measure.is_time else ():
+        rows = [row for row in summary.rows if row.solver == solver and row.fixed_s and row.total_s]
+        short = [x for x in rows if (x.total_s or 0) < ABOVE_FIXED_COST * (x.fixed_s or 0)]
+        if len(short) > _OFTEN * len(rows):
+            costs.append(f"{duration(median(row.fixed_s or 0 for row in short))} for {solver}")
+    return [f"Many times are largely the fixed cost of a call: {listed(costs)}."] if costs else []
 
 
 def _solved(every: list[Series], solvers: list[str]) -> str:
@@ -189,6 +243,7 @@ def _time_cells(summary: Summary, solver: str) -> list[str | Cost]:
     self_timed = {row.solver for row in summary.rows if row.self_reported}
     # These solvers tell their encoding from their solving. Any other may do both in its time.
     split = self_timed | {row.solver for row in summary.rows if row.encode_s}
+    split = split if len(split) > 1 else set()  # or there is nothing to compare
     solving = "-"
     if split.issuperset(match) and (
         found := average(summary.series, [match], Outcome.solving_times)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from statistics import fmean, median
 from typing import NamedTuple
 
@@ -40,6 +41,13 @@ def pairs(series: Series, match: Match) -> list[tuple[Outcome, Outcome]]:
     """Return the two solvers' outcomes on each instance that both were given."""
     bases = {outcome.task: outcome for outcome in series.outcomes(match[1])}
     return [(own, bases[own.task]) for own in series.outcomes(match[0]) if own.task in bases]
+
+
+def at_its_largest(series: Series, match: Match) -> Series:
+    """Return the part of a series with the largest size that both solvers reached, if any."""
+    size = min(series.reach(solver) or 0 for solver in match)
+    parts = {x: {size: series.by_solver.get(x, {}).get(size, [])} for x in match}
+    return replace(series, by_solver=parts)
 
 
 def average(

@@ -138,8 +138,10 @@ class Summary:
         factors = []
         for solver in self.solvers:
             points = series.points(solver, measure)
-            if low in points and high in points:
+            if low in points and high in points and points[low].value > measure.least:
                 factors.append((points[high].value / points[low].value, solver))
+        if not factors:
+            return ""
         (largest, steepest), *others = sorted(factors[:_MOST_IN_GROWTH], reverse=True)
         parts = [f"the {measure.noun} of {steepest} grows {three_digits(largest)}-fold"]
         parts += [f"that of {solver} {three_digits(factor)}-fold" for factor, solver in others]
@@ -175,6 +177,11 @@ class Summary:
         return {name: variants for name, variants in chosen.items() if variants}
 
     @property
+    def time_limit(self) -> str:
+        """A sentence on the highest time limit of any run."""
+        return f"The time limit is {max((row.timeout_s for row in self.rows), default=0):g} s."
+
+    @property
     def seeds(self) -> str:
         """How many seeds the sizes have, such as "3 seeds" or "1 to 3 seeds"."""
         sizes = (each for series in self.series for each in series.by_solver.values())
@@ -186,9 +193,10 @@ class Summary:
     def remarks(self) -> list[str]:
         """The warnings, and a sentence on any solvers that the summary leaves out."""
         left_out = [solver for solver in self.all_solvers if solver not in self.solvers]
-        return self.warnings_for(self.measures[0]) + (
-            [f"This report leaves out {listed(left_out)}."] if left_out else []
-        )
+        remarks = self.warnings_for(self.measures[0])
+        if self.measures[0] == WALL and self._disturbance():
+            remarks[-1] += " Processor times suffer less from that."
+        return remarks + ([f"This report leaves out {listed(left_out)}."] if left_out else [])
 
     @property
     def warnings(self) -> list[str]:
@@ -272,5 +280,4 @@ class Summary:
             sign = f"a fixed job took {waited / computed:.1f} times its processor time"
         else:
             return []
-        advice = " Processor times suffer less from that." if self.measure == WALL else ""
-        return [f"The machine was busy: {sign}.{advice}"]
+        return [f"The machine was busy: {sign}."]

@@ -40,7 +40,7 @@ class Table(NamedTuple):
     caption: str = ""  # stands for the title and the note in a paper, in at most three lines
     measure: Measure | None = None  # what its numbers come from, if they are costs or their ratios
     labels: int = 0  # how many columns come before those of the solvers, if each solver has one
-    base: str = ""  # the solver that its ratios are relative to, if there is one
+    footnotes: Sequence[str] = ()  # what a reader of the printed table must know to trust it
 
     @property
     def costs(self) -> list[Cost]:
@@ -48,8 +48,8 @@ class Table(NamedTuple):
 
     @property
     def full_note(self) -> str:
-        """The note, with a sentence on the ranges and on the marks that the cells have."""
-        sentences = [self.note]
+        """The note and the footnotes, with a sentence on any ranges and marks in the cells."""
+        sentences = [self.note, *self.footnotes]
         if any(cell.range for cell in self.costs):
             sentences.append(
                 "A range runs from the lowest to the highest among the seeds or, with only one "

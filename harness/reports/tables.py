@@ -12,7 +12,7 @@ _MEANINGS = {
     "time": "Each time includes encoding.",
     "work": "Work is the number of times that a solver looked at a constraint, by its own count.",
     "memory": "Memory is how far the resident size of the solver's process grew during a call, "
-    f"beyond holding its input. Anything under {MEMORY.least} MB counts as {MEMORY.least} MB.",
+    f"beyond holding its input. It can vary by {MEMORY.least} MB, and less counts as that.",
 }
 
 
@@ -43,21 +43,24 @@ def main_table(summary: Summary, measure: Measure) -> Table:
         size = f"the size {summary.size:,} or the nearest below it"
     table = _cost_table(summary, measure, every_size=False)
     note = f"Each row is a series of instances at {size}, or an instance from a file."
+    if reach_table(summary).rows:
+        table = table._replace(footnotes=[f"Each row stands at {size}.", summary.time_limit])
     return table._replace(note=f"{note} {table.note}")
 
 
 def reach_table(summary: Summary) -> Table:
-    """Return the table of how far each solver got. It has no rows if all solved every size."""
-    growing = [series for series in summary.series if len(series.sizes) > 1]
+    """Return the table of how far each solver got, on the series where some fell short."""
     rows = []
-    if any(each.reach(solver) != each.sizes[-1] for each in growing for solver in each.by_solver):
-        for series in growing:
+    for series in (each for each in summary.series if len(each.sizes) > 1):
+        if any(series.reach(solver) != series.sizes[-1] for solver in series.by_solver):
             rows.append([series.name, *(_reach_cell(summary, series, x) for x in summary.solvers)])
     size = _size_heading(summary).lower()
     caption = f"The largest {size} at which each solver solved every seed within the limits."
     note = f"{caption} A solver that stops short of the others hit a limit, declined or failed."
     header = ["Series", *summary.solvers]
-    return Table("reach", "How far each solver got", note, header, rows, caption, labels=1)
+    footnotes = [summary.time_limit, "Series that all the solvers finished are left out."]
+    title = "How far each solver got"
+    return Table("reach", title, note, header, rows, caption, labels=1, footnotes=footnotes)
 
 
 def growth_table(summary: Summary, measure: Measure) -> Table:
@@ -139,7 +142,8 @@ def _cost_table(summary: Summary, measure: Measure, every_size: bool) -> Table:
     caption += " The best in each row is bold."
     name = "times" if measure.is_time else measure.noun
     title = f"Median {measure.name.removeprefix('wall-clock ')}"
-    return Table(name, title, note, header, rows, caption, measure, labels=2)
+    limit = [summary.time_limit] if any("timeout" in row for row in rows) else []
+    return Table(name, title, note, header, rows, caption, measure, labels=2, footnotes=limit)
 
 
 def _word_for(state: str) -> str:

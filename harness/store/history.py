@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import InputError
-from ...solvers.formats.io.decoding import check_version, read_text
 from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import at
+from .record import read_versioned
 
 VERSION = 1
 HISTORY_FILE = "history.json"
@@ -54,12 +54,7 @@ def write_history(folder: Path, settings: dict[str, Any], steps: list[Step]) -> 
 def read_history(folder: Path) -> tuple[dict[str, Any], list[Step]]:
     """Return the settings and the steps. Raise InputError if the file is damaged."""
     with at(str(folder / HISTORY_FILE)):
-        text = read_text(folder / HISTORY_FILE)
-        try:
-            record = dict(json.loads(text))
-        except (ValueError, TypeError, RecursionError) as error:
-            raise InputError(f"is damaged: {error}") from None
-        check_version(record.get("format"), VERSION)
+        record = read_versioned(folder / HISTORY_FILE, VERSION)
         try:
             steps = [Step(**each) for each in record["steps"]]
             for step, stored in zip(steps, record["steps"], strict=True):

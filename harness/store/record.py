@@ -29,13 +29,19 @@ def read_record(folder: Path) -> dict[str, Any]:
     if not (folder / RECORD_FILE).is_file():
         raise InputError(f"{folder}: is not a result folder: it has no {RECORD_FILE}")
     with at(str(folder / RECORD_FILE)):
-        text = read_text(folder / RECORD_FILE)
-        try:
-            record = dict(json.loads(text))
-        except (ValueError, TypeError, RecursionError) as error:
-            raise InputError(f"is damaged: {error}") from None
-        check_version(record.get("format"), VERSION)
+        record = read_versioned(folder / RECORD_FILE, VERSION)
         for key, kind in _REQUIRED.items():
             if not isinstance(record.get(key), kind):
                 raise InputError(f"is damaged: {key!r} is missing or of the wrong type")
+    return record
+
+
+def read_versioned(path: Path, version: int) -> dict[str, Any]:
+    """Read a JSON object whose key `format` is at most `version`, or raise InputError."""
+    text = read_text(path)
+    try:
+        record = dict(json.loads(text))
+    except (ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"is damaged: {error}") from None
+    check_version(record.get("format"), version)
     return record

@@ -95,7 +95,7 @@ def test_the_caption_says_that_series_are_left_out_and_close_sizes_get_no_ticks(
     rows = series("far", "a", TIMES, work=None) + series("close", "a", TIMES | {11: 1}, work=None)
     figure, caption = draw(rows + series("third", "a", TIMES, work=None))["scaling-time"]
     far, close = figure.axes
-    assert "The first 2 series are shown" in caption
+    assert "The 2 of 3 series on which the solvers differ most are shown" in caption
     assert list(far.get_xticks()) == [10, 20, 40] and 11 not in close.get_xticks()
 
 

@@ -11,6 +11,7 @@ from fishburn.harness.reports import figures
 from fishburn.harness.reports.summary import Summary
 from fishburn.harness.reports.tables import detail_tables, leading_tables
 from fishburn.solvers import InputError
+from fishburn.solvers.registry import SOLVERS
 
 
 def tables(path, **how):
@@ -111,8 +112,8 @@ def test_each_family_gets_one_row_if_it_has_several_series(here):
             name, "new", {9: ratio}, family=name[0]
         )
     assert tables(folder(here / "a", rows))["families"] == [
-        ["a", "new", "2/2", "4.00", "-", "-", "2.00", "8.00"],
-        ["b", "new", "0/1", "-", "-", "-", "-", "-"],
+        ["a", "new", "2/2", "4.00", "-", "-", "2.00", "8.00", "4.00"],
+        ["b", "new", "0/1", "-", "-", "-", "-", "-", "-"],
     ]
 
 
@@ -177,3 +178,34 @@ def test_a_label_stays_when_the_report_is_written_again(here):
     path = bench(EXAMPLES / "small.dc", "a", solvers="naive", measure="work")
     first = (path / "tables.tex").read_text()
     assert "{tab:files-work}" in first and report(path).with_name("tables.tex").read_text() == first
+
+
+def test_a_printed_ratio_says_what_it_rests_on(here):
+    """The new solver wins on the small size only, where the old one has its fixed cost."""
+    rows = []
+    for name, family in {"a1": "a", "a2": "a", "b1": "b"}.items():
+        rows += series(name, "old", {1: 0.002, 9: 0.01, 99: 1}, family=family, fixed_s=0.001)
+        rows += series(name, "new", {1: 0.00025, 9: 0.02, 99: None}, family=family, fixed_s=1e-6)
+    tex = report(folder(here / "a", rows)).with_name("tables").joinpath("families.tex").read_text()
+    printed = re.sub(r"(?m)^%.*", "", tex)
+    assert r"a & 4/6 & 0.500 & 0.500 & 0.500 & 2.00 \\" in printed
+    assert "They leave out unsolved instances. The time limit is 10 s." in printed
+    assert "fixed cost of a call: 1.00 ms for old." in printed
+
+
+def test_a_figure_with_too_many_series_keeps_those_with_the_largest_losses(here, monkeypatch):
+    monkeypatch.setattr(figures, "_MOST_PANELS", 2)
+    rows = []
+    for name, time in {"a": 1, "b": 50, "c": 2, "d": None}.items():
+        rows += series(name, "old", {1: 1, 2: 1}) + series(name, "new", {1: 1, 2: time})
+    summary = Summary(folder(here / "a", rows))
+    assert [x.name for x in figures._most_telling(summary.series, summary.measure)] == ["b", "d"]
+
+
+def test_a_solver_keeps_its_colour_in_a_folder_with_another_order(here):
+    def colours(name, labels):
+        summary = Summary(folder(here / name, [row(solver=each) for each in labels]))
+        return {each: figures._line_style(summary, each)["color"] for each in labels}
+
+    assert colours("a", ["ordered", "mine"]) == colours("b", ["mine", "ordered"])
+    assert len(set(colours("c", [*SOLVERS, "yices", "mine"]).values())) == len(SOLVERS) + 2

@@ -312,7 +312,7 @@ def test_the_main_table_stands_where_the_solvers_answer_and_another_shows_their_
         ["s", "20", "2.00 s", "5.00 s", "timeout"],
         ["t", "50", "2.00 s", "-", "-"],
     ]
-    assert cells(path, "reach") == [["s", "40", "20", "none"], ["t", "50", "-", "-"]]
+    assert cells(path, "reach") == [["s", "40", "20", "none"]]
     out = run("report", path, "--size", 40)[1]
     assert re.search(r"s +40 +3.00 s +timeout", out) and re.search(r"t +30 +1.00 s", out)
     assert "tab:made-reach" in (path / "tables.tex").read_text()
