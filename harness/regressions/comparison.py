@@ -100,7 +100,6 @@ def compare(
         found.notes += _differences(before, after)
     found.notes += _different_limits(versions)
     for folder, summary in {old: before, new or old: after}.items():
-        found.doubts += [f"{folder}: {x} has no {summary.measure.name}" for x in summary.uncounted]
         if summary.unfinished:
             found.doubts.append(f"{folder}: {summary.unfinished}")
 

@@ -53,7 +53,7 @@ class Versions:
 
     def judge(self, rules: Rules) -> tuple[list[TimeVerdict], list[Change]]:
         """Return the verdict on all instances and on each series, and every change."""
-        found = list(self._on_instances(rules))
+        found = [*self._on_instances(rules), *self._without_a_cost()]
         if self._is_cure():
             text = f"{self.label}: the old version solved nothing, so no time is compared"
             return [], [*found, Change(Effect.NOTE, text)]
@@ -114,6 +114,17 @@ class Versions:
             for effect, text, _ in filter(None, every):
                 place = f"{run_name(either.row)}, {self.label}"
                 yield Change(effect, f"{place}: {text}", self._series_of.get(task))
+
+    def _without_a_cost(self) -> Iterator[Change]:
+        """Yield a doubt for each series that both solved, but with some cost unknown."""
+        names = {}
+        for task, new in self.new.items():
+            old = self.old.get(task)
+            if old is not None and old.solved and new.solved and not (old.costs and new.costs):
+                names[self._series_of[task]] = new.measure.name
+        for series, cost in names.items():
+            text = f"{self.label} on {series}: the {cost} of one version or both is not known"
+            yield Change(Effect.DOUBT, text, series)
 
     def _on_sizes(self, rules: Rules, verdicts: list[TimeVerdict]) -> Iterator[Change]:
         """Yield each size that is slower, since its series' other sizes may hide that."""

@@ -61,6 +61,13 @@ def test_work_decides_if_it_is_the_measure(here, decide):
     assert code == 1 and verdicts(found) == {SHORT: "slower", LONG: "no clear change"}
 
 
+def test_a_series_whose_work_is_no_longer_counted_is_no_pass(here, decide):
+    start()
+    write(solver(also="work = work if system.n == 7 else None"))
+    code, found = decide("--measure", "work")
+    assert code == 3 and found["doubts"][0].startswith(f"new on {LONG}: the work")
+
+
 def test_much_more_memory_is_a_regression(here, decide):
     start()
     write(solver(also="held = b'x' * (40_000_000 if system.n == 7 else 0)"))

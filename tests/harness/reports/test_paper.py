@@ -58,7 +58,8 @@ def test_memory_reaches_the_terminal_the_paper_and_the_figures(run, costs):
 def test_a_measure_that_no_solver_has_is_refused(costs):
     with pytest.raises(InputError, match="no work was recorded for c; the runs are kept"):
         report(costs, solvers="c", measure="work")
-    assert "c has no work" in compare(costs, solvers=["a", "c"], measure="work").doubts[0]
+    doubt = compare(costs, solvers=["a", "c"], measure="work").doubts[0]
+    assert doubt == "c on s: the work of one version or both is not known"
 
 
 def test_a_program_s_memory_comes_with_a_warning(here):
