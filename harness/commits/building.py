@@ -140,30 +140,33 @@ def _code(checkout: Path, loaded: set[Path] | None) -> str:
     A solver may read or import more when it is called. So a file also counts if one that counts
     might ask for it. That can only make two versions differ, and so have them timed.
     """
-    every = (path for path in checkout.rglob("*") if path.is_file())
-    left = {x for x in every if not {".git", "__pycache__"} & set(x.relative_to(checkout).parts)}
-    counted = list(left if loaded is None else loaded)
-    left -= set(counted)
+    every = (path.relative_to(checkout) for path in checkout.rglob("*") if path.is_file())
+    left = {x: _mentions_of(x) for x in every if not {".git", "__pycache__"} & set(x.parts)}
+    counted = list(left) if loaded is None else [path.relative_to(checkout) for path in loaded]
     hashes = []
-    for path in counted:  # the list grows while it is read
-        data = _stripped(path).replace(bytes(checkout), b"")
-        hashes.append(hashlib.sha256(bytes(path.relative_to(checkout)) + b"\0" + data).digest())
-        named = {x for x in left if _may_ask_for(x.relative_to(checkout), path, data)}
-        counted += named
-        left -= named
+    while counted:
+        left = {path: left[path] for path in left.keys() - counted}
+        words = set().union(*left.values())
+        found = set()
+        for path in counted:
+            data = _stripped(checkout / path).replace(bytes(checkout), b"")
+            hashes.append(hashlib.sha256(bytes(path) + b"\0" + data).digest())
+            found |= {word for word in words - found if word in data}
+        # Python can compute the name of any module, so all of them count.
+        has_python = any(path.suffix == ".py" for path in counted)
+        modules = (".py", ".so") if has_python else ()
+        counted = [path for path in left if left[path] & found or path.suffix in modules]
     return hashlib.sha256(b"".join(sorted(hashes))).hexdigest()
 
 
-def _may_ask_for(wanted: Path, asking: Path, data: bytes) -> bool:
-    """Return whether the file `asking`, which holds `data`, might import or read `wanted`.
+def _mentions_of(path: Path) -> set[bytes]:
+    """Return the words with which code could ask for a file.
 
-    Python can compute the name of any module. Any other file has to be mentioned: by its name, by
-    the name of a folder around it, or by its ending at the end of a string, as in "*.txt".
+    Those are its name, the names of its folders, and its ending at the end of a string, as in
+    "*.txt".
     """
-    if asking.suffix == ".py" and wanted.suffix in (".py", ".so"):
-        return True
-    endings = [wanted.suffix + end for end in "\"'\0"] if wanted.suffix else []
-    return any(os.fsencode(word) in data for word in (*wanted.parts, *endings))
+    endings = [path.suffix + end for end in "\"'\0"] if path.suffix else []
+    return set(map(os.fsencode, (*path.parts, *endings)))
 
 
 def _stripped(path: Path) -> bytes:
@@ -173,9 +176,7 @@ def _stripped(path: Path) -> bytes:
         with tempfile.TemporaryDirectory() as folder, suppress(OSError):
             plain = Path(folder, "plain")
             options = ["--strip-debug", "--remove-section=.note.gnu.build-id"]
-            if (
-                subprocess.run(["objcopy", *options, path, plain], capture_output=True).returncode
-                == 0
-            ):
+            stripping = subprocess.run(["objcopy", *options, path, plain], capture_output=True)
+            if stripping.returncode == 0:
                 return plain.read_bytes()
     return data

@@ -93,9 +93,8 @@ class Contest:
         """Run both versions into a new result folder. Without `old`, run `new` to the end."""
         solvers = {x: build.solver for x, build in {_OLD: old, _NEW: new}.items() if build}
         plan = replace(self.plan, solvers=solvers, default_solvers=list(solvers))
-        with open_campaign(
-            plan, out, builds=dict.fromkeys(solvers, scrub(self.builder.command))
-        ) as runs:
+        builds = dict.fromkeys(solvers, scrub(self.builder.command))
+        with open_campaign(plan, out, builds=builds) as runs:
             deadline = time.monotonic() + self.seconds if old else math.inf
             repeats = plan.repeats
             jobs = runs.jobs(repeats)
@@ -114,9 +113,8 @@ class Contest:
         summary = Summary(folder, measure=measure, strict=True)
         remember_measure(folder, measure)
         versions = Versions(summary, _OLD, summary, _NEW)
-        verdicts, changes = versions.judge(
-            replace(self.rules, verdicts=versions.number_of_verdicts)
-        )
+        rules = replace(self.rules, verdicts=versions.number_of_verdicts)
+        verdicts, changes = versions.judge(rules)
         if summary.unfinished:
             text = f"the {self.seconds:g} s ran out before the suite was run {FIRST_REPEATS} times"
             changes.append(Change(Effect.DOUBT, text))

@@ -121,7 +121,7 @@ def gate(
         - `cases`: the failures of the replay or of the fuzzing, as for `fuzz`.
         - `steps`, `advice`: lines that say what was checked, and what can be done next.
         - `folder`, `seconds`: the result folder, or None if nothing was stored; and how long the
-        timing took.
+          timing took.
 
     Raises:
         InputError: The working folder is in no repository; the revision, a series or the cases do
@@ -152,15 +152,12 @@ def gate(
                 _enter_test(found, contest.replay(new), "replayed {} in {:.0f} s", "saved case")
             if fuzz_seconds and not found.cases:
                 allowed: Any = {kind.replace("-", "_"): False for kind in _words(without)}
-                tested = fuzz(
-                    contest.named(new), seconds=fuzz_seconds, goals=contest.goals, **allowed
-                )
+                named = contest.named(new)
+                tested = fuzz(named, seconds=fuzz_seconds, goals=contest.goals, **allowed)
                 tested.cases = saved(tested.cases, folder / "cases")
                 _enter_test(found, tested, "fuzzed it with {} in {:.0f} s", "system")
             if found.cases and builder.command:
-                found.advice.append(
-                    "Build your solver in the working tree before you replay a case"
-                )
+                found.advice.append("Build the working tree before you replay a case")
             if old.code == new.code:
                 found.steps.append(_SAME)
             elif not found.cases:
@@ -224,9 +221,7 @@ def _built(builder: Builder, commit: Commit | None) -> BuiltSolver:
         return builder.build(commit)
     except BuildError as error:
         version = "the working tree" if commit is None else f"the base {short(commit.id)}"
-        remedy = (
-            "mend it or --build" if commit is None else "mend --build, or choose another --base"
-        )
+        remedy = "mend --build, or choose another --base" if commit else "mend it or --build"
         if not builder.command:
             remedy = "mend it, or give --build if it has to be compiled"
         remedy += "; --solver and --build work in a fresh copy, which lacks what git ignores"
@@ -266,6 +261,4 @@ def _enter_ruling(found: Decision, ruling: Ruling, accepted: set[str], seconds: 
         ways = f"--accept {shlex.quote(name)}, or commit with the trailer `{_TRAILER}: {name}`"
         found.advice.append(f"If the slow-down is needed, give {ways}")
     if found.doubts and ruling.is_cut_short:
-        found.advice.append(
-            "Time ran out: give more --seconds, a higher --threshold, or less to run"
-        )
+        found.advice.append("Time ran out: give more --seconds or a higher --threshold")

@@ -102,10 +102,10 @@ class Walk:
         else:
             series = next((each for each in ruling.summary.series if each.name == name), None)
             step.costs[name] = _own_cost(series, ruling.versions.label)
-        for effect, text, series in ruling.changes if Effect.WRONG not in texts else ():
-            line = f"{short(step.commit)}: {text}"
-            if effect == Effect.DOUBT and series in (name, None) and line not in step.doubts:
-                step.doubts.append(line)
+        if Effect.WRONG not in texts:  # more time could not settle a wrong series
+            doubts = (x for x in ruling.changes if x.effect == Effect.DOUBT)
+            lines = (f"{short(step.commit)}: {x.text}" for x in doubts if x.series in (name, None))
+            step.doubts = list(dict.fromkeys([*step.doubts, *lines]))
         effect = next((each for each in _VERDICTS if each in texts), None)
         if effect is None or step.costs[name] == before.costs.get(name) == WRONG:
             return
