@@ -36,6 +36,7 @@ _STYLE: Any = {
     "axes.grid": True,
     "grid.color": "#e6e6e6",
     "font.size": 9,
+    "xtick.labelsize": 8,  # or 100,000 and 1,000,000 would touch
 }
 _MOST_PANELS = 24  # a figure of a cost against size has a panel for each series, up to this
 # The ticks stand at the measured sizes if those lie at least this share of the axis apart.
