@@ -58,8 +58,11 @@ class Repository:
         if not self.leads_to(first, last):
             remedy = _DEEPEN if self.is_shallow else "put the older revision first"
             raise InputError(f"{start} is not an ancestor of {end or 'HEAD'}: {remedy}")
-        way = ("--first-parent", "--ancestry-path", "--reverse")
-        return [first, *self._log(*way, f"{first.id}..{last.id}")]
+        # Git's two options cannot be combined: it then finds nothing if A lies on a merged branch.
+        span = f"{first.id}..{last.id}"
+        descendants = set(self._log("--ancestry-path", span))
+        main_line = self._log("--first-parent", "--reverse", span)
+        return [first, *(each for each in main_line if each in descendants)]
 
     def leads_to(self, older: Commit, newer: Commit) -> bool:
         return not git(self.top, "rev-list", "--max-count=1", f"{newer.id}..{older.id}", "--")

@@ -110,6 +110,20 @@ def test_only_first_parents_are_followed(here):
     assert [each.subject for each in past(first).commits] == ["Start", "Merge"]
 
 
+def test_a_range_may_start_on_a_branch_that_was_merged(here):
+    start()
+    git("checkout", "-b", "side")
+    first = commit({"NEWS": "one"}, "First")
+    commit({"NEWS": "two"})
+    git("checkout", "-")
+    commit({"TODO": ""}, "Meanwhile")
+    git("merge", "--no-ff", "-m", "Merge", "side")
+    slower = commit(solver(2), "Later")
+    found = past(first)
+    assert [each.subject for each in found.commits] == ["First", "Merge", "Later"]
+    assert named(found) == [(slower, SHORT, "slower", 2)]
+
+
 def test_a_history_with_an_open_verdict_or_without_a_build_is_no_answer(run, here):
     start()
     commit(solver(1.01))
