@@ -146,9 +146,10 @@ def _reproduction(suite: list[str], folder: Path) -> list[str]:
     if len(suite) != 1 or not Path(suite[0], RECORD_FILE).is_file() or folder.samefile(suite[0]):
         return []
     with suppress(InputError):  # the other campaign may have no runs
-        differs = f"The answers or the work differ; see: fishburn compare {suite[0]} {folder}"
+        command = f"fishburn compare {suite[0]} {folder}"
+        otherwise = f"The answers and the work were not all reproduced; see: {command}"
         found = compare(suite[0], folder, measure="wall")
-        return [found.reproduction or differs] if found.compared else []
+        return [found.reproduction or otherwise] if found.compared else []
     return []
 
 

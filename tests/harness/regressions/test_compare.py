@@ -327,3 +327,10 @@ def test_work_and_memory_get_verdicts_by_the_folder_s_measure(here, measure, col
     (verdict, _) = compare(old, new).verdicts
     assert (verdict.low, verdict.high) == pytest.approx((1.1, 1.1)) and verdict.verdict == "slower"
     assert str(verdict).endswith(f"the {measure} on 1 instance: worse")
+
+
+def test_a_repeat_without_any_answer_is_not_said_to_differ(run, here):
+    run("bench", EXAMPLES / "small.dc", "--solver", "two-sat", "--out", "a")
+    assert (
+        "were not all reproduced; see: fishburn compare a b" in run("bench", "a", "--out", "b")[1]
+    )
