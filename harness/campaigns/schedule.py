@@ -12,6 +12,7 @@ from typing import Any
 from ...solvers import InputError, Status, write
 from ...solvers.formats.io.output import make_folder
 from ...solvers.model.errors import warn
+from ..isolation.limits import AT_A_LIMIT
 from ..judging.case_files import save, write_log
 from ..labels import slug
 from ..store.folder import Folder
@@ -191,7 +192,7 @@ class Campaign:
 
     def _track(self, row: Row) -> None:
         """Remember what a stored row means for later jobs."""
-        if row.status in (Status.TIMEOUT, Status.MEMOUT):
+        if row.status in AT_A_LIMIT:
             self._first_at_limit.setdefault(_series_key(row), row)
         if row.digest:
             self._row_by_instance[row.instance] = row

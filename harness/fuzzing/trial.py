@@ -16,7 +16,7 @@ from ...solvers import Status, System
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of, system_of
 from ..isolation import require_workers
-from ..isolation.limits import Limits
+from ..isolation.limits import AT_A_LIMIT, Limits
 from ..isolation.messages import Call
 from ..isolation.parcel import pack
 from ..isolation.worker import Run, Worker
@@ -170,7 +170,7 @@ class Trial:
         if not runs:
             return None
         run, (evidence, goal, limits) = runs[-1], tasks[len(runs) - 1]
-        if run.result.status in (Status.TIMEOUT, Status.MEMOUT) and not is_small(evidence.system):
+        if run.result.status in AT_A_LIMIT and not is_small(evidence.system):
             unfinished.append(_extent(evidence.system))
             if run.result.status == Status.TIMEOUT and self._is_search:
                 self._after_a_time_out(solver, (evidence, goal, limits))

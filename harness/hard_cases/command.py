@@ -23,7 +23,7 @@ from ..campaigns.schedule import Progress
 from ..defaults import WORST_SECONDS
 from ..fuzzing.search import saved, search_limits
 from ..fuzzing.trial import trial_of
-from ..isolation.limits import FUZZING, Limits
+from ..isolation.limits import AT_A_LIMIT, FUZZING, Limits
 from ..judging.cases import Case
 from ..reports import report
 from ..reports.measures import measure_named
@@ -35,7 +35,7 @@ from ..suites.building import Outline, build
 from ..suites.roster import Places, SolverLike
 from .bounds import GROWING_STEPS, Formula, is_exceeded
 from .breeding import Breeder, lengths_up_to_a_stall
-from .gauge import STALLED, Curve, Gauge, dimensions, last_slopes
+from .gauge import Curve, Gauge, dimensions, last_slopes
 
 _LARGEST_SIZE = 2**18  # the campaign doubles the length up to this size of the system
 _SHARE_OF_THE_LIMIT = 1 / 4  # or until a run is expected to take this much of the time limit
@@ -244,7 +244,7 @@ def _hard_case(folder: Path, best: Curve, lengths: list[int], gauge: Gauge, trie
         folder / FAMILY_FILE,
         rows,
         _exponent(rows, rate.fixed),
-        stalled=any(row.status in STALLED for row in rows),
+        stalled=any(row.status in AT_A_LIMIT for row in rows),
         exceeds=is_exceeded(sizes, ratios) if gauge.bound else None,
         wrong=any(row.failed for row in every),
     )

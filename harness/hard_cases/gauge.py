@@ -17,12 +17,11 @@ from ...solvers import InputError, Status, System
 from ...solvers.model.result import ANSWERS
 from ...solvers.model.system import columns_of
 from ..fuzzing.trial import Trial
+from ..isolation.limits import AT_A_LIMIT
 from ..isolation.messages import Timing
 from ..judging.evidence import Evidence
 from ..judging.smallness import is_small
 from .bounds import CONSTANT, GROWING_STEPS, Formula
-
-STALLED = (Status.TIMEOUT, Status.MEMOUT)
 
 _EASY = Pattern((Rule("a[i + 1]", "a[i]"),), sets="2 values")  # nothing has to be lowered
 _TINY, _LARGE, _TRIES = 4, 1024, 3  # the lengths at which it is timed, and how often
@@ -118,7 +117,7 @@ class Gauge:
         for length in lengths:
             sample = self._sample(pattern, length, hurried)
             if not isinstance(sample, Sample):
-                return Curve(pattern, samples, length if sample in STALLED else None)
+                return Curve(pattern, samples, length if sample in AT_A_LIMIT else None)
             has_grown = not samples or sample.size > samples[-1].size
             if sample.ratio < _BEHIND * to_match.get(length, 0) or not has_grown:
                 return Curve(pattern, [])

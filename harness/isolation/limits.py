@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from ...solvers.model.limits import positive_limit
+from ...solvers.model.result import Status
 
 MB = 2**20
+AT_A_LIMIT = (Status.TIMEOUT, Status.MEMOUT)  # the statuses of a run that exceeded a limit
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from ...generators import generate
 from ...solvers import Status, System
 from ...solvers.model.result import ANSWERS
 from ...solvers.plugins.naming import Kind
-from .limits import Limits
+from .limits import AT_A_LIMIT, Limits
 from .messages import REPEATABLE_S, Call, Timing
 from .worker import Run, Worker
 
@@ -38,7 +38,7 @@ _LIBRARIES_MB = 256  # the extra memory of the first warm-up call, for what the 
 TINY = Call(System([("x", "y", -1), ("y", "z", 1)], [0, 1]), "greatest")
 # Our solvers keep nothing from call to call, and the other two kinds start anew for each call.
 _WITHOUT_CACHE = (Kind.BUILT_IN, Kind.PROGRAM, Kind.SMTLIB)
-_STOPPED = (Status.TIMEOUT, Status.MEMOUT, Status.ERROR)
+_STOPPED = (*AT_A_LIMIT, Status.ERROR)
 
 
 class TimedRun:

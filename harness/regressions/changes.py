@@ -4,18 +4,18 @@ from enum import Enum, auto
 from statistics import median
 from typing import NamedTuple
 
+from ..isolation.limits import AT_A_LIMIT
 from ..reports.measures import WALL, Measure
 from ..reports.outcomes import Outcome
 from .verdicts import FASTER, SLOWER, Rules
 
-# A single instance counts as worse when its cheapest new repeat costs more than the factor times
-# its dearest old repeat, and more than the floor in addition. Few repeats say little about the
-# noise, so they need a larger difference. The floors are in seconds and megabytes.
+# A single instance counts as worse when even its best new repeat exceeds its worst old repeat, both
+# by the factor and by the floor. Few repeats say little about the noise, so they need a larger
+# difference. The floors are in seconds and megabytes.
 _ENOUGH_REPEATS = 3
 _FACTOR, _FACTOR_FEW_REPEATS = 2.0, 2.5
 _FLOORS = {"time": 0.005, "memory": 8}
 _FLOORS_FEW_REPEATS = _FLOORS | {"time": 0.03}
-_AT_A_LIMIT = ("timeout", "memout")
 # A new time-out is not a regression if the old median was within this factor of the limit.
 _NEAR_THE_LIMIT = 1.5
 # The columns that hold a run's limits, each with its name and its unit.
@@ -65,7 +65,7 @@ def changed_answer(old: Outcome | None, new: Outcome | None) -> Change | None:
     if _instance_changed(old, new):
         return Change(Effect.LOST, "lost: the instance has the same name but different content")
     if not old.solved:
-        is_cured = new.solved and old.state in _AT_A_LIMIT and not _is_near_the_limit(new, old)
+        is_cured = new.solved and old.state in AT_A_LIMIT and not _is_near_the_limit(new, old)
         effect = Effect.BETTER if is_cured else Effect.NOTE
         return Change(effect, f"{new.state}, was {old.state}") if new.state != old.state else None
     if not new.solved:
@@ -131,7 +131,7 @@ def _lost(old: Outcome, new: Outcome) -> Change:
     is_near = _is_near_the_limit(old, new)
     if is_near:
         text += ", near the limit"
-    effect = Effect.WORSE if new.state in _AT_A_LIMIT else Effect.LOST
+    effect = Effect.WORSE if new.state in AT_A_LIMIT else Effect.LOST
     if is_near or new.state == "skipped":
         effect = Effect.NOTE
     return Change(effect, "; ".join([text, *changed_limits(old, new)]))

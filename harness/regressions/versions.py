@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
+from ..isolation.limits import AT_A_LIMIT
 from ..reports.measures import MEMORY, WALL
 from ..reports.number_text import three_digits
 from ..reports.outcomes import Task, run_name
@@ -42,7 +43,7 @@ class Versions:
                     continue
                 if changes.comparable(was, now):
                     self.by_series.setdefault(series.name, []).append((was, now))
-                elif not now.solved and {was.state, now.state} & {"timeout", "memout"}:
+                elif not now.solved and (was.state in AT_A_LIMIT or now.state in AT_A_LIMIT):
                     self.by_series.setdefault(series.name, [])
 
     @property
