@@ -15,6 +15,7 @@ from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from ...solvers import registry
 from ...solvers.formats.io.output import make_folder, replacing
+from ..isolation.limits import AT_A_LIMIT
 from ..store.history import UNBUILT, WRONG, Step, short
 from .measures import WORK, Measure, measure_named
 from .series import Series
@@ -237,11 +238,9 @@ def _most_telling(every: list[Series], measure: Measure) -> list[Series]:
 
     def gap(place: int) -> float:
         series = every[place]
-        points = [
-            series.points(solver, measure).get(series.sizes[-1]) for solver in series.by_solver
-        ]
-        if any(series.reach(solver) != series.sizes[-1] for solver in series.by_solver):
+        if series.is_unfinished:
             return np.inf
+        points = [series.points(x, measure).get(series.sizes[-1]) for x in series.by_solver]
         costs = [point.value for point in points if point] or [1]
         return max(costs) / min(costs)
 
@@ -293,7 +292,7 @@ def _mark_limits(axes: Any, summary: Summary, series: Series, solver: str) -> No
     cross = _line_style(summary, solver) | {"marker": "x", "markersize": width}
     for size, seeds in series.by_solver[solver].items():
         for outcome in seeds:
-            if outcome.state in ("timeout", "memout"):
+            if outcome.state in AT_A_LIMIT:
                 axes.plot(size, outcome.row.timeout_s, zorder=99 - width, **cross)
 
 

@@ -21,7 +21,7 @@ class Measure(NamedTuple):
     text: Callable[[float], str]  # formats a cost, with its unit
     bare: Callable[[float], str]  # formats a cost for a paper, whose tables state `unit` once
     unit: str
-    unknown_for: str = ""  # the runs that lack it
+    unknown_for: str = ""  # the runs that lack it, for the error if it is a time
     calibration: str = ""  # the column with the same cost of the calibration job, if it is a time
 
     @property
@@ -68,7 +68,6 @@ WORK = Measure(
     text="{:,.0f}".format,
     bare="{:,.0f}".format,
     unit="constraint visits",
-    unknown_for="a solver that does not count it",
 )
 MEMORY = Measure(
     key="memory",

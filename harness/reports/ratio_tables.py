@@ -69,7 +69,7 @@ def solver_table(summary: Summary) -> Table:
         rows,
         caption,
         measure,
-        footnotes=_footnotes(summary),
+        footnotes=[_relative_to(summary), *_caveats(summary)],
     )
 
 
@@ -91,19 +91,28 @@ def ratio_table(summary: Summary) -> Table:
     caption = f"Relative {measure.name} on each series."
     title = "The solvers compared on each series"
     return Table(
-        "ratios", title, note, header, rows, caption, measure, footnotes=_footnotes(summary)
+        "ratios",
+        title,
+        note,
+        header,
+        rows,
+        caption,
+        measure,
+        footnotes=[_relative_to(summary), *_caveats(summary)],
     )
 
 
 def family_table(summary: Summary) -> Table:
-    """Return the table of ratios by family. It has rows only if that sums up series."""
+    """Return the table of each solver's cost relative to the first solver's, family by family."""
     measure, first = summary.measure, _first(summary)
     families: dict[str, list[Series]] = {}
     for series in summary.series:
         (outcome, *_) = series.outcomes(next(iter(series.by_solver)))
         families.setdefault(outcome.row.family, []).append(series)
+    if len(families) in (1, len(summary.series)):  # another table would then have the same ratios
+        families = {}
     rows = []
-    for family, every in families.items() if 1 < len(families) < len(summary.series) else ():
+    for family, every in families.items():
         for solver in summary.solvers[1:]:
             if any(solver in series.by_solver for series in every):
                 match = solver, first
@@ -119,7 +128,14 @@ def family_table(summary: Summary) -> Table:
     caption = f"Relative {measure.name} on each family."
     title = "The solvers compared on each family"
     return Table(
-        "families", title, note, header, rows, caption, measure, footnotes=_footnotes(summary)
+        "families",
+        title,
+        note,
+        header,
+        rows,
+        caption,
+        measure,
+        footnotes=[_relative_to(summary), *_caveats(summary)],
     )
 
 
@@ -149,7 +165,7 @@ def extremes_table(summary: Summary) -> Table:
         rows,
         caption,
         measure,
-        footnotes=[*_footnotes(summary)[:1], summary.time_limit],
+        footnotes=[_relative_to(summary), summary.time_limit],
     )
 
 
@@ -186,7 +202,7 @@ def ablation_table(summary: Summary) -> Table:
         rows,
         caption,
         measure,
-        footnotes=_footnotes(summary)[1:],
+        footnotes=_caveats(summary),
     )
 
 
@@ -202,9 +218,13 @@ def _one_a_series(ranked: Iterable[Extreme]) -> list[Extreme]:
     return list(firsts.values())[:_EXTREMES]
 
 
-def _footnotes(summary: Summary) -> list[str]:
-    """Return what a mean ratio rests on. The first sentence names the solver that it divides by."""
-    sentences = [f"Ratios are relative to {_first(summary)}."]
+def _relative_to(summary: Summary) -> str:
+    return f"Ratios are relative to {_first(summary)}."
+
+
+def _caveats(summary: Summary) -> list[str]:
+    """Return sentences on which runs a mean ratio includes, and on what may distort it."""
+    sentences = []
     if any(len(series.sizes) > 1 for series in summary.series):
         sentences.append("Means are over all sizes.")
     if not all(each.solved for task in summary.tasks.values() for each in task.values()):
@@ -243,7 +263,8 @@ def _time_cells(summary: Summary, solver: str) -> list[str | Cost]:
     self_timed = {row.solver for row in summary.rows if row.self_reported}
     # These solvers tell their encoding from their solving. Any other may do both in its time.
     split = self_timed | {row.solver for row in summary.rows if row.encode_s}
-    split = split if len(split) > 1 else set()  # or there is nothing to compare
+    if len(split) == 1:  # no other solver states that, so there is no ratio to show
+        split = set()
     solving = "-"
     if split.issuperset(match) and (
         found := average(summary.series, [match], Outcome.solving_times)

@@ -86,6 +86,12 @@ class Series:
         """Return the largest size at which the solver solved every seed, if there is one."""
         return max(self.points(solver, WALL), default=None)
 
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the series has several sizes, and some solver did not solve the largest."""
+        sizes = self.sizes
+        return len(sizes) > 1 and any(self.reach(each) != sizes[-1] for each in self.by_solver)
+
     def size_to_show(self, wanted: int | None) -> int:
         """Return the size at which the main table shows this series.
 

@@ -41,6 +41,7 @@ class Summary:
         verified: How many answers were verified as right.
         measure: The `Measure` by which the solvers are compared.
         measures: That and the others that have a table and a figure, with the leading one first.
+        uncounted: The solvers that solved something, but have no cost by `measure`.
         bounds: The proved bounds on the solvers' work.
         theorem: Sentences that set the work beside those bounds, if the campaign is about them.
     """
@@ -69,7 +70,11 @@ class Summary:
                 if solver not in ran:
                     raise not_known("solver", solver, self.all_solvers)
             self.tasks = outcomes(self.rows, self.measure, strict)
-            if self.uncounted and self.uncounted == self._that_solve():
+            solving = self._that_solve()
+            self.uncounted = [
+                x for x in solving if not any(o.costs for o in self.by_task(x).values())
+            ]
+            if self.uncounted and self.uncounted == solving:
                 raise InputError(
                     f"no {self.measure.name} was recorded for {listed(self.uncounted)}; the runs "
                     "are kept, so choose another --measure, such as wall"
@@ -112,11 +117,6 @@ class Summary:
         """The solvers that gave no verified answer at all."""
         answered = {row.solver for row in self.rows if row.check == "ok"}
         return [solver for solver in self.solvers if solver not in answered]
-
-    @property
-    def uncounted(self) -> list[str]:
-        """The solvers that solved something, but have no cost by the measure on any instance."""
-        return [x for x in self._that_solve() if not any(o.costs for o in self.by_task(x).values())]
 
     @property
     def growth(self) -> str:
@@ -230,7 +230,11 @@ class Summary:
 
     def name_of(self, solver: str) -> str:
         """Return what followed `--solver` for the solver with this label."""
-        return self.record.get("arguments", {}).get(solver, ["--solver", solver])[1]
+        return self.arguments_of(solver)[1]
+
+    def arguments_of(self, solver: str) -> list[str]:
+        """Return the command-line arguments that select the solver with this label."""
+        return self.record.get("arguments", {}).get(solver, ["--solver", solver])
 
     def by_task(self, solver: str) -> dict[Task, Outcome]:
         """Return the outcomes of one solver, by instance and goal."""

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from .measures import Measure
 from .number_text import between
 
-MISSED = "‡"  # marks a median of repeats of which some timed out
+MISSED = "‡"
+MISSED_NOTE = f"{MISSED} marks a median of repeats of which some timed out."
 _SCALES = {"ms": 1e3, "µs": 1e6}
 
 
@@ -56,5 +57,5 @@ class Table(NamedTuple):
                 "seed, among the repeats."
             )
         if any(cell.is_marked for cell in self.costs):
-            sentences.append(f"{MISSED} marks a median of repeats of which some timed out.")
+            sentences.append(MISSED_NOTE)
         return " ".join(sentences)

@@ -12,7 +12,8 @@ _MEANINGS = {
     "time": "Each time includes encoding.",
     "work": "Work is the number of times that a solver looked at a constraint, by its own count.",
     "memory": "Memory is how far the resident size of the solver's process grew during a call, "
-    f"beyond holding its input. It can vary by {MEMORY.least} MB, and less counts as that.",
+    f"beyond holding its input. It varies by about {MEMORY.least} MB between runs, so any "
+    f"smaller amount counts as {MEMORY.least} MB.",
 }
 
 
@@ -43,17 +44,18 @@ def main_table(summary: Summary, measure: Measure) -> Table:
         size = f"the size {summary.size:,} or the nearest below it"
     table = _cost_table(summary, measure, every_size=False)
     note = f"Each row is a series of instances at {size}, or an instance from a file."
-    if reach_table(summary).rows:
+    if any(series.is_unfinished for series in summary.series):
         table = table._replace(footnotes=[f"Each row stands at {size}.", summary.time_limit])
     return table._replace(note=f"{note} {table.note}")
 
 
 def reach_table(summary: Summary) -> Table:
     """Return the table of how far each solver got, on the series where some fell short."""
-    rows = []
-    for series in (each for each in summary.series if len(each.sizes) > 1):
-        if any(series.reach(solver) != series.sizes[-1] for solver in series.by_solver):
-            rows.append([series.name, *(_reach_cell(summary, series, x) for x in summary.solvers)])
+    rows = [
+        [series.name, *(_reach_cell(summary, series, solver) for solver in summary.solvers)]
+        for series in summary.series
+        if series.is_unfinished
+    ]
     size = _size_heading(summary).lower()
     caption = f"The largest {size} at which each solver solved every seed within the limits."
     note = f"{caption} A solver that stops short of the others hit a limit, declined or failed."

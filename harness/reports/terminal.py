@@ -17,8 +17,8 @@ from .outcomes import describe_failure
 from .ratio_tables import ablation_table
 from .ratios import Extreme, average, extremes
 from .summary import Summary
-from .table import MISSED, Cost
-from .tables import main_table, reach_table
+from .table import MISSED_NOTE, Cost, Table
+from .tables import main_table
 
 _LINES, _COLUMNS = 30, 100
 _LEAST_TABLE_LINES = 4
@@ -28,7 +28,7 @@ _MOST_REMARKS = 2  # further remarks are only counted
 _MOST_EFFECTS = 6  # a table of the options' effects is printed if it has at most this many rows
 _MOST_EXTREMES = 2  # how many solvers get a sentence on their best and their worst instance
 _WIDEST_COLUMN = 36  # a longer name has its middle replaced by "…"
-_HEADING_LINES = 3
+_HEADING_LINES = 3  # the label of a varied solver is split into at most this many lines
 _GAP = "  "  # stands between two columns
 
 Column = tuple[str | Cost, ...]  # a heading, followed by the cells under it
@@ -40,10 +40,11 @@ def print_summary(summary: Summary, folder: Path, last: list[str], names: dict[s
     `names` is for `reproduce_command`.
     """
     head = [*map(_bold, _wrapped(summary.verdict, 4)), *_wrapped(summary.theorem, 4)]
-    tail = [*_effects(summary), *_remarks(summary), *map(printable, last)]
+    main = main_table(summary, summary.measures[0])
+    tail = [*_effects(summary), *_remarks(summary, main), *map(printable, last)]
     room = _LINES - len(head) - _height(tail) - _BLANK_LINES
     failures = _failures(summary, folder, names, room - _LEAST_TABLE_LINES)
-    table = _table(summary, room - _height(failures))
+    table = _table(summary, main, room - _height(failures))
     print("\n".join([*head, *failures, "", *table, "", *tail]))
 
 
@@ -52,7 +53,7 @@ def reproduce_command(summary: Summary, row: Row, folder: Path, names: dict[str,
 
     Stored solver names have no absolute paths. `names` maps them back to those that the user gave.
     """
-    stored = summary.record.get("arguments", {}).get(row.solver, ["--solver", row.solver])
+    stored = summary.arguments_of(row.solver)
     return row.reproduce_command([names.get(word) or word for word in stored], folder)
 
 
@@ -64,12 +65,12 @@ def _effects(summary: Summary) -> list[str]:
     return [*_aligned(list(zip(table.header, *table.rows, strict=True))), ""] if table.rows else []
 
 
-def _remarks(summary: Summary) -> list[str]:
+def _remarks(summary: Summary, main: Table) -> list[str]:
     sentences = [] if summary.theorem or summary.variants else [summary.growth]
     sentences += [] if summary.theorem else _extremes(summary)
-    if any(cell.is_marked for cell in main_table(summary, summary.measures[0]).costs):
-        sentences.append(f"{MISSED} marks a median of repeats of which some timed out.")
-    if reach_table(summary).rows:
+    if any(cell.is_marked for cell in main.costs):
+        sentences.append(MISSED_NOTE)
+    if any(series.is_unfinished for series in summary.series):
         sentences.append("Not every solver solved every size; the report shows how far each got.")
     sentences += summary.remarks[:_MOST_REMARKS]
     if others := summary.remarks[_MOST_REMARKS:]:
@@ -123,11 +124,10 @@ def _failures(summary: Summary, folder: Path, names: dict[str, str], room: int) 
     return lines
 
 
-def _table(summary: Summary, room: int) -> list[str]:
+def _table(summary: Summary, table: Table, room: int) -> list[str]:
     """Return the main table in at most `room` lines, with a note on what was left out."""
-    table = main_table(summary, summary.measures[0])
     rows = table.rows
-    # The variants of a solver have a line of their heading for each option.
+    # In an ablation the labels are long, so each option gets its own line of the heading.
     headings = [[table.title], *([each] for each in table.header[1:])]
     if summary.variants:
         headings[2:] = [each.rsplit(" ", _HEADING_LINES - 1) for each in table.header[2:]]
