@@ -32,8 +32,9 @@ from ..suites.suite import Entry
 from ..versions.solver_version import version_of
 
 _SHRINK_S = 10  # the time allowed for shrinking one failing instance
-_KEPT_SIZE = 4_000_000  # earlier instances are kept up to this sum of n + m + _OVERHEAD
-_OVERHEAD = 1000
+# A gate comes back to its instances, so a runner keeps them until their sizes add up to this.
+_KEPT_SIZE = 4_000_000
+_OVERHEAD = 1000  # what even a tiny instance takes in memory, counted as so many constraints
 _TINY_EVIDENCE = Evidence(TINY.system)
 
 
@@ -83,10 +84,7 @@ class _Prepared(NamedTuple):
     evidence: Evidence
     digest: str
     instance: Instance | None  # what its generator knows, if it has one of ours
-
-    @property
-    def size(self) -> int:
-        return self.evidence.system.n + self.evidence.system.m + _OVERHEAD
+    size: int  # n + m + _OVERHEAD
 
 
 class Runner:
@@ -176,9 +174,10 @@ class Runner:
             made = entry.source if isinstance(entry.source, System) else entry.source.build()
             system = made.system if isinstance(made, Instance) else made
             instance = made if isinstance(made, Instance) else None
-            prepared = _Prepared(Evidence(system), columns_of(system).digest(), instance)
+            size = system.n + system.m + _OVERHEAD
+            prepared = _Prepared(Evidence(system), columns_of(system).digest(), instance, size)
         self._kept[entry.name] = prepared
-        self._evidence, self._digest, self._instance = prepared
+        self._evidence, self._digest, self._instance, _ = prepared
 
     def _row(self, job: Job, timed: TimedRun, fault: Fault | None) -> Row:
         system, result, peak_mb = self._evidence.system, timed.run.result, timed.run.peak_mb

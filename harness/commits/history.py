@@ -18,7 +18,15 @@ from ..labels import scrub
 from ..regressions.markdown import append_markdown
 from ..reports.history import history_as_markdown, report_history
 from ..store.folder import new_folder, numbered_folders
-from ..store.history import HISTORY_FILE, CommitChange, Step, read_history, short, write_history
+from ..store.history import (
+    HISTORY_FILE,
+    CommitChange,
+    Step,
+    doubts_of,
+    read_history,
+    short,
+    write_history,
+)
 from ..suites.reading import SuiteLike
 from ..suites.roster import SolverLike
 from ..versions.hashes import text_hash
@@ -99,12 +107,14 @@ def history(
         settings = _settings(contest)
         folder, steps = _start_or_resume(out, settings, commits)
         walk = Walk(contest, steps, folder / "runs")
+
+        def show(_done: int, _total: int, line: str) -> None:
+            """Report the progress in commits, in place of that in one commit's runs."""
+            if progress is not None:
+                name = short(commits[len(steps)].id)
+                progress(len(steps), len(commits), f"{name} {line}".strip())
+
         for commit in commits[len(steps) :]:
-
-            def show(_done: int, _total: int, line: str, commit: Commit = commit) -> None:
-                if progress is not None:
-                    progress(len(steps), len(commits), f"{short(commit.id)} {line}".strip())
-
             show(0, 0, "building")
             steps.append(walk.step(commit, show))
             write_history(folder, settings, steps)
@@ -112,7 +122,7 @@ def history(
     if markdown is not None:
         append_markdown(Path(markdown), history_as_markdown(steps))
     changes = [change for step in steps for change in step.changes]
-    return History(changes, [doubt for step in steps for doubt in step.doubts], steps, folder)
+    return History(changes, doubts_of(steps), steps, folder)
 
 
 def _settings(contest: Contest) -> dict[str, Any]:

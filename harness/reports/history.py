@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...solvers.formats.io.output import write_text
 from ...solvers.model.errors import counted
-from ..store.history import UNBUILT, WRONG, Step, short
+from ..store.history import UNBUILT, WRONG, Step, doubts_of, short
 from .markdown import escaped, markdown_table, section
 from .measures import measure_named
 from .number_text import three_digits
@@ -19,7 +19,7 @@ def headline(steps: list[Step]) -> str:
     text = (
         f"{counted(len(steps), 'commit')}, of which {sum(bool(x.changes) for x in steps):,} changed"
     )
-    doubts = sum(len(step.doubts) for step in steps)
+    doubts = len(doubts_of(steps))
     return f"{text} something." + (f" {counted(doubts, 'verdict')} stayed open." if doubts else "")
 
 
@@ -71,7 +71,7 @@ def history_table(steps: list[Step]) -> Table:
 def history_as_markdown(steps: list[Step]) -> list[str]:
     table = history_table(steps)
     parts = [f"## fishburn history: {headline(steps)}", *section("Changes", change_lines(steps))]
-    parts += section("Doubts", [doubt for step in steps for doubt in step.doubts])
+    parts += section("Doubts", doubts_of(steps))
     parts += section(TOTALS, total_lines(steps))
     return [*parts, f"## {table.title}", markdown_table(table), escaped(table.note)]
 
@@ -82,7 +82,6 @@ def report_history(steps: list[Step], folder: Path) -> None:
     from .page import rendered
 
     write_text(folder / "summary.md", "\n\n".join(history_as_markdown(steps)) + "\n")
-    doubts = [doubt for step in steps for doubt in step.doubts]
     is_bad = any(change.verdict == WRONG for step in steps for change in step.changes)
     page = rendered(
         "history.html",
@@ -90,7 +89,11 @@ def report_history(steps: list[Step], folder: Path) -> None:
         title="history",
         tone="bad" if is_bad else "none",
         headline=headline(steps),
-        lists={"Changes": change_lines(steps), "Doubts": doubts, TOTALS: total_lines(steps)},
+        lists={
+            "Changes": change_lines(steps),
+            "Doubts": doubts_of(steps),
+            TOTALS: total_lines(steps),
+        },
         table=history_table(steps),
     )
     write_text(folder / "report.html", page)

@@ -107,7 +107,9 @@ def open_folder(
         rows = read_rows(path)
         if extend:
             rows = _still_valid(path, rows, record)
-            rows = [x for x in rows if x.solver in missing or not _hit_a_lower(x, suite.limits)]
+            rows = [
+                x for x in rows if x.solver in missing or not _hit_a_lower_limit(x, suite.limits)
+            ]
         for label, number in Counter(row.solver for row in rows if row.solver in opaque).items():
             warn(
                 f"{path}: fishburn cannot tell which files {label} runs, so its "
@@ -208,19 +210,16 @@ def _still_valid(path: Path, rows: list[Row], record: dict[str, Any]) -> list[Ro
     return [row for row in rows if changed(row) is None]
 
 
-def _hit_a_lower(row: Row, limits: Limits) -> bool:
+def _hit_a_lower_limit(row: Row, limits: Limits) -> bool:
     """Return whether a run hit a limit that is now higher, or was skipped for one that did."""
-    is_raised = {
-        Status.TIMEOUT: row.timeout_s < float(f"{limits.timeout:.6g}"),  # as `runs.csv` rounds it
-        Status.MEMOUT: (row.memory_mb or limits.memory) < limits.memory,
-    }
-    for status in (status for status in is_raised if is_raised[status]):
-        is_skipped_for_it = row.status == Status.SKIPPED and row.message.startswith(
-            f"after {status}"
-        )
-        if is_skipped_for_it or (row.status == status and not row.failed):
-            return True
-    return False
+    if row.failed:
+        return False
+    status = row.status
+    if status == Status.SKIPPED:  # its message is like "after timeout on INSTANCE"
+        status = row.message.removeprefix("after ").partition(" ")[0]
+    if status == Status.TIMEOUT:
+        return row.timeout_s < float(f"{limits.timeout:.6g}")  # rounded as in `runs.csv`
+    return status == Status.MEMOUT and (row.memory_mb or limits.memory) < limits.memory
 
 
 def _store_suite(path: Path, suite: Suite) -> None:

@@ -46,6 +46,10 @@ def short(commit: str) -> str:
     return commit[:_SHORT_DIGITS]
 
 
+def doubts_of(steps: list[Step]) -> list[str]:
+    return [doubt for step in steps for doubt in step.doubts]
+
+
 def write_history(folder: Path, settings: dict[str, Any], steps: list[Step]) -> None:
     record = {"format": VERSION, "settings": settings, "steps": list(map(asdict, steps))}
     write_text(folder / HISTORY_FILE, json.dumps(record, indent=2) + "\n")
