@@ -296,7 +296,8 @@ def _record(plan: Suite, versions: dict[str, str], runs: int, jobs: int | str) -
 def _way_back(folder: Path) -> dict[str, str]:
     """Return the record's path from a result folder up to the working folder, if it lies inside.
 
-    With that, a repeat finds the solvers from anywhere. The path names no folder, so it is public.
+    With that path, a repeat finds the solvers from anywhere. It consists only of `..`, so it
+    reveals no folder's name.
     """
     if not folder.resolve().is_relative_to(Path.cwd()):
         return {}

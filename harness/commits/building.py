@@ -138,7 +138,8 @@ def _code(checkout: Path, loaded: set[Path] | None) -> str:
     """Return a hash of the files that a solver loads, or with None of all the checkout's files.
 
     A solver may read or import more when it is called. So a file also counts if one that counts
-    might ask for it. That can only make two versions differ, and so have them timed.
+    might ask for it. If it never does, the only cost is that equal versions are timed. A file that
+    is read without any such mention is missed, unless the user lists it in `files`.
     """
     every = (path.relative_to(checkout) for path in checkout.rglob("*") if path.is_file())
     left = {x: _mentions_of(x) for x in every if not {".git", "__pycache__"} & set(x.parts)}

@@ -1,7 +1,7 @@
 """Deciding whether a solver has become slower on a set of instances, given the noise.
 
 A *sample* is the logarithm of one run's new time divided by its old time. The samples are averaged
-within each instance, and then over the instances. benchmarks/comparing.py measures how often these
+within each instance, and then over the instances. benchmarks/gating.py measures how often a gate's
 rules miss a slow-down, and how often they raise a false alarm.
 """
 

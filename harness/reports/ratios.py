@@ -1,4 +1,4 @@
-"""One solver's costs relative to another's: on average, at the extremes, and by its options."""
+"""One solver's costs divided by another's: their mean, and the instances at the two extremes."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -55,7 +55,7 @@ def average(
     matches: Sequence[Match],
     costs: Callable[[Outcome], list[float]] = lambda outcome: outcome.costs,
 ) -> Average | None:
-    """Return the mean ratio on the instances where both of a match have a cost, or None.
+    """Return the mean ratio on the instances where both solvers have a cost, or None.
 
     The series are what the user chose to run, and no random sample. So the interval comes from the
     scatter within each of them. The goals of one series count together.
