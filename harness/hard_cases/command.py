@@ -127,8 +127,7 @@ def worst(
         - `exceeds`: whether the bound is refuted, or None if there is none.
         - `wrong`, `cases`: whether a solver failed, and the failures of the search, as for `fuzz`.
         - `passed`, `tried`: whether a family was measured, with no fault and no refuted bound; and
-        how
-          many patterns were tried.
+          how many patterns were tried.
 
     Raises:
         InputError: A solver cannot be loaded, or counts no work although that is the measure; the
